@@ -1,0 +1,2 @@
+def check_assumptions(signal, noise, bkps, work):
+    return []

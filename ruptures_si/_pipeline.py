@@ -1,0 +1,223 @@
+"""A ruptures estimator -> a plain description. The one place that knows its insides."""
+
+import copy
+import inspect
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import ruptures as rpt
+from ruptures import costs
+
+from . import detectors
+from ._checks import abridged, is_number
+from ._kernels.compiler import Floats
+from ._segmentation import Rule
+from ._signal import Signal, as_signal
+
+# Exact types only: a subclass may search in any other way.
+_OURS = (detectors.Dynp, detectors.Pelt)
+_SEARCHES = dict.fromkeys((*_OURS, rpt.Dynp, rpt.Pelt, rpt.KernelCPD), "optimal") | {
+    rpt.Binseg: "binseg"
+}
+_RULES = ("n_bkps", "pen", "epsilon")
+_OTHER_CHANGES = {
+    "normal": "variance as well as in mean",
+    "linear": "regression coefficients",
+    "clinear": "slope",
+    "ar": "autoregressive coefficients",
+    "cosine": "direction",
+}
+_LEVEL_COSTS = {"l1", "l2", "rank", "mahalanobis"}
+
+
+class Pipeline:
+    """An estimator with the signal that it is to see: its own, or else `signal`."""
+
+    def __init__(self, estimator: Any, signal: Signal | None) -> None:
+        self._estimator = estimator
+        self._cost = getattr(estimator, "cost", None)
+        self._fitted_on = _fitted_signal(estimator) if signal is None else None
+        self.signal = signal or as_signal(self._fitted_on)
+        self.is_ours = type(estimator) in _OURS
+        self.is_l2 = type(self._cost) is costs.CostL2
+        self.search = _SEARCHES.get(type(estimator)) if self.is_l2 else None
+        self.min_size = getattr(estimator, "min_size", None)
+        self.jump = getattr(estimator, "jump", None)
+
+    @property
+    def cost_name(self) -> str | None:
+        if self._cost is None:
+            return None
+        return self._cost.model if _is_ruptures(self._cost) else type(self._cost).__name__
+
+    @property
+    def name(self) -> str:
+        settings = {"cost": self.cost_name, "min_size": self.min_size, "jump": self.jump}
+        listed = ", ".join(f"{key}={value}" for key, value in settings.items() if value is not None)
+        return f"{type(self._estimator).__name__}({listed})"
+
+    @property
+    def other_change(self) -> str | None:
+        """What the cost looks for, if that is known not to be a shift in level."""
+        return _OTHER_CHANGES.get(str(getattr(self._cost, "model", None)))
+
+    @property
+    def may_see_more_than_level(self) -> bool:
+        return self.cost_name not in _LEVEL_COSTS
+
+    @property
+    def has_known_code(self) -> bool:
+        return (self.is_ours or _is_ruptures(self._estimator)) and _is_ruptures(self._cost)
+
+    @property
+    def may_keep_old_data(self) -> bool:
+        return self._fitted_on is not None and not self.has_known_code
+
+    def why_not_optimal(self) -> str:
+        """Say why the estimator's answer can differ from that of its algorithm."""
+        if isinstance(self._fitted_on, pd.DataFrame):
+            return "a DataFrame changes ruptures' l2 cost, since pandas' variance has ddof=1"
+        if type(self._estimator) in (rpt.Pelt, rpt.KernelCPD) and self.min_size > self.jump:
+            return "ruptures prunes too early when min_size > jump, or loses digits to rounding"
+        return "rounding decided a near tie in ruptures' own arithmetic"
+
+    def run(self, rule: Rule | None) -> list[int]:
+        """Return the breakpoints that the user's pipeline gives."""
+        if self._fitted_on is None:
+            return self.rerun(self.signal.values, rule)
+        estimator = self._estimator
+        if type(estimator) is rpt.KernelCPD:
+            estimator = copy.copy(estimator)
+            estimator.segmentations_dict = dict(estimator.segmentations_dict)
+        elif self.search is None:  # its predict may store something
+            estimator = copy.deepcopy(estimator)
+        return self._predict(estimator, rule)
+
+    def rerun(self, values: Floats, rule: Rule | None) -> list[int]:
+        """Fit a fresh copy of the estimator to `values`, in the form that the user gave it."""
+        data: Any = values[:, 0].copy() if self.signal.flat else values.copy()
+        if isinstance(self._fitted_on, pd.DataFrame):
+            data = pd.DataFrame(data, self._fitted_on.index, self._fitted_on.columns)
+        elif getattr(self._fitted_on, "dtype", None) == np.float32:
+            data = data.astype(np.float32)
+        estimator = copy.deepcopy(self._blank)
+        estimator.fit(data)
+        if self.may_keep_old_data and not np.array_equal(
+            as_signal(_fitted_signal(estimator)).values, as_signal(data).values
+        ):
+            raise _needs_signal(estimator, "keeps a changed copy of its signal")
+        return self._predict(estimator, rule)
+
+    def for_workers(self) -> "Pipeline":
+        """Return a copy that can `rerun`, without the fitted estimator's large tables."""
+        light = copy.copy(self)
+        light._estimator = light._blank = self._blank
+        light._cost = getattr(self._blank, "cost", None)
+        return light
+
+    @cached_property
+    def _blank(self) -> Any:
+        """A copy of the estimator without what ruptures' costs keep from one fit to the next."""
+        copies: dict[int, Any] = {}
+        try:
+            blank = copy.deepcopy(self._estimator, copies)
+        except Exception as error:
+            raise TypeError(
+                f"{type(self._estimator).__name__} cannot be copied ({error}), so it cannot be "
+                "run again unchanged; give it a __deepcopy__ method"
+            ) from error
+        for part in copies.values():
+            if isinstance(part, costs.CostRbf) and _chose_gamma(part):
+                part.gamma = None
+            if isinstance(part, costs.CostRbf | costs.CostCosine):
+                part._gram = None
+        return blank
+
+    def _predict(self, estimator: Any, rule: Rule | None) -> list[int]:
+        bkps = estimator.predict(**({} if rule is None else {rule.name: rule.value}))
+        return as_bkps(bkps, len(self.signal.values), "the estimator's answer")
+
+
+def check_estimator(estimator: Any) -> None:
+    if isinstance(estimator, type):
+        raise TypeError(f"pass an instance, such as {estimator.__name__}(), not the class")
+    if not all(callable(getattr(estimator, method, None)) for method in ("fit", "predict")):
+        raise TypeError(
+            "the estimator must have ruptures' fit and predict, as rpt.Pelt() does; "
+            f"got {type(estimator).__name__}"
+        )
+
+
+def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
+    """Return the one stopping rule given, if it fits the estimator. ``pen="bic"`` is NaN."""
+    given = {
+        name: value for name, value in zip(_RULES, (n_bkps, pen, epsilon)) if value is not None
+    }
+    parameters = inspect.signature(estimator.predict).parameters
+    takes = [name for name in _RULES if name in parameters]
+    if not given and not takes:
+        return None
+    if not takes and any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
+        takes = list(_RULES)
+    if len(given) != 1 or not set(given) <= set(takes):
+        raise ValueError(
+            f"{type(estimator).__name__} takes {' or '.join(takes) or 'no stopping rule'}, but got "
+            f"{' and '.join(given) or 'none'}; pass the one stopping rule that you gave to predict, "
+            "since the estimator does not remember it"
+        )
+    ((name, value),) = given.items()
+    if name == "pen" and isinstance(value, str):
+        if value != "bic":
+            raise ValueError(f"pen must be a positive and finite number or 'bic', got {value!r}")
+        return Rule(name, np.nan)
+    if name == "n_bkps" and type(estimator) is rpt.KernelCPD and is_number(value) and value == 0:
+        raise ValueError("KernelCPD needs n_bkps of at least 1, got 0")
+    return Rule.checked(name, value)
+
+
+def as_bkps(bkps: Any, n_samples: int, what: str) -> list[int]:
+    """Check that breakpoints are in ruptures' format."""
+    array = np.asarray(bkps)
+    whole = array.ndim == 1 and array.dtype.kind in "iuf" and bool((array % 1 == 0).all())
+    points = [int(point) for point in array.tolist()] if whole else []
+    if not points or points[-1] != n_samples or (np.diff([0, *points]) <= 0).any():
+        raise ValueError(
+            f"{what} must be increasing positive whole numbers that end with the signal's length, "
+            f"{n_samples}, as ruptures' predict returns them; got {abridged(array.ravel().tolist())}"
+        )
+    return points
+
+
+def _is_ruptures(part: Any) -> bool:
+    return type(part).__module__.partition(".")[0] == "ruptures"
+
+
+def _needs_signal(estimator: Any, reason: str) -> ValueError:
+    return ValueError(
+        f"the estimator {type(estimator).__name__} {reason}; "
+        "call SelectiveInference(estimator).fit(signal) first"
+    )
+
+
+def _fitted_signal(estimator: Any) -> Any:
+    cost = getattr(estimator, "cost", None)
+    for owner, attribute in ((estimator, "_signal"), (estimator, "signal"), (cost, "signal")):
+        signal = getattr(owner, attribute, None)
+        if signal is not None:
+            break
+    else:
+        raise _needs_signal(estimator, "is not fitted, or does not keep its signal")
+    if owner is cost and isinstance(cost, costs.CostLinear):
+        return np.hstack([signal, cost.covar])
+    if owner is cost and isinstance(cost, costs.CostAR):  # it overwrites its first samples
+        return np.vstack([cost.covar[cost.order, : cost.order, None], signal[cost.order :]])
+    return signal
+
+
+def _chose_gamma(cost: Any) -> bool:
+    """Whether a fitted CostRbf took gamma from its data; it does not record that."""
+    if cost._gram is None or cost.gamma is None:
+        return False
+    return bool(costs.CostRbf().fit(cost.signal).gamma == cost.gamma)

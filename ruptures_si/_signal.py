@@ -1,0 +1,151 @@
+"""What users pass -> one checked float array, with its index and the names of its channels."""
+
+import decimal
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._kernels.compiler import Floats
+
+_NOT_NUMBERS = {
+    "c": "complex numbers; take the real part, or pass both parts as two channels",
+    "M": "dates; move them to the index of a pandas object, where they label the breakpoints",
+    "m": "durations; convert them to numbers, such as seconds",
+    "S": "text; drop it or convert it to numbers",
+    "U": "text; drop it or convert it to numbers",
+    "T": "text; drop it or convert it to numbers",
+}
+
+
+@dataclass(frozen=True)
+class Signal:
+    values: Floats  # (samples, channels): a read-only copy
+    index: pd.Index | None = None  # only if it says more than the position does
+    names: tuple[Any, ...] | None = None
+    flat: bool = True  # it came with one dimension
+
+    def channel_name(self, channel: int) -> str:
+        return f"channel {channel}" if self.names is None else f"column {self.names[channel]!r}"
+
+
+def as_signal(data: Any, what: str = "signal") -> Signal:
+    """Convert and check `data`, which errors call `what`."""
+    if isinstance(data, Signal):
+        return data
+    index, names = _labels(data)
+    if names is not None and hasattr(data, "columns"):
+        columns = (
+            [c for _, c in data.items()] if isinstance(data, pd.DataFrame) else data.get_columns()
+        )
+        floats = [_to_floats(c, f"column {name!r} of {what}") for name, c in zip(names, columns)]
+        values = np.column_stack(floats) if floats else np.empty((0, 0))
+    else:
+        values = _to_floats(data, what)
+    _check_shape(values.shape, what)
+    signal = Signal(values.reshape(len(values), -1), index, names, values.ndim == 1)
+    _check_finite(signal, what)
+    signal.values.flags.writeable = False
+    return signal
+
+
+def _is_polars(data: Any) -> bool:
+    return type(data).__module__.partition(".")[0] == "polars"
+
+
+def _labels(data: Any) -> tuple[pd.Index | None, tuple[Any, ...] | None]:
+    if _is_polars(data) and hasattr(data, "collect"):
+        raise TypeError("signal is a lazy frame; call .collect() on it first")
+    if not (isinstance(data, pd.Series | pd.DataFrame) or _is_polars(data)):
+        return None, None
+    index = getattr(data, "index", None)
+    if index is not None and index.equals(pd.RangeIndex(len(index))):
+        index = None
+    if hasattr(data, "columns") and not isinstance(data, pd.Series):
+        return index, tuple(data.columns)
+    return index, None if data.name is None or data.name == "" else (data.name,)
+
+
+def _to_floats(data: Any, what: str) -> Floats:
+    """Return a new array, with NaN for whatever is masked or missing."""
+    if isinstance(data, str | bytes | Mapping | set) or not hasattr(data, "__len__"):
+        raise TypeError(
+            f"{what} must be an array, a list, a Series or a DataFrame of numbers, "
+            f"not {type(data).__name__}"
+        )
+    if isinstance(data, pd.Series) and data.dtype.kind in "biuf":
+        return np.array(data.to_numpy(dtype=np.float64, na_value=np.nan))
+    kind = data.dtype.kind if isinstance(data, pd.Series) else None
+    try:
+        array = np.asarray(data.to_numpy() if _is_polars(data) else data)
+    except ValueError:
+        raise ValueError(
+            f"the rows of {what} differ in length; for separate series, use infer_many"
+        ) from None
+    kind = kind if kind in _NOT_NUMBERS else array.dtype.kind
+    if kind in "SU" and isinstance(data, list | tuple):
+        array, kind = np.array(data, dtype=object), "O"  # to find the first text among numbers
+    if kind == "O":
+        return _objects_to_floats(array, what)
+    if kind not in "biuf":
+        problem = _NOT_NUMBERS.get(kind, f"values of type {array.dtype}; convert them to numbers")
+        raise ValueError(f"{what} holds {problem}")
+    values = np.array(array, dtype=np.float64, order="C")
+    if np.ma.isMaskedArray(data):
+        values[np.ma.getmaskarray(data)] = np.nan
+    return values
+
+
+def _objects_to_floats(array: Any, what: str) -> Floats:
+    values = np.empty(array.shape)
+    for place, item in np.ndenumerate(array):
+        if isinstance(item, numbers.Real | decimal.Decimal | np.bool_):
+            values[place] = float(item)  # type: ignore[arg-type]
+        elif item is None or item is pd.NA or item is np.ma.masked:
+            values[place] = np.nan
+        else:
+            kind = "text" if isinstance(item, str | bytes) else f"a {type(item).__name__}"
+            raise ValueError(
+                f"{what} holds {kind}, {item!r}, at index {place[0] if place else 0}; "
+                "drop it or convert it to real numbers"
+            )
+    return values
+
+
+def _check_shape(shape: tuple[int, ...], what: str) -> None:
+    if len(shape) not in (1, 2):
+        raise ValueError(
+            f"{what} has {len(shape)} dimensions, with shape {shape}; "
+            "pass (n_samples,) or (n_samples, n_channels), or use infer_many for several series"
+        )
+    if 0 in shape:
+        raise ValueError(f"{what} is empty, with shape {shape}; check the step that selects it")
+    if len(shape) == 2 and shape[0] < min(shape[1], 11):
+        raise ValueError(transposed_hint(shape, what))
+
+
+def transposed_hint(shape: tuple[int, ...], what: str = "signal") -> str:
+    return (
+        f"{what} has shape {shape}, which is fewer samples than channels; time runs down the "
+        "rows, so if it is a row vector or transposed, pass its transpose (.T)"
+    )
+
+
+def _check_finite(signal: Signal, what: str) -> None:
+    if np.isfinite(signal.values).all():
+        return
+    bad, kind = np.isnan(signal.values), "missing (NaN or masked)"
+    if not bad.any():
+        bad, kind = np.isinf(signal.values), "infinite"
+    row, channel = np.argwhere(bad)[0]
+    place = f"index {row}" if signal.index is None else f"index {row} ({signal.index[row]})"
+    if not signal.flat:
+        place += f" of {signal.channel_name(channel)}"
+    count = int(bad.sum())
+    raise ValueError(
+        f"{what} has {count} {kind} value{'s' * (count > 1)}, the first at {place}; "
+        "drop or fill them before detection"
+    )

@@ -1,0 +1,72 @@
+"""Signals and assertions that several test files use."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from statsmodels.datasets import nile
+
+from ruptures_si import Dynp, Pelt, SelectiveInference
+
+REFERENCE = Path(__file__).parent / "reference"
+
+# For tests of the arithmetic, whose signals need not follow the noise model that they pass.
+any_noise = pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def nile_flows():
+    data = nile.load().data
+    return data.set_index(data["year"].astype(int))["volume"]
+
+
+def steps(levels, length, seed=0, channels=None):
+    mean = np.repeat(np.asarray(levels, dtype=float), length)
+    rng = np.random.default_rng(seed)
+    return mean + rng.normal(size=len(mean)) if channels is None else mean[:, None] + rng.normal(size=(len(mean), channels))
+
+
+def random_steps(rng, n, n_changes, channels=1, size=2.0):
+    segment = np.sort(rng.integers(0, n, n_changes)).searchsorted(np.arange(n), "right")
+    return size * rng.normal(size=(n_changes + 1, channels))[segment] + rng.normal(size=(n, channels))
+
+
+def ar1_matrix(n, correlation):
+    return correlation ** np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
+
+
+def infer(signal, min_size=2, jump=1, *, n_bkps=None, pen=None, **options):
+    """Detect with our own detector for the rule, and test."""
+    detector = (Pelt if n_bkps is None else Dynp)(min_size=min_size, jump=jump)
+    return SelectiveInference(detector, **options).fit(signal).infer(n_bkps, pen)
+
+
+def contains(region, value):
+    return bool(((region[:, 0] <= value) & (value <= region[:, 1])).any())
+
+
+def exact_range(result, k):
+    reach = abs(result.statistic[k]) + 20 * result.std_error[k]
+    return (-reach if result.shift.shape[1] == 1 else 0), reach
+
+
+def assert_region_equals(result, k, expected, tolerance=1e-6):
+    low, high = exact_range(result, k)
+    found, expected = (np.clip(region, low, high) for region in (result.regions[k], expected))
+    least = tolerance * result.std_error[k]
+    found, expected = (region[region[:, 1] - region[:, 0] > least] for region in (found, expected))
+    np.testing.assert_allclose(found, expected, rtol=tolerance, atol=least)
+
+
+def probes(result, k, rng, n_random=10):
+    """Return places just inside and outside each end of a region, and some at random."""
+    low, high = exact_range(result, k)
+    ends = result.regions[k][(result.regions[k] > low) & (result.regions[k] < high)]
+    nudge = 1e-5 * result.std_error[k]
+    central = np.clip(rng.normal(size=n_random) * 4 * result.std_error[k], low, high)
+    places = np.concatenate([ends - nudge, ends + nudge, rng.uniform(low, high, n_random), central])
+    return places[places > low + nudge]

@@ -4,7 +4,7 @@ import math
 import numbers
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,8 +39,8 @@ def one_of(name: str, value: Any, choices: Sequence[Any]) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
 
 
-def abridged(items: Sequence[Any], most: int = 20) -> str:
-    shown = ", ".join(map(repr, items[:most]))
+def abridged(items: Sequence[Any], most: int = 20, show: Callable[[Any], str] = repr) -> str:
+    shown = ", ".join(map(show, items[:most]))
     return f"[{shown}]" if len(items) <= most else f"[{shown}, ... {len(items) - most} more]"
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from ._checks import one_of
 from ._covariance import Dense, Noise, Stationary, checked_sigma, positive_definite
 from ._kernels.compiler import Bools, Floats
-from ._segmentation import OptimalSearch, Rule, centred, residuals, segment_means
+from ._pilot import clear_steps, fit_ar1
+from ._segmentation import centred, residuals, segment_means
 from ._signal import Signal, transposed_hint
 from ._work import Work
 from .noise import AR
@@ -83,11 +84,6 @@ def fit_noise(
             f", {signal.channel_name(i)} constant and left out" for i in np.flatnonzero(levels == 0)
         )
     return Noise(time, levels, corr, description, frozenset(estimated))
-
-
-def clear_steps(channel: Floats, penalty: float, work: Work) -> list[int]:
-    """Segment one channel in a fixed way, whatever the user's pipeline does."""
-    return OptimalSearch(channel[:, None], Rule("pen", penalty), 2, 1, work).best()
 
 
 def _listed(numbers: Any) -> str:
@@ -175,7 +171,7 @@ def _estimate_sigma(
     if method == "max_segment" and bkps is not None:
         edges = np.array([0, *bkps])
         lengths = np.diff(edges)[:, None]
-        squares = segment_means(residuals(centred(values), bkps) ** 2, edges) * lengths
+        squares = segment_means(residuals(centred(values), edges) ** 2, edges) * lengths
         levels = np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
     elif method == "mad" and not _is_coarse(values[:, noisy]):
         differences = np.diff(values, axis=0)
@@ -197,8 +193,7 @@ def _is_coarse(values: Floats) -> bool:
 
 def _estimate_channel_corr(signal: Signal, ignored: Bools) -> Floats:
     values, noisy = signal.values, np.flatnonzero(_noisy_channels(signal))
-    differences = np.diff(values[:, noisy], axis=0)
-    differences = differences[np.all([ordinary(d) for d in differences.T], axis=0) & ~ignored]
+    differences = np.diff(values[:, noisy], axis=0)[~(_gross_differences(values) | ignored)]
     if len(differences) < len(noisy) + 2:
         hint = f" Also, {transposed_hint(values.shape)}" if len(values) < values.shape[1] else ""
         raise ValueError(
@@ -225,9 +220,8 @@ def _estimate_channel_corr(signal: Signal, ignored: Bools) -> Floats:
 def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
     """Return the lag-one correlation, and the differences that it leaves out as steps.
 
-    Without steps it is ``mean(d2^2) / mean(d1^2) - 1`` for the differences at lags 2 and 1.
-    Steps push that up, so those that stand out even under the inflated estimate are left out,
-    and it is estimated again. Noise alone seldom clears that bar, so nothing pushes it down.
+    The estimate from differences is noisy, but steps that no search finds hardly move it. That
+    from residuals is precise, but such steps push it up. So the first bounds the second.
     """
     values = signal.values[:, _noisy_channels(signal)]
     n_samples = len(values)
@@ -237,8 +231,28 @@ def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
             "pass cov=AR(coefs, sigma)"
         )
     values = centred(values) / [difference_sigma(channel) for channel in values.T]
-    differences = np.diff(values, axis=0)
-    steps = ~np.all([ordinary(d) for d in differences.T], axis=0)
+    rough, steps = _ar1_from_differences(values, work)
+    edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [n_samples]])
+    if len(edges) > n_samples / 4:
+        return rough, steps
+    fits = [fit_ar1(channel, edges, 2 * math.log(n_samples)) for channel in values.T]
+    steps = _gross_differences(values)
+    for fit in fits:
+        steps[fit.edges[1:-1] - 1] = True
+    # Each mean that is taken out lowers the correlation of the residuals.
+    precise = np.mean([r + (1 + 2 * r) * (len(kept) - 1) / n_samples for r, _, kept, _ in fits])
+    doubt = 2.5 * math.sqrt(2 * (1 + rough) / values.size)
+    bounded = np.clip(precise, rough - doubt, rough + doubt)
+    return float(np.clip(bounded, -_MAX_AR1, _MAX_AR1)), steps
+
+
+def _ar1_from_differences(values: Floats, work: Work) -> tuple[float, Bools]:
+    """Return ``mean(d2^2) / mean(d1^2) - 1``, for differences at lags 2 and 1, and the steps.
+
+    Steps push it up, so those that stand out even under the inflated estimate are left out, and
+    it is estimated again.
+    """
+    differences, steps = np.diff(values, axis=0), _gross_differences(values)
     for _ in range(6):
         pairs = ~(steps[1:] | steps[:-1])
         one, other = differences[1:][pairs], differences[:-1][pairs]
@@ -247,14 +261,17 @@ def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
             raise NoNoiseError(
                 "cov='ar1' finds no noise between the steps; pass cov=AR(coefs, sigma)"
             )
-        correlation = float(
-            np.clip(2 * ((one + other) ** 2).sum() / squares - 1, -_MAX_AR1, _MAX_AR1)
-        )
+        ratio = 2 * ((one + other) ** 2).sum() / squares
+        correlation = float(np.clip(ratio - 1, -_MAX_AR1, _MAX_AR1))
         inflation = max((1 + correlation) / (1 - correlation) ** 2, 1)
         known = steps.sum()
         for channel, moves in zip(values.T, differences.T):
-            penalty = 2 * math.log(n_samples) * inflation * np.mean(moves[~steps] ** 2) / 2
-            steps[np.array(clear_steps(channel, penalty, work)[:-1], dtype=int) - 1] = True
+            variance = inflation * np.mean(moves[~steps] ** 2) / 2
+            steps[clear_steps(channel, variance, work)[1:-1] - 1] = True
         if steps.sum() == known:
             break
     return correlation, steps
+
+
+def _gross_differences(values: Floats) -> Bools:
+    return ~np.all([ordinary(d) for d in np.diff(values, axis=0).T], axis=0)

@@ -1,7 +1,7 @@
 """Optimal segmentation under the L2 cost, and the arithmetic of segments."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -57,8 +57,7 @@ def segment_means(values: Floats, edges: Ints) -> Floats:
     return np.add.reduceat(values, edges[:-1], axis=0) / (edges[1:] - edges[:-1])[:, None]
 
 
-def residuals(values: Floats, bkps: Sequence[int]) -> Floats:
-    edges = np.array([0, *bkps])
+def residuals(values: Floats, edges: Ints) -> Floats:
     return values - np.repeat(segment_means(values, edges), edges[1:] - edges[:-1], axis=0)
 
 

@@ -192,7 +192,7 @@ def _log_chi_mass(lower: Floats, upper: Floats, z: Floats, gap: Floats, dof: int
         for _ in range(4 * (side > 0)):
             fall = width * (width / 2 + pull) - power * np.log1p(width / height)
             width -= (fall - 40) / (width + pull - power / (height + width))
-        width = np.minimum(width, room)
+        width = np.where(room > 0, np.minimum(width, room), 0)
         for node, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2):
             mass += (
                 weight * width * np.exp(_log_density(side * node * width, height, peak + gap, dof))

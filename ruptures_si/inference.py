@@ -220,7 +220,8 @@ class SelectiveInference(BaseEstimator):
         else:
             contrasts = Contrasts(signal.values, bkps, noise, self.window and int(self.window))
             record = make_record(signal, contrasts, selector.select(bkps, contrasts))
-            notes += check_assumptions(signal, noise, bkps, work)
+            any_small = record["log_pvalues"].min() <= math.log(max(self.alpha, 0.05))
+            notes += check_assumptions(signal, noise, any_small, work)
         record.update(self._describe(pipeline, rule, selector), notes=tuple(map(str, notes)))
         return record, notes
 

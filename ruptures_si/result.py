@@ -168,8 +168,8 @@ class InferenceResult:
     def plot(self, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw the signal, its segment means and its breakpoints. This needs matplotlib.
 
-        Significant breakpoints are solid lines, and the others dotted. Corrected p-values are
-        written where they fit.
+        Significant breakpoints are solid lines under a triangle, and the others dotted lines under
+        a cross. Corrected p-values are written where they fit.
 
         Parameters
         ----------

@@ -27,12 +27,18 @@ def nile_flows():
 def steps(levels, length, seed=0, channels=None):
     mean = np.repeat(np.asarray(levels, dtype=float), length)
     rng = np.random.default_rng(seed)
-    return mean + rng.normal(size=len(mean)) if channels is None else mean[:, None] + rng.normal(size=(len(mean), channels))
+    return (
+        mean + rng.normal(size=len(mean))
+        if channels is None
+        else mean[:, None] + rng.normal(size=(len(mean), channels))
+    )
 
 
 def random_steps(rng, n, n_changes, channels=1, size=2.0):
     segment = np.sort(rng.integers(0, n, n_changes)).searchsorted(np.arange(n), "right")
-    return size * rng.normal(size=(n_changes + 1, channels))[segment] + rng.normal(size=(n, channels))
+    return size * rng.normal(size=(n_changes + 1, channels))[segment] + rng.normal(
+        size=(n, channels)
+    )
 
 
 def ar1_matrix(n, correlation):

@@ -18,7 +18,11 @@ def draw_case(seed, rule, channels, n=45):
     rng = np.random.default_rng(seed)
     signal = random_steps(rng, n, 3, channels)
     detector = rpt.Binseg(min_size=int(rng.integers(1, 5)), jump=int(rng.integers(1, 5)))
-    value = {"n_bkps": int(rng.integers(1, 6)), "pen": rng.uniform(2, 9), "epsilon": n * channels * rng.uniform(0.7, 1.3)}[rule]
+    value = {
+        "n_bkps": int(rng.integers(1, 6)),
+        "pen": rng.uniform(2, 9),
+        "epsilon": n * channels * rng.uniform(0.7, 1.3),
+    }[rule]
     return rng, signal, detector, {rule: value}
 
 
@@ -57,13 +61,18 @@ def test_ruptures_repeats_its_answer_just_in_the_region(rule, seed, noise, windo
 def test_the_path_region_keeps_the_order_and_signs_of_the_splits(rule, seed, noise, channels):
     rng, signal, detector, rule = draw_case(seed, rule, channels)
     arguments, cov = draw_noise(rng, noise, len(signal))
-    minimal, path = (SelectiveInference(detector, conditioning=c, **arguments).fit(signal).infer(**rule) for c in ("minimal", "path"))
+    minimal, path = (
+        SelectiveInference(detector, conditioning=c, **arguments).fit(signal).infer(**rule)
+        for c in ("minimal", "path")
+    )
     assume(len(path.pvalues))
     k, observed = rng.integers(len(path.pvalues)), signed_splits(detector, signal, rule)
     a, b = oracles.line(signal, path.bkps, k, cov)
     assert len(path.regions[k]) == 1
     for z in probes(path, k, rng, 0):
-        assert (signed_splits(detector, a + b * z, rule) == observed) == contains(path.regions[k], z)
+        assert (signed_splits(detector, a + b * z, rule) == observed) == contains(
+            path.regions[k], z
+        )
     for z in probes(minimal, k, rng):
         assert contains(minimal.regions[k], z) or not contains(path.regions[k], z)
 

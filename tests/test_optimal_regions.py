@@ -9,7 +9,16 @@ from statsmodels.tsa.arima_process import arma_acf
 from ruptures_si import AR, Dynp, Pelt
 
 from . import oracles
-from .helpers import any_noise, assert_region_equals, contains, exact_range, infer, probes, random_steps, steps
+from .helpers import (
+    any_noise,
+    assert_region_equals,
+    contains,
+    exact_range,
+    infer,
+    probes,
+    random_steps,
+    steps,
+)
 
 pytestmark = any_noise
 seeds = st.integers(0, 2**32 - 1)
@@ -29,9 +38,16 @@ def draw_noise(rng, kind, n):
 
 
 def draw_search(rng, n, most_size, most_jump, most_bkps):
-    min_size, jump = int(rng.integers(1, most_size + 1)), int(rng.choice([1, rng.integers(1, most_jump + 1)]))
+    min_size, jump = (
+        int(rng.integers(1, most_size + 1)),
+        int(rng.choice([1, rng.integers(1, most_jump + 1)])),
+    )
     most_bkps = min(most_bkps, (n - min_size) // (-(-min_size // jump) * jump))
-    rule = {"n_bkps": int(rng.integers(1, most_bkps + 1))} if rng.random() < 0.5 else {"pen": rng.uniform(0.3, 3) * np.log(n)}
+    rule = (
+        {"n_bkps": int(rng.integers(1, most_bkps + 1))}
+        if rng.random() < 0.5
+        else {"pen": rng.uniform(0.3, 3) * np.log(n)}
+    )
     return {"min_size": min_size, "jump": jump, **rule}
 
 
@@ -48,25 +64,37 @@ def test_regions_equal_those_from_listing_every_segmentation(noise, seed, channe
     arguments, cov = draw_noise(rng, noise, n)
     result = infer(signal, **search, **arguments, window=window)
     assume(len(result.pvalues))
-    listed = list(oracles.all_segmentations(n, search["min_size"], search["jump"], search.get("n_bkps")))
+    listed = list(
+        oracles.all_segmentations(n, search["min_size"], search["jump"], search.get("n_bkps"))
+    )
     k = rng.integers(len(result.pvalues))
     a, b = oracles.line(signal, result.bkps, k, cov, window)
     costs = [oracles.total_cost(a, b, bkps, search.get("pen")) for bkps in listed]
-    expected = oracles.where_optimal(listed, costs, event(result.bkps, k, window), *exact_range(result, k))
+    expected = oracles.where_optimal(
+        listed, costs, event(result.bkps, k, window), *exact_range(result, k)
+    )
     assert_region_equals(result, k, expected)
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_regions_equal_those_of_the_plain_parametric_dp(seed):
     rng = np.random.default_rng(seed)
-    signal, search = random_steps(rng, 70, 2, 1 + (seed % 4 == 3), size=4), draw_search(rng, 70, 4, 2, 3)
-    (arguments, cov), window = draw_noise(rng, NOISES[seed % 3 == 2], 70), [None, None, 12][seed // 8]
+    signal, search = (
+        random_steps(rng, 70, 2, 1 + (seed % 4 == 3), size=4),
+        draw_search(rng, 70, 4, 2, 3),
+    )
+    (arguments, cov), window = (
+        draw_noise(rng, NOISES[seed % 3 == 2], 70),
+        [None, None, 12][seed // 8],
+    )
     result = infer(signal, **search, **arguments, window=window)
     k = rng.integers(len(result.pvalues))
     a, b = oracles.line(signal, result.bkps, k, cov, window)
     low, high = exact_range(result, k)
     paths, costs = oracles.plain_parametric_dp(a, b, low=low, high=high, **search)
-    assert_region_equals(result, k, oracles.where_optimal(paths, costs, event(result.bkps, k, window), low, high))
+    assert_region_equals(
+        result, k, oracles.where_optimal(paths, costs, event(result.bkps, k, window), low, high)
+    )
 
 
 def check_against_detector(seed, noise, window, channels, n=600):
@@ -76,7 +104,9 @@ def check_against_detector(seed, noise, window, channels, n=600):
     arguments, cov = draw_noise(rng, noise, n)
     result = infer(signal, **search, **arguments, window=window)
     assert result.bkps == oracles.plain_dp(signal, **search)[0]
-    detector = (Pelt if "pen" in search else Dynp)(min_size=search.pop("min_size"), jump=search.pop("jump"))
+    detector = (Pelt if "pen" in search else Dynp)(
+        min_size=search.pop("min_size"), jump=search.pop("jump")
+    )
     for k in rng.permutation(len(result.pvalues))[:3]:
         a, b = oracles.line(signal, result.bkps, k, cov, window)
         for z in probes(result, k, rng):
@@ -87,7 +117,9 @@ def check_against_detector(seed, noise, window, channels, n=600):
 @pytest.mark.parametrize("noise", NOISES)
 @given(seeds, st.sampled_from([None, None, None, 7, 90]), st.sampled_from([1, 1, 3]))
 def test_the_detector_repeats_its_answer_just_in_the_region(noise, seed, window, channels):
-    check_against_detector(seed, noise, window, channels, 600 if noise == "white" and channels == 1 else 200)
+    check_against_detector(
+        seed, noise, window, channels, 600 if noise == "white" and channels == 1 else 200
+    )
 
 
 @pytest.mark.parametrize("window", [None, 30])
@@ -109,7 +141,10 @@ def test_path_regions_keep_every_choice_and_lie_inside_minimal_ones(noise, seed,
     rng = np.random.default_rng(seed)
     signal, search = random_steps(rng, 24, 2, channels), draw_search(rng, 24, 3, 3, 3)
     arguments, cov = draw_noise(rng, noise, 24)
-    minimal, path = (infer(signal, **search, **arguments, window=window, conditioning=c) for c in ("minimal", "path"))
+    minimal, path = (
+        infer(signal, **search, **arguments, window=window, conditioning=c)
+        for c in ("minimal", "path")
+    )
     assume(len(path.pvalues))
     k, choices = rng.integers(len(path.pvalues)), oracles.plain_dp(signal, **search)[1]
     a, b = oracles.line(signal, path.bkps, k, cov, window)
@@ -117,10 +152,14 @@ def test_path_regions_keep_every_choice_and_lie_inside_minimal_ones(noise, seed,
         same = np.array_equal(oracles.plain_dp(a + b * z, **search)[1], choices)
         assert same == contains(path.regions[k], z)
     for lower, upper in path.regions[k]:
-        assert ((minimal.regions[k][:, 0] <= lower + 1e-6) & (minimal.regions[k][:, 1] >= upper - 1e-6)).any()
+        assert (
+            (minimal.regions[k][:, 0] <= lower + 1e-6) & (minimal.regions[k][:, 1] >= upper - 1e-6)
+        ).any()
 
 
-@pytest.mark.parametrize("options", [{"sigma": 1}, {"sigma": 1, "window": 15}, {"cov": AR([0.3], 1)}])
+@pytest.mark.parametrize(
+    "options", [{"sigma": 1}, {"sigma": 1, "window": 15}, {"cov": AR([0.3], 1)}]
+)
 @pytest.mark.parametrize("rule", [{"pen": 12}, {"n_bkps": 4}])
 def test_the_size_of_a_huge_step_does_not_affect_the_tests_away_from_it(rule, options):
     results = [infer(steps([0, 2, 0, 3, huge], 60), **rule, **options) for huge in (1e3, 1e9)]

@@ -1,2 +1,0 @@
-def check_assumptions(signal, noise, bkps, work):
-    return []

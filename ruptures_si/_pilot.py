@@ -1,0 +1,51 @@
+"""Pilot segmentations of one channel, which tell steps from noise whatever the user's does."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ._kernels.compiler import Floats, Ints
+from ._segmentation import OptimalSearch, Rule, residuals, segment_means
+from ._work import Work
+
+
+class AR1Fit(NamedTuple):
+    correlation: float
+    innovation_variance: float
+    edges: Ints
+    cost: float  # -2 log likelihood, and a price for each step
+
+
+def dot(one: Floats, other: Floats) -> float:
+    return float(np.einsum("i,i", one, other))  # BLAS would start threads that outlast the call
+
+
+def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
+    """Return the edges of the segments that stand out from noise of this long-run variance."""
+    rule = Rule("pen", 2 * math.log(len(channel)) * variance)
+    return np.array([0, *OptimalSearch(channel[:, None], rule, 2, 1, work).best()])
+
+
+def largest_steps(channel: Floats, edges: Ints) -> Iterator[Ints]:
+    """Yield indices into `edges` that keep the ends and none, a few, ... or all of the steps."""
+    sizes = np.abs(np.diff(segment_means(channel[:, None], edges)[:, 0]))
+    order, count = np.argsort(-sizes, kind="stable") + 1, 0
+    while count < len(order):
+        yield np.array([0, *sorted(order[:count].tolist()), len(edges) - 1])
+        count += max(1, count // 2, len(order) // 8)
+    yield np.arange(len(edges))
+
+
+def fit_ar1(channel: Floats, edges: Ints, step_price: float) -> AR1Fit:
+    """Fit AR(1) noise together with those of the steps that are worth their price."""
+    n_samples, fits = len(channel), []
+    for kept in largest_steps(channel, edges):
+        noise = residuals(channel[:, None], edges[kept])[:, 0]
+        squares = max(dot(noise, noise) - (noise[0] ** 2 + noise[-1] ** 2) / 2, 1e-300)
+        correlation = dot(noise[1:], noise[:-1]) / squares
+        variance = max(squares * (1 - correlation**2) / (n_samples - len(kept) + 1), 1e-300)
+        cost = n_samples * math.log(variance) + step_price * (len(kept) - 2)
+        fits.append(AR1Fit(correlation, variance, edges[kept], cost))
+    return min(fits, key=lambda fit: fit.cost)

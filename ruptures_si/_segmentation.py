@@ -118,7 +118,7 @@ class OptimalSearch:
             nonlocal source
             target = np.full(size, np.inf) if self.search.layer_step else source
             best_start, alive_until = np.zeros(size, np.int32), np.empty(size, np.int32)
-            sweep = Sweep(source, target, self.search.penalty, best_start, alive_until)
+            sweep = Sweep(source, target, self.search.penalty, best_start, alive_until, np.empty(0))
             run_sweep(cells, sweep, 0, size - 1, self._work.halt)
             source = target
             if self.n_sweeps == 1 and not backward:

@@ -1,5 +1,6 @@
 """How kernels are compiled and cached, and the array types that they take."""
 
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -52,19 +53,29 @@ def leaf(function: _Function) -> _Function:
     return _compile(function, no_cpython_wrapper=True, _nrt=False)
 
 
-class _CompileNotice(event.Listener):
-    """Explain the pause, once, when a kernel is not in the cache."""
+class _WhileCompiling(event.Listener):
+    """Explain the pause once, and hold the garbage collector, which would lengthen it."""
 
-    given = False
+    explained = False
+    outermost: Any = None
+    was_collecting = False
 
     def on_start(self, compiling: Any) -> None:
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if not self.given and module.startswith(__name__.rpartition(".")[0]):
-            self.given = True
-            print("ruptures-si: compiling for first use; this takes some seconds", file=sys.stderr)
+        dispatcher = compiling.data["dispatcher"]
+        if self.outermost is None and str(dispatcher.py_func.__module__).startswith(__package__):
+            self.outermost, self.was_collecting = dispatcher, gc.isenabled()
+            gc.disable()
+            if not self.explained:
+                print(
+                    "ruptures-si: compiling for first use; this takes some seconds", file=sys.stderr
+                )
+            self.explained = True
 
     def on_end(self, compiling: Any) -> None:
-        pass
+        if compiling.data["dispatcher"] is self.outermost:
+            self.outermost = None
+            if self.was_collecting:
+                gc.enable()
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _WhileCompiling())

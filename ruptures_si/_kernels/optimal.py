@@ -13,7 +13,7 @@ from .outside import Outside
 from .parametric import Line, optimal_cost
 from .problem import Problem, Search, local_problem, restrict
 from .quadratic import Quadratic, minus, parallel, plus, value
-from .screen import seed_nodes, surviving_nodes
+from .screen import add_survivors, bound_prefixes, mirrored, seed_nodes
 
 _TOO_FEW_TO_SCREEN = 32
 
@@ -85,18 +85,22 @@ def optimal_regions(
         first, stop = lines.first[index], lines.stop[index]
         line = Line(lines.cut[index], first, stop, lines.lower[index], lines.upper[index])
         problem = local_problem(cells, search, lines, index, sides, bands[index])
+        unsolved = True
         if event.screen and stop - first > _TOO_FEW_TO_SCREEN:
-            seeds = seed_nodes(problem, event.is_cut)
-            seeded, hidden = restrict(problem, seeds)
+            usable = seed_nodes(problem, event.is_cut)
+            seeded, hidden = restrict(problem, usable)
             pieces = optimal_cost(seeded, search, line, halt)
             if halt[0]:
                 break
             open_z = _unbeaten(pieces, Quadratic(0.0, 0.0, 0.0), line, index)
-            usable = surviving_nodes(problem, search, open_z, _cost_at_zero(pieces) + hidden, halt)
-            if _add_seeds(usable, seeds):
+            no_caps = np.empty((len(usable), 0), np.float64)
+            before = bound_prefixes(problem, no_caps, search, open_z, halt)
+            reverse, caps = mirrored(problem, before, _cost_at_zero(pieces) + hidden)
+            after = bound_prefixes(reverse, caps, search, open_z, halt)
+            unsolved = add_survivors(usable, after, caps)
+            if unsolved:
                 problem, _ = restrict(problem, usable)
-                pieces = optimal_cost(problem, search, line, halt)
-        else:
+        if unsolved:
             pieces = optimal_cost(problem, search, line, halt)
         if halt[0]:
             break
@@ -116,14 +120,3 @@ def optimal_regions(
                 lower, upper = region[row, LOWER], region[row, INTERVAL_UPPER]
                 rows, count = append(rows, count, index, lower, upper)
     return rows[:count], rises
-
-
-@leaf
-def _add_seeds(usable: Bools, seeds: Bools) -> bool:
-    """Add the seeds to the survivors, since they hold the known holes; say if there are others."""
-    others = False
-    for layer in range(usable.shape[0]):
-        for position in range(usable.shape[1]):
-            others |= usable[layer, position] and not seeds[layer, position]
-            usable[layer, position] |= seeds[layer, position]
-    return others

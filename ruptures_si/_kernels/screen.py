@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from .cells import MEAN, SLOPE, Cells, absorb, clear, cost_of
-from .compiler import Bools, Floats, Ints32, inner, leaf
+from .compiler import Bools, Floats, inner, leaf
 from .intervals import LOWER, UPPER
 from .problem import Problem, Search
 from .quadratic import Quadratic, value
-from .sweep import Sweep, run_sweep
+from .sweep import Sweep, may_start, run_sweep
 
 
 @leaf
@@ -108,74 +108,80 @@ def _cross(
 
 
 @inner
-def _layer(bounds: Floats, alive: Ints32, scratch: Ints32, search: Search, layer: int) -> Sweep:
-    target = bounds[layer + search.layer_step]
-    return Sweep(bounds[layer], target, search.penalty, scratch, alive[layer])
-
-
-@inner
-def _bound_prefixes(
-    cells: Cells, slopes: Floats, bounds: Floats, search: Search, region: Floats, halt: Bools
-) -> None:
-    """Lower the entry costs in `bounds` to a bound on reaching each node with z in the region.
+def bound_prefixes(
+    problem: Problem, caps: Floats, search: Search, region: Floats, halt: Bools
+) -> Floats:
+    """Bound from below the cost of reaching each node, for any z in the region.
 
     Inside a block all starts share one shift, so the sweep's pruning holds for every z, and
-    only its survivors can cross into the next block.
+    only its survivors can cross into the next block. Paths through a node above its cap are
+    left out.
     """
-    (layers, size), edges = bounds.shape, cells.edges
+    (layers, size), cells, slopes = problem.entry.shape, problem.cells, problem.slopes
+    bounds, edges = np.empty((layers, size), np.float64), cells.edges
+    for layer in range(layers):
+        for position in range(size):
+            bounds[layer, position] = problem.entry[layer, position]
     alive, scratch = np.empty((layers, size), np.int32), np.empty(size, np.int32)
     storage = np.empty((size, MEAN + cells.means.shape[1]), np.float64)
     first = 0
     while first < size - 1:
         last = _block_end(slopes, first)
-        if first > 0:
-            segments = storage[: last - first + 1]
-            clear(segments, 0)
-            for row in range(1, len(segments)):
-                for column in range(segments.shape[1]):
-                    segments[row, column] = segments[row - 1, column]
-                cell = first + row - 1
-                absorb(segments, row, edges[cell] - edges[first], cells, slopes, cell)
-            for start in range(first, -1, -1):
-                if start < first:
-                    absorb(segments, 0, edges[first] - edges[start + 1], cells, slopes, start)
-                for layer in range(layers - search.layer_step):
-                    if alive[layer, start] >= first and bounds[layer, start] < math.inf:
-                        if halt[0]:
-                            return
-                        sweep = _layer(bounds, alive, scratch, search, layer)
-                        _cross(cells, sweep, start, first, segments, region)
+        segments = storage[: last - first + 1]
+        clear(segments, 0)
+        for row in range(1, len(segments) if first > 0 else 0):
+            for column in range(segments.shape[1]):
+                segments[row, column] = segments[row - 1, column]
+            cell = first + row - 1
+            absorb(segments, row, edges[cell] - edges[first], cells, slopes, cell)
         for layer in range(layers - search.layer_step):
-            run_sweep(cells, _layer(bounds, alive, scratch, search, layer), first, last, halt)
+            target, opened = bounds[layer + search.layer_step], first
+            sweep = Sweep(bounds[layer], target, search.penalty, scratch, alive[layer], caps[layer])
+            clear(segments, 0)
+            for start in range(first if first > 0 else -1, -1, -1):
+                if alive[layer, start] >= first and may_start(sweep, start) and not halt[0]:
+                    for cell in range(opened - 1, start - 1, -1):
+                        absorb(segments, 0, edges[first] - edges[cell + 1], cells, slopes, cell)
+                    opened = start
+                    _cross(cells, sweep, start, first, segments, region)
+            run_sweep(cells, sweep, first, last, halt)
         first = last
+    return bounds
 
 
 @inner
-def surviving_nodes(
-    problem: Problem, search: Search, region: Floats, observed: float, halt: Bools
-) -> Bools:
-    """Mark the nodes through which a path may cost `observed` or less, for some z in the region."""
-    (layers, size), cells = problem.entry.shape, problem.cells
-    before, after = np.empty((layers, size), np.float64), np.empty((layers, size), np.float64)
+def mirrored(problem: Problem, before: Floats, observed: float) -> tuple[Problem, Floats]:
+    """Return the reversed problem, and what each node's suffix may cost on a path that is to
+    cost no more than `observed`.
+    """
+    (layers, size), cells = before.shape, problem.cells
+    entry, caps = np.empty((layers, size), np.float64), np.empty((layers, size), np.float64)
     edges, slopes = np.empty(size, np.int64), np.empty(size - 1, np.float64)
     means = np.empty(cells.means.shape, np.float64)
+    # The slack covers rounding; a node too many costs only time.
+    ceiling = observed + 1e-9 * abs(observed) + 1e-200
     for position in range(size):
         mirror = size - 1 - position
         edges[mirror] = cells.edges[-1] - cells.edges[position]
         for layer in range(layers):
-            before[layer, position] = problem.entry[layer, position]
-            after[layers - 1 - layer, mirror] = problem.exit[layer, position]
+            entry[layers - 1 - layer, mirror] = problem.exit[layer, position]
+            caps[layers - 1 - layer, mirror] = ceiling - before[layer, position]
         if position < size - 1:
             slopes[mirror - 1] = problem.slopes[position]
             for channel in range(means.shape[1]):
                 means[mirror - 1, channel] = cells.means[position, channel]
-    _bound_prefixes(cells, problem.slopes, before, search, region, halt)
-    _bound_prefixes(Cells(edges, means, cells.min_size), slopes, after, search, region, halt)
-    # The slack covers rounding; a node too many costs only time.
-    ceiling = observed + 1e-9 * abs(observed) + 1e-200
-    usable = np.empty((layers, size), np.bool_)
+    cells = Cells(edges, means, cells.min_size)
+    # Only the cells, slopes and entries are of use in reverse.
+    return Problem(cells, slopes, problem.positions, entry, entry, problem.usable), caps
+
+
+@leaf
+def add_survivors(seeds: Bools, after: Floats, caps: Floats) -> bool:
+    """Mark, beside the seeds, the mirrored nodes within their caps; say if any was new."""
+    (layers, size), added = seeds.shape, False
     for layer in range(layers):
         for position in range(size):
-            bound = before[layer, position] + after[layers - 1 - layer, size - 1 - position]
-            usable[layer, position] = bound <= ceiling
-    return usable
+            if after[layer, position] <= caps[layer, position]:
+                added |= not seeds[layers - 1 - layer, size - 1 - position]
+                seeds[layers - 1 - layer, size - 1 - position] = True
+    return added

@@ -21,6 +21,13 @@ class Sweep(NamedTuple):
     penalty: float
     best_start: Ints32  # the s that set target[t]
     alive_until: Ints32  # past this position, another start is as good, whatever data follows
+    caps: Floats  # no path of interest passes a position whose source exceeds this; may be empty
+
+
+@leaf
+def may_start(sweep: Sweep, position: int) -> bool:
+    cap = sweep.caps[position] if len(sweep.caps) else math.inf
+    return sweep.source[position] <= cap and sweep.source[position] < math.inf
 
 
 class _Run(NamedTuple):
@@ -98,11 +105,12 @@ def _sweep_one_channel(
     """Functional pruning (FPOP). Return False if `capacity` pieces were too few.
 
     A start may prune others only once it is admissible, so the pieces lag `min_size` behind.
-    The cells since then are two runs: a stored suffix up to `pivot`, and `recent` after it.
+    The cells since then are three runs: those `skipped` as starts, a stored suffix up to `pivot`,
+    and `recent` after it.
     """
     pieces = np.empty((2 * capacity, 5), np.float64)  # two halves, read and written in turn
     suffixes = np.empty((min(cells.min_size, last - first) + 2, 5), np.float64)
-    empty = _Run(0.0, 0.0, 0.0)
+    skipped = empty = _Run(0.0, 0.0, 0.0)
     half, count, admitted, pivot, recent = 0, 0, first - 1, first - 1, empty
     for end in range(first + 1, last + 1):
         recent = _join(recent, _cell(cells, end - 1))
@@ -111,8 +119,10 @@ def _sweep_one_channel(
                 return halt[0]
             admitted += 1
             cell, cost = _cell(cells, max(admitted - 1, first)), sweep.source[admitted]
-            count = _admit(pieces, half, count, capacity - half, cell, float(admitted), cost)
-            half = capacity - half
+            skipped = _join(skipped, cell) if skipped.length else cell
+            if may_start(sweep, admitted):
+                count = _admit(pieces, half, count, capacity - half, skipped, float(admitted), cost)
+                half, skipped = capacity - half, empty
             sweep.alive_until[admitted] = end - 1
         if count == 0:
             continue
@@ -122,6 +132,7 @@ def _sweep_one_channel(
                 run = _join(run, _cell(cells, cell_index))
                 _store(suffixes, pivot - cell_index, run, 0.0, 0.0)
         tail = _join(_load(suffixes, pivot - admitted), recent)
+        tail = _join(skipped, tail) if skipped.length else tail
         best, best_start = math.inf, 0.0
         for piece in range(half, half + count):
             cost, start = _join(_load(pieces, piece), tail).cost, pieces[piece, _START]
@@ -147,7 +158,7 @@ def _sweep_channels(cells: Cells, sweep: Sweep, first: int, last: int, halt: Boo
             return
         previous, here = cells.edges[end - 1], cells.edges[end]
         sweep.alive_until[end - 1] = end - 1
-        if sweep.source[end - 1] < math.inf:
+        if may_start(sweep, end - 1):
             starts[count], expiry[count], costs[count] = end - 1, never, sweep.source[end - 1]
             for channel in range(channels):
                 means[count, channel] = cells.means[end - 1, channel]

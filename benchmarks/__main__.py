@@ -1,0 +1,83 @@
+"""Run ruptures-si beside its peers, each job in a process of its own, and print the ratios."""
+
+import argparse
+import csv
+import functools
+import importlib.util
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .cases import CASES, ours
+
+COLUMNS = ["case", "ruptures-si", "compared with", "its figure", "ratio", "target", "met"]
+WIDTHS = [42, 11, 15, 11, 9, 9, 3]
+
+
+@functools.cache
+def measure(python, job):
+    with tempfile.TemporaryDirectory() as folder:
+        cache = {"NUMBA_CACHE_DIR": folder} if "empty cache" in job else {}
+        command = [python, Path(__file__).with_name("measure.py"), job]
+        done = subprocess.run(command, env=os.environ | cache, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{job} failed:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def peer_python(job, si4ul):
+    if job["job"] == "si4ul":
+        return si4ul
+    missing = job["job"] == "skchange" and not importlib.util.find_spec("skchange")
+    return None if missing else sys.executable
+
+
+def figure(value, unit):
+    if unit == "megabytes":
+        return f"{value:.0f} MB"
+    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def ratio_text(ratio):
+    return f"1/{1 / ratio:,.0f}" if ratio < 0.02 else f"{ratio:.3g}"
+
+
+def compare(case, si4ul):
+    value = measure(sys.executable, json.dumps(case.ours))[case.unit]
+    row, show = [case.name, figure(value, case.unit), case.peer_name], ratio_text
+    if case.peer is None:
+        row, show = [*row, "", ""], functools.partial(figure, unit=case.unit)
+    elif python := peer_python(case.peer, si4ul):
+        theirs = measure(python, json.dumps(case.peer))[case.unit]
+        value /= theirs
+        row += [figure(theirs, case.unit), show(value)]
+    else:
+        return [*row, "not installed", "", "", ""]
+    if case.target is None:
+        return [*row, "", ""]
+    return [*row, show(case.target), "yes" if value <= case.target else "no"]
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", default="", help="run the cases whose name holds this text")
+    parser.add_argument("--si4ul", metavar="PYTHON", help="the Python of an environment with si4ul")
+    parser.add_argument("--csv", type=Path, help="also write the table to this file")
+    arguments = parser.parse_args()
+    measure(sys.executable, json.dumps(ours(400, 20)))  # compile, so that no memory figure has it
+    measure(sys.executable, json.dumps(ours(400, 20, detector="Binseg")))
+    rows = [COLUMNS]
+    print(*map(str.ljust, COLUMNS, WIDTHS))
+    for case in CASES:
+        if arguments.only in case.name:
+            rows.append(compare(case, arguments.si4ul))
+            print(*map(str.ljust, rows[-1], WIDTHS), flush=True)
+    if arguments.csv:
+        with arguments.csv.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+main()

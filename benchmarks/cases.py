@@ -1,0 +1,103 @@
+"""What is compared with what, and the most that each ratio may be."""
+
+from typing import NamedTuple
+
+
+class Case(NamedTuple):
+    name: str
+    ours: dict
+    peer_name: str = ""
+    peer: dict | None = None  # without one, the figure is compared with the target as it is
+    target: float | None = None
+    unit: str = "seconds"
+
+
+def job(name, n, length, scale=1.0, channels=1, ar1=0.0, **options):
+    signal = {"n": int(n), "length": int(length), "scale": scale, "channels": channels, "ar1": ar1}
+    return {"job": name, "signal": signal, **options}
+
+
+def ours(*arguments, **options):
+    return job("ours", *arguments, **options)
+
+
+def ruptures(detector, *arguments, **options):
+    return job("ruptures", *arguments, detector=detector, **options)
+
+
+MILLION, SI4UL = ours(1e6, 1000), job("si4ul", 400, 20)
+FPOP, COUNT = job("skchange", 1e6, 1000), {"n_bkps": 99}
+AR = {"ar1": 0.5, "noise": "ar"}
+BATCH = job("our_batch", 2e6, 50)
+
+CASES = [
+    Case("n=400, L=20", ours(400, 20), "si4ul", SI4UL, 1 / 5000),
+    Case("n=400, L=20, dense cov", ours(400, 20, ar1=0.5, noise="dense"), "si4ul", SI4UL, 1 / 100),
+    Case("n=1e5, L=1000", ours(1e5, 1000), "KernelCPD", ruptures("KernelCPD", 1e5, 1000), 1),
+    Case("n=1e6, L=1000", MILLION, "KernelCPD", ruptures("KernelCPD", 1e6, 1000), 0.4),
+    Case("n=1e6, L=1000, memory", MILLION, target=200, unit="megabytes"),
+    Case("n=1e6, Pelt alone", job("our_pelt", 1e6, 1000), "skchange FPOP", FPOP, 1.5),
+    Case("n=1e6, whole job", MILLION, "skchange FPOP", FPOP),
+    Case("n=1e6, two threads", ours(1e6, 1000, n_jobs=2), "one thread", MILLION),
+    Case("n=1e6, sigma estimated", ours(1e6, 1000, noise="default"), "known sigma", MILLION),
+    Case("n=1e6, L=1e5", ours(1e6, 1e5), "L=1000", MILLION, 2),
+    Case("n=1e6, one change", ours(1e6, 5e5), "L=1000", MILLION, 2),
+    Case("n=1e6, levels times 0.2", ours(1e6, 1000, 0.2), "levels times 1", MILLION, 2),
+    *(
+        Case(f"growth to n={name}", ours(n, 1000), "a tenth of n", ours(n / 10, 1000), 14, unit)
+        for name, n in (("1e6", 1e6), ("1e7", 1e7))
+        for unit in ("seconds", "megabytes")
+    ),
+    Case(
+        "n=1e5, pen=2 (too small)", ours(1e5, 1000, rule={"pen": 2}), "pen=2 log n", ours(1e5, 1000)
+    ),
+    Case("n=1e6, pen=6 (too small)", ours(1e6, 1000, rule={"pen": 6}), "pen=2 log n", MILLION),
+    Case(
+        "Dynp, n=1e4, 99 changes",
+        ours(1e4, 100, rule=COUNT),
+        "KernelCPD",
+        ruptures("KernelCPD", 1e4, 100, rule=COUNT),
+        0.1,
+    ),
+    Case("Dynp, n=1e5, 99 changes", ours(1e5, 1000, rule=COUNT)),
+    Case("Dynp, n=1e5, memory", ours(1e5, 1000, rule=COUNT), target=1000, unit="megabytes"),
+    Case(
+        "AR(0.5), n=1e4, L=100",
+        ours(1e4, 100, **AR),
+        "rpt.Pelt",
+        ruptures("Pelt", 1e4, 100, ar1=0.5),
+        3,
+    ),
+    Case("AR(0.5), n=1e5, L=100", ours(1e5, 100, **AR), "n=1e4", ours(1e4, 100, **AR), 14),
+    Case(
+        "3 channels, n=1e4, L=100",
+        ours(1e4, 100, channels=3),
+        "rpt.Pelt",
+        ruptures("Pelt", 1e4, 100, channels=3),
+        1,
+    ),
+    Case("window=100, n=1e4, L=100", ours(1e4, 100, window=100), "default test", ours(1e4, 100), 5),
+    Case(
+        "window=100, Dynp",
+        ours(1e4, 100, rule=COUNT, window=100),
+        "default test",
+        ours(1e4, 100, rule=COUNT),
+        5,
+    ),
+    *(
+        Case(
+            f"Binseg, n={n}, L=100, {next(iter(rule))}{', window' * bool(window)}",
+            ours(n, 100, detector="Binseg", rule=rule, window=window),
+            "rpt.Binseg",
+            ruptures("Binseg", n, 100, rule=rule),
+            1,
+        )
+        for n in (1000, 10000)
+        for rule in ({"pen": 18}, {"n_bkps": n // 100 - 1}, {"epsilon": n})
+        for window in (None, 100)
+    ),
+    Case("10,000 series of 200", BATCH, "rpt.Pelt", job("ruptures_batch", 2e6, 50), 1),
+    Case("10,000 series, two workers", BATCH | {"n_jobs": 2}, "one worker", BATCH, 1 / 1.6),
+    Case("first call after install", ours(400, 20, first_call="empty cache"), target=15),
+    Case("first call in a later process", ours(400, 20, first_call="cached"), target=1),
+]

@@ -1,0 +1,115 @@
+"""Time one job in this process, and print the result as JSON.
+
+Imports are local, since a peer may live in an environment that has only itself and NumPy.
+"""
+
+import json
+import math
+import resource
+import sys
+import time
+
+import numpy as np
+
+
+def make_signal(n, length, scale=1.0, channels=1, ar1=0.0, seed=0):
+    mean = scale * np.repeat(np.resize([0.0, 2, -1, 3, -2], -(-n // length)), length)[:n]
+    noise = np.random.default_rng(seed).normal(size=(n, channels))
+    if ar1:
+        from scipy.signal import lfilter
+
+        noise = lfilter([math.sqrt(1 - ar1**2)], [1, -ar1], noise, axis=0)
+    noise += mean[:, None]
+    return noise[:, 0] if channels == 1 else noise
+
+
+def ours(signal, rule, detector=None, noise="white", **options):
+    import ruptures as rpt
+
+    from ruptures_si import AR, Dynp, Pelt, SelectiveInference
+
+    if noise == "dense":
+        options["cov"] = 0.5 ** np.abs(np.subtract.outer(*[np.arange(len(signal))] * 2))
+    else:
+        options |= {"ar": {"cov": AR([0.5], 1)}, "white": {"sigma": 1}, "default": {}}[noise]
+    if detector == "Binseg":  # only the test is timed, as after the user's own predict
+        algo = rpt.Binseg().fit(signal)
+        bkps = algo.predict(**rule)
+        return lambda: SelectiveInference(algo, **options).infer(**rule, bkps=bkps)
+    search = Pelt if "pen" in rule else Dynp
+    return lambda: SelectiveInference(search(jump=1).fit(signal), **options).infer(**rule)
+
+
+def our_pelt(signal, rule):
+    from ruptures_si import Pelt
+
+    return lambda: Pelt(jump=1).fit_predict(signal, **rule)
+
+
+def ruptures(signal, rule, detector):
+    import ruptures as rpt
+
+    return lambda: getattr(rpt, detector)().fit_predict(signal, **rule)
+
+
+def skchange(signal, rule):
+    from skchange.detectors import FPOP
+
+    return lambda: FPOP(penalty=rule["pen"]).fit(signal[:, None]).predict(signal[:, None])
+
+
+def si4ul(signal, rule):
+    from si4ul.changepoint_si import optseg_si
+
+    return lambda: optseg_si(signal, 1, rule["pen"] / math.log(len(signal)))
+
+
+def _many(signal):
+    return list(signal.reshape(-1, 200)), 2 * math.log(200)
+
+
+def our_batch(signal, rule, n_jobs=None):
+    from ruptures_si import Pelt, SelectiveInference, infer_many
+
+    (series, pen), inference = _many(signal), SelectiveInference(Pelt(jump=1), sigma=1)
+    return lambda: infer_many(inference, series, pen=pen, n_jobs=n_jobs)
+
+
+def ruptures_batch(signal, rule):
+    import ruptures as rpt
+
+    series, pen = _many(signal)
+    return lambda: [rpt.Pelt().fit_predict(one, pen=pen) for one in series]
+
+
+def peak_megabytes():
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def measure(job, signal, rule=None, first_call=False, **options):
+    """Return the best of a few times, and the peak memory beyond the imports and the signal."""
+    prepare, rule = globals()[job], rule or {"pen": 2 * math.log(signal["n"])}
+    values = make_signal(**signal)
+    if first_call:
+        import numba, pandas, ruptures, statsmodels.stats.multitest  # noqa: E401, F401, I001
+
+        start = time.perf_counter()
+        prepare(values, rule, **options)()
+        return {"seconds": time.perf_counter() - start}
+    run = prepare(values, rule, **options)
+    baseline, times = peak_megabytes(), []
+    if job != "si4ul":  # load the compiled code, and start any workers
+        small = values[: 8000 if job.endswith("batch") else 400]
+        prepare(small, {"n_bkps": 3} if "n_bkps" in rule else rule, **options)()
+    while len(times) < 25 and sum(times) < 4:
+        start = time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+        if len(times) == 1:
+            megabytes = peak_megabytes() - baseline
+    return {"seconds": min(times), "megabytes": megabytes}
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(**json.loads(sys.argv[1]))))

@@ -143,7 +143,7 @@ class Dense:
 
 @dataclass(frozen=True)
 class Noise:
-    """The covariance of samples s, t in channels i, j is ``time[s, t] sigma[i] corr[i, j] sigma[j]``."""
+    """Samples s, t of channels i, j covary by ``time[s, t] sigma[i] corr[i, j] sigma[j]``."""
 
     time: Stationary | Dense
     sigma: Floats  # 0 for a constant channel, which the test leaves out

@@ -148,7 +148,7 @@ def _noisy_channels(signal: Signal) -> Bools:
     if len(values) < 4:
         raise NoNoiseError(f"sigma cannot be estimated from {len(values)} samples; pass sigma")
     moves = np.abs(values[1:] - values[:-1]) > 4e-16 * np.abs(values[1:])
-    varies = moves.any(axis=0)
+    varies = np.asarray(moves.any(axis=0))
     # Noise, however coarsely rounded, makes some sample differ from both its neighbours.
     noisy = (moves[1:] & moves[:-1]).any(axis=0) | (moves.mean(axis=0) > 0.25)
     if not varies.any() or (varies & ~noisy).any():

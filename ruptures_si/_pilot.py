@@ -19,7 +19,8 @@ class AR1Fit(NamedTuple):
 
 
 def dot(one: Floats, other: Floats) -> float:
-    return float(np.einsum("i,i", one, other))  # BLAS would start threads that outlast the call
+    # On long arrays BLAS starts threads, whose number would change the last digits.
+    return float(one.dot(other) if len(one) < 4096 else np.einsum("i,i", one, other))
 
 
 def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
@@ -28,20 +29,19 @@ def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
     return np.array([0, *OptimalSearch(channel[:, None], rule, 2, 1, work).best()])
 
 
-def largest_steps(channel: Floats, edges: Ints) -> Iterator[Ints]:
-    """Yield indices into `edges` that keep the ends and none, a few, ... or all of the steps."""
-    sizes = np.abs(np.diff(segment_means(channel[:, None], edges)[:, 0]))
-    order, count = np.argsort(-sizes, kind="stable") + 1, 0
+def largest_steps(means: Floats) -> Iterator[Ints]:
+    """Yield indices into the segments' edges that keep none, a few, ... or all of the steps."""
+    order, count = np.argsort(-np.abs(means[1:] - means[:-1]), kind="stable") + 1, 0
     while count < len(order):
-        yield np.array([0, *sorted(order[:count].tolist()), len(edges) - 1])
+        yield np.array([0, *sorted(order[:count].tolist()), len(means)])
         count += max(1, count // 2, len(order) // 8)
-    yield np.arange(len(edges))
+    yield np.arange(len(means) + 1)
 
 
 def fit_ar1(channel: Floats, edges: Ints, step_price: float) -> AR1Fit:
     """Fit AR(1) noise together with those of the steps that are worth their price."""
     n_samples, fits = len(channel), []
-    for kept in largest_steps(channel, edges):
+    for kept in largest_steps(segment_means(channel[:, None], edges)[:, 0]):
         noise = residuals(channel[:, None], edges[kept])[:, 0]
         squares = max(dot(noise, noise) - (noise[0] ** 2 + noise[-1] ** 2) / 2, 1e-300)
         correlation = dot(noise[1:], noise[:-1]) / squares

@@ -43,8 +43,8 @@ class Pipeline:
         self.is_ours = type(estimator) in _OURS
         self.is_l2 = type(self._cost) is costs.CostL2
         self.search = _SEARCHES.get(type(estimator)) if self.is_l2 else None
-        self.min_size = getattr(estimator, "min_size", None)
-        self.jump = getattr(estimator, "jump", None)
+        self.min_size: Any = getattr(estimator, "min_size", None)
+        self.jump: Any = getattr(estimator, "jump", None)
 
     @property
     def cost_name(self) -> str | None:
@@ -164,8 +164,8 @@ def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | Non
     if len(given) != 1 or not set(given) <= set(takes):
         raise ValueError(
             f"{type(estimator).__name__} takes {' or '.join(takes) or 'no stopping rule'}, but got "
-            f"{' and '.join(given) or 'none'}; pass the one stopping rule that you gave to predict, "
-            "since the estimator does not remember it"
+            f"{' and '.join(given) or 'none'}; pass the one stopping rule that you gave to "
+            "predict, since the estimator does not remember it"
         )
     ((name, value),) = given.items()
     if name == "pen" and isinstance(value, str):
@@ -185,7 +185,8 @@ def as_bkps(bkps: Any, n_samples: int, what: str) -> list[int]:
     if not points or points[-1] != n_samples or (np.diff([0, *points]) <= 0).any():
         raise ValueError(
             f"{what} must be increasing positive whole numbers that end with the signal's length, "
-            f"{n_samples}, as ruptures' predict returns them; got {abridged(array.ravel().tolist())}"
+            f"{n_samples}, as ruptures' predict returns them; "
+            f"got {abridged(array.ravel().tolist())}"
         )
     return points
 

@@ -120,12 +120,10 @@ def describe_test(record: Record) -> str:
 
 
 def describe_correction(record: Record) -> str:
-    family = (
-        ""
-        if record["family"] is None
-        else " across {:,} tests in {:,} series".format(*record["family"])
-    )
-    return f"{record['correction'] + family if record['correction'] else 'none'}, alpha = {record['alpha']:g}"
+    method = record["correction"] or "none"
+    if record["correction"] and record["family"]:
+        method += " across {:,} tests in {:,} series".format(*record["family"])
+    return f"{method}, alpha = {record['alpha']:g}"
 
 
 def _header(record: Record) -> tuple[str, dict[str, str]]:

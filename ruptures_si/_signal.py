@@ -28,7 +28,7 @@ class Signal:
     names: tuple[Any, ...] | None = None
     flat: bool = True  # it came with one dimension
 
-    def channel_name(self, channel: int) -> str:
+    def channel_name(self, channel: int | np.integer) -> str:
         return f"channel {channel}" if self.names is None else f"column {self.names[channel]!r}"
 
 
@@ -103,7 +103,7 @@ def _objects_to_floats(array: Any, what: str) -> Floats:
     values = np.empty(array.shape)
     for place, item in np.ndenumerate(array):
         if isinstance(item, numbers.Real | decimal.Decimal | np.bool_):
-            values[place] = float(item)  # type: ignore[arg-type]
+            values[place] = float(item)
         elif item is None or item is pd.NA or item is np.ma.masked:
             values[place] = np.nan
         else:

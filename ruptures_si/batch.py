@@ -1,31 +1,24 @@
 """Many series at once."""
 
-import copy
-import pickle
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed, effective_n_jobs
 
 from . import _checks, _report
 from ._correction import correct
 from ._pipeline import pick_rule
 from ._record import FORMAT, Record, upgraded
-from ._segmentation import Rule
-from ._signal import as_signal
-from ._work import Progress, Work
+from ._series import keyed_series
+from ._workers import run_all
 from .exceptions import SelectiveInferenceWarning
 from .inference import SelectiveInference
 from .result import InferenceResult
 
 __all__ = ["BatchResult", "infer_many"]
-
-_Outcome = tuple[Record, list[Warning]] | Exception
-_TASK_SAMPLES = 20_000
 
 
 class BatchResult(Mapping[Any, InferenceResult]):
@@ -97,7 +90,8 @@ class BatchResult(Mapping[Any, InferenceResult]):
                 "Test": _report.describe_test(first),
                 "Correction": _report.describe_correction(first),
             } | fields
-        title = f"Selective inference on {len(records):,} series: {found:,} of {tested:,} breakpoints significant"
+        title = f"Selective inference on {len(records):,} series: "
+        title += f"{found:,} of {tested:,} breakpoints significant"
         return "\n".join([title, *_report.field_lines(fields)])
 
 
@@ -149,8 +143,8 @@ def infer_many(
     inference._check_arguments()
     _checks.check_n_jobs(n_jobs)
     rule = pick_rule(inference.estimator, n_bkps, pen, epsilon)
-    series, key_names = _keyed(signals)
-    outcomes = _run(
+    series, key_names = keyed_series(signals)
+    outcomes = run_all(
         inference, list(series.values()), rule, inference.n_jobs if n_jobs is None else n_jobs
     )
     errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
@@ -165,97 +159,6 @@ def infer_many(
         {"format": FORMAT, "results": results, "errors": errors, "key_names": key_names}
     )
     return batch
-
-
-def _keyed(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
-    """Return the series by key, and the names of the key's parts."""
-    if isinstance(signals, pd.core.groupby.GroupBy):
-        return _groups(signals)
-    if isinstance(signals, pd.DataFrame) and not signals.columns.is_unique:
-        repeated = signals.columns[signals.columns.duplicated()][0]
-        raise ValueError(f"signals has several columns named {repeated!r}; give each its own name")
-    if isinstance(signals, pd.DataFrame | Mapping):
-        return dict(signals.items()), ["series"]
-    if hasattr(signals, "get_columns"):  # polars
-        return {column.name: column for column in signals.get_columns()}, ["series"]
-    if isinstance(signals, np.ndarray):
-        raise TypeError(
-            "signals is an array, which could hold a series per row or per column; "
-            "pass list(signals) for rows, or list(signals.T) for columns"
-        )
-    if isinstance(signals, Iterable) and not isinstance(signals, str | bytes | set):
-        listed = list(signals)
-        if not (listed and all(map(_checks.is_number, listed))):
-            return dict(enumerate(listed)), ["series"]
-    raise TypeError(
-        "signals must be a list or dict of series, a DataFrame or a pandas groupby; "
-        "for a single series, use SelectiveInference.infer"
-    )
-
-
-def _groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
-    sizes = grouped.size()  # a DataFrame, with the keys as columns, under as_index=False
-    names = list(sizes.index.names if sizes.ndim == 1 else sizes.columns[:-1])
-    series = {}
-    for key, group in grouped:
-        key = (
-            key[0]
-            if len(names) == 1 and isinstance(grouped.keys, list) and isinstance(key, tuple)
-            else key
-        )
-        series[key] = group.drop(columns=names, errors="ignore") if group.ndim == 2 else group
-    default = ["series"] if len(names) == 1 else [f"series_{place}" for place in range(len(names))]
-    return series, [fallback if name is None else name for name, fallback in zip(names, default)]
-
-
-def _run(
-    inference: SelectiveInference, series: list[Any], rule: Rule | None, n_jobs: int | None
-) -> list[_Outcome]:
-    settings = copy.copy(inference)
-    settings._signal = None
-    # Tasks are long enough to hide joblib's overhead, and enough of them keep each worker busy.
-    lengths = [
-        len(one) if hasattr(one, "__len__") and getattr(one, "ndim", 1) else 1 for one in series
-    ]
-    size = (
-        int(
-            min(
-                _TASK_SAMPLES / max(np.mean(lengths or [1]), 1),
-                len(series) / 4 / effective_n_jobs(n_jobs),
-            )
-        )
-        or 1
-    )
-    tasks = (
-        delayed(_test_each)(settings, series[i : i + size], rule)
-        for i in range(0, len(series), size)
-    )
-    outcomes = []
-    with Progress("testing", len(series), inference.progress, "series") as progress:
-        for finished in Parallel(n_jobs, return_as="generator")(tasks):
-            outcomes += finished
-            progress.advance(len(finished))
-    return outcomes
-
-
-def _test_each(
-    inference: SelectiveInference, series: list[Any], rule: Rule | None
-) -> list[_Outcome]:
-    outcomes: list[_Outcome] = []
-    for one in series:
-        try:
-            outcomes.append(inference._test(as_signal(one), rule, None, Work(1, False)))
-        except Exception as error:
-            outcomes.append(_portable(error))
-    return outcomes
-
-
-def _portable(error: Exception) -> Exception:
-    """Return a copy that holds no traceback, and that can travel back from a worker."""
-    try:
-        return pickle.loads(pickle.dumps(error))
-    except Exception:
-        return RuntimeError(f"{type(error).__name__}: {error}")
 
 
 def _correct_together(records: list[Record]) -> None:

@@ -265,7 +265,8 @@ class SelectiveInference(BaseEstimator):
 def _bic(pipeline: Pipeline, noise: Noise) -> Rule:
     if pipeline.cost_name is not None and not pipeline.is_l2:
         raise ValueError(
-            f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; pass a number"
+            f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; "
+            "pass a number"
         )
     n_samples, variances = len(pipeline.signal.values), np.square(noise.sigma[noise.sigma > 0])
     return Rule.checked(

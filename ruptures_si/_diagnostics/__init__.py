@@ -12,9 +12,8 @@ from .._work import Work
 from ..exceptions import AssumptionWarning
 from . import drift, shape
 from .channels import between_channels
-from .residuals import Finding, pilot_residuals
+from .residuals import LEVEL, Finding, pilot_residuals
 
-_LEVEL = 0.002  # of each test, shared among the channels
 _FEWEST_SAMPLES = 10
 
 
@@ -38,12 +37,12 @@ def check_assumptions(signal: Signal, noise: Noise, any_small: bool, work: Work)
             continue
         whitened[channel] = pilot.white
         for check in checks:
-            if finding := check(pilot, _LEVEL / n_channels):
+            if finding := check(pilot, LEVEL / n_channels):
                 where = found.setdefault(finding.problem, (finding, []))[1]
                 where += [signal.channel_name(channel)] * (n_channels > 1)
     if n_channels > 1:
         found |= {
-            one.problem: (one, []) for one in between_channels(signal, noise, whitened, _LEVEL)
+            one.problem: (one, []) for one in between_channels(signal, noise, whitened, LEVEL)
         }
     if not found:
         return []

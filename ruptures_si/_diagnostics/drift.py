@@ -5,15 +5,27 @@ are set by simulation. A short walk or a faint trend cannot be told from a few s
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._covariance import Stationary
 from .._estimation import ordinary
+from .._kernels.compiler import Floats
 from .._pilot import dot, largest_steps
 from .._segmentation import segment_means
-from .residuals import Finding, Residuals
+from .residuals import LEVEL, Finding, Residuals
+
+
+class _Stairs(NamedTuple):
+    """The pilot's segments, in units of the noise. A segment's slope is moment / leverage."""
+
+    lengths: Floats
+    centres: Floats
+    means: Floats
+    moments: Floats
+    leverages: Floats
 
 
 def random_walk(pilot: Residuals, level: float) -> Finding | None:
@@ -28,7 +40,7 @@ def random_walk(pilot: Residuals, level: float) -> Finding | None:
     lead = n_samples * math.log(innovation / walk)
     lead += min(3 * math.log(n_samples), 10.5) * n_steps
     # A high estimated correlation must rule a walk out; otherwise the walk must prove itself.
-    if lead - 2 * math.log(0.002 / level) < (-8 if estimated and time.decay > 0.7 else 9):
+    if lead - _surcharge(level) < (-8 if estimated and time.decay > 0.7 else 9):
         return None
     return Finding(
         "The signal wanders like a random walk or a trend",
@@ -39,43 +51,18 @@ def random_walk(pilot: Residuals, level: float) -> Finding | None:
 
 
 def trend(pilot: Residuals, level: float) -> Finding | None:
-    """Look for one slope that replaces the smaller steps, or for stairs that each still climb."""
     edges, lengths = pilot.edges, np.diff(pilot.edges).astype(float)
-    noise = pilot.variance * max(pilot.time.long_run_variance, 1)
-    means, centres = segment_means(pilot.signal[:, None], edges)[:, 0], edges[:-1] + lengths / 2
-    moments = np.add.reduceat(np.arange(len(pilot.raw)) * pilot.raw, edges[:-1])
-    leverages, strictness = lengths * (lengths**2 - 1) / 12, 2 * math.log(0.002 / level)
-
-    evidence = 0.0
-    for kept in largest_steps(pilot.signal, edges):
-        rise, run = (
-            x
-            - np.repeat(
-                np.add.reduceat(x * lengths, kept[:-1]) / np.diff(edges[kept]), np.diff(kept)
-            )
-            for x in (means, centres)
-        )
-        between = dot(lengths * run, rise)
-        moment = moments.sum() + between
-        gain = moment**2 / (leverages.sum() + dot(lengths * run, run)) / noise
-        loss, dropped = dot(lengths * rise, rise) / noise - gain, len(edges) - len(kept)
-        price = min(2.5 * math.log(len(pilot.raw)) * dropped - 17, 7 * dropped + 3)
-        if (
-            dropped
-            and between * moment > 0
-            and gain > 12
-            and loss < price - strictness - 2 * (len(kept) - 2)
-        ):
-            evidence = max(evidence, math.sqrt(gain))
-
-    rises = np.sign(np.diff(means))
-    expected = np.concatenate([rises[:1], (rises[1:] + rises[:-1]) / 2, rises[-1:]])
-    if expected.any():
-        # One steep segment is more likely to hold a step that the pilot missed.
-        slopes = np.clip(moments / np.sqrt(leverages * noise), -2, 2)
-        climb = dot(expected, slopes) / dot(expected, expected) ** 0.5
-        if climb > max(-special.ndtri(2 * level), 0.6 * math.sqrt(len(lengths))):
-            evidence = max(evidence, climb)
+    if not pilot.n_steps:
+        return None
+    scale = math.sqrt(pilot.variance * max(pilot.time.long_run_variance, 1))
+    stairs = _Stairs(
+        lengths,
+        edges[:-1] + lengths / 2,
+        segment_means(pilot.signal[:, None], edges)[:, 0] / scale,
+        np.add.reduceat(np.arange(len(pilot.raw)) * pilot.raw, edges[:-1]) / scale,
+        lengths * (lengths**2 - 1) / 12,
+    )
+    evidence = _common_slope(stairs, level) or _climb(stairs, level)
     if not evidence:
         return None
     return Finding(
@@ -83,3 +70,36 @@ def trend(pilot: Residuals, level: float) -> Finding | None:
         f"a slope of {evidence:.1f} standard errors, which fits as well as more steps",
         "remove the trend first, or test the differences, np.diff(signal, axis=0)",
     )
+
+
+def _common_slope(stairs: _Stairs, level: float) -> float:
+    """Return the z-score of one slope that replaces some or all of the steps, or else 0."""
+    lengths, centres, means = stairs[:3]
+    moment, leverage = stairs.moments.sum(), stairs.leverages.sum()
+    weighted = np.array([lengths, lengths * centres, lengths * means])
+    price = 2.5 * math.log(lengths.sum())
+    for kept in list(largest_steps(means))[:-1]:
+        merged, counts = np.add.reduceat(weighted, kept[:-1], axis=1), kept[1:] - kept[:-1]
+        run, rise = np.array([centres, means]) - np.repeat(merged[1:] / merged[0], counts, axis=1)
+        between = dot(lengths * run, rise)
+        gain = (moment + between) ** 2 / (leverage + dot(lengths * run, run))
+        loss, dropped = dot(lengths * rise, rise) - gain, len(means) - len(counts)
+        allowed = min(price * dropped - 17, 7 * dropped + 3) - 2 * (len(counts) - 1)
+        if between * (moment + between) > 0 and gain > 12 and loss < allowed - _surcharge(level):
+            return math.sqrt(gain)
+    return 0.0
+
+
+def _climb(stairs: _Stairs, level: float) -> float:
+    """Return the z-score of segments that slope the way their neighbours lead, or else 0."""
+    rises = np.sign(stairs.means[1:] - stairs.means[:-1])
+    expected = np.concatenate([rises[:1], (rises[1:] + rises[:-1]) / 2, rises[-1:]])
+    # One steep segment is more likely to hold a step that the pilot missed.
+    slopes = np.clip(stairs.moments / np.sqrt(stairs.leverages), -2, 2)
+    climb = dot(expected, slopes) / math.sqrt(max(dot(expected, expected), 1))
+    return climb * (climb > max(-special.ndtri(2 * level), 0.6 * math.sqrt(len(slopes))))
+
+
+def _surcharge(level: float) -> float:
+    """Return what a fit must gain on top, since other channels have their chance too."""
+    return 2 * math.log(LEVEL / level)

@@ -10,6 +10,8 @@ from .._pilot import clear_steps, dot
 from .._segmentation import centred, residuals
 from .._work import Work
 
+LEVEL = 0.002  # of each test, shared among the channels
+
 
 class Finding(NamedTuple):
     problem: str

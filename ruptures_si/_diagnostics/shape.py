@@ -29,6 +29,8 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     clear &= (np.abs(np.diff(excess, append=excess[-1])) > 0.1) | (np.abs(excess) > 0.3)
     lag = int(lags[np.argmax(np.abs(excess) * clear)])
     correlation = excess[lag - 1]
+    if not clear.any() and excess[0] < 0.05:
+        return None
     if not clear.any() or correlation < 0:
         if (hidden := _correlation_behind_steps(pilot, level)) is not None:
             (correlation, white), lag = hidden, 1
@@ -118,7 +120,8 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
             low, high = np.sqrt([squares.min(), squares.max()])
             return Finding(
                 "The residuals have unequal variance",
-                f"standard deviation from {low:.2g} to {high:.2g} times sigma, Levene {pvalue_text(pvalue)}",
+                f"standard deviation from {low:.2g} to {high:.2g} times sigma, "
+                f"Levene {pvalue_text(pvalue)}",
                 "pass sigma='max_segment' or a diagonal cov, or transform the signal (log, "
                 "square root)",
                 "too small where the noise is large, and too large elsewhere",

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -78,4 +78,5 @@ class _WhileCompiling(event.Listener):
                 gc.enable()
 
 
-event.register("numba:compile", _WhileCompiling())
+LISTENER = _WhileCompiling()
+event.register("numba:compile", LISTENER)

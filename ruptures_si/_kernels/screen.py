@@ -154,7 +154,7 @@ def mirrored(problem: Problem, before: Floats, observed: float) -> tuple[Problem
     """Return the reversed problem, and what each node's suffix may cost on a path that is to
     cost no more than `observed`.
     """
-    (layers, size), cells = before.shape, problem.cells
+    (layers, size), cells = problem.entry.shape, problem.cells
     entry, caps = np.empty((layers, size), np.float64), np.empty((layers, size), np.float64)
     edges, slopes = np.empty(size, np.int64), np.empty(size - 1, np.float64)
     means = np.empty(cells.means.shape, np.float64)

@@ -33,9 +33,10 @@ class GridSelector:
         if pipeline.other_change:
             self.notes.append(
                 HypothesisWarning(
-                    f"The cost {pipeline.cost_name!r} looks for changes in {pipeline.other_change}, "
-                    "but these p-values test only for a shift in the mean, under one noise model "
-                    "throughout. A large p-value says nothing about a change of the other kind."
+                    f"The cost {pipeline.cost_name!r} looks for changes in "
+                    f"{pipeline.other_change}, but these p-values test only for a shift in the "
+                    "mean, under one noise model throughout. A large p-value says nothing about "
+                    "a change of the other kind."
                 )
             )
 
@@ -107,8 +108,9 @@ class GridSelector:
         ) == list(bkps):
             self.notes.append(
                 SelectiveInferenceWarning(
-                    f"{pipeline.name} gives the same breakpoints for every signal, so these p-values "
-                    "ignore selection. If it keeps data from its first fit, they are too small: "
+                    f"{pipeline.name} gives the same breakpoints for every signal, so these "
+                    "p-values ignore selection. If it keeps data from its first fit, they are "
+                    "too small: "
                     "pass an unfitted estimator and call SelectiveInference.fit(signal)."
                 )
             )

@@ -59,7 +59,7 @@ class Lattice:
         return -(place**2) / 2 + (self._dof - 1) * np.log(np.maximum(np.abs(place), 1e-100))
 
     def _log_masses(self) -> tuple[float, float]:
-        """Return the weight that counts as extreme so far, and the selected weight that does not."""
+        """Return the weight that counts as extreme so far, and the other selected weight."""
         points, selected = self.known()
         possible = np.union1d(points[selected], self.unknown(self.tails()))
         extreme = self._log_weights(possible[self._is_extreme(possible)])
@@ -85,7 +85,7 @@ class Lattice:
                 - points[selected][self._log_weights(points[selected]).argmax()]
             )
             if points[0] > mirror + self.stride // 2 and inner - extreme < 30:
-                return [int(math.floor(-2 * self.z / self.step))]
+                return [math.floor(-2 * self.z / self.step)]
         lower, upper = points[:-1], points[1:]
         peak = round((math.sqrt(self._dof - 1) - self.z) / self.step)
         heaviest = self._log_weights(np.clip(peak, lower + 1, np.maximum(upper - 1, lower + 1)))

@@ -5,14 +5,22 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
+from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from statsmodels.datasets import nile
+from statsmodels.tsa.arima_process import arma_acf
 
-from ruptures_si import Dynp, Pelt, SelectiveInference
+from ruptures_si import AR, Dynp, Pelt, SelectiveInference
 
 REFERENCE = Path(__file__).parent / "reference"
 
 # For tests of the arithmetic, whose signals need not follow the noise model that they pass.
 any_noise = pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+
+
+seeds = st.integers(0, 2**32 - 1)
+NOISES = ["white", "ar", "dense"]
 
 
 def reference(name):
@@ -43,6 +51,42 @@ def random_steps(rng, n, n_changes, channels=1, size=2.0):
 
 def ar1_matrix(n, correlation):
     return correlation ** np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
+
+
+def ar1_noise(rng, n, correlation):
+    innovations = rng.normal(size=n)
+    innovations[1:] *= (1 - correlation**2) ** 0.5
+    return lfilter([1], [1, -correlation], innovations)
+
+
+def draw_noise(rng, kind, n):
+    """Return the arguments for a noise model, and its covariance."""
+    if kind == "white":
+        return {"sigma": 1}, None
+    if kind == "ar":
+        coefs = [[0.5], [-0.6], [0.9], [0.5, 0.3], [1.2, -0.5, 0.1]][rng.integers(5)]
+        return {"cov": AR(coefs, 1)}, toeplitz(arma_acf([1, *-np.array(coefs)], [1], n))
+    factor = rng.normal(size=(n, n)) / n**0.5
+    cov = factor @ factor.T + np.diag(rng.uniform(0.1, 1, n))
+    return {"cov": cov}, cov
+
+
+def draw_search(rng, n, most_size, most_jump, most_bkps):
+    min_size, jump = (
+        int(rng.integers(1, most_size + 1)),
+        int(rng.choice([1, rng.integers(1, most_jump + 1)])),
+    )
+    most_bkps = min(most_bkps, (n - min_size) // (-(-min_size // jump) * jump))
+    rule = (
+        {"n_bkps": int(rng.integers(1, most_bkps + 1))}
+        if rng.random() < 0.5
+        else {"pen": rng.uniform(0.3, 3) * np.log(n)}
+    )
+    return {"min_size": min_size, "jump": jump, **rule}
+
+
+def event(bkps, k, window):
+    return (lambda found: found == bkps) if window is None else (lambda found: bkps[k] in found)
 
 
 def infer(signal, min_size=2, jump=1, *, n_bkps=None, pen=None, **options):

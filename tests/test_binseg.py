@@ -7,8 +7,17 @@ from hypothesis import strategies as st
 from ruptures_si import SelectiveInference
 
 from . import oracles
-from .helpers import any_noise, contains, probes, random_steps, steps
-from .test_optimal_regions import NOISES, draw_noise, event, seeds
+from .helpers import (
+    NOISES,
+    any_noise,
+    contains,
+    draw_noise,
+    event,
+    probes,
+    random_steps,
+    seeds,
+    steps,
+)
 
 pytestmark = any_noise
 RULES = ["n_bkps", "pen", "epsilon"]

@@ -3,56 +3,27 @@ import pytest
 import ruptures as rpt
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from scipy.linalg import toeplitz
-from statsmodels.tsa.arima_process import arma_acf
 
 from ruptures_si import AR, Dynp, Pelt
 
 from . import oracles
 from .helpers import (
+    NOISES,
     any_noise,
     assert_region_equals,
     contains,
+    draw_noise,
+    draw_search,
+    event,
     exact_range,
     infer,
     probes,
     random_steps,
+    seeds,
     steps,
 )
 
 pytestmark = any_noise
-seeds = st.integers(0, 2**32 - 1)
-NOISES = ["white", "ar", "dense"]
-
-
-def draw_noise(rng, kind, n):
-    """Return the arguments for a noise model, and its covariance."""
-    if kind == "white":
-        return {"sigma": 1}, None
-    if kind == "ar":
-        coefs = [[0.5], [-0.6], [0.9], [0.5, 0.3], [1.2, -0.5, 0.1]][rng.integers(5)]
-        return {"cov": AR(coefs, 1)}, toeplitz(arma_acf([1, *-np.array(coefs)], [1], n))
-    factor = rng.normal(size=(n, n)) / n**0.5
-    cov = factor @ factor.T + np.diag(rng.uniform(0.1, 1, n))
-    return {"cov": cov}, cov
-
-
-def draw_search(rng, n, most_size, most_jump, most_bkps):
-    min_size, jump = (
-        int(rng.integers(1, most_size + 1)),
-        int(rng.choice([1, rng.integers(1, most_jump + 1)])),
-    )
-    most_bkps = min(most_bkps, (n - min_size) // (-(-min_size // jump) * jump))
-    rule = (
-        {"n_bkps": int(rng.integers(1, most_bkps + 1))}
-        if rng.random() < 0.5
-        else {"pen": rng.uniform(0.3, 3) * np.log(n)}
-    )
-    return {"min_size": min_size, "jump": jump, **rule}
-
-
-def event(bkps, k, window):
-    return (lambda found: found == bkps) if window is None else (lambda found: bkps[k] in found)
 
 
 @pytest.mark.parametrize("noise", NOISES)

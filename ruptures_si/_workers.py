@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
+from ._estimation import NoNoiseError
 from ._record import Record
 from ._segmentation import Rule
 from ._signal import as_signal
@@ -68,6 +69,8 @@ def _test_each(
 
 def _portable(error: Exception) -> Exception:
     """Return a copy that holds no traceback, and that can travel back from a worker."""
+    if isinstance(error, NoNoiseError):  # a stored result must name no private class
+        return ValueError(*error.args)
     try:
         return pickle.loads(pickle.dumps(error))
     except Exception:

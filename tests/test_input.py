@@ -43,7 +43,7 @@ FORMS = {
 def test_every_form_gives_the_result_of_the_float_array(form):
     data = form(WHOLE.copy())
     found, expected = infer(data, pen="bic"), infer(WHOLE, pen="bic")
-    assert len(expected.pvalues) == 2
+    assert expected.reject.sum() == 2
     np.testing.assert_array_equal(found.log_pvalues, expected.log_pvalues)
     np.testing.assert_array_equal(np.asarray(data, dtype=float).ravel(), WHOLE)
 

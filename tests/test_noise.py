@@ -94,7 +94,7 @@ def test_the_statistic_is_whitened_by_the_covariance_of_the_channels():
     cut, shift = result.bkps[0], result.shift[0]
     variance = (1 / cut + 1 / (80 - cut)) * corr * np.outer(sigma, sigma)
     assert result.pvalues_naive[0] == pytest.approx(
-        chi2.sf(shift @ np.linalg.solve(variance, shift), 3), abs=0
+        chi2.sf(shift @ np.linalg.solve(variance, shift), 3), rel=1e-9, abs=0
     )
     a, b = oracles.line(signal, result.bkps, 0)
     edge = result.regions[0][-1, 0]

@@ -34,6 +34,11 @@ class _Table(NamedTuple):
 # Bounds, over the range of z, on the means of runs that end at a start or begin there.
 _HIGHEST_BEFORE, _LOWEST_BEFORE, _HIGHEST_AFTER, _LOWEST_AFTER = range(4)
 _FULL = -1
+MAX_PIECES = 5 * 10**7  # 2.4 GB
+_TOO_LARGE = (
+    f"one test needs more than {MAX_PIECES:,} quadratics, which is the limit; raise jump, pass a "
+    "window of fewer samples, or thin a signal whose noise is very strongly correlated"
+)
 
 
 @leaf
@@ -191,9 +196,11 @@ def optimal_cost(problem: Problem, search: Search, line: Line, halt: Bools) -> F
     levels, expiry = np.empty((size, 4), np.float64), np.empty(size, np.int64)
     rows = 16 * layers * size + 256
     while True:
-        pool = np.empty((rows, PIECE_WIDTH), np.float64)
+        pool = np.empty((min(rows, MAX_PIECES), PIECE_WIDTH), np.float64)
         table = _Table(pool, spans, live, segments, levels, expiry)
         whole = _fill(table, problem, search, line, halt)
         if whole.stop != _FULL:
             return pool[whole.first : whole.stop]
+        if rows >= MAX_PIECES:
+            raise ValueError(_TOO_LARGE)
         rows *= 4

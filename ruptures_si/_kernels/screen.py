@@ -168,7 +168,7 @@ def mirrored(problem: Problem, before: Floats, observed: float) -> tuple[Problem
             caps[layers - 1 - layer, mirror] = ceiling - before[layer, position]
         if position < size - 1:
             slopes[mirror - 1] = problem.slopes[position]
-            for channel in range(means.shape[1]):
+            for channel in range(cells.means.shape[1]):
                 means[mirror - 1, channel] = cells.means[position, channel]
     cells = Cells(edges, means, cells.min_size)
     # Only the cells, slopes and entries are of use in reverse.

@@ -8,7 +8,6 @@ from .simulation import (
     ALPHA,
     Study,
     any_rejected,
-    bic,
     changes,
     coverage,
     distance_from_uniform,
@@ -52,7 +51,7 @@ def null_grid(output):
 
 def power_estimated(output):
     rows = []
-    for name, rule in (("n_bkps=2", {"n_bkps": 2}), ("pen=2 log n", {"pen": bic(60)})):
+    for name, rule in studies.PAPER_RULES.items():
         for sigma, options in (("known", studies.KNOWN), ("default", {})):
             rows.append({"rule": name, "sigma": sigma})
             for step in (1, 2, 3, 4):

@@ -77,7 +77,8 @@ def array_cgh(folder, output):
 
 def _problems(result):
     """Return what each sentence of the warning finds, without its evidence and its cure."""
-    return "; ".join(re.findall(r"(?:^|\. )The ([^(]+) \(", " ".join(result.warnings))) or "none"
+    found = re.findall(r"(?:^|\. )The ([^(]+) \(", " ".join(result.warnings))
+    return "; ".join(found).replace("column ", "") or "none"
 
 
 def logs(folder, output):

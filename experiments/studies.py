@@ -2,8 +2,9 @@
 
 import numpy as np
 import ruptures as rpt
+from scipy.linalg import toeplitz
 
-from ruptures_si import AR
+from ruptures_si import AR, Dynp
 
 from .simulation import Study, ar1, bic, levels, stairs, white
 
@@ -56,8 +57,10 @@ EXACT = {
 DEFAULT_SIGMA = {
     f"default sigma, n={n}, {_text(rule)}": null(n, rule, {})
     for n in (20, 50, 200)
-    for rule in ({"pen": 1}, {"pen": 4}, {"pen": "bic"}, TWO)
+    for rule in ({"pen": 1}, {"pen": 4}, {"pen": "bic"}, {"n_bkps": 1}, TWO)
 }
+
+PAPER_RULES = {"n_bkps=2": TWO, "pen=2 log n": {"pen": bic(60)}, "pen='bic'": {"pen": "bic"}}
 
 AR1 = "cov='ar1', correlation 0.6, n=500, n_bkps=2"
 OTHER_ESTIMATES = {
@@ -72,6 +75,12 @@ OTHER_ESTIMATES = {
     **{
         f"3 channels, all estimated, n={n}, n_bkps=2": null((n, 3), TWO, {}, mixed(white))
         for n in (20, 50, 200)
+    },
+    **{
+        f"Laplace noise, n=200, min_size={size}, n_bkps=2": null(
+            200, TWO, {}, lambda rng, n: rng.laplace(size=n), Dynp(min_size=size, jump=1)
+        )
+        for size in (2, 10)
     },
     "correlation 0.3 ignored, n=200, n_bkps=2": null(200, TWO, {}, ar1(0.3)),
     "correlation 0.6 ignored, n=200, n_bkps=2": null(200, TWO, {}, ar1(0.6)),
@@ -110,6 +119,7 @@ ASSUMPTIONS_HOLD = {
     "4 steps, of which 1 is sought": Study(levels(_ZIGZAG, 30), {"n_bkps": 1}, {}),
     "2 steps in 3 channels": Study(levels([[0] * 3, [2] * 3, [0] * 3], 30), _BIC, {}),
     "a step in known AR(0.6)": Study(levels([0, 4], 50), _BIC, {"cov": AR([0.6], 1)}, ar1(0.6)),
+    "AR(0.6) as a matrix, n=40": null(40, TWO, {"cov": toeplitz(0.6 ** np.arange(40))}, ar1(0.6)),
     "a step in AR(0.5), cov='ar1'": Study(levels([0, 4], 200), TWO, {"cov": "ar1"}, ar1(0.5)),
     "a step every 20 samples": Study(levels(_ZIGZAG * 4, 20), _BIC, {}),
 }

@@ -45,7 +45,7 @@ def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
 def fit_noise(
     signal: Signal, sigma: Any, cov: Any, channel_corr: Any, bkps: Sequence[int] | None, work: Work
 ) -> Noise:
-    """Build the noise model. Without `bkps`, "max_segment" falls back on "diff"."""
+    """Build the noise model. Without `bkps`, it is to set the penalty that will find them."""
     (n_samples, n_channels), estimated = signal.values.shape, set()
     time: Stationary | Dense = Stationary()
     kind, ignored = "white", np.zeros(n_samples - 1, dtype=bool)
@@ -168,8 +168,9 @@ def _estimate_sigma(
     signal: Signal, method: str, bkps: Sequence[int] | None, ignored: Bools
 ) -> tuple[Floats, str]:
     values, noisy = signal.values, _noisy_channels(signal)
+    margin = _margin(len(values), int(noisy.sum()), sets_penalty=bkps is None)
     if method == "max_segment" and bkps is not None:
-        edges = np.array([0, *bkps])
+        edges, margin = np.array([0, *bkps]), 1.0
         lengths = np.diff(edges)[:, None]
         squares = segment_means(residuals(centred(values), edges) ** 2, edges) * lengths
         levels = np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
@@ -182,7 +183,23 @@ def _estimate_sigma(
         method = "'diff', as 'mad' fails on tied values" if method == "mad" else "diff"
     if (levels[noisy] == 0).any():
         raise NoNoiseError(f"sigma={method!r} estimates a noise level of 0; pass sigma as a number")
-    return levels * noisy, f"estimated by {method if ' ' in method else repr(method)}"
+    source = f"estimated by {method if ' ' in method else repr(method)}"
+    if margin >= 1.005:
+        source += f", plus a margin of {margin - 1:.0%}"
+    return levels * noisy * margin, source
+
+
+def _margin(n_samples: int, n_channels: int, sets_penalty: bool) -> float:
+    """Return the factor that keeps an estimate's own error from adding false positives.
+
+    The inverse of an estimated covariance is too large by (d + 1) / dof, of which 5% does no
+    harm. And a penalty made from the estimate finds a false breakpoint mostly when the estimate
+    is low; the size of that term is set by simulation.
+    """
+    dof = 2 * n_samples / 3  # neighbouring differences share a sample
+    few_samples = max((n_channels + 1) / dof - 0.05, 0)
+    selected = 2.5 * math.log(n_samples) / max(n_samples - 10, n_samples / 2)
+    return math.sqrt(1 + few_samples + sets_penalty * selected)
 
 
 def _is_coarse(values: Floats) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
-from scipy.signal import lfilter
 from statsmodels.datasets import nile
 from statsmodels.tsa.arima_process import arma_acf
 
+from experiments.simulation import ar1
 from ruptures_si import AR, Dynp, Pelt, SelectiveInference
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -54,9 +54,7 @@ def ar1_matrix(n, correlation):
 
 
 def ar1_noise(rng, n, correlation):
-    innovations = rng.normal(size=n)
-    innovations[1:] *= (1 - correlation**2) ** 0.5
-    return lfilter([1], [1, -correlation], innovations)
+    return ar1(correlation)(rng, n)
 
 
 def draw_noise(rng, kind, n):

@@ -3,7 +3,7 @@ import pytest
 
 from ruptures_si import AR, AssumptionWarning
 
-from .helpers import any_noise, ar1_matrix, ar1_noise, infer, steps
+from .helpers import any_noise, ar1_noise, infer
 
 STEP = np.repeat([0.0, 4.0], 200)
 
@@ -61,22 +61,3 @@ def test_a_walk_or_a_trend_gets_no_small_pvalue_in_silence(drift, options):
     rng = np.random.default_rng(0)
     results = [infer(drift(rng), n_bkps=2, **options) for _ in range(40)]
     assert not any(result.reject.any() and not result.warnings for result in results)
-
-
-CLEAN = {
-    "short": (lambda r: normal(r, 15), {"pen": 1}),
-    "over-segmented": (lambda r: normal(r, 200), {"pen": 1}),
-    "under-segmented": (lambda r: steps([0, 2, -1, 3, -2], 30, r), {"n_bkps": 1}),
-    "stairs": (lambda r: steps([1, 3, 5], 20, r), {"pen": "bic", "sigma": 1}),
-    "channels": (lambda r: steps([0, 2, 0], 30, r, 3), {"pen": "bic"}),
-    "ar": (lambda r: STEP[150:250] + ar1_noise(r, 100, 0.6), {"n_bkps": 1, "cov": AR([0.6], 1)}),
-    "ar1": (lambda r: STEP + ar1_noise(r, 400, 0.5), {"n_bkps": 1, "cov": "ar1"}),
-    "matrix": (lambda r: ar1_noise(r, 40, 0.6), {"n_bkps": 1, "cov": ar1_matrix(40, 0.6)}),
-}
-
-
-@any_noise
-@pytest.mark.parametrize(("make", "options"), CLEAN.values(), ids=CLEAN)
-def test_data_that_meets_the_assumptions_seldom_gets_a_warning(make, options):
-    rng = np.random.default_rng(0)
-    assert np.mean([bool(infer(make(rng), **options).warnings) for _ in range(400)]) < 0.02

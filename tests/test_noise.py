@@ -29,6 +29,16 @@ def test_each_estimator_is_its_formula():
     assert infer(signal, n_bkps=1).sigma == pytest.approx(expected["diff"])
 
 
+@pytest.mark.parametrize("rule", [{"n_bkps": 1}, {"pen": "bic"}])
+def test_a_short_signal_gets_a_margin_and_the_reported_sigma_repeats_the_result(rule):
+    signal = steps([0, 4], 10)
+    result, plain = infer(signal, **rule), np.sqrt(np.mean(np.diff(signal) ** 2) / 2)
+    assert result.sigma > 1.04 * plain
+    assert f"margin of {result.sigma / plain - 1:.0%}" in result.summary()
+    again = infer(signal, sigma=result.sigma, **rule)
+    np.testing.assert_allclose(again.log_pvalues, result.log_pvalues)
+
+
 @pytest.mark.parametrize("options", [*({"sigma": name} for name in ESTIMATORS), {"cov": "ar1"}])
 def test_a_huge_step_does_not_hide_a_small_one(options):
     assert infer(steps([0, 100, 103], 30), jump=5, pen="bic", **options).significant_bkps == [

@@ -44,7 +44,14 @@ CASES = [
     Case("n=1e6, one change", ours(1e6, 5e5), "L=1000", MILLION, 2),
     Case("n=1e6, levels times 0.2", ours(1e6, 1000, 0.2), "levels times 1", MILLION, 2),
     *(
-        Case(f"growth to n={name}", ours(n, 1000), "a tenth of n", ours(n / 10, 1000), 14, unit)
+        Case(
+            f"growth to n={name}, {unit}",
+            ours(n, 1000),
+            "a tenth of n",
+            ours(n / 10, 1000),
+            14,
+            unit,
+        )
         for name, n in (("1e6", 1e6), ("1e7", 1e7))
         for unit in ("seconds", "megabytes")
     ),
@@ -96,8 +103,18 @@ CASES = [
         for rule in ({"pen": 18}, {"n_bkps": n // 100 - 1}, {"epsilon": n})
         for window in (None, 100)
     ),
+    Case(
+        "Binseg, n=10000, one change",
+        ours(1e4, 5000, detector="Binseg"),
+        "rpt.Binseg",
+        ruptures("Binseg", 1e4, 5000),
+        1,
+    ),
     Case("10,000 series of 200", BATCH, "rpt.Pelt", job("ruptures_batch", 2e6, 50), 1),
     Case("10,000 series, two workers", BATCH | {"n_jobs": 2}, "one worker", BATCH, 1 / 1.6),
+    Case("slow: 3 channels, n=2e4, one change", ours(2e4, 1e4, channels=3)),
+    Case("slow: cov='ar1', n=1e5, L=1000", ours(1e5, 1000, ar1=0.5, noise="ar1")),
+    Case("slow: window=1000, n=1e5, L=1000", ours(1e5, 1000, window=1000)),
     Case("first call after install", ours(400, 20, first_call="empty cache"), target=15),
     Case("first call in a later process", ours(400, 20, first_call="cached"), target=1),
 ]

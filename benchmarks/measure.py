@@ -31,7 +31,8 @@ def ours(signal, rule, detector=None, noise="white", **options):
     if noise == "dense":
         options["cov"] = 0.5 ** np.abs(np.subtract.outer(*[np.arange(len(signal))] * 2))
     else:
-        options |= {"ar": {"cov": AR([0.5], 1)}, "white": {"sigma": 1}, "default": {}}[noise]
+        options["cov"] = {"ar": AR([0.5], 1), "ar1": "ar1"}.get(noise)
+        options["sigma"] = 1 if noise == "white" else None
     if detector == "Binseg":  # only the test is timed, as after the user's own predict
         algo = rpt.Binseg().fit(signal)
         bkps = algo.predict(**rule)

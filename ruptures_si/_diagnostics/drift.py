@@ -42,11 +42,13 @@ def random_walk(pilot: Residuals, level: float) -> Finding | None:
     # A high estimated correlation must rule a walk out; otherwise the walk must prove itself.
     if lead - _surcharge(level) < (-8 if estimated and time.decay > 0.7 else 9):
         return None
+    cure = "test its differences, np.diff(signal, axis=0)"
     return Finding(
         "The signal wanders like a random walk or a trend",
         "that fits as well as steps do, or better",
-        "test its differences, np.diff(signal, axis=0), or pass a cov=AR(coefs, sigma) that is "
-        "known to hold",
+        f"{cure}, or pass a cov=AR(coefs, sigma) that is known to hold"
+        if estimated
+        else f"pass cov='ar1', and if it still wanders, {cure}",
     )
 
 

@@ -1,0 +1,53 @@
+"""
+Why a t-test misleads
+=====================
+
+A detector puts its breakpoint where the two sides differ most. A t-test at that place then
+finds a difference even in pure noise.
+"""
+
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import stats
+
+from ruptures_si import AssumptionWarning, Dynp, SelectiveInference
+
+# A few of a thousand signals look correlated by chance.
+warnings.simplefilter("ignore", AssumptionWarning)
+
+inference = SelectiveInference(Dynp(jump=1), sigma=1)
+noises = np.random.default_rng(0).normal(size=(1000, 100))
+results = [inference.fit(noise).infer(n_bkps=1) for noise in noises]
+
+pvalues = {
+    "t-test": [
+        stats.ttest_ind(*np.split(noise, result.bkps[:1])).pvalue
+        for noise, result in zip(noises, results)
+    ],
+    "selective": [result.pvalues[0] for result in results],
+}
+_, panels = plt.subplots(1, 2, figsize=(8, 3), sharey=True, layout="constrained")
+for panel, (name, values) in zip(panels, pvalues.items()):
+    panel.hist(values, bins=20, range=(0, 1))
+    panel.set(xlabel="p-value", title=f"{name}: {np.mean(np.less(values, 0.05)):.0%} below 0.05")
+panels[0].set_ylabel("signals of pure noise")
+
+# %%
+# The region
+# ----------
+# Take the signal that fooled the naive test most. Move its two segments together or apart, and
+# keep all else fixed. The *region* is the set of shifts at which the detector still returns this
+# breakpoint.
+
+result = min(results, key=lambda result: result.pvalues_naive[0])
+print("shift:", result.statistic[0].round(2))
+print("region:", result.regions[0].round(2).tolist())
+
+# %%
+# A small shift would not have been reported, so it is no fair comparison. The selective p-value
+# asks how extreme the observed shift is among those in the region.
+
+result.plot_region(0)
+plt.show()

@@ -17,12 +17,12 @@ from ruptures_si import AR, AssumptionWarning, Pelt, SelectiveInference
 # Each summary repeats its warning, so this page need not show it twice.
 warnings.simplefilter("ignore", AssumptionWarning)
 
-rng = np.random.default_rng(0)
+rng = np.random.default_rng(2)
 noise = ArmaProcess([1, -0.6]).generate_sample(3600, scale=0.8, distrvs=rng.standard_normal)
 quiet_stretch, signal = noise[:3000], noise[3000:] + np.repeat([0, 2], 300)
 
 algo = Pelt(jump=1).fit(signal)
-as_white = SelectiveInference(algo).infer(pen=12)
+as_white = SelectiveInference(algo).infer(pen=20)
 print(as_white)
 
 # %%
@@ -30,7 +30,7 @@ print(as_white)
 # p-values err, and what to pass. Do not publish p-values that come with it.
 # ``cov="ar1"`` estimates the correlation from the signal:
 
-as_ar1 = SelectiveInference(algo, cov="ar1").infer(pen=12)
+as_ar1 = SelectiveInference(algo, cov="ar1").infer(pen=20)
 print(as_ar1)
 
 _, panels = plt.subplots(2, figsize=(9, 6), layout="constrained")
@@ -45,7 +45,7 @@ plt.show()
 
 model = AR.from_noise(quiet_stretch, order=1)
 print(model)
-print(SelectiveInference(algo, cov=model).infer(pen=12).significant_bkps)
+print(SelectiveInference(algo, cov=model).infer(pen=20).significant_bkps)
 
 # %%
 # No noise model turns a random walk or a trend into steps. :doc:`/assumptions` lists all the

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ._record import Record, confidence_intervals
 
-MAX_ROWS = 60
+_MAX_ROWS, _MAX_CHANNELS = 60, 8  # of a brief table
+_WHERE_ALL = "summary() and to_frame() have all."
 _WIDTH = 96
 
 
@@ -83,18 +84,21 @@ def _formatted(numbers: Any, scale: float) -> list[str]:
     return [f"{number:.5g}" for number in numbers]
 
 
-def _display(record: Record, max_rows: int | None) -> tuple[pd.DataFrame, list[str]]:
+def _display(record: Record, brief: bool) -> tuple[pd.DataFrame, list[str]]:
     """Return the table as strings, and the lines that go below it."""
     table, footer = frame([record]), []
     scale = float(table["std_error"].median())
-    if max_rows is not None and len(table) > max_rows:
-        footer = [f"The {max_rows} smallest p-values are shown; summary() and to_frame() have all."]
-        table = table.nsmallest(max_rows, "log_pvalue").sort_index()
-    shown, one_channel = table.filter(["bkp", "label"]).astype(str), "mean_before" in table
+    if brief and len(table) > _MAX_ROWS:
+        footer.append(f"The {_MAX_ROWS} smallest p-values are shown; {_WHERE_ALL}")
+        table = table.nsmallest(_MAX_ROWS, "log_pvalue").sort_index()
+    shown = dict(table.filter(["bkp", "label"]).astype(str).items())
+    one_channel = "mean_before" in table
     if one_channel:
         shown["before"], shown["after"] = (
             _formatted(table[k], scale) for k in ("mean_before", "mean_after")
         )
+    elif brief and len(record["sigma"]) > _MAX_CHANNELS:
+        footer.append(f"The shifts of the single channels are not shown; {_WHERE_ALL}")
     else:
         for name, share in zip(channel_names(record), record["sigma"] / record["sigma"].max()):
             shown[f"shift {name}"] = _formatted(table[f"shift_{name}"], scale * (share or 1))
@@ -107,7 +111,7 @@ def _display(record: Record, max_rows: int | None) -> tuple[pd.DataFrame, list[s
     if record["correction"] is not None:
         shown["corrected"] = list(map(format_pvalue, table["pvalue_corrected"]))
     shown["significant"] = np.where(table["reject"], "yes", "no")
-    return shown, footer
+    return pd.DataFrame(shown), footer
 
 
 def describe_test(record: Record) -> str:
@@ -157,11 +161,11 @@ def wrapped_warning(note: str) -> str:
     return textwrap.fill(f"Warning: {note}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
-def text(record: Record, max_rows: int | None = None) -> str:
+def text(record: Record, *, brief: bool) -> str:
     title, fields = _header(record)
     lines = [title, *field_lines(fields)]
     if len(record["cuts"]):
-        table, footer = _display(record, max_rows)
+        table, footer = _display(record, brief)
         columns = [[name, *table[name]] for name in table]
         widths = [max(map(len, column)) for column in columns]
         lines += ["", *("  ".join(map(str.rjust, row, widths)) for row in zip(*columns)), *footer]
@@ -173,7 +177,7 @@ def html(record: Record) -> str:
     details = "".join(f"<br>{name}: {escape(value)}" for name, value in fields.items())
     parts = [f"<p><strong>{title}</strong>{details}</p>"]
     if len(record["cuts"]):
-        table, footer = _display(record, MAX_ROWS)
+        table, footer = _display(record, brief=True)
         parts += [table.to_html(index=False, border=0), *(f"<p>{line}</p>" for line in footer)]
     parts += [f"<p><strong>Warning:</strong> {escape(note)}</p>" for note in record["notes"]]
     # These classes keep MathJax from reading a label with dollar signs as a formula.

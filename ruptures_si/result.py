@@ -157,10 +157,10 @@ class InferenceResult:
 
     def summary(self) -> str:
         """Return the whole table as text, with the test, noise model, correction and warnings."""
-        return _report.text(self._record)
+        return _report.text(self._record, brief=False)
 
     def __repr__(self) -> str:
-        return _report.text(self._record, _report.MAX_ROWS)
+        return _report.text(self._record, brief=True)
 
     def _repr_html_(self) -> str:
         return _report.html(self._record)

@@ -106,3 +106,12 @@ def test_stored_format_1_opens_whole():
 def test_a_later_stored_format_is_refused(nile):
     with pytest.raises(ValueError, match="upgrade ruptures-si"):
         object.__new__(type(nile)).__setstate__(nile.__getstate__() | {"format": 99})
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_brief_table_leaves_the_shifts_of_many_channels_to_the_summary():
+    signal = np.random.default_rng(0).normal(size=(400, 120)) + np.repeat([0, 1], 200)[:, None]
+    result = infer(signal, n_bkps=1, sigma=1)
+    assert "shift 119" in result.summary()
+    assert "shift 119" not in repr(result) + result._repr_html_()
+    assert "summary() and to_frame() have all" in repr(result)

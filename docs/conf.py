@@ -23,7 +23,12 @@ html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
 html_sidebars = {"[!t]*": []}  # only the tutorials have pages below them
-html_theme_options = {"header_links_before_dropdown": 6, "navbar_align": "left"}
+html_theme_options = {
+    "header_links_before_dropdown": 6,
+    "navbar_align": "left",
+    # The tutorials' printed tables need the width.
+    "secondary_sidebar_items": {"[!t]*": ["page-toc"], "tutorials/*": []},
+}
 html_static_path = ["_static"]
 html_css_files = ["tables.css"]
 

@@ -33,6 +33,7 @@ for panel, (name, values) in zip(panels, pvalues.items()):
     panel.hist(values, bins=20, range=(0, 1))
     panel.set(xlabel="p-value", title=f"{name}: {np.mean(np.less(values, 0.05)):.0%} below 0.05")
 panels[0].set_ylabel("signals of pure noise")
+plt.show()
 
 # %%
 # The region
@@ -47,7 +48,8 @@ print("region:", result.regions[0].round(2).tolist())
 
 # %%
 # A small shift would not have been reported, so it is no fair comparison. The selective p-value
-# asks how extreme the observed shift is among those in the region.
+# asks how extreme the observed shift is among those in the region. It is still small here, as
+# it must be for about one signal in some hundreds, but far larger than the naive one.
 
 result.plot_region(0)
 plt.show()

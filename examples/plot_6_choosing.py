@@ -1,6 +1,6 @@
 """
-Choosing a test
-===============
+Choosing a test: default, window or grid
+========================================
 
 Ask for three breakpoints in the Nile, and two are false. The default test conditions on all
 three, and that leaves it little to say about the real one.

@@ -154,11 +154,11 @@ def _header(record: Record) -> tuple[str, dict[str, str]]:
 
 
 def field_lines(fields: dict[str, str]) -> list[str]:
-    return [f"{name + ':':<12}{value}" for name, value in fields.items()]
+    return [_wrapped(f"{name + ':':<12}{value}", 12) for name, value in fields.items()]
 
 
-def wrapped_warning(note: str) -> str:
-    return textwrap.fill(f"Warning: {note}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+def _wrapped(line: str, indent: int) -> str:
+    return textwrap.fill(line, _WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False)
 
 
 def text(record: Record, *, brief: bool) -> str:
@@ -169,7 +169,7 @@ def text(record: Record, *, brief: bool) -> str:
         columns = [[name, *table[name]] for name in table]
         widths = [max(map(len, column)) for column in columns]
         lines += ["", *("  ".join(map(str.rjust, row, widths)) for row in zip(*columns)), *footer]
-    return "\n".join(lines + [f"\n{wrapped_warning(note)}" for note in record["notes"]])
+    return "\n".join(lines + ["\n" + _wrapped(f"Warning: {note}", 2) for note in record["notes"]])
 
 
 def html(record: Record) -> str:

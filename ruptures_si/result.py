@@ -152,7 +152,13 @@ class InferenceResult:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a table with one row per breakpoint."""
+        """Return a table with one row per breakpoint.
+
+        The columns are ``bkp``; ``label``, if the signal has an index; ``mean_before`` and
+        ``mean_after``, or with several channels a ``shift_<name>`` for each; and ``statistic``,
+        ``std_error``, ``ci_lower``, ``ci_upper``, ``pvalue``, ``log_pvalue``, ``pvalue_naive``,
+        ``pvalue_corrected`` and ``reject``.
+        """
         return _report.frame([self._record])
 
     def summary(self) -> str:

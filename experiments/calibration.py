@@ -40,7 +40,7 @@ def null_estimated(output):
     rows = []
     for name, study in chosen.items():
         # So large a penalty seldom finds a breakpoint to test.
-        trials = 60_000 if study.rule == {"pen": "bic"} else 4000 if "ar1" in name else 10_000
+        trials = 200_000 if study.rule == {"pen": "bic"} else 4000 if "ar1" in name else 10_000
         rows += _null_rows({name: study}, output.trials(trials))
     output.table("null_estimated", rows)
 

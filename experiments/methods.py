@@ -24,8 +24,11 @@ def false_positive_rate(results):
     return np.mean([result.reject.any() for result in results.values() if len(result.reject)])
 
 
-def smuce_false_positive_rate(signals, sigma):
-    return np.mean([bool(smuce.detect(signal, sigma)) for signal in signals])
+def smuce_false_positive_rates(signals):
+    return {
+        name: np.mean([bool(smuce.detect(signal, sigma)) for signal in signals])
+        for name, sigma in SMUCE.items()
+    }
 
 
 def selective_powers(signals, true_changes, rule, **options):

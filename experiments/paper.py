@@ -17,20 +17,17 @@ from .methods import (
     false_positive_rate,
     run_method,
     selective_powers,
-    smuce_false_positive_rate,
+    smuce_false_positive_rates,
     smuce_power,
 )
 from .output import make_parser, run_parts
-from .simulation import ALPHA, Study, ar1, bic, changes, levels, pooled, stairs, white
+from .simulation import ALPHA, ar1, bic, changes, draw, levels, pooled, stairs, white
+from .studies import TWO
 
-SIZES, TWO = (10, 20, 30, 40), {"n_bkps": 2}
+SIZES = (10, 20, 30, 40)
 RULES = {"fixed": lambda n: TWO, "unknown": lambda n: {"pen": bic(n)}}
 PAPER_POWER = {"fixed": [0.47, 0.95, 0.99, 1.00], "unknown": [0.51, 0.93, 0.98, 0.99]}
 NON_NORMAL = {"Laplace": stats.laplace(), "skew normal": stats.skewnorm(10), "t(20)": stats.t(20)}
-
-
-def draw(mean, trials, noise=white):
-    return Study(mean, {}, {}, noise).draw(trials)
 
 
 def draw_curves(panel, table, across, **labels):
@@ -39,28 +36,35 @@ def draw_curves(panel, table, across, **labels):
     panel.set(xlabel=across, xticks=table[across], ylim=(0, None), **labels)
 
 
+def _null_rows(trials):
+    for n in SIZES:
+        signals = draw(np.zeros(n), trials)
+        smuce = smuce_false_positive_rates(signals)
+        for count, rule in RULES.items():
+            rates = {
+                method: false_positive_rate(run_method(method, signals, rule(n), sigma=1))
+                for method in SELECTIVE
+            }
+            yield {"count": count, "n": n} | rates | smuce
+
+
+def _power_rows(trials):
+    for step in (1, 2, 3, 4):
+        signals, truth = draw(stairs(step), trials), changes(stairs(step))
+        smuce = {name: smuce_power(signals, truth, sigma) for name, sigma in SMUCE.items()}
+        for count, rule in RULES.items():
+            powers = selective_powers(signals, truth, rule(60), sigma=1)
+            published = {"OptSeg-SI in the paper": PAPER_POWER[count][step - 1]}
+            yield {"count": count, "step": step} | powers | smuce | published
+
+
+def _by_count(rows):
+    return sorted(rows, key=lambda row: row["count"])
+
+
 def comparison(output):
-    null_rows, power_rows = [], []
-    for count, rule in RULES.items():
-        for n in SIZES:
-            signals = draw(np.zeros(n), output.trials(5000))
-            null_rows.append(
-                {"count": count, "n": n}
-                | {
-                    m: false_positive_rate(run_method(m, signals, rule(n), sigma=1))
-                    for m in SELECTIVE
-                }
-                | {name: smuce_false_positive_rate(signals, sigma) for name, sigma in SMUCE.items()}
-            )
-        for step, published in enumerate(PAPER_POWER[count], start=1):
-            signals, truth = draw(stairs(step), output.trials(2000)), changes(stairs(step))
-            power_rows.append(
-                {"count": count, "step": step}
-                | selective_powers(signals, truth, rule(60), sigma=1)
-                | {name: smuce_power(signals, truth, sigma) for name, sigma in SMUCE.items()}
-                | {"OptSeg-SI in the paper": published}
-            )
-    null_table = output.table("paper_false_positives", null_rows)
+    null_table = output.table("paper_false_positives", _by_count(_null_rows(output.trials(5000))))
+    power_rows = _by_count(_power_rows(output.trials(2000)))
     power_table = output.table("paper_power", power_rows, decimals=2)
     figure, panels = plt.subplots(2, 2, figsize=(9, 6.5), layout="constrained")
     for (left, right), count in zip(panels, RULES):
@@ -110,7 +114,7 @@ def correlated(output):
         results = run_method("OptSeg-SI", signals, TWO, cov=AR([correlation], 1))
         rows.append(
             {"correlation": f"{correlation:.1f}", "OptSeg-SI": false_positive_rate(results)}
-            | {name: smuce_false_positive_rate(signals, sigma) for name, sigma in SMUCE.items()}
+            | smuce_false_positive_rates(signals)
         )
     output.table("paper_correlated", rows)
 

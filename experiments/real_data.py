@@ -8,6 +8,7 @@ from matplotlib import pyplot as plt
 
 from .methods import selective_powers, smuce_power
 from .simulation import changes, run_tests
+from .studies import BIC, TWO
 
 POOLS = {
     "gse11976_regions.csv": [0.75, 0.24, 0.33, 0.53],
@@ -21,7 +22,6 @@ KARYOTYPES = [
 ]
 LOGS = ["well_log.csv", "run_log.csv"]
 FILES = [*POOLS, "snijders_cgh.csv", *LOGS]
-BIC = {"pen": "bic"}
 
 
 def resampled_profiles(table, count):
@@ -40,7 +40,7 @@ def table_1(folder, output):
     rows = []
     for name, published in POOLS.items():
         profiles = resampled_profiles(pd.read_csv(folder / name).dropna(), output.trials(1000))
-        powers = selective_powers(profiles, [20, 40], {"n_bkps": 2})
+        powers = selective_powers(profiles, [20, 40], TWO)
         powers["SMUCE"] = smuce_power(profiles, [20, 40], None)
         data = name.partition("_")[0].upper()
         rows.append({"data": data, "source": "here"} | powers)

@@ -41,6 +41,11 @@ def bic(n_samples):
     return 2 * np.log(n_samples)
 
 
+def draw(mean, trials, noise=white):
+    rng = np.random.default_rng(0)
+    return [mean + noise(rng, mean.shape) for _ in range(trials)]
+
+
 class Study(NamedTuple):
     """Signals ``mean + noise``, and how they are tested."""
 
@@ -50,12 +55,9 @@ class Study(NamedTuple):
     noise: Callable = white
     estimator: Any = None  # by default ours for the rule, with jump=1
 
-    def draw(self, trials):
-        rng = np.random.default_rng(0)
-        return [self.mean + self.noise(rng, self.mean.shape) for _ in range(trials)]
-
     def run(self, trials):
-        return run_tests(self.draw(trials), self.rule, self.options, self.estimator)
+        signals = draw(self.mean, trials, self.noise)
+        return run_tests(signals, self.rule, self.options, self.estimator)
 
 
 def run_tests(signals, rule, options, estimator=None):

@@ -8,7 +8,7 @@ from ruptures_si import AR, Dynp
 
 from .simulation import Study, ar1, bic, levels, stairs, white
 
-KNOWN, TWO = {"sigma": 1}, {"n_bkps": 2}
+KNOWN, TWO, BIC = {"sigma": 1}, {"n_bkps": 2}, {"pen": "bic"}
 SCALES = np.array([1, 3, 0.5])
 CORRELATION = np.array([[1, 0.7, -0.3], [0.7, 1, 0], [-0.3, 0, 1]])
 MIXED = {"sigma": SCALES, "channel_corr": CORRELATION}
@@ -110,37 +110,37 @@ INTERVALS = {
     "steps of 3 in 3 channels": Study(np.outer(stairs(3), np.ones(3)), TWO, KNOWN),
 }
 
-_BIC, _ZIGZAG = {"pen": "bic"}, [0, 2, -1, 3, -2]
+_ZIGZAG = [0, 2, -1, 3, -2]
 ASSUMPTIONS_HOLD = {
     "noise, n=15, pen=1": null(15, {"pen": 1}, {}),
     "noise, n=200, pen=1": null(200, {"pen": 1}, {}),
     "noise, n=2000, n_bkps=2": null(2000, TWO, {}),
-    "two steps of 2, n=60": Study(stairs(2), _BIC, {}),
+    "two steps of 2, n=60": Study(stairs(2), BIC, {}),
     "4 steps, of which 1 is sought": Study(levels(_ZIGZAG, 30), {"n_bkps": 1}, {}),
-    "2 steps in 3 channels": Study(levels([[0] * 3, [2] * 3, [0] * 3], 30), _BIC, {}),
-    "a step in known AR(0.6)": Study(levels([0, 4], 50), _BIC, {"cov": AR([0.6], 1)}, ar1(0.6)),
+    "2 steps in 3 channels": Study(levels([[0] * 3, [2] * 3, [0] * 3], 30), BIC, {}),
+    "a step in known AR(0.6)": Study(levels([0, 4], 50), BIC, {"cov": AR([0.6], 1)}, ar1(0.6)),
     "AR(0.6) as a matrix, n=40": null(40, TWO, {"cov": toeplitz(0.6 ** np.arange(40))}, ar1(0.6)),
     "a step in AR(0.5), cov='ar1'": Study(levels([0, 4], 200), TWO, {"cov": "ar1"}, ar1(0.5)),
-    "a step every 20 samples": Study(levels(_ZIGZAG * 4, 20), _BIC, {}),
+    "a step every 20 samples": Study(levels(_ZIGZAG * 4, 20), BIC, {}),
 }
 # These are white noise on steps too, but they resemble a drift.
 LOOKS_LIKE_DRIFT = {
-    "a step every 10 samples": Study(levels(_ZIGZAG * 4, 10), _BIC, {}),
-    "a step every 5 samples": Study(levels(_ZIGZAG * 4, 5), _BIC, {}),
-    "5 levels that rise by 1, n=100": Study(levels(range(5), 20), _BIC, {}),
-    "10 levels that rise by 2, n=200": Study(levels(range(0, 20, 2), 20), _BIC, {}),
+    "a step every 10 samples": Study(levels(_ZIGZAG * 4, 10), BIC, {}),
+    "a step every 5 samples": Study(levels(_ZIGZAG * 4, 5), BIC, {}),
+    "5 levels that rise by 1, n=100": Study(levels(range(5), 20), BIC, {}),
+    "10 levels that rise by 2, n=200": Study(levels(range(0, 20, 2), 20), BIC, {}),
 }
 
 ASSUMPTIONS_FAIL = {
-    **{f"correlation {r}, n=200": null(200, _BIC, {}, ar1(r)) for r in (0.3, 0.6)},
-    "t(3) noise, n=200": null(200, _BIC, {}, lambda rng, n: rng.standard_t(3, n)),
-    "sigma doubles, n=200": null(200, _BIC, {}, lambda rng, n: white(rng, n) * levels([1, 2], 100)),
+    **{f"correlation {r}, n=200": null(200, BIC, {}, ar1(r)) for r in (0.3, 0.6)},
+    "t(3) noise, n=200": null(200, BIC, {}, lambda rng, n: rng.standard_t(3, n)),
+    "sigma doubles, n=200": null(200, BIC, {}, lambda rng, n: white(rng, n) * levels([1, 2], 100)),
     **{
-        f"random walk, n={n}": null(n, _BIC, {}, lambda rng, n: white(rng, n).cumsum())
+        f"random walk, n={n}": null(n, BIC, {}, lambda rng, n: white(rng, n).cumsum())
         for n in (20, 50, 100, 200, 1000)
     },
     **{
-        f"trend that rises by {rise}, n={n}": Study(np.linspace(0, rise, n), _BIC, {})
+        f"trend that rises by {rise}, n={n}": Study(np.linspace(0, rise, n), BIC, {})
         for n, rise in ((50, 5), (200, 2), (200, 5), (200, 10), (1000, 2))
     },
 }
@@ -156,8 +156,8 @@ TESTS = {
 }
 SITUATIONS = {
     "segments of 50, n_bkps=2 (right)": (levels([0, 1, 0], 50), TWO),
-    "segments of 50, pen='bic'": (levels([0, 1, 0], 50), _BIC),
+    "segments of 50, pen='bic'": (levels([0, 1, 0], 50), BIC),
     "segments of 50, n_bkps=4 (2 false)": (levels([0, 1, 0], 50), {"n_bkps": 4}),
     "segments of 50, pen=4 (many false)": (levels([0, 1, 0], 50), {"pen": 4}),
-    "a bump of 10 samples, pen='bic'": (levels([0, 2, 0], [70, 10, 70]), _BIC),
+    "a bump of 10 samples, pen='bic'": (levels([0, 2, 0], [70, 10, 70]), BIC),
 }

@@ -87,9 +87,17 @@ def event(bkps, k, window):
     return (lambda found: found == bkps) if window is None else (lambda found: bkps[k] in found)
 
 
+def detect(signal, min_size, jump, **rule):
+    return _detector(min_size, jump, rule.get("n_bkps")).fit_predict(signal, **rule)
+
+
+def _detector(min_size, jump, n_bkps):
+    return (Pelt if n_bkps is None else Dynp)(min_size=min_size, jump=jump)
+
+
 def infer(signal, min_size=2, jump=1, *, n_bkps=None, pen=None, **options):
     """Detect with our own detector for the rule, and test."""
-    detector = (Pelt if n_bkps is None else Dynp)(min_size=min_size, jump=jump)
+    detector = _detector(min_size, jump, n_bkps)
     return SelectiveInference(detector, **options).fit(signal).infer(n_bkps, pen)
 
 

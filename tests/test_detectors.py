@@ -8,7 +8,7 @@ from ruptures.exceptions import BadSegmentationParameters
 from ruptures_si import Dynp, Pelt
 
 from . import oracles
-from .helpers import draw_search, random_steps, seeds, steps
+from .helpers import detect, draw_search, random_steps, seeds, steps
 
 
 @given(seeds, st.sampled_from([1, 1, 3]))
@@ -17,10 +17,7 @@ def test_the_answer_is_that_of_the_unpruned_dp(seed, channels):
     n = int(rng.integers(30, 300))
     signal, search = random_steps(rng, n, 5, channels), draw_search(rng, n, 12, 7, 8)
     expected = oracles.plain_dp(signal, **search)[0]
-    detector = (Pelt if "pen" in search else Dynp)(
-        min_size=search.pop("min_size"), jump=search.pop("jump")
-    )
-    assert detector.fit_predict(signal, **search) == expected
+    assert detect(signal, **search) == expected
 
 
 @pytest.mark.parametrize("channels", [None, 3])

@@ -4,7 +4,7 @@ import ruptures as rpt
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from ruptures_si import AR, Dynp, Pelt
+from ruptures_si import AR
 
 from . import oracles
 from .helpers import (
@@ -12,6 +12,7 @@ from .helpers import (
     any_noise,
     assert_region_equals,
     contains,
+    detect,
     draw_noise,
     draw_search,
     event,
@@ -75,13 +76,10 @@ def check_against_detector(seed, noise, window, channels, n=600):
     arguments, cov = draw_noise(rng, noise, n)
     result = infer(signal, **search, **arguments, window=window)
     assert result.bkps == oracles.plain_dp(signal, **search)[0]
-    detector = (Pelt if "pen" in search else Dynp)(
-        min_size=search.pop("min_size"), jump=search.pop("jump")
-    )
     for k in rng.permutation(len(result.pvalues))[:3]:
         a, b = oracles.line(signal, result.bkps, k, cov, window)
         for z in probes(result, k, rng):
-            found = detector.fit_predict(a + b * z, **search)
+            found = detect(a + b * z, **search)
             assert event(result.bkps, k, window)(found) == contains(result.regions[k], z)
 
 

@@ -19,6 +19,7 @@ except ImportError as error:
 
 _SIGNAL, _MEANS, _SIGNIFICANT, _OTHER = "#8fb4d4", "#12395b", "#c8401e", "#555555"
 _MOST_POINTS = 8000
+_TIME_UNITS = ("days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
 _LABEL_SIZE = 8  # points
 
 
@@ -107,6 +108,8 @@ def _places(record: Record) -> tuple[np.ndarray, str]:
         index = index.to_timestamp()
     elif index is not None and index.inferred_type in ("date", "datetime"):
         index = pd.to_datetime(index, utc=index.inferred_type == "datetime")
+    elif index is not None and index.inferred_type in ("timedelta", "timedelta64"):
+        index = _in_time_units(pd.to_timedelta(index))
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None) if index.is_monotonic_increasing else None
         if index is not None:  # in local time, which may step back once a year
@@ -114,6 +117,13 @@ def _places(record: Record) -> tuple[np.ndarray, str]:
     elif index is not None and index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         return index.to_numpy(float), str(index.name or "")
     return np.arange(len(record["signal"]), dtype=float), "sample"
+
+
+def _in_time_units(index: pd.Index) -> pd.Index:
+    """Return durations as numbers of the largest unit that they span a few times."""
+    span = index.max() - index.min()
+    unit = next((u for u in _TIME_UNITS if span >= pd.Timedelta(3, u)), _TIME_UNITS[-1])
+    return (index / pd.Timedelta(1, unit)).rename(f"{index.name} ({unit})" if index.name else unit)
 
 
 def _outline(channel: Floats) -> Ints:

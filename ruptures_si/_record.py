@@ -63,6 +63,18 @@ def make_record(signal: Signal, contrasts: Contrasts, selection: Selection) -> R
     }
 
 
+def some_rows(record: Record, rows: np.ndarray) -> Record:
+    """Return the record of some breakpoints, given their ascending rows."""
+    keys = ["cuts", "mean_before", "mean_after", "shift", "statistic", "std_error", "reject"]
+    keys += ["log_pvalues", "pvalues_naive", "pvalues_corrected"]
+    part = record | {key: record[key][rows] for key in keys}
+    for key in ("regions", "sure", "possible"):
+        test, lower, upper, discrete = record[key]
+        kept = np.isin(test, rows)
+        part[key] = rows.searchsorted(test[kept]), lower[kept], upper[kept], discrete
+    return part
+
+
 def confidence_intervals(records: list[Record], alpha: float) -> np.ndarray:
     """Return the intervals of all the records' breakpoints, solving like ones together."""
     counts = [len(record["cuts"]) for record in records]

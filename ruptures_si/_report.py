@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._record import Record, confidence_intervals
+from ._record import Record, confidence_intervals, some_rows
 
 _MAX_ROWS, _MAX_CHANNELS = 60, 8  # of a brief table
 _WHERE_ALL = "summary() and to_frame() have all."
@@ -76,6 +76,11 @@ def format_pvalue(pvalue: float, log_pvalue: float | None = None) -> str:
     return f"{mantissa}e{int(exponent) + int(carry)}"
 
 
+def interval_name(alpha: float) -> str:
+    """Name an interval by its coverage, which is never rounded to 100%."""
+    return f"{100 * (1 - alpha):g}% interval" if alpha >= 1e-6 else f"1 - {alpha:g} interval"
+
+
 def _formatted(numbers: Any, scale: float) -> list[str]:
     """Give all numbers the decimals that show `scale`, a standard error, to three digits."""
     if 1e-4 < scale < 1e7:
@@ -86,11 +91,12 @@ def _formatted(numbers: Any, scale: float) -> list[str]:
 
 def _display(record: Record, brief: bool) -> tuple[pd.DataFrame, list[str]]:
     """Return the table as strings, and the lines that go below it."""
-    table, footer = frame([record]), []
-    scale = float(table["std_error"].median())
-    if brief and len(table) > _MAX_ROWS:
+    scale, footer = float(np.median(record["std_error"])), []
+    if brief and len(record["cuts"]) > _MAX_ROWS:
         footer.append(f"The {_MAX_ROWS} smallest p-values are shown; {_WHERE_ALL}")
-        table = table.nsmallest(_MAX_ROWS, "log_pvalue").sort_index()
+        smallest = np.argsort(record["log_pvalues"], kind="stable")[:_MAX_ROWS]
+        record = some_rows(record, np.sort(smallest))
+    table = frame([record])
     shown = dict(table.filter(["bkp", "label"]).astype(str).items())
     one_channel = "mean_before" in table
     if one_channel:
@@ -104,9 +110,7 @@ def _display(record: Record, brief: bool) -> tuple[pd.DataFrame, list[str]]:
             shown[f"shift {name}"] = _formatted(table[f"shift_{name}"], scale * (share or 1))
     shown["shift" if one_channel else "size"] = _formatted(table["statistic"], scale)
     limits = zip(_formatted(table["ci_lower"], scale), _formatted(table["ci_upper"], scale))
-    shown[f"{100 * (1 - record['alpha']):g}% interval"] = [
-        f"[{low}, {high}]" for low, high in limits
-    ]
+    shown[interval_name(record["alpha"])] = [f"[{low}, {high}]" for low, high in limits]
     shown["p-value"] = list(map(format_pvalue, table["pvalue"], table["log_pvalue"]))
     if record["correction"] is not None:
         shown["corrected"] = list(map(format_pvalue, table["pvalue_corrected"]))

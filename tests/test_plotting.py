@@ -45,6 +45,13 @@ def test_each_channel_gets_a_panel_with_dates_and_its_name_as_text(index):
     assert dates.num2date(np.mean(panels[1].get_xlim())).strftime("%Y-%m") == "2024-03"
 
 
+def test_durations_are_drawn_in_a_unit_of_time():
+    index = pd.timedelta_range(0, periods=60, freq="30min", name="elapsed")
+    _, (panel,) = infer(pd.Series(steps([0, 3], 30), index), pen="bic").plot()
+    assert panel.get_xlabel() == "elapsed (hours)"
+    assert lines(panel)["significant"].get_xdata().tolist() == [14.75]
+
+
 @pytest.mark.parametrize(
     "index", [list("ab") * 30, DAYS[::-1], pd.MultiIndex.from_product([[1, 2], range(30)])]
 )

@@ -1,9 +1,13 @@
+import gc
 import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.multitest import multipletests, multitest_methods_names
+
+from ruptures_si._correction import correct
+from ruptures_si._truncated import Law
 
 from .helpers import REFERENCE, infer, nile_flows, steps
 
@@ -115,3 +119,36 @@ def test_the_brief_table_leaves_the_shifts_of_many_channels_to_the_summary():
     assert "shift 119" in result.summary()
     assert "shift 119" not in repr(result) + result._repr_html_()
     assert "summary() and to_frame() have all" in repr(result)
+
+
+@pytest.mark.parametrize("method", multitest_methods_names)
+def test_every_correction_takes_pvalues_of_zero_and_one(method):
+    for pvalues in ([0.0], [1.0], [0, 0, 1e-320, 0.4, 0.4, 1, 1], [1e-300, 0, 0.9]):
+        pvalues = np.array(pvalues)
+        corrected, reject = correct(pvalues, method, 0.05)
+        assert ((corrected >= 0) & (corrected <= 1)).all()
+        np.testing.assert_array_equal(reject, pvalues < 1e-100)
+
+
+def test_holm_is_that_of_statsmodels_without_its_garbage_collection(monkeypatch):
+    pvalues = np.random.default_rng(0).random(30).round(2) ** 4
+    expected = multipletests(pvalues, 0.05, "holm")[1::-1]
+    monkeypatch.delattr(gc, "collect")
+    np.testing.assert_array_equal(correct(pvalues, "Holm", 0.05), expected)
+
+
+def test_repr_solves_only_the_intervals_that_it_shows(monkeypatch):
+    result, solved, limits = infer(steps([0, 5] * 50, 20), pen=15, sigma=1), [], Law.limits
+    whole = {tuple(line.split()) for line in result.summary().splitlines()}
+    monkeypatch.setattr(
+        Law, "limits", lambda law, *rest: solved.append(len(law.z)) or limits(law, *rest)
+    )
+    rows = {tuple(line.split()) for line in repr(result).splitlines() if line.endswith("yes")}
+    assert solved == [60] == [len(rows & whole)]
+
+
+@pytest.mark.parametrize(
+    ("alpha", "name"), [(1e-6, "99.9999%"), (1e-7, "1 - 1e-07"), (1e-17, "1 - 1e-17")]
+)
+def test_no_interval_is_called_certain(alpha, name):
+    assert f"{name} interval" in str(infer(steps([0, 5], 20), n_bkps=1, alpha=alpha))

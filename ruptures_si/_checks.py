@@ -15,7 +15,7 @@ def is_number(value: Any) -> bool:
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
-    if not is_number(value) or not float(value).is_integer() or value < least:
+    if not is_number(value) or not least <= value < math.inf or value % 1:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
     return int(value)
 
@@ -23,9 +23,13 @@ def whole_number(name: str, value: Any, least: int) -> int:
 def positive_number(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if not is_number(value) or not 0 < value < math.inf:
+    if not is_number(value) or not 0 < value < math.inf or _is_too_large(value):
         raise ValueError(f"{name} must be a positive and finite number, got {value!r}")
     return float(value)
+
+
+def _is_too_large(value: Any) -> bool:
+    return isinstance(value, int) and value > sys.float_info.max
 
 
 def level(alpha: Any) -> float:
@@ -35,7 +39,7 @@ def level(alpha: Any) -> float:
 
 
 def one_of(name: str, value: Any, choices: Sequence[Any]) -> None:
-    if not isinstance(value, str | bool | None) or value not in choices:
+    if not isinstance(value, str | bool | np.bool_ | None) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
 
 

@@ -7,11 +7,34 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 import numpy as np
-from joblib import effective_n_jobs
+from joblib import Parallel, effective_n_jobs
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _BAR_DELAY = 2.0  # seconds
+
+
+def workers(n_jobs: int | None) -> Parallel:
+    """Return joblib's workers, which yield results as they come if the backend can."""
+    try:
+        return Parallel(n_jobs, return_as="generator")
+    except ValueError:
+        return Parallel(n_jobs)
+
+
+def _is_watched() -> bool:
+    try:
+        return "ipykernel" in sys.modules or sys.stderr.isatty()
+    except (AttributeError, OSError, ValueError):  # a logger's stand-in, or a closed stream
+        return False
+
+
+def _can_write() -> bool:
+    try:
+        sys.stderr.write("")
+    except (AttributeError, OSError, ValueError):
+        return False
+    return True
 
 
 class Progress:
@@ -21,8 +44,7 @@ class Progress:
         self, label: str, total: int | None, show: bool | None, unit: str = "step"
     ) -> None:
         self._options = {"desc": label, "total": total, "unit": unit, "leave": bool(show)}
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        delay = 0 if show else _BAR_DELAY if show is None and watched else np.inf
+        delay = 0 if show else _BAR_DELAY if show is None and _is_watched() else np.inf
         self._due = time.monotonic() + delay
         self._done = 0
         self._bar: Any = None
@@ -31,7 +53,7 @@ class Progress:
         self._done += steps
         if self._bar is not None:
             self._bar.update(steps)
-        elif time.monotonic() >= self._due:
+        elif time.monotonic() >= self._due and _can_write():
             # tqdm.auto would warn in a notebook that has no widgets.
             from tqdm import tqdm
 

@@ -1,7 +1,10 @@
 """Importing, compiling, progress and interruption."""
 
 import _thread
+import contextlib
 import gc
+import io
+import os
 import subprocess
 import sys
 import threading
@@ -73,3 +76,52 @@ def test_work_beyond_a_limit_is_refused_with_advice():
         infer(steps([0, 9] * 50, 5000), pen=30, sigma=1, conditioning="path")
     with pytest.raises(ValueError, match="use Pelt"):
         infer(steps([0], 20_000), n_bkps=5000)
+
+
+class Logger:
+    def write(self, text):
+        pass
+
+
+def closed():
+    stream = io.StringIO()
+    stream.close()
+    return stream
+
+
+@pytest.mark.parametrize("progress", [None, True, np.True_, np.False_])
+@pytest.mark.parametrize("stderr", [Logger(), closed(), None])
+def test_any_stderr_will_do(stderr, progress, monkeypatch):
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(sys, "stderr", stderr)
+    monkeypatch.setattr(compiler.LISTENER, "explained", False)
+    double.__module__ = compiler.__name__
+    assert compiler._compile(double)(1) == 2
+    for method in ("exact", "grid"):
+        assert infer(steps([0, 3], 30), pen=10, progress=progress, method=method).bkps == [30, 60]
+
+
+def test_without_the_compiler_the_results_are_the_same():
+    code = """
+import numpy as np, ruptures as rpt, ruptures_si as si
+x = np.repeat([0, 3], 20) + np.random.default_rng(0).normal(size=40)
+for detector in (si.Dynp(jump=1), rpt.Binseg()):
+    for options in ({}, {"window": 5}, {"conditioning": "path"}):
+        print(si.SelectiveInference(detector, **options).fit(x).infer(2).log_pvalues.round(6))
+"""
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
+    found = subprocess.check_output(command, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    with contextlib.redirect_stdout(io.StringIO()) as expected:
+        exec(code)
+    assert found == expected.getvalue()
+
+
+@pytest.mark.parametrize("module", ["numba.core.cpu", "numba.core.types.misc"])
+def test_a_kernel_compiles_without_numbas_internals(module, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, module, None)
+        increment = compiler.leaf(lambda x: x + 1)
+        double = compiler._compile(lambda x: 2 * increment(x))
+    assert double(1) == 4

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ._covariance import Noise
+from ._extremes import farthest
 from ._kernels.cells import Lines
 from ._kernels.compiler import Floats, Ints
 from ._segmentation import centred, segment_means
 
 REACH = 20.0  # standard errors beyond the statistic out to which a region is always exact
+_MOST_ERRORS = 1e140  # its square, times a segment's length, must be finite
 
 
 class Contrasts:
@@ -60,7 +62,22 @@ class Contrasts:
         self._variances = noise.time.variances(self.bounds)
         precision = np.hypot.reduce(np.abs(self.direction @ noise.whitener), axis=1)
         self.std_error = np.sqrt(self._variances) / precision
+        self._check_range(values)
         self.z = self.length / self.std_error
+
+    def _check_range(self, values: Floats) -> None:
+        if (too_large := self.length / _MOST_ERRORS > self.std_error).any():
+            raise ValueError(
+                f"the shift at index {self.cuts[too_large][0]} is over {_MOST_ERRORS:g} standard "
+                f"errors, too many for 64-bit floats; check that sigma, "
+                f"{self.noise.sigma.max():g}, is in the signal's units, and that "
+                f"{farthest(values)} is no fill value"
+            )
+        if 0 < self.length.max() < self.std_error.min() / _MOST_ERRORS:
+            raise ValueError(
+                f"sigma, {self.noise.sigma.max():g}, is over {_MOST_ERRORS:g} times every shift, "
+                "too much for 64-bit floats; pass it in the signal's units"
+            )
 
     def __len__(self) -> int:
         return len(self.cuts)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ._checks import one_of
 from ._covariance import Dense, Noise, Stationary, checked_sigma, positive_definite
+from ._extremes import tamed
 from ._kernels.compiler import Bools, Floats
 from ._pilot import clear_steps, fit_ar1
 from ._segmentation import centred, residuals, segment_means
@@ -128,7 +129,12 @@ def ordinary(differences: Floats) -> Bools:
     """
     sizes = np.abs(differences)
     moved = sizes[sizes > 0]  # counts and rounded values mostly stand still
-    return sizes <= (_GROSS / _NORMAL_MAD * _median(moved) if len(moved) else 0)
+    kept = sizes <= (_GROSS / _NORMAL_MAD * _median(moved) if len(moved) else 0)
+    if len(moved) < len(sizes) and not kept.all():
+        # A flat run between gross steps is a fill value, and says nothing about the noise.
+        stretch = np.cumsum(~kept)
+        kept &= (np.bincount(stretch, sizes * kept) > 0)[stretch]
+    return kept
 
 
 def difference_sigma(channel: Floats, ignored: Bools | None = None) -> float:
@@ -172,8 +178,11 @@ def _estimate_sigma(
     if method == "max_segment" and bkps is not None:
         edges, margin = np.array([0, *bkps]), 1.0
         lengths = np.diff(edges)[:, None]
-        squares = segment_means(residuals(centred(values), edges) ** 2, edges) * lengths
-        levels = np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
+        # About its first sample, a run of fill values has no rounding error.
+        misfit = residuals(values - np.repeat(values[edges[:-1]], lengths[:, 0], axis=0), edges)
+        largest = np.maximum(np.abs(misfit).max(axis=0), 1e-300)
+        squares = segment_means((misfit / largest) ** 2, edges) * lengths
+        levels = largest * np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
     elif method == "mad" and not _is_coarse(values[:, noisy]):
         differences = np.diff(values, axis=0)
         spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
@@ -247,6 +256,7 @@ def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
             f"cov='ar1' needs at least 20 samples, but the signal has {n_samples}; "
             "pass cov=AR(coefs, sigma)"
         )
+    values = np.column_stack([tamed(channel[:, None]) for channel in values.T])
     values = centred(values) / [difference_sigma(channel) for channel in values.T]
     rough, steps = _ar1_from_differences(values, work)
     edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [n_samples]])

@@ -2,7 +2,7 @@
 
 import copy
 import inspect
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,14 @@ class Pipeline:
     """An estimator with the signal that it is to see: its own, or else `signal`."""
 
     def __init__(self, estimator: Any, signal: Signal | None) -> None:
-        self._estimator = estimator
+        self.estimator = estimator
         self._cost = getattr(estimator, "cost", None)
         self._fitted_on = _fitted_signal(estimator) if signal is None else None
-        self.signal = signal or as_signal(self._fitted_on)
+        self.signal = self._whole = signal or as_signal(self._fitted_on)
+        if isinstance(self._cost, costs.CostLinear):  # the other columns are fixed regressors
+            names = self.signal.names and self.signal.names[:1]
+            self.signal = replace(self.signal, values=self.signal.values[:, :1], names=names)
+        self.uses_own_signal = signal is None
         self.is_ours = type(estimator) in _OURS
         self.is_l2 = type(self._cost) is costs.CostL2
         self.search = _SEARCHES.get(type(estimator)) if self.is_l2 else None
@@ -56,7 +60,7 @@ class Pipeline:
     def name(self) -> str:
         settings = {"cost": self.cost_name, "min_size": self.min_size, "jump": self.jump}
         listed = ", ".join(f"{key}={value}" for key, value in settings.items() if value is not None)
-        return f"{type(self._estimator).__name__}({listed})"
+        return f"{type(self.estimator).__name__}({listed})"
 
     @property
     def other_change(self) -> str | None:
@@ -69,63 +73,66 @@ class Pipeline:
 
     @property
     def has_known_code(self) -> bool:
-        return (self.is_ours or _is_ruptures(self._estimator)) and _is_ruptures(self._cost)
+        return (self.is_ours or _is_ruptures(self.estimator)) and _is_ruptures(self._cost)
 
     @property
-    def may_keep_old_data(self) -> bool:
-        return self._fitted_on is not None and not self.has_known_code
+    def is_fitted_on_its_signal(self) -> bool | None:
+        """Whether the user fitted the estimator to this very signal; None if it does not tell."""
+        if self._fitted_on is not None:
+            return True
+        try:
+            kept = as_signal(_fitted_signal(self.estimator))
+        except (TypeError, ValueError):
+            return None
+        return np.array_equal(kept.values, self._whole.values)
+
+    def on(self, values: Floats) -> "Pipeline":
+        return Pipeline(self.estimator, replace(self.signal, values=values))
 
     def why_not_optimal(self) -> str:
         """Say why the estimator's answer can differ from that of its algorithm."""
         if isinstance(self._fitted_on, pd.DataFrame):
             return "a DataFrame changes ruptures' l2 cost, since pandas' variance has ddof=1"
-        if type(self._estimator) in (rpt.Pelt, rpt.KernelCPD) and self.min_size > self.jump:
+        if type(self.estimator) in (rpt.Pelt, rpt.KernelCPD) and self.min_size > self.jump:
             return "ruptures prunes too early when min_size > jump, or loses digits to rounding"
         return "rounding decided a near tie in ruptures' own arithmetic"
 
     def run(self, rule: Rule | None) -> list[int]:
         """Return the breakpoints that the user's pipeline gives."""
         if self._fitted_on is None:
-            return self.rerun(self.signal.values, rule)
-        estimator = self._estimator
+            return self.predict(self.blank().fitted_copy(self.signal.values, {}), rule)
+        estimator = self.estimator
         if type(estimator) is rpt.KernelCPD:
             estimator = copy.copy(estimator)
             estimator.segmentations_dict = dict(estimator.segmentations_dict)
         elif self.search is None:  # its predict may store something
             estimator = copy.deepcopy(estimator)
-        return self._predict(estimator, rule)
+        return self.predict(estimator, rule)
 
-    def rerun(self, values: Floats, rule: Rule | None) -> list[int]:
-        """Fit a fresh copy of the estimator to `values`, in the form that the user gave it."""
-        data: Any = values[:, 0].copy() if self.signal.flat else values.copy()
+    def fitted_copy(self, values: Floats, arguments: dict[str, Any]) -> Any:
+        """Fit a copy of the estimator to `values`, in the form that the user gave it."""
+        whole = np.hstack([values, self._whole.values[:, values.shape[1] :]])
+        data: Any = whole[:, 0] if self.signal.flat else whole
         if isinstance(self._fitted_on, pd.DataFrame):
             data = pd.DataFrame(data, self._fitted_on.index, self._fitted_on.columns)
         elif getattr(self._fitted_on, "dtype", None) == np.float32:
             data = data.astype(np.float32)
-        estimator = copy.deepcopy(self._blank)
-        estimator.fit(data)
-        if self.may_keep_old_data and not np.array_equal(
-            as_signal(_fitted_signal(estimator)).values, as_signal(data).values
-        ):
-            raise _needs_signal(estimator, "keeps a changed copy of its signal")
-        return self._predict(estimator, rule)
+        estimator = copy.deepcopy(self.estimator)
+        estimator.fit(data, **arguments)
+        if self._fitted_on is not None and not self.has_known_code:
+            kept = as_signal(_fitted_signal(estimator))
+            if not np.array_equal(kept.values, as_signal(data).values):
+                raise _needs_signal(estimator, "keeps a changed copy of its signal")
+        return estimator
 
-    def for_workers(self) -> "Pipeline":
-        """Return a copy that can `rerun`, without the fitted estimator's large tables."""
-        light = copy.copy(self)
-        light._estimator = light._blank = self._blank
-        light._cost = getattr(self._blank, "cost", None)
-        return light
-
-    @cached_property
-    def _blank(self) -> Any:
-        """A copy of the estimator without what ruptures' costs keep from one fit to the next."""
+    def blank(self) -> "Pipeline":
+        """Return a copy without what ruptures' costs keep from one fit to the next."""
         copies: dict[int, Any] = {}
         try:
-            blank = copy.deepcopy(self._estimator, copies)
+            blank = copy.deepcopy(self.estimator, copies)
         except Exception as error:
             raise TypeError(
-                f"{type(self._estimator).__name__} cannot be copied ({error}), so it cannot be "
+                f"{type(self.estimator).__name__} cannot be copied ({error}), so it cannot be "
                 "run again unchanged; give it a __deepcopy__ method"
             ) from error
         for part in copies.values():
@@ -133,9 +140,11 @@ class Pipeline:
                 part.gamma = None
             if isinstance(part, costs.CostRbf | costs.CostCosine):
                 part._gram = None
-        return blank
+        light = copy.copy(self)
+        light.estimator, light._cost = blank, getattr(blank, "cost", None)
+        return light
 
-    def _predict(self, estimator: Any, rule: Rule | None) -> list[int]:
+    def predict(self, estimator: Any, rule: Rule | None) -> list[int]:
         bkps = estimator.predict(**({} if rule is None else {rule.name: rule.value}))
         return as_bkps(bkps, len(self.signal.values), "the estimator's answer")
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._kernels.compiler import Floats
+from .exceptions import AssumptionWarning
 
 _NOT_NUMBERS = {
     "c": "complex numbers; take the real part, or pass both parts as two channels",
@@ -19,6 +20,8 @@ _NOT_NUMBERS = {
     "U": "text; drop it or convert it to numbers",
     "T": "text; drop it or convert it to numbers",
 }
+_LARGEST = 1e300  # sums of larger values overflow
+_TIMES = ("datetime64", "datetime", "date", "period", "timedelta64", "timedelta")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,24 @@ def as_signal(data: Any, what: str = "signal") -> Signal:
     _check_finite(signal, what)
     signal.values.flags.writeable = False
     return signal
+
+
+def check_time_order(signal: Signal) -> list[Warning]:
+    """Return a warning if the index holds times, and they do not increase."""
+    if signal.index is None or signal.index.inferred_type not in _TIMES:
+        return []
+    rows = np.flatnonzero(signal.index.notna())
+    times = signal.index[rows]
+    if times.is_monotonic_increasing:
+        return []
+    back = int(np.argmax(times[1:] < times[:-1])) + 1
+    return [
+        AssumptionWarning(
+            f"The index is out of order: {times[back]} at index {rows[back]} follows "
+            f"{times[back - 1]}. The samples were tested in the order given; call sort_index() "
+            "before detection."
+        )
+    ]
 
 
 def _is_polars(data: Any) -> bool:
@@ -135,11 +156,13 @@ def transposed_hint(shape: tuple[int, ...], what: str = "signal") -> str:
 
 
 def _check_finite(signal: Signal, what: str) -> None:
-    if np.isfinite(signal.values).all():
+    if signal.values.min() >= -_LARGEST and signal.values.max() <= _LARGEST:
         return
     bad, kind = np.isnan(signal.values), "missing (NaN or masked)"
     if not bad.any():
         bad, kind = np.isinf(signal.values), "infinite"
+    if not bad.any():
+        bad, kind = np.abs(signal.values) > _LARGEST, f"overlarge (beyond {_LARGEST:g})"
     row, channel = np.argwhere(bad)[0]
     place = f"index {row}" if signal.index is None else f"index {row} ({signal.index[row]})"
     if not signal.flat:

@@ -6,13 +6,12 @@ import pickle
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import delayed, effective_n_jobs
 
-from ._estimation import NoNoiseError
 from ._record import Record
 from ._segmentation import Rule
 from ._signal import as_signal
-from ._work import Progress, Work
+from ._work import Progress, Work, workers
 from .inference import SelectiveInference
 
 Outcome = tuple[Record, list[Warning]] | Exception
@@ -33,7 +32,7 @@ def run_all(
     )
     outcomes: list[Outcome] = []
     with Progress("testing", len(series), inference.progress, "series") as progress:
-        for remarks, columns in Parallel(n_jobs, return_as="generator")(tasks):
+        for remarks, columns in workers(n_jobs)(tasks):
             records = (dict(zip(columns, row)) for row in zip(*map(_unpacked, columns.values())))
             outcomes += [
                 one if isinstance(one, Exception) else (next(records), one) for one in remarks
@@ -69,8 +68,6 @@ def _test_each(
 
 def _portable(error: Exception) -> Exception:
     """Return a copy that holds no traceback, and that can travel back from a worker."""
-    if isinstance(error, NoNoiseError):  # a stored result must name no private class
-        return ValueError(*error.args)
     try:
         return pickle.loads(pickle.dumps(error))
     except Exception:

@@ -13,7 +13,7 @@ class SelectiveInferenceWarning(UserWarning):
 
 
 class AssumptionWarning(SelectiveInferenceWarning):
-    """The data contradicts the noise model, so the p-values may be wrong."""
+    """The data contradicts the noise model or another assumption, so the result may mislead."""
 
 
 class BreakpointMismatchWarning(SelectiveInferenceWarning):

@@ -8,6 +8,7 @@ import numpy as np
 from ruptures.base import BaseEstimator
 
 from . import _checks
+from ._cautions import one_change_found_twice
 from ._contrasts import Contrasts
 from ._correction import check_correction
 from ._covariance import Noise
@@ -17,7 +18,7 @@ from ._pipeline import Pipeline, as_bkps, check_estimator, pick_rule
 from ._record import Record, empty_record, make_record
 from ._segmentation import Rule
 from ._selection import Selector, choose_selector
-from ._signal import Signal, as_signal
+from ._signal import Signal, as_signal, check_time_order
 from ._work import Work
 from .noise import AR
 from .result import InferenceResult
@@ -203,7 +204,10 @@ class SelectiveInference(BaseEstimator):
         if claimed is not None:
             claimed = as_bkps(claimed, len(signal.values), "bkps")
         if rule is not None and math.isnan(rule.value):
-            noise = self._fit_noise(signal, None, work)
+            try:
+                noise = self._fit_noise(signal, None, work)
+            except NoNoiseError as error:
+                raise ValueError(*error.args) from None
             rule = _bic(pipeline, noise)
         path = self.conditioning == "path"
         selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
@@ -211,17 +215,21 @@ class SelectiveInference(BaseEstimator):
         try:
             if noise is None or (isinstance(self.sigma, str) and self.sigma == "max_segment"):
                 noise = self._fit_noise(signal, bkps, work)
-        except NoNoiseError:
+        except NoNoiseError as error:
             if len(bkps) > 1:
-                raise
+                raise ValueError(*error.args) from None
         notes = selector.notes
         if noise is None or len(bkps) == 1:
             record = empty_record(signal, noise)
         else:
             contrasts = Contrasts(signal.values, bkps, noise, self.window and int(self.window))
             record = make_record(signal, contrasts, selector.select(bkps, contrasts))
-            any_small = record["log_pvalues"].min() <= math.log(max(self.alpha, 0.05))
-            notes += check_assumptions(signal, noise, any_small, work)
+            small = record["log_pvalues"] <= math.log(max(self.alpha, 0.05))
+            notes += check_assumptions(signal, noise, small.any(), work)
+            notes += one_change_found_twice(
+                signal, contrasts, small, pipeline.min_size, pipeline.jump
+            )
+        notes += check_time_order(signal)
         record.update(self._describe(pipeline, rule, selector), notes=tuple(map(str, notes)))
         return record, notes
 
@@ -268,7 +276,10 @@ def _bic(pipeline: Pipeline, noise: Noise) -> Rule:
             f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; "
             "pass a number"
         )
-    n_samples, variances = len(pipeline.signal.values), np.square(noise.sigma[noise.sigma > 0])
-    return Rule.checked(
-        "pen", (len(variances) + 1) * variances.mean() * math.log(max(n_samples, 2))
-    )
+    n_samples, levels = len(pipeline.signal.values), noise.sigma[noise.sigma > 0]
+    if not 1e-150 < levels.max() < 1e150:
+        raise ValueError(
+            f"the noise level is {levels.max():g}, whose square, which pen='bic' needs, does not "
+            "fit a 64-bit float; rescale the signal and any given sigma to values nearer 1"
+        )
+    return Rule("pen", (len(levels) + 1) * float(np.mean(levels**2)) * math.log(max(n_samples, 2)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ._checks import whole_number
 from ._covariance import Stationary, checked_sigma
+from ._segmentation import centred
 from ._signal import as_signal
 
 __all__ = ["AR"]
@@ -78,9 +79,12 @@ class AR:
             raise ValueError(
                 f"{signal.channel_name(channel)} of noise is constant; pass a noisy stretch"
             )
+        values = centred(values)
+        scales = np.abs(values).max(axis=0)  # so that no square overflows or underflows
+        values /= scales
         correlations = np.mean([acf(channel, nlags=order) for channel in values.T], axis=0)
         coefs = levinson_durbin(correlations, nlags=order, isacov=True)[1]
-        sigma = values.std(axis=0, ddof=1)
+        sigma = scales * values.std(axis=0, ddof=1)
         return cls(coefs, sigma if len(sigma) > 1 else sigma[0])
 
     @classmethod
@@ -96,8 +100,13 @@ class AR:
         -------
         AR
         """
-        if not hasattr(results, "ar_lags") or not hasattr(results, "sigma2"):
+        if not hasattr(results, "ar_lags") or "sigma2" not in dir(results):
             raise TypeError(f"pass the result of AutoReg(...).fit(), not {type(results).__name__}")
+        if results.model.endog is None:
+            raise ValueError(
+                "this AutoReg fit has lost its data to remove_data(), and with it the size of "
+                "its noise; call AR.from_autoreg before that, or pass AR(coefs, sigma)"
+            )
         lags = np.array(results.ar_lags or [], dtype=int)
         params = dict(zip(results.model.exog_names, np.asarray(results.params)))
         coefs = np.zeros(lags.max(initial=0))

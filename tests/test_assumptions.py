@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+import ruptures as rpt
+from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from ruptures_si import AR, AssumptionWarning
+from ruptures_si import AR, AssumptionWarning, Pelt, SelectiveInference
+from ruptures_si._diagnostics.shape import _ljung_box
 
-from .helpers import any_noise, ar1_noise, infer
+from .helpers import any_noise, ar1_noise, infer, steps
 
 STEP = np.repeat([0.0, 4.0], 200)
 
@@ -61,3 +64,39 @@ def test_a_walk_or_a_trend_gets_no_small_pvalue_in_silence(drift, options):
     rng = np.random.default_rng(0)
     results = [infer(drift(rng), n_bkps=2, **options) for _ in range(40)]
     assert not any(result.reject.any() and not result.warnings for result in results)
+
+
+@any_noise
+@pytest.mark.parametrize("period", [365, 120])
+@pytest.mark.parametrize("options", [{}, {"cov": "ar1"}])
+def test_a_season_gets_no_small_pvalue_in_silence(options, period):
+    rng, season = np.random.default_rng(0), 10 * np.sin(2 * np.pi * np.arange(365) / period)
+    results = [infer(season + 3 * normal(rng, 365), pen="bic", **options) for _ in range(30)]
+    assert not any(result.reject.any() and not result.warnings for result in results)
+
+
+@pytest.mark.parametrize("options", [{}, {"cov": "ar1"}])
+@pytest.mark.parametrize("size", [15, -100, 1e9])
+@pytest.mark.parametrize("place", [0, 20, 399])
+def test_a_lone_spike_is_called_an_outlier_and_nothing_else(place, size, options):
+    signal = STEP + normal(np.random.default_rng(0)) + size * (np.arange(400) == place)
+    with pytest.warns(AssumptionWarning, match="outliers") as caught:
+        infer(signal, pen="bic", **options)
+    assert str(caught[0].message).count("p-values may be") == 1
+
+
+def test_the_ljung_box_pvalue_is_that_of_statsmodels():
+    noise = ar1_noise(np.random.default_rng(0), 200, 0.2)
+    expected = acorr_ljungbox(noise, [1, 4])["lb_pvalue"]
+    np.testing.assert_allclose([_ljung_box(noise, lag) for lag in (1, 4)], expected)
+
+
+@any_noise
+@pytest.mark.parametrize("channels", [None, 2])
+@pytest.mark.parametrize("detector", [Pelt(), rpt.Binseg()])
+def test_one_step_that_is_cut_on_both_sides_is_pointed_out(detector, channels):
+    inference = SelectiveInference(detector).fit(steps([0, 8], [52, 48], channels=channels))
+    with pytest.warns(AssumptionWarning, match=r"\(50, 55\).*at \[52\].*jump=1"):
+        assert inference.infer(pen="bic").significant_bkps == [50, 55, 100]
+    real = inference.fit(steps([0, 5, 10], [50, 5, 45], channels=channels)).infer(pen="bic")
+    assert (real.significant_bkps, real.warnings) == ([50, 55, 100], ())

@@ -3,6 +3,7 @@ import pickle
 import joblib
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import ruptures as rpt
 from statsmodels.stats.multitest import multipletests
@@ -110,3 +111,37 @@ def test_processes_and_a_dask_cluster_give_identical_results():
         with joblib.parallel_config(backend="dask"):
             assert infer_many(INFERENCE, signals, pen="bic").to_frame().equals(expected)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 1
+
+
+DAYS = pd.date_range("2024-01-01", periods=240, freq="24min")
+TIMED = pd.DataFrame({"time": DAYS, "level": LONG["level"]})
+
+
+@pytest.mark.parametrize(
+    ("signals", "columns"),
+    [
+        (pl.DataFrame(LONG.to_dict("list")).drop("year").group_by("site"), ["site"]),
+        (pl.DataFrame(LONG.to_dict("list")).group_by("site", "year"), ["site", "year"]),
+        (pl.DataFrame(TIMED.to_dict("list")).group_by_dynamic("time", every="1d"), ["time"]),
+        (TIMED.resample("D", on="time"), ["time"]),
+        (TIMED.set_index("time").resample("D"), ["time"]),
+        (TIMED.set_index("time")["level"].resample("D"), ["time"]),
+        (TIMED.assign(other=0).set_index("time").resample("D")["level"], ["time"]),
+        (TIMED.assign(other=0).resample("D", on="time")[["level"]], ["time"]),
+    ],
+)
+def test_polars_groups_and_resampling_work_as_groupby_does(signals, columns):
+    found, expected = (infer_many(INFERENCE, one, pen=5).to_frame() for one in (signals, SERIES))
+    assert list(found.columns[: len(columns) + 1]) == [*columns, "bkp"]
+    same = ["bkp", "mean_before", "log_pvalue"]
+    pd.testing.assert_frame_equal(found[same], expected[same])
+
+
+def test_a_backend_that_cannot_yield_results_gives_the_same_ones():
+    def run():
+        grid = infer(SERIES["a"], pen=10, method="grid", grid_step=0.5)
+        return grid.summary(), infer_many(INFERENCE, SERIES, pen=5).to_frame().to_csv()
+
+    expected = run()
+    with joblib.parallel_config(backend="multiprocessing", n_jobs=2):
+        assert run() == expected

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 import ruptures as rpt
 
-from ruptures_si import Pelt, SelectiveInference
+from ruptures_si import AssumptionWarning, Pelt, SelectiveInference
 
 from .helpers import any_noise, infer, steps
 
@@ -153,3 +153,20 @@ def test_ties_give_pvalues_and_never_nan(detector, seed):
         result = SelectiveInference(detector, sigma=0.7, window=window).fit(signal).infer(**rule)
         assert ((result.pvalues > 1e-6) & (result.pvalues <= 1)).all()
         assert not np.isnan(result.conf_int()).any()
+
+
+DAYS = pd.date_range("2024-01-01", periods=75)
+
+
+@pytest.mark.parametrize("index", [DAYS, DAYS.to_period(), DAYS - DAYS[0], pd.Index(DAYS.date)])
+def test_times_that_are_out_of_order_are_pointed_out(index):
+    with pytest.warns(AssumptionWarning, match=r"out of order.*index 10.*sort_index"):
+        infer(pd.Series(WHOLE, index[np.roll(np.arange(75), 10)]), pen="bic")
+    assert not infer(pd.Series(steps([0, 3, 0], 25), index[np.arange(75) // 2]), pen="bic").warnings
+
+
+@pytest.mark.parametrize("rule", [{"pen": "bic"}, {"n_bkps": 1}])
+def test_a_constant_signal_raises_no_private_class(rule):
+    with pytest.raises(ValueError, match="pass sigma") as caught:
+        infer([7] * 30, **rule)
+    assert caught.type is ValueError

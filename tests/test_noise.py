@@ -75,6 +75,13 @@ def test_a_model_comes_from_a_quiet_stretch_or_from_autoreg():
     assert AR.from_autoreg(AutoReg(noise, [2]).fit()).coefs[0] == 0
 
 
+def test_an_autoreg_fit_without_its_data_is_named():
+    fit = AutoReg(steps([0], 50), 1).fit()
+    fit.remove_data()
+    with pytest.raises(ValueError, match="remove_data"):
+        AR.from_autoreg(fit)
+
+
 def test_an_ar_model_without_sigma_estimates_the_marginal_one():
     signal = np.repeat([0, 20], 2000) + 3 * ar1_noise(np.random.default_rng(0), 4000, 0.6)
     assert infer(signal, n_bkps=1, cov=AR([0.6])).sigma == pytest.approx(3, rel=0.05)

@@ -8,13 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import fft, special
 
 from .._covariance import Stationary
-from .._estimation import ordinary
+from .._estimation import difference_sigma, ordinary
 from .._kernels.compiler import Floats
-from .._pilot import dot, largest_steps
+from .._pilot import clear_steps, dot, fit_ar1, largest_steps
 from .._segmentation import segment_means
+from .._work import Work
 from .residuals import LEVEL, Finding, Residuals
 
 
@@ -71,6 +72,37 @@ def trend(pilot: Residuals, level: float) -> Finding | None:
         "The signal has a trend",
         f"a slope of {evidence:.1f} standard errors, which fits as well as more steps",
         "remove the trend first, or test the differences, np.diff(signal, axis=0)",
+    )
+
+
+def curve(pilot: Residuals, level: float) -> Finding | None:
+    """Compare steps with a smooth curve, such as a season, each under AR(1) noise of its own."""
+    signal, n_samples = pilot.signal, len(pilot.signal)
+    if n_samples < 40 or (pilot.time.is_white and pilot.n_steps < 2):
+        return None
+    # The cosine transform splits both the squares and the squared differences by frequency, so
+    # two cumulative sums give the fit of the k slowest cosines for every k.
+    power = fft.dct(signal, norm="ortho") ** 2
+    roughness = power * (1 - np.cos(np.pi * np.arange(n_samples) / n_samples))
+    counts = np.arange(2, n_samples // 10)
+    squares, rough = (np.cumsum(part[::-1])[::-1][counts + 1] for part in (power, roughness))
+    variances = rough * (2 - rough / np.maximum(squares, 1e-300)) / (n_samples - counts - 1)
+    price = math.log(n_samples)
+    costs = n_samples * np.log(np.maximum(variances, 1e-300)) + price * counts
+    needed = costs.min() - 2 * math.log(level)
+    as_white = n_samples * math.log(dot(pilot.raw, pilot.raw) / (n_samples - pilot.n_steps - 1))
+    if as_white + 2 * price * pilot.n_steps < needed:
+        return None
+    if fit_ar1(signal, pilot.edges, 2 * price).cost < needed:
+        return None
+    if not pilot.time.is_white:  # the pilot allows for correlation, so it may pass over real steps
+        edges = clear_steps(signal, difference_sigma(signal) ** 2, Work(1, False))
+        if fit_ar1(signal, edges, 2 * price).cost < needed:
+            return None
+    return Finding(
+        "The signal follows a smooth curve, such as a season or a trend",
+        "that fits better than steps do",
+        "remove the season or trend first, for example with statsmodels' STL",
     )
 
 

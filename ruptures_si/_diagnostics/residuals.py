@@ -1,13 +1,16 @@
 """What every check takes and returns."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from .._covariance import Dense, Noise, Stationary
 from .._estimation import difference_sigma
 from .._kernels.compiler import Floats, Ints
 from .._pilot import clear_steps, dot
-from .._segmentation import centred, residuals
+from .._segmentation import residuals
 from .._work import Work
 
 LEVEL = 0.002  # of each test, shared among the channels
@@ -41,14 +44,11 @@ class Residuals:
         return len(self.edges) - 2
 
 
-def pilot_residuals(values: Floats, channel: int, noise: Noise, work: Work) -> Residuals | None:
-    """Return None if the channel has no noise to check."""
+def pilot_residuals(signal: Floats, noise: Noise, work: Work) -> Residuals | None:
+    """Take a channel in units of its sigma. Return None if it has no noise to check."""
     time = noise.time
-    if noise.sigma[channel] == 0:
-        return None
-    signal = centred(values[:, channel]) / noise.sigma[channel]
     spread = difference_sigma(signal) ** 2 if time.is_white else max(time.long_run_variance, 1)
-    if not 0 < spread < 1e200:
+    if spread < 1e-100:
         return None
     for _ in range(2):
         edges = clear_steps(signal, spread, work)
@@ -62,6 +62,17 @@ def pilot_residuals(values: Floats, channel: int, noise: Noise, work: Work) -> R
             break
         spread = variance
     return Residuals(signal, edges, raw, white, variance, time, noise.estimated)
+
+
+def without_spikes(signal: Floats, caution: float = 1.0) -> tuple[Floats, Ints]:
+    """Replace the samples that stand far from both neighbours, and say which those are."""
+    padded = np.concatenate([signal[2:3], signal, signal[-3:-2]])
+    before, after = padded[:-2], padded[2:]
+    nearest = np.clip(signal, np.minimum(before, after), np.maximum(before, after))
+    # The largest of n normal differences is about this far out.
+    limit = 2 * math.sqrt(math.log(len(signal)) + 1) * difference_sigma(signal)
+    is_spike = np.abs(signal - nearest) > caution * limit
+    return np.where(is_spike, nearest, signal), np.flatnonzero(is_spike)
 
 
 def pvalue_text(pvalue: float) -> str:

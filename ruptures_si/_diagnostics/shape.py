@@ -36,9 +36,7 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
             (correlation, white), lag = hidden, 1
         elif not clear.any():
             return None
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-
-    pvalue = acorr_ljungbox(white, [lag])["lb_pvalue"].iloc[0]
+    pvalue = _ljung_box(white, lag)
     if pvalue > 10 * level:
         return None
     only_negative = correlation < 0 and excess[clear].max() < -correlation / 1.1
@@ -51,6 +49,14 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
         else "pass cov=AR.from_noise(stretch_without_change, order) with a higher order",
         "too large" if only_negative else "too small",
     )
+
+
+def _ljung_box(noise: Floats, last_lag: int) -> float:
+    """Return the p-value. statsmodels would correlate at every lag, in quadratic time."""
+    noise, n_samples, lags = noise - noise.mean(), len(noise), np.arange(1, last_lag + 1)
+    found = np.array([dot(noise[lag:], noise[:-lag]) for lag in lags]) / dot(noise, noise)
+    statistic = n_samples * (n_samples + 2) * np.sum(found**2 / (n_samples - lags))
+    return float(special.chdtrc(last_lag, statistic))
 
 
 def _correlation_behind_steps(pilot: Residuals, level: float) -> tuple[float, Floats] | None:
@@ -85,10 +91,16 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
         return None
     from statsmodels.stats.stattools import jarque_bera
 
+    return outliers(
+        f"largest {math.sqrt(squares.max() / pilot.variance):.1f} standard deviations, excess "
+        f"kurtosis {kurtosis:.1f}, Jarque-Bera {pvalue_text(jarque_bera(white)[1])}"
+    )
+
+
+def outliers(evidence: str) -> Finding:
     return Finding(
         "The residuals are heavy-tailed or have outliers",
-        f"largest {math.sqrt(squares.max() / pilot.variance):.1f} standard deviations, excess "
-        f"kurtosis {kurtosis:.1f}, Jarque-Bera {pvalue_text(jarque_bera(white)[1])}",
+        evidence,
         "short segments suffer most, so remove outliers or transform the signal (log, square "
         "root, ranks), and pass a larger min_size",
     )
@@ -137,8 +149,12 @@ def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
     # Steps that are too small to find inflate the residuals, but hardly their differences.
     if np.square(np.diff(pilot.white)).mean() / 2 < needed:
         return None
+    return understated(math.sqrt(pilot.variance))
+
+
+def understated(ratio: float) -> Finding:
     return Finding(
         "The noise is larger than the given level",
-        f"{math.sqrt(pilot.variance):.3g} times",
+        f"{ratio:.3g} times",
         "pass the standard deviation of the noise itself, or leave sigma out to estimate it",
     )

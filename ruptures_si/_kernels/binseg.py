@@ -18,6 +18,11 @@ DETECT, ALL_CUTS, ONE_CUT, SAME_PATH = range(4)  # what a run is asked
 # A node is a segment with its best split. The last two columns count splits made before.
 _START, _STOP, _CUT, _BORN, _TAKEN = range(5)
 _NEVER = 2**62
+_NUDGE = 1e-9  # standard errors; a run is probed this far past the end of the one before
+_STUCK = (
+    "rounding keeps Binseg's answer from settling along a line; remove extreme values from the "
+    "signal, check sigma, or pass method='grid'"
+)
 
 
 class Stopping(NamedTuple):
@@ -180,8 +185,11 @@ def _follow(tree: _Tree, sums: Sums, walk: Walk, stopping: Stopping, question: _
             path[step] = tree.nodes[tree.order[step], _CUT] if step < run.n_splits else -1
         if sums.totals.shape[1] == 1:
             reach = min(reach, _same_signs_until(tree, run))
+    nudge, runs_left = _NUDGE, 10**6 + 1000 * len(sums.edges)
     while z < reach and not tree.halt[0]:
-        probe = min(z + 1e-9 + 1e-13 * z, reach)
+        if runs_left == 0:
+            raise ValueError(_STUCK)
+        probe, runs_left = min(z + nudge + 1e-13 * z, reach), runs_left - 1
         run = _grow(tree, sums, walk, stopping, question, probe)
         until = _same_stop_until(tree, sums, run, stopping, question.whole_cost, probe)
         selected = run.finished and run.n_splits == question.n_cuts
@@ -196,6 +204,8 @@ def _follow(tree: _Tree, sums: Sums, walk: Walk, stopping: Stopping, question: _
         until = min(max(until, probe), reach)
         if (not run.finished) if question.kind == ONE_CUT else selected:
             rows, count = append(rows, count, 0, z, until)
+        # Where rounding decides, no run holds beyond its probe; doubling gets past such a stretch.
+        nudge = 2 * (probe - z) if until == probe else _NUDGE
         z = until
     return rows[:count]
 

@@ -5,12 +5,13 @@ from typing import Protocol
 
 from .._contrasts import Contrasts
 from .._pipeline import Pipeline
-from .._segmentation import Rule
+from .._segmentation import Rule, extreme_unit
 from .._truncated import Selection
 from .._work import Work
 from .binseg import BinsegSelector
 from .grid import GridSelector
 from .optimal import OptimalSelector
+from .shrunk import ShrunkSelector
 
 
 class Selector(Protocol):
@@ -31,6 +32,9 @@ def choose_selector(
     pipeline: Pipeline, rule: Rule | None, method: str, path: bool, grid_step: float, work: Work
 ) -> Selector:
     if method != "grid" and pipeline.search is not None and rule is not None:
+        if (unit := extreme_unit(pipeline.signal.values, rule)) is not None:
+            fallback = None if method == "exact" or path else grid_step
+            return ShrunkSelector(pipeline, rule, path, work, unit, fallback)
         exact = OptimalSelector if pipeline.search == "optimal" else BinsegSelector
         return exact(pipeline, rule, path, work)
     if method == "exact" or path:

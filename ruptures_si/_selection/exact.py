@@ -34,7 +34,7 @@ class ExactSelector(ABC):
     def __init__(self, pipeline: Pipeline, rule: Rule, path: bool, work: Work) -> None:
         self.pipeline, self.rule, self.path, self.work = pipeline, rule, path, work
         self.min_size = whole_number("min_size", pipeline.min_size, 1)
-        self.jump = whole_number("jump", pipeline.jump, 1)
+        self.jump = min(whole_number("jump", pipeline.jump, 1), len(pipeline.signal.values))
         self.notes: list[Warning] = []
 
     @abstractmethod
@@ -52,17 +52,28 @@ class ExactSelector(ABC):
             returned = exact if self.pipeline.is_ours else self.pipeline.run(self.rule)
             if returned != claimed:
                 raise not_returned(claimed, returned, self.pipeline, self.rule)
+        cause = self._why_not_optimal()
+        if self.rule.name == "n_bkps" and len(seen) < len(exact):
+            cause = "ruptures stops early once no split gains anything, as in a flat run"
         self.notes.append(
             BreakpointMismatchWarning(
                 f"{self.pipeline.name} returned {abridged(seen)}, but the exact optimum of its "
                 f"search is {abridged(exact)}, and that is what was tested (dropped: "
                 f"{abridged(sorted(set(seen) - set(exact)))}, added: "
                 f"{abridged(sorted(set(exact) - set(seen)))}). Cause: "
-                f"{self.pipeline.why_not_optimal()}. Report the tested breakpoints, or pass "
+                f"{cause}. Report the tested breakpoints, or pass "
                 "method='grid' to test the pipeline's own answer."
             )
         )
         return exact
+
+    def _why_not_optimal(self) -> str:
+        return self.pipeline.why_not_optimal()
+
+    def _is_allowed(self, bkps: list[int], best: list[int]) -> bool:
+        edges = np.array([0, *bkps])
+        fits = np.diff(edges).min() >= self.min_size and not (edges[:-1] % self.jump).any()
+        return bool(fits) and (self.rule.name != "n_bkps" or len(bkps) == len(best))
 
     def _is_cut(self, edges: Ints, bkps: Sequence[int]) -> Bools:
         is_cut = np.zeros(len(edges), dtype=np.bool_)

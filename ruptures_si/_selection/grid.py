@@ -7,18 +7,26 @@ discrete, with weights proportional to the density, so the p-value is valid at a
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import delayed
 
 from .._checks import abridged
 from .._contrasts import Contrasts
+from .._extremes import too_extreme
 from .._kernels.compiler import Floats, Ints
 from .._pipeline import Pipeline
 from .._segmentation import Rule, check_feasible
 from .._truncated import Bracket, Selection, Support
-from .._work import Progress, Work
+from .._work import Progress, Work, workers
 from ..exceptions import HypothesisWarning, SelectiveInferenceWarning
 from .exact import not_returned
 from .lattice import Lattice
+from .reruns import Reruns
+
+_MOST_STEPS = 1e15  # from zero to the statistic; beyond, float64 cannot tell the points apart
+_ANY_REAL = (
+    "write it so that it takes any real numbers, or transform the signal (counts by their "
+    "square root) and use the 'l2' cost"
+)
 
 
 class GridSelector:
@@ -26,10 +34,11 @@ class GridSelector:
 
     def __init__(self, pipeline: Pipeline, rule: Rule | None, step: float, work: Work) -> None:
         self._pipeline, self._rule, self._step, self._work = pipeline, rule, step, work
-        self.notes: list[Warning] = []
         self.runs = 0
         if rule is not None and pipeline.has_known_code:
             check_feasible(len(pipeline.signal.values), rule, pipeline.min_size, pipeline.jump)
+        self._rerun = Reruns(pipeline, rule)
+        self.notes = self._rerun.notes
         if pipeline.other_change:
             self.notes.append(
                 HypothesisWarning(
@@ -42,24 +51,43 @@ class GridSelector:
 
     def breakpoints(self, claimed: list[int] | None) -> list[int]:
         pipeline, rule = self._pipeline, self._rule
-        seen = claimed or pipeline.run(rule)
-        again = pipeline.rerun(pipeline.signal.values, rule)
-        if again != seen and claimed is not None and pipeline.run(rule) == again:
+        again = self._rerun(pipeline.signal.values).bkps
+        seen = claimed or self._own_answer()
+        self._rerun.check_costs_respond(again)
+        if again != seen and claimed is not None and self._own_answer() == again:
             raise not_returned(claimed, again, pipeline, rule)
         self._require_repeat(seen, again)
         return seen
 
+    def _own_answer(self) -> list[int]:
+        pipeline = self._pipeline
+        if pipeline.uses_own_signal:
+            return pipeline.run(self._rule)
+        return self._rerun(pipeline.signal.values).bkps
+
     def _require_repeat(self, seen: Sequence[int], again: list[int]) -> None:
-        if again != list(seen):
-            raise ValueError(
-                f"{self._pipeline.name} does not repeat its own answer: it gave {abridged(seen)}, "
-                f"and a fresh copy gave {abridged(again)} on the same signal. Fix its random seed, "
-                "and use a new estimator for each signal, since a cost may keep old data"
+        if again == list(seen):
+            return
+        cure = (
+            "Fix its random seed, and use a new estimator for each signal, since a cost may keep "
+            "old data"
+        )
+        if extras := " and ".join(one.name for one in self._rerun.extra_parameters):
+            cure = (
+                f"If you passed {extras} to its fit, wrap it in a class whose fit takes only the "
+                f"signal. Otherwise: {cure}"
             )
+        raise ValueError(
+            f"{self._pipeline.name} does not repeat its own answer: it gave {abridged(seen)}, "
+            f"and a fresh copy gave {abridged(again)} on the same signal. {cure}"
+        )
 
     def select(self, bkps: Sequence[int], contrasts: Contrasts) -> Selection:
+        values = self._pipeline.signal.values
+        if contrasts.z.max() > _MOST_STEPS * self._step:
+            raise too_extreme(values, "move it by one step of the grid")
         lattices = [Lattice(z, self._step, contrasts.dof, contrasts.signed) for z in contrasts.z]
-        pipeline, values = self._pipeline.for_workers(), self._pipeline.signal.values
+        finite: list[list[bool]] = [[] for _ in lattices]
         samples = np.arange(len(values) + 1)
         moving = contrasts.moving_cells(samples)
 
@@ -73,23 +101,22 @@ class GridSelector:
 
         with (
             Progress("running the estimator", None, self._work.progress, "run") as progress,
-            Parallel(self._work.n_jobs, return_as="generator") as parallel,
+            workers(self._work.n_jobs) as parallel,
         ):
             unsettled = list(range(len(lattices)))
             while wanted := [
                 (test, point) for test in unsettled for point in lattices[test].wanted()
             ]:
-                answers = parallel(
-                    delayed(pipeline.rerun)(moved(*place), self._rule) for place in wanted
-                )
-                for answer, (test, point) in zip(answers, wanted):
-                    same = (
-                        answer == list(bkps) if contrasts.window is None else bkps[test] in answer
-                    )
+                answers = parallel(delayed(self._rerun)(moved(*place)) for place in wanted)
+                for (found, is_finite), (test, point) in zip(answers, wanted):
+                    same = found == list(bkps) if contrasts.window is None else bkps[test] in found
                     lattices[test].selected[point] = same
+                    finite[test].append(is_finite)
                     progress.advance(1)
                 unsettled = sorted({test for test, _ in wanted})
                 self.runs += len(wanted)
+                self._require_finite_costs(finite)
+        self._check_finite_costs(finite)
         self._check_estimator(bkps, lattices)
         return Selection(
             _regions(lattices, contrasts.signed),
@@ -97,21 +124,36 @@ class GridSelector:
             _bracket(lattices, lambda lattice: lattice.stride),
         )
 
+    def _require_finite_costs(self, finite: list[list[bool]]) -> None:
+        if any(runs and not any(runs) for runs in finite):
+            raise ValueError(
+                f"the cost {self._pipeline.cost_name} is not finite once the signal is moved, "
+                f"which the test must do; {_ANY_REAL}"
+            )
+
+    def _check_finite_costs(self, finite: list[list[bool]]) -> None:
+        if failed := sum(runs.count(False) for runs in finite):
+            self.notes.append(
+                SelectiveInferenceWarning(
+                    f"The cost {self._pipeline.cost_name} is not finite for {failed:,} of "
+                    f"{self.runs:,} moved signals, so the p-values may be wrong; {_ANY_REAL}."
+                )
+            )
+
     def _check_estimator(self, bkps: Sequence[int], lattices: list[Lattice]) -> None:
         """Look for randomness and stale data in code that we do not know."""
         pipeline, values = self._pipeline, self._pipeline.signal.values
         for _ in range(0 if pipeline.has_known_code else 4):
-            self._require_repeat(bkps, pipeline.rerun(values, self._rule))
-        unmoved = pipeline.may_keep_old_data and all(all(one.selected.values()) for one in lattices)
-        if unmoved and pipeline.rerun(
-            np.roll(values, len(values) // 3, axis=0), self._rule
-        ) == list(bkps):
+            self._require_repeat(bkps, self._rerun(values).bkps)
+        if pipeline.has_known_code or not all(all(one.selected.values()) for one in lattices):
+            return
+        if self._rerun(np.roll(values, len(values) // 3, axis=0)).bkps == list(bkps):
             self.notes.append(
                 SelectiveInferenceWarning(
                     f"{pipeline.name} gives the same breakpoints for every signal, so these "
                     "p-values ignore selection. If it keeps data from its first fit, they are "
-                    "too small: "
-                    "pass an unfitted estimator and call SelectiveInference.fit(signal)."
+                    "too small: clear that in its fit method, or pass an estimator that was "
+                    "never fitted and call SelectiveInference.fit(signal)."
                 )
             )
 

@@ -22,11 +22,15 @@ class Lattice:
         self.z, self.step, self._dof, self._signed = z, step, dof, signed
         self.stride = max(1, round(_SCAN_SPACING / step))
         self.selected = {0: True}
+        # Enough for both tails in full. Without a limit, a huge z could be scanned down to zero.
+        self._most_points = 1000 + 4 * (_TAIL + math.sqrt(dof)) / step
         # The least j of the line; a chi has no mass at or below zero.
         self._least = -math.inf if signed else min(0, math.floor(-z / step) + 1)
 
     def wanted(self) -> list[int]:
         """Return the next points to run; none when the p-value is settled."""
+        if len(self.selected) > self._most_points:
+            return []
         return self._scan() or self._bisect() or self._heaviest()
 
     def around(self, centre: float, width: float, stride: int = 1) -> Ints:

@@ -40,9 +40,7 @@ class OptimalSelector(ExactSelector):
         )
 
     def _ties(self, bkps: list[int], best: list[int]) -> bool:
-        edges = np.array([0, *bkps])
-        allowed = np.diff(edges).min() >= self.min_size and not (edges[:-1] % self.jump).any()
-        if not allowed or (self.rule.name == "n_bkps" and len(bkps) != len(best)):
+        if not self._is_allowed(bkps, best):
             return False
         # Only the segments that differ count, so the tolerance does not grow with the signal.
         values, costs = self.pipeline.signal.values, []

@@ -49,7 +49,7 @@ def test_tests_detectors_and_noise_models_still_run(stored):
     stored["inferences"]["unfitted"].fit(stored["signal"])
     for name, inference in stored["inferences"].items():
         assert inference.infer(pen=10).summary() == stored["printed"][name]
-    assert stored["detectors"]["fitted"].predict(10) == [15, 30]
+    assert stored["detectors"]["fitted"].predict(10) == [15, 23, 30]
     assert stored["detectors"]["unfitted"].fit_predict(np.repeat([0, 1], [2, 8]), 1) == [3, 10]
     assert stored["ar"] == AR([0.5, 0.2], [1, 2])
 

@@ -12,9 +12,9 @@ from ruptures import costs
 
 from . import detectors
 from ._checks import abridged, is_number
-from ._kernels.compiler import Floats
-from ._segmentation import Rule
+from ._runtime.compiler import Floats
 from ._signal import Signal, as_signal
+from .detectors._search import Rule
 
 # Exact types only: a subclass may search in any other way.
 _OURS = (detectors.Dynp, detectors.Pelt)

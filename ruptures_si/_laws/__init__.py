@@ -1,0 +1,1 @@
+"""Probability laws, and the correction for multiple testing."""

@@ -1,0 +1,1 @@
+"""How work is run: array types, compiling, threads and progress."""

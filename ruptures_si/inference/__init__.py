@@ -1,0 +1,285 @@
+"""The flow: signal, detection, line, region, p-value, correction, result."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ruptures.base import BaseEstimator
+
+from .. import _checks
+from .._laws.correction import check_correction
+from .._pipeline import Pipeline, as_bkps, check_estimator, pick_rule
+from .._runtime.work import Work
+from .._signal import Signal, as_signal, check_time_order
+from ..detectors._search import Rule
+from ..noise import AR
+from ..noise._covariance import Noise
+from ..noise._diagnostics import check_assumptions
+from ..noise._estimation import NoNoiseError, check_noise_arguments, fit_noise
+from ..result import InferenceResult
+from ..result._stored import Record, empty_record, make_record
+from ._cautions import one_change_found_twice
+from ._contrasts import Contrasts
+from ._selection import Selector, choose_selector
+
+__all__ = ["SelectiveInference"]
+
+
+class SelectiveInference(BaseEstimator):
+    """Valid p-values for the breakpoints that an estimator detects.
+
+    For each breakpoint, the null hypothesis is that the true mean of the samples after it
+    equals that of the samples before it. The test is two-sided, assumes Gaussian noise, and
+    conditions on the estimator having given its answer [1]_. Neither the estimator nor the
+    signal is changed.
+
+    Parameters
+    ----------
+    estimator : ruptures estimator
+        Fitted, or else to be given a signal through `fit`.
+    sigma : float, sequence of float or {"diff", "mad", "max_segment"}, optional
+        The standard deviation of the noise, one number or one per channel, or how to estimate
+        it. The default is ``"diff"``.
+    cov : AR, "ar1" or array of shape (n_samples, n_samples), optional
+        Noise that is correlated in time, instead of `sigma`. ``"ar1"`` estimates it.
+    channel_corr : array of shape (n_channels, n_channels) or "diff", optional
+        The correlation of the noise between channels. By default it is estimated (``"diff"``)
+        when the noise level is, and the channels are independent when that is given.
+    correction : str or None, default "bonferroni"
+        Any method of :func:`statsmodels.stats.multitest.multipletests`.
+    alpha : float, default 0.05
+        The level of the corrected tests and of the confidence intervals.
+    window : int, optional
+        Compare this many samples on each side, and condition only on that one breakpoint being
+        found [2]_. By default the two adjacent segments are compared, given all breakpoints.
+    conditioning : {"minimal", "path"}, default "minimal"
+        ``"path"`` conditions on every step of the search. It is a baseline, with less power.
+    method : {"auto", "exact", "grid"}, default "auto"
+        ``"grid"`` runs the estimator many times, and so works for any. ``"auto"`` is exact
+        wherever that exists.
+    grid_step : float, default 0.1
+        The grid method's step, in standard errors. Any step is valid; a smaller one gives
+        smaller p-values for more runs.
+    n_jobs : int, optional
+        Threads for the exact methods, or joblib workers for the grid method. As in
+        scikit-learn, None is 1 outside ``joblib.parallel_config`` and -1 is every core.
+        It never changes a result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in terminals
+        and notebooks.
+
+    References
+    ----------
+    .. [1] Duy, Toda, Sugiyama and Takeuchi (2020). Computing valid p-value for optimal
+       changepoint by selective inference using dynamic programming. NeurIPS 33.
+    .. [2] Jewell, Fearnhead and Witten (2022). Testing for a change in mean after changepoint
+       detection. Journal of the Royal Statistical Society B.
+
+    Examples
+    --------
+    >>> import ruptures as rpt
+    >>> from statsmodels.datasets import nile
+    >>> from ruptures_si import SelectiveInference
+    >>> algo = rpt.Dynp(jump=1).fit(nile.load().data["volume"].to_numpy())
+    >>> bkps = algo.predict(n_bkps=1)
+    >>> result = SelectiveInference(algo, sigma=125).infer(n_bkps=1, bkps=bkps)
+    >>> result.significant_bkps, f"{result.pvalues[0]:.3e}"
+    ([28, 100], '7.069e-17')
+    """
+
+    def __init__(
+        self,
+        estimator: Any,
+        *,
+        sigma: Any = None,
+        cov: AR | Any = None,
+        channel_corr: Any = None,
+        correction: str | None = "bonferroni",
+        alpha: float = 0.05,
+        window: int | None = None,
+        conditioning: str = "minimal",
+        method: str = "auto",
+        grid_step: float = 0.1,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.sigma = sigma
+        self.cov = cov
+        self.channel_corr = channel_corr
+        self.correction = correction
+        self.alpha = alpha
+        self.window = window
+        self.conditioning = conditioning
+        self.method = method
+        self.grid_step = grid_step
+        self.n_jobs = n_jobs
+        self.progress = progress
+        self._signal: Signal | None = None
+        self._check_arguments()
+
+    def fit(self, signal: Any) -> "SelectiveInference":
+        """Set the signal. This is not needed when the estimator is already fitted.
+
+        Parameters
+        ----------
+        signal : array_like, Series or DataFrame
+            Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
+            breakpoints in the result.
+
+        Returns
+        -------
+        self
+        """
+        self._signal = as_signal(signal)
+        return self
+
+    def infer(
+        self,
+        n_bkps: int | None = None,
+        pen: float | str | None = None,
+        epsilon: float | None = None,
+        *,
+        bkps: Sequence[int] | None = None,
+    ) -> InferenceResult:
+        """Test each breakpoint that the estimator finds under one stopping rule.
+
+        Parameters
+        ----------
+        n_bkps : int, optional
+            The number of breakpoints.
+        pen : float or "bic", optional
+            The penalty. ``"bic"`` is ``(n_channels + 1) * sigma**2 * log(n_samples)``.
+        epsilon : float, optional
+            The cost budget.
+        bkps : list of int, optional
+            What ``predict`` returned under that rule. It saves asking the estimator again.
+
+        Returns
+        -------
+        InferenceResult
+
+        Warns
+        -----
+        AssumptionWarning
+            If the data contradicts the noise model.
+        BreakpointMismatchWarning
+            If the estimator missed the optimum of its own search, which is then tested instead.
+        HypothesisWarning
+            If the estimator's cost looks for something other than a shift in the mean.
+        """
+        self._check_arguments()
+        rule = pick_rule(self.estimator, n_bkps, pen, epsilon)
+        record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
+        for note in notes:
+            _checks.warn(note)
+        return InferenceResult._corrected(record)
+
+    def predict(
+        self,
+        n_bkps: int | None = None,
+        pen: float | str | None = None,
+        epsilon: float | None = None,
+    ) -> list[int]:
+        """Return the significant breakpoints, followed by the signal's length; see `infer`."""
+        return self.infer(n_bkps, pen, epsilon).significant_bkps
+
+    def fit_predict(
+        self,
+        signal: Any,
+        n_bkps: int | None = None,
+        pen: float | str | None = None,
+        epsilon: float | None = None,
+    ) -> list[int]:
+        """Call `fit`, then `predict`."""
+        return self.fit(signal).predict(n_bkps, pen, epsilon)
+
+    def _test(
+        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    ) -> tuple[Record, list[Warning]]:
+        """Everything up to the correction, which may span many series."""
+        pipeline = Pipeline(self.estimator, signal)
+        signal, noise = pipeline.signal, None
+        if claimed is not None:
+            claimed = as_bkps(claimed, len(signal.values), "bkps")
+        if rule is not None and math.isnan(rule.value):
+            try:
+                noise = self._fit_noise(signal, None, work)
+            except NoNoiseError as error:
+                raise ValueError(*error.args) from None
+            rule = _bic(pipeline, noise)
+        path = self.conditioning == "path"
+        selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
+        bkps = selector.breakpoints(claimed)
+        try:
+            if noise is None or (isinstance(self.sigma, str) and self.sigma == "max_segment"):
+                noise = self._fit_noise(signal, bkps, work)
+        except NoNoiseError as error:
+            if len(bkps) > 1:
+                raise ValueError(*error.args) from None
+        notes = selector.notes
+        if noise is None or len(bkps) == 1:
+            record = empty_record(signal, noise)
+        else:
+            contrasts = Contrasts(signal.values, bkps, noise, self.window and int(self.window))
+            record = make_record(signal, contrasts, selector.select(bkps, contrasts))
+            small = record["log_pvalues"] <= math.log(max(self.alpha, 0.05))
+            notes += check_assumptions(signal, noise, small.any(), work)
+            notes += one_change_found_twice(
+                signal, contrasts, small, pipeline.min_size, pipeline.jump
+            )
+        notes += check_time_order(signal)
+        record.update(self._describe(pipeline, rule, selector), notes=tuple(map(str, notes)))
+        return record, notes
+
+    def _fit_noise(self, signal: Signal, bkps: list[int] | None, work: Work) -> Noise:
+        return fit_noise(signal, self.sigma, self.cov, self.channel_corr, bkps, work)
+
+    def _describe(self, pipeline: Pipeline, rule: Rule | None, selector: Selector) -> Record:
+        setting = "" if rule is None else f", {rule.name}={rule.value:.6g}"
+        return {
+            "detector": pipeline.name + setting,
+            "sees_more_than_level": pipeline.may_see_more_than_level,
+            "has_exact_method": pipeline.search is not None,
+            "method": selector.method,
+            "runs": selector.runs,
+            "grid_step": float(self.grid_step),
+            "window": self.window and int(self.window),
+            "conditioning": self.conditioning,
+            "correction": self.correction,
+            "alpha": float(self.alpha),
+        }
+
+    def _check_arguments(self) -> None:
+        check_estimator(self.estimator)
+        check_noise_arguments(self.sigma, self.cov, self.channel_corr)
+        check_correction(self.correction)
+        _checks.level(self.alpha)
+        _checks.one_of("conditioning", self.conditioning, ("minimal", "path"))
+        _checks.one_of("method", self.method, ("auto", "exact", "grid"))
+        _checks.one_of("progress", self.progress, (None, True, False))
+        _checks.check_n_jobs(self.n_jobs)
+        if self.window is not None:
+            _checks.whole_number("window", self.window, 1)
+        if not 1e-4 <= _checks.positive_number("grid_step", self.grid_step) <= 10:
+            raise ValueError(f"grid_step must lie between 0.0001 and 10, got {self.grid_step!r}")
+        if self.method == "grid" and self.conditioning == "path":
+            raise ValueError(
+                "method='grid' cannot see the steps of a search; use conditioning='minimal'"
+            )
+
+
+def _bic(pipeline: Pipeline, noise: Noise) -> Rule:
+    if pipeline.cost_name is not None and not pipeline.is_l2:
+        raise ValueError(
+            f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; "
+            "pass a number"
+        )
+    n_samples, levels = len(pipeline.signal.values), noise.sigma[noise.sigma > 0]
+    if not 1e-150 < levels.max() < 1e150:
+        raise ValueError(
+            f"the noise level is {levels.max():g}, whose square, which pen='bic' needs, does not "
+            "fit a 64-bit float; rescale the signal and any given sigma to values nearer 1"
+        )
+    return Rule("pen", (len(levels) + 1) * float(np.mean(levels**2)) * math.log(max(n_samples, 2)))

@@ -1,0 +1,83 @@
+"""Lower envelopes of quadratics over a finite range of z.
+
+An envelope is a span of consecutive rows of one pool. A row is a piece: a quadratic in the
+columns A, B and C, which holds from the previous row's UPPER to its own.
+"""
+
+from typing import NamedTuple
+
+from ..._runtime.compiler import Floats, leaf
+from .lines import A, B, C, cost_of
+from .quadratic import Quadratic, dips, minus, plus, sign_changes
+
+UPPER = 3
+MARKED = 4  # 1 if the piece's path cuts at the tested breakpoint
+LAST_CUT = 5  # the sample at which the path's last segment starts
+PIECE_WIDTH = 6
+
+
+class Span(NamedTuple):
+    first: int
+    stop: int
+
+
+@leaf
+def put(pool: Floats, row: int, cost: Quadratic, upper: float, marked: float, cut: float) -> None:
+    pool[row, A], pool[row, B], pool[row, C] = cost.a, cost.b, cost.c
+    pool[row, UPPER], pool[row, MARKED], pool[row, LAST_CUT] = upper, marked, cut
+
+
+@leaf
+def undercuts(pool: Floats, rival: Span, added: Quadratic, current: Span, lower: float) -> bool:
+    """Whether ``rival + added`` is below `current` anywhere. An empty envelope is infinite."""
+    if current.first == current.stop:
+        return True
+    theirs, ours = rival.first, current.first
+    while theirs < rival.stop:
+        their_upper, our_upper = pool[theirs, UPPER], pool[ours, UPPER]
+        upper = min(their_upper, our_upper)
+        if dips(minus(plus(cost_of(pool, theirs), added), cost_of(pool, ours)), lower, upper):
+            return True
+        theirs, ours, lower = theirs + (their_upper == upper), ours + (our_upper == upper), upper
+    return False
+
+
+@leaf
+def merge(
+    pool: Floats, rival: Span, added: Quadratic, cut: float, current: Span, lower: float
+) -> Span:
+    """Lower `current`, the last span in the pool, to ``rival + added``, whose last cut is `cut`.
+
+    The pool needs three free rows for each piece of the two.
+    """
+    row = current.stop
+    if current.first == current.stop:
+        for theirs in range(rival.first, rival.stop):
+            cost = plus(cost_of(pool, theirs), added)
+            put(pool, row, cost, pool[theirs, UPPER], pool[theirs, MARKED], cut)
+            row += 1
+        return Span(current.first, row)
+    theirs, ours, written = rival.first, current.first, -1
+    while theirs < rival.stop:
+        their_upper, our_upper = pool[theirs, UPPER], pool[ours, UPPER]
+        upper = min(their_upper, our_upper)
+        their_cost, our_cost = plus(cost_of(pool, theirs), added), cost_of(pool, ours)
+        first, second, wins_between = upper, upper, True
+        if dips(minus(their_cost, our_cost), lower, upper):
+            first, second, wins_between = sign_changes(minus(their_cost, our_cost))
+        for part in range(3):
+            end = min(upper, first if part == 0 else second if part == 1 else upper)
+            if end <= lower:
+                continue
+            winner = theirs if (part == 1) == wins_between else ours
+            row -= winner == written  # the same piece goes on
+            if winner == theirs:
+                put(pool, row, their_cost, end, pool[theirs, MARKED], cut)
+            else:
+                put(pool, row, our_cost, end, pool[ours, MARKED], pool[ours, LAST_CUT])
+            row, written, lower = row + 1, winner, end
+        theirs, ours = theirs + (their_upper == upper), ours + (our_upper == upper)
+    for piece in range(row - current.stop):
+        for column in range(PIECE_WIDTH):
+            pool[current.first + piece, column] = pool[current.stop + piece, column]
+    return Span(current.first, current.first + row - current.stop)

@@ -1,0 +1,95 @@
+"""Check the noise model against the data.
+
+A check fires only if its effect is large enough to matter and also clear of chance. The cheap
+size comes first, so that clean data pays for neither the tests nor their imports. The
+thresholds keep false alarms, all checks together, under 2%.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..._checks import abridged
+from ..._runtime.compiler import Floats
+from ..._runtime.work import Work
+from ..._signal import Signal
+from ...detectors._extremes import MILD, tamed
+from ...detectors._search import centred
+from ...exceptions import AssumptionWarning
+from .._covariance import Noise, Stationary
+from .._estimation import difference_sigma
+from . import drift, shape
+from .channels import between_channels
+from .residuals import LEVEL, Finding, Residuals, pilot_residuals, without_spikes
+
+_FEWEST_SAMPLES = 10
+_FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow
+_Check = Callable[[Residuals, float], Finding | None]
+
+
+def check_assumptions(signal: Signal, noise: Noise, any_small: bool, work: Work) -> list[Warning]:
+    """Return one warning about all that is wrong, or none.
+
+    `any_small` says whether some p-value is small. Only then can a drift pass for steps.
+    """
+    n_samples, n_channels = signal.values.shape
+    found: dict[str, tuple[Finding, list[str]]] = {}
+    checks: list[_Check] = [
+        shape.autocorrelation,
+        shape.heavy_tails,
+        shape.unequal_variance,
+        shape.larger_than_given,
+    ]
+    checks = [drift.random_walk, drift.trend, drift.curve, *checks] if any_small else checks
+    whitened = {}
+    for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
+        findings, white = _check_channel(signal, channel, noise, checks, work)
+        if white is not None:
+            whitened[channel] = white
+        for finding in findings:
+            where = found.setdefault(finding.problem, (finding, []))[1]
+            where += [signal.channel_name(channel)] * (n_channels > 1)
+    if n_channels > 1:
+        found |= {
+            one.problem: (one, []) for one in between_channels(signal, noise, whitened, LEVEL)
+        }
+    if not found:
+        return []
+    sentences = [
+        f"{problem}{' in ' + abridged(where, 4, str)[1:-1] if where else ''} ({evidence}), so the "
+        f"p-values may be {direction}; {cure}."
+        for (problem, evidence, cure, direction), where in found.values()
+    ]
+    return [AssumptionWarning(" ".join(sentences))]
+
+
+def _check_channel(
+    signal: Signal, channel: int, noise: Noise, checks: Sequence[_Check], work: Work
+) -> tuple[list[Finding], Floats | None]:
+    """Return the findings, and the whitened residuals if there are any."""
+    values, sigma = centred(signal.values[:, channel]), float(noise.sigma[channel])
+    if sigma == 0:
+        return [], None
+    if np.abs(values).max() > MILD * sigma:
+        values = tamed(values[:, None])[:, 0]
+        if np.abs(values).max() > _FAR_OFF * sigma:
+            ratio = difference_sigma(values) / sigma
+            return [shape.understated(ratio)] * (ratio > 2), None
+    level, values = LEVEL / signal.values.shape[1], values / sigma
+
+    def run(pilot: Residuals | None) -> list[Finding]:
+        return [found for check in checks if pilot and (found := check(pilot, level))]
+
+    if (pilot := pilot_residuals(values, noise, work)) is None:
+        return [], None
+    findings = run(pilot)
+    # A spike upsets every check, so what else is wrong is judged without it. Under correlated
+    # noise it may also pass them all, since whitening makes a misplaced step look the same.
+    if findings or (isinstance(noise.time, Stationary) and not noise.time.is_white):
+        smooth, spikes = without_spikes(values, caution=1.0 if findings else 1.5)
+        if len(spikes):
+            spiky = shape.outliers(f"spikes at index {abridged(spikes.tolist(), 4)[1:-1]}")
+            spiky = next((one for one in findings if one.problem == spiky.problem), spiky)
+            others = run(pilot_residuals(smooth, noise, work))
+            findings = [*(one for one in others if one.problem != spiky.problem), spiky]
+    return findings, pilot.white

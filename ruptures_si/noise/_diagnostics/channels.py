@@ -1,0 +1,46 @@
+"""Checks of how the channels relate."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ..._runtime.compiler import Floats
+from ..._signal import Signal, transposed_hint
+from .._covariance import Noise
+from .residuals import Finding
+
+_SAMPLES_PER_CHANNEL = 6
+
+
+def between_channels(
+    signal: Signal, noise: Noise, whitened: dict[int, Floats], level: float
+) -> Iterator[Finding]:
+    n_samples, n_channels = signal.values.shape
+    if n_samples < n_channels:
+        shape = signal.values.shape
+        yield Finding(
+            "The signal may be transposed", f"shape {shape}", transposed_hint(shape), "meaningless"
+        )
+    elif "channel_corr" in noise.estimated:
+        if n_samples < _SAMPLES_PER_CHANNEL * n_channels:
+            yield Finding(
+                "There are too few samples to estimate the correlation of the channels",
+                f"{n_samples} for {n_channels} channels",
+                "pass channel_corr, or use fewer channels",
+            )
+    elif len(whitened) > 1:
+        # Steps that all channels share, and the pilot missed, hardly touch the differences.
+        found = np.corrcoef(np.diff(list(whitened.values())))
+        assumed = noise.channel_corr[np.ix_(list(whitened), list(whitened))]
+        gaps = np.arctanh(found * (1 - 1e-9)) - np.arctanh(assumed * (1 - 1e-9))
+        chance = math.sqrt(1.5 / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
+        np.fill_diagonal(gaps, 0)
+        worst = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
+        if abs(gaps[worst]) > max(0.2, chance):
+            yield Finding(
+                "The noise is correlated between channels",
+                f"{found[worst]:.2f} where {assumed[worst]:.2g} is assumed",
+                "pass channel_corr='diff'",
+            )

@@ -1,0 +1,79 @@
+"""What every check takes and returns."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.compiler import Floats, Ints
+from ..._runtime.work import Work
+from ...detectors._search import residuals
+from .._covariance import Dense, Noise, Stationary
+from .._estimation import difference_sigma
+from .._pilot import clear_steps, dot
+
+LEVEL = 0.002  # of each test, shared among the channels
+
+
+class Finding(NamedTuple):
+    problem: str
+    evidence: str
+    cure: str
+    direction: str = "too small"  # of the p-values
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One channel with its clear steps taken out, in units of its sigma.
+
+    The steps come from a pilot search. The user's breakpoints would not do: too few leave steps
+    that look like correlation, and too many take the correlation away.
+    """
+
+    signal: Floats
+    edges: Ints  # of the pilot's segments
+    raw: Floats
+    white: Floats  # independent, if the noise model is right
+    variance: float  # of `white`
+    time: Stationary | Dense
+    estimated: frozenset[str]
+
+    @property
+    def n_steps(self) -> int:
+        return len(self.edges) - 2
+
+
+def pilot_residuals(signal: Floats, noise: Noise, work: Work) -> Residuals | None:
+    """Take a channel in units of its sigma. Return None if it has no noise to check."""
+    time = noise.time
+    spread = difference_sigma(signal) ** 2 if time.is_white else max(time.long_run_variance, 1)
+    if spread < 1e-100:
+        return None
+    for _ in range(2):
+        edges = clear_steps(signal, spread, work)
+        raw = residuals(signal[:, None], edges)[:, 0]
+        white = time.whiten(raw)
+        variance = dot(white, white) / (len(signal) - len(edges) + 1)
+        if variance < 1e-12 * spread:
+            return None
+        # Frequent steps inflate the differences, so the first search may have missed some.
+        if not time.is_white or len(edges) < 5 or variance > 0.9 * spread:
+            break
+        spread = variance
+    return Residuals(signal, edges, raw, white, variance, time, noise.estimated)
+
+
+def without_spikes(signal: Floats, caution: float = 1.0) -> tuple[Floats, Ints]:
+    """Replace the samples that stand far from both neighbours, and say which those are."""
+    padded = np.concatenate([signal[2:3], signal, signal[-3:-2]])
+    before, after = padded[:-2], padded[2:]
+    nearest = np.clip(signal, np.minimum(before, after), np.maximum(before, after))
+    # The largest of n normal differences is about this far out.
+    limit = 2 * math.sqrt(math.log(len(signal)) + 1) * difference_sigma(signal)
+    is_spike = np.abs(signal - nearest) > caution * limit
+    return np.where(is_spike, nearest, signal), np.flatnonzero(is_spike)
+
+
+def pvalue_text(pvalue: float) -> str:
+    return f"p = {pvalue:.1g}" if pvalue > 1e-15 else "p < 1e-15"

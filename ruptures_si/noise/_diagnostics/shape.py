@@ -1,0 +1,160 @@
+"""Checks of one channel's noise: its correlation, tails, variance and level."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from ..._runtime.compiler import Floats
+from ...detectors._search import residuals, segment_means
+from .._pilot import dot, fit_ar1
+from .residuals import Finding, Residuals, pvalue_text
+
+_SHORT = 2000  # samples; in longer signals the residuals show a correlation by themselves
+
+
+def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
+    white, n_samples = pilot.white, len(pilot.white)
+    lags = np.arange(1, min(12, n_samples // 10) + 2)
+    found = np.array([dot(white[lag:], white[:-lag]) for lag in lags]) / dot(white, white)
+    # Taking out a segment's mean correlates its residuals negatively.
+    lengths = np.diff(pilot.edges)
+    bias = np.maximum(1 - lags[:, None] / lengths, 0).sum(axis=1) / (n_samples - len(lengths))
+    excess = found + bias
+    # The error of an estimated coefficient shows up here too.
+    chance = (2 if "time" in pilot.estimated else 1) / math.sqrt(n_samples)
+    clear = np.abs(excess) > np.maximum(0.15, -special.ndtri(level / lags**2 / 2) * chance)
+    clear &= (excess > 0) | (found < -2 * bias - 3 * chance)  # cuts that fit the noise add to it
+    # Steps too small to find give a low correlation that is the same at neighbouring lags.
+    clear &= (np.abs(np.diff(excess, append=excess[-1])) > 0.1) | (np.abs(excess) > 0.3)
+    lag = int(lags[np.argmax(np.abs(excess) * clear)])
+    correlation = excess[lag - 1]
+    if not clear.any() and excess[0] < 0.05:
+        return None
+    if not clear.any() or correlation < 0:
+        if (hidden := _correlation_behind_steps(pilot, level)) is not None:
+            (correlation, white), lag = hidden, 1
+        elif not clear.any():
+            return None
+    pvalue = _ljung_box(white, lag)
+    if pvalue > 10 * level:
+        return None
+    only_negative = correlation < 0 and excess[clear].max() < -correlation / 1.1
+    return Finding(
+        f"The residuals are {'negatively' if only_negative else 'positively'} autocorrelated"
+        + ("" if pilot.time.is_white else " beyond the noise model"),
+        f"{correlation:.2f} at lag {lag}, Ljung-Box {pvalue_text(pvalue)}",
+        "pass cov='ar1', or cov=AR.from_noise(stretch_without_change, order)"
+        if pilot.time.is_white
+        else "pass cov=AR.from_noise(stretch_without_change, order) with a higher order",
+        "too large" if only_negative else "too small",
+    )
+
+
+def _ljung_box(noise: Floats, last_lag: int) -> float:
+    """Return the p-value. statsmodels would correlate at every lag, in quadratic time."""
+    noise, n_samples, lags = noise - noise.mean(), len(noise), np.arange(1, last_lag + 1)
+    found = np.array([dot(noise[lag:], noise[:-lag]) for lag in lags]) / dot(noise, noise)
+    statistic = n_samples * (n_samples + 2) * np.sum(found**2 / (n_samples - lags))
+    return float(special.chdtrc(last_lag, statistic))
+
+
+def _correlation_behind_steps(pilot: Residuals, level: float) -> tuple[float, Floats] | None:
+    """Return a correlation and its residuals, if that explains the pilot's steps much better."""
+    signal, n_samples = pilot.signal, len(pilot.signal)
+    if not (pilot.time.is_white and pilot.n_steps and n_samples < _SHORT):
+        return None
+    near, far = signal[1:] - signal[:-1], signal[2:] - signal[:-2]
+    if dot(far, far) < 1.2 * dot(near, near):
+        return None
+    price = 1.75 * math.log(n_samples)
+    fit = fit_ar1(signal, pilot.edges, price)
+    lead = n_samples * math.log(pilot.variance) + price * pilot.n_steps - fit.cost
+    if fit.correlation < 0.25 or lead < -2 * math.log(level):
+        return None
+    return fit.correlation, residuals(signal[:, None], fit.edges)[:, 0]
+
+
+def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
+    white = pilot.white
+    if not pilot.time.is_white:
+        # Whitening turns a step that the pilot missed or misplaced into a spike.
+        spikes = min(2 + pilot.n_steps, len(white) // 10)
+        white = white[np.argpartition(np.abs(white), -spikes)[:-spikes]]
+    squares = np.square(white)
+    kurtosis = dot(squares, squares) * len(white) / max(squares.sum() ** 2, 1e-300) - 3
+    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores.
+    surprise = -math.log(level)
+    needed = max(1, math.sqrt(48 * surprise / len(white)) + 4 * surprise / len(white) ** 0.8)
+    outlier = squares.max() > 2 * (surprise + 6 + math.log(len(white))) * pilot.variance
+    if kurtosis < needed and not outlier:
+        return None
+    from statsmodels.stats.stattools import jarque_bera
+
+    return outliers(
+        f"largest {math.sqrt(squares.max() / pilot.variance):.1f} standard deviations, excess "
+        f"kurtosis {kurtosis:.1f}, Jarque-Bera {pvalue_text(jarque_bera(white)[1])}"
+    )
+
+
+def outliers(evidence: str) -> Finding:
+    return Finding(
+        "The residuals are heavy-tailed or have outliers",
+        evidence,
+        "short segments suffer most, so remove outliers or transform the signal (log, square "
+        "root, ranks), and pass a larger min_size",
+    )
+
+
+def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
+    """Levene's test, between the pilot's segments and between equal stretches of time."""
+    sizes, n_samples = np.abs(pilot.white)[:, None], len(pilot.white)
+    n_blocks = min(max(n_samples // 25, 2), 10)
+    for edges in (pilot.edges, np.arange(n_blocks + 1) * n_samples // n_blocks):
+        long_enough = (lengths := np.diff(edges)) >= 10
+        if long_enough.sum() < 2:
+            continue
+        means, lengths = segment_means(sizes, edges)[long_enough, 0], lengths[long_enough]
+        overall = dot(means, lengths) / lengths.sum()
+        variance = (math.pi / 2 - 1) * overall**2  # of the size of a normal variable
+        between = dot(lengths, (means - overall) ** 2)
+        if between <= variance * special.chdtri(len(means) - 1, level / 2):
+            continue
+        doubt = np.exp(1.5 / np.sqrt(lengths))
+        if (means / doubt).max() < 1.25 * (means * doubt).min():
+            continue
+        from statsmodels.stats.oneway import anova_generic
+
+        squares = segment_means(sizes**2, edges)[long_enough, 0]
+        variances = np.maximum(squares - means**2, 1e-12) * lengths / (lengths - 1)
+        pvalue = anova_generic(means, variances, lengths, use_var="equal").pvalue
+        if pvalue < level:
+            low, high = np.sqrt([squares.min(), squares.max()])
+            return Finding(
+                "The residuals have unequal variance",
+                f"standard deviation from {low:.2g} to {high:.2g} times sigma, "
+                f"Levene {pvalue_text(pvalue)}",
+                "pass sigma='max_segment' or a diagonal cov, or transform the signal (log, "
+                "square root)",
+                "too small where the noise is large, and too large elsewhere",
+            )
+    return None
+
+
+def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
+    dof = len(pilot.white) - pilot.n_steps - 1
+    needed = max(1.15**2, special.chdtri(dof, level / 2) / dof)
+    if "sigma" in pilot.estimated or pilot.variance < needed:
+        return None
+    # Steps that are too small to find inflate the residuals, but hardly their differences.
+    if np.square(np.diff(pilot.white)).mean() / 2 < needed:
+        return None
+    return understated(math.sqrt(pilot.variance))
+
+
+def understated(ratio: float) -> Finding:
+    return Finding(
+        "The noise is larger than the given level",
+        f"{ratio:.3g} times",
+        "pass the standard deviation of the noise itself, or leave sigma out to estimate it",
+    )

@@ -1,0 +1,304 @@
+"""The user's noise arguments and a signal -> a `Noise`, estimating what is not given."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._checks import one_of
+from .._runtime.compiler import Bools, Floats
+from .._runtime.work import Work
+from .._signal import Signal, transposed_hint
+from ..detectors._extremes import tamed
+from ..detectors._search import centred, residuals, segment_means
+from . import AR
+from ._covariance import Dense, Noise, Stationary, checked_sigma, positive_definite
+from ._pilot import clear_steps, fit_ar1
+
+_NORMAL_MAD = 0.6744897501960817
+_GROSS = 6  # robust standard deviations
+_MAX_AR1 = 0.99
+
+
+class NoNoiseError(ValueError):
+    """The signal has no noise from which to estimate sigma."""
+
+
+def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
+    """Check what can be checked without a signal."""
+    if sigma is not None and cov is not None:
+        raise ValueError(
+            "pass sigma or cov, not both: cov includes the noise level, as in AR(coefs, sigma)"
+        )
+    if isinstance(sigma, str):
+        one_of("sigma, if not a number,", sigma, ("diff", "mad", "max_segment"))
+    elif sigma is not None:
+        checked_sigma(sigma)
+    if isinstance(cov, str):
+        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("ar1",))
+    elif hasattr(cov, "ar_lags"):
+        raise TypeError("cov is a statsmodels fit; pass AR.from_autoreg(fit)")
+    if isinstance(channel_corr, str):
+        one_of("channel_corr, if not a matrix,", channel_corr, ("diff",))
+
+
+def fit_noise(
+    signal: Signal, sigma: Any, cov: Any, channel_corr: Any, bkps: Sequence[int] | None, work: Work
+) -> Noise:
+    """Build the noise model. Without `bkps`, it is to set the penalty that will find them."""
+    (n_samples, n_channels), estimated = signal.values.shape, set()
+    time: Stationary | Dense = Stationary()
+    kind, ignored = "white", np.zeros(n_samples - 1, dtype=bool)
+    if isinstance(cov, AR):
+        time, sigma = Stationary(cov.coefs, n_samples), cov.sigma
+        kind = f"AR({_listed(cov.coefs)})"
+    elif isinstance(cov, str):
+        correlation, ignored = _estimate_ar1(signal, work)
+        time, kind = Stationary((correlation,), n_samples), f"AR({correlation:.3g}) (estimated)"
+        estimated.add("time")
+    elif cov is not None:
+        time = Dense(cov, n_samples)
+        kind, sigma = "given covariance matrix", time.sigma
+
+    if sigma is None or isinstance(sigma, str):
+        levels, source = _estimate_sigma(signal, sigma or "diff", bkps, ignored)
+        if isinstance(time, Stationary) and not time.is_white:
+            levels /= math.sqrt(1 - time.acf[1:2].sum())
+        estimated.add("sigma")
+    else:
+        levels, source = _per_channel(signal, sigma), "given"
+    description = f"{kind}, sigma = {_listed(levels)} ({source})"
+
+    if channel_corr is None and "sigma" in estimated:
+        channel_corr = "diff"
+    if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
+        corr, relation = np.eye(n_channels), "independent"
+    elif isinstance(channel_corr, str):
+        corr, relation = _estimate_channel_corr(signal, ignored), "correlated (estimated)"
+        estimated.add("channel_corr")
+    else:
+        corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
+    if n_channels > 1:
+        description += f", channels {relation}"
+        description += "".join(
+            f", {signal.channel_name(i)} constant and left out" for i in np.flatnonzero(levels == 0)
+        )
+    return Noise(time, levels, corr, description, frozenset(estimated))
+
+
+def _listed(numbers: Any) -> str:
+    return ", ".join(f"{number:.4g}" for number in numbers[:6]) + ", ..." * (len(numbers) > 6)
+
+
+def _per_channel(signal: Signal, sigma: Any) -> Floats:
+    n_channels = signal.values.shape[1]
+    levels = np.array(checked_sigma(sigma), ndmin=1)
+    if len(levels) not in (1, n_channels):
+        raise ValueError(
+            f"sigma has {len(levels)} values, but the signal has {n_channels} channel(s); pass one "
+            "number, one per channel, or a diagonal cov for a noise level that varies in time"
+        )
+    return np.resize(levels, n_channels)
+
+
+def _given_channel_corr(given: Any, n_channels: int) -> Floats:
+    if np.shape(given) != (n_channels, n_channels):
+        raise ValueError(
+            f"channel_corr must have shape ({n_channels}, {n_channels}), a row per channel, "
+            f"but has shape {np.shape(given)}"
+        )
+    corr, _ = positive_definite("channel_corr", given)
+    if not np.allclose(np.diagonal(corr), 1):
+        raise ValueError(
+            "channel_corr must have ones on its diagonal; divide a covariance matrix by the "
+            "standard deviations, and pass those as sigma"
+        )
+    return corr
+
+
+def _median(numbers: Floats) -> float:
+    middle = [(len(numbers) - 1) // 2, len(numbers) // 2]
+    return float(np.partition(numbers, middle)[middle].sum() / 2)
+
+
+def ordinary(differences: Floats) -> Bools:
+    """Mark the differences that are not gross, so that one huge step hides no small one.
+
+    Those at detected breakpoints stay in: leaving them out makes p-values too small.
+    """
+    sizes = np.abs(differences)
+    moved = sizes[sizes > 0]  # counts and rounded values mostly stand still
+    kept = sizes <= (_GROSS / _NORMAL_MAD * _median(moved) if len(moved) else 0)
+    if len(moved) < len(sizes) and not kept.all():
+        # A flat run between gross steps is a fill value, and says nothing about the noise.
+        stretch = np.cumsum(~kept)
+        kept &= (np.bincount(stretch, sizes * kept) > 0)[stretch]
+    return kept
+
+
+def difference_sigma(channel: Floats, ignored: Bools | None = None) -> float:
+    differences = channel[1:] - channel[:-1]
+    kept = ordinary(differences)
+    return _root_mean_square(differences[kept if ignored is None else kept & ~ignored]) / 2**0.5
+
+
+def _root_mean_square(numbers: Floats) -> float:
+    largest = np.abs(numbers).max(initial=0)  # so that no square overflows or underflows
+    return float(largest * np.sqrt(np.square(numbers / largest).mean())) if largest else 0.0
+
+
+def _noisy_channels(signal: Signal) -> Bools:
+    """Mark the channels that are not constant, and refuse one that steps but has no noise."""
+    values = signal.values
+    if len(values) < 4:
+        raise NoNoiseError(f"sigma cannot be estimated from {len(values)} samples; pass sigma")
+    moves = np.abs(values[1:] - values[:-1]) > 4e-16 * np.abs(values[1:])
+    varies = np.asarray(moves.any(axis=0))
+    # Noise, however coarsely rounded, makes some sample differ from both its neighbours.
+    noisy = (moves[1:] & moves[:-1]).any(axis=0) | (moves.mean(axis=0) > 0.25)
+    if not varies.any() or (varies & ~noisy).any():
+        place = (
+            "the signal"
+            if len(varies) == 1
+            else signal.channel_name(int(np.argmax(varies & ~noisy)))
+        )
+        raise NoNoiseError(
+            f"sigma cannot be estimated: {place} is constant between its steps, without any "
+            "noise; pass sigma, the standard deviation of the measurements"
+        )
+    return varies
+
+
+def _estimate_sigma(
+    signal: Signal, method: str, bkps: Sequence[int] | None, ignored: Bools
+) -> tuple[Floats, str]:
+    values, noisy = signal.values, _noisy_channels(signal)
+    margin = _margin(len(values), int(noisy.sum()), sets_penalty=bkps is None)
+    if method == "max_segment" and bkps is not None:
+        edges, margin = np.array([0, *bkps]), 1.0
+        lengths = np.diff(edges)[:, None]
+        # About its first sample, a run of fill values has no rounding error.
+        misfit = residuals(values - np.repeat(values[edges[:-1]], lengths[:, 0], axis=0), edges)
+        largest = np.maximum(np.abs(misfit).max(axis=0), 1e-300)
+        squares = segment_means((misfit / largest) ** 2, edges) * lengths
+        levels = largest * np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
+    elif method == "mad" and not _is_coarse(values[:, noisy]):
+        differences = np.diff(values, axis=0)
+        spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
+        levels = spread / _NORMAL_MAD / 2**0.5
+    else:
+        levels = np.array([difference_sigma(channel, ignored) for channel in values.T])
+        method = "'diff', as 'mad' fails on tied values" if method == "mad" else "diff"
+    if (levels[noisy] == 0).any():
+        raise NoNoiseError(f"sigma={method!r} estimates a noise level of 0; pass sigma as a number")
+    source = f"estimated by {method if ' ' in method else repr(method)}"
+    if margin >= 1.005:
+        source += f", plus a margin of {margin - 1:.0%}"
+    return levels * noisy * margin, source
+
+
+def _margin(n_samples: int, n_channels: int, sets_penalty: bool) -> float:
+    """Return the factor that keeps an estimate's own error from adding false positives.
+
+    The inverse of an estimated covariance is too large by (d + 1) / dof, of which 5% does no
+    harm. And a penalty made from the estimate finds a false breakpoint mostly when the estimate
+    is low; the size of that term is set by simulation.
+    """
+    dof = 2 * n_samples / 3  # neighbouring differences share a sample
+    few_samples = max((n_channels + 1) / dof - 0.05, 0)
+    selected = 2.5 * math.log(n_samples) / max(n_samples - 10, n_samples / 2)
+    return math.sqrt(1 + few_samples + sets_penalty * selected)
+
+
+def _is_coarse(values: Floats) -> bool:
+    """Whether rounding is so coarse that a median can take only a few values."""
+    ties = (values[1:] == values[:-1]).sum(axis=0).max()
+    return bool(ties > max(1, 0.05 * len(values)))
+
+
+def _estimate_channel_corr(signal: Signal, ignored: Bools) -> Floats:
+    values, noisy = signal.values, np.flatnonzero(_noisy_channels(signal))
+    differences = np.diff(values[:, noisy], axis=0)[~(_gross_differences(values) | ignored)]
+    if len(differences) < len(noisy) + 2:
+        hint = f" Also, {transposed_hint(values.shape)}" if len(values) < values.shape[1] else ""
+        raise ValueError(
+            f"the correlation of {len(noisy)} channels cannot be estimated from {len(values)} "
+            f"samples; pass sigma, or channel_corr=np.eye({values.shape[1]}).{hint}"
+        )
+    differences /= [_root_mean_square(d) or 1 for d in differences.T]
+    # The diagonal of R in QR is the part of each channel that the earlier ones do not explain.
+    own_part = np.abs(np.diagonal(np.linalg.qr(differences, mode="r"))) / len(differences) ** 0.5
+    for channel in np.flatnonzero(own_part < 1e-5):
+        weights = np.linalg.lstsq(differences[:, :channel], differences[:, channel], rcond=None)[0]
+        others = " and ".join(
+            signal.channel_name(i) for i in noisy[:channel][np.abs(weights) > 1e-3]
+        )
+        raise ValueError(
+            f"the noise of {signal.channel_name(noisy[channel])} duplicates that of "
+            f"{others or 'other channels'}, up to a linear combination; drop one of them"
+        )
+    corr = np.eye(values.shape[1])
+    corr[np.ix_(noisy, noisy)] = differences.T @ differences / len(differences)
+    return corr
+
+
+def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
+    """Return the lag-one correlation, and the differences that it leaves out as steps.
+
+    The estimate from differences is noisy, but steps that no search finds hardly move it. That
+    from residuals is precise, but such steps push it up. So the first bounds the second.
+    """
+    values = signal.values[:, _noisy_channels(signal)]
+    n_samples = len(values)
+    if n_samples < 20:
+        raise ValueError(
+            f"cov='ar1' needs at least 20 samples, but the signal has {n_samples}; "
+            "pass cov=AR(coefs, sigma)"
+        )
+    values = np.column_stack([tamed(channel[:, None]) for channel in values.T])
+    values = centred(values) / [difference_sigma(channel) for channel in values.T]
+    rough, steps = _ar1_from_differences(values, work)
+    edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [n_samples]])
+    if len(edges) > n_samples / 4:
+        return rough, steps
+    fits = [fit_ar1(channel, edges, 2 * math.log(n_samples)) for channel in values.T]
+    steps = _gross_differences(values)
+    for fit in fits:
+        steps[fit.edges[1:-1] - 1] = True
+    # Each mean that is taken out lowers the correlation of the residuals.
+    precise = np.mean([r + (1 + 2 * r) * (len(kept) - 1) / n_samples for r, _, kept, _ in fits])
+    doubt = 2.5 * math.sqrt(2 * (1 + rough) / values.size)
+    bounded = np.clip(precise, rough - doubt, rough + doubt)
+    return float(np.clip(bounded, -_MAX_AR1, _MAX_AR1)), steps
+
+
+def _ar1_from_differences(values: Floats, work: Work) -> tuple[float, Bools]:
+    """Return ``mean(d2^2) / mean(d1^2) - 1``, for differences at lags 2 and 1, and the steps.
+
+    Steps push it up, so those that stand out even under the inflated estimate are left out, and
+    it is estimated again.
+    """
+    differences, steps = np.diff(values, axis=0), _gross_differences(values)
+    for _ in range(6):
+        pairs = ~(steps[1:] | steps[:-1])
+        one, other = differences[1:][pairs], differences[:-1][pairs]
+        squares = (one**2 + other**2).sum()
+        if squares == 0:
+            raise NoNoiseError(
+                "cov='ar1' finds no noise between the steps; pass cov=AR(coefs, sigma)"
+            )
+        ratio = 2 * ((one + other) ** 2).sum() / squares
+        correlation = float(np.clip(ratio - 1, -_MAX_AR1, _MAX_AR1))
+        inflation = max((1 + correlation) / (1 - correlation) ** 2, 1)
+        known = steps.sum()
+        for channel, moves in zip(values.T, differences.T):
+            variance = inflation * np.mean(moves[~steps] ** 2) / 2
+            steps[clear_steps(channel, variance, work)[1:-1] - 1] = True
+        if steps.sum() == known:
+            break
+    return correlation, steps
+
+
+def _gross_differences(values: Floats) -> Bools:
+    return ~np.all([ordinary(d) for d in np.diff(values, axis=0).T], axis=0)

@@ -1,0 +1,127 @@
+"""Importing, compiling, progress and interruption."""
+
+import _thread
+import contextlib
+import gc
+import io
+import os
+import subprocess
+import sys
+import threading
+
+import numba
+import numpy as np
+import pytest
+
+from ruptures_si import AR, Pelt
+from ruptures_si._runtime import compiler
+
+from ..helpers import infer, steps
+
+
+def test_importing_and_testing_do_not_import_matplotlib():
+    code = (
+        "import sys, ruptures_si as si; "
+        "str(si.SelectiveInference(si.Dynp(jump=1)).fit([0, 1, 0, 7, 8, 7]).infer(1)); "
+        "print('matplotlib' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_a_kernel_compiles_without_a_writable_cache_and_says_so_once(monkeypatch, capsys):
+    def refuse(self):
+        raise RuntimeError("cannot cache function")
+
+    monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", refuse)
+    monkeypatch.setattr(compiler.LISTENER, "explained", False)
+    for function in (lambda x: x + 1, lambda x: 2 * x):
+        function.__module__ = compiler.__name__
+        assert compiler.kernel(function)(1) == 2
+    assert capsys.readouterr().err.count("\n") == 1
+    assert gc.isenabled()
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "grid"}])
+def test_a_bar_shows_on_request_and_brief_work_is_silent(options, capsys):
+    signal = steps([0, 3], 30)
+    infer(signal, pen=10, progress=True, **options)
+    assert "/s" in capsys.readouterr().err
+    infer(signal, pen=10, **options)
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    "hours_of_work",
+    [
+        lambda: Pelt(jump=1).fit_predict(steps([0], 10**6, channels=2), pen=100),
+        lambda: Pelt(jump=1).fit_predict(np.arange(1e6), pen=1e18),
+        lambda: infer(steps([0, 3], 10**5), n_bkps=1, cov=AR([0.9999], 1)),
+        lambda: infer(steps([0, 3], 10**5), n_bkps=1, sigma=1, conditioning="path"),
+    ],
+)
+def test_ctrl_c_stops_the_kernels(hours_of_work):
+    for conditioning in ("minimal", "path"):  # compile first
+        infer(steps([0, 3], 30), pen=10, conditioning=conditioning)
+    before = set(threading.enumerate())
+    threading.Timer(0.7, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        hours_of_work()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+def test_work_beyond_a_limit_is_refused_with_advice():
+    with pytest.raises(ValueError, match="use conditioning='minimal'"):
+        infer(steps([0, 9] * 50, 5000), pen=30, sigma=1, conditioning="path")
+    with pytest.raises(ValueError, match="use Pelt"):
+        infer(steps([0], 20_000), n_bkps=5000)
+
+
+class Logger:
+    def write(self, text):
+        pass
+
+
+def closed():
+    stream = io.StringIO()
+    stream.close()
+    return stream
+
+
+@pytest.mark.parametrize("progress", [None, True, np.True_, np.False_])
+@pytest.mark.parametrize("stderr", [Logger(), closed(), None])
+def test_any_stderr_will_do(stderr, progress, monkeypatch):
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(sys, "stderr", stderr)
+    monkeypatch.setattr(compiler.LISTENER, "explained", False)
+    double.__module__ = compiler.__name__
+    assert compiler._compile(double)(1) == 2
+    for method in ("exact", "grid"):
+        assert infer(steps([0, 3], 30), pen=10, progress=progress, method=method).bkps == [30, 60]
+
+
+def test_without_the_compiler_the_results_are_the_same():
+    code = """
+import numpy as np, ruptures as rpt, ruptures_si as si
+x = np.repeat([0, 3], 20) + np.random.default_rng(0).normal(size=40)
+for detector in (si.Dynp(jump=1), rpt.Binseg()):
+    for options in ({}, {"window": 5}, {"conditioning": "path"}):
+        print(si.SelectiveInference(detector, **options).fit(x).infer(2).log_pvalues.round(6))
+"""
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
+    found = subprocess.check_output(command, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    with contextlib.redirect_stdout(io.StringIO()) as expected:
+        exec(code)
+    assert found == expected.getvalue()
+
+
+@pytest.mark.parametrize("module", ["numba.core.cpu", "numba.core.types.misc"])
+def test_a_kernel_compiles_without_numbas_internals(module, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, module, None)
+        increment = compiler.leaf(lambda x: x + 1)
+        double = compiler._compile(lambda x: 2 * increment(x))
+    assert double(1) == 4

@@ -12,9 +12,9 @@ from ruptures import costs
 
 from . import detectors
 from ._checks import abridged, is_number
-from ._runtime.compiler import Floats
+from ._runtime.arrays import Floats
 from ._signal import Signal, as_signal
-from .detectors._search import Rule
+from .detectors._rule import Rule
 
 # Exact types only: a subclass may search in any other way.
 _OURS = (detectors.Dynp, detectors.Pelt)
@@ -33,13 +33,16 @@ _LEVEL_COSTS = {"l1", "l2", "rank", "mahalanobis"}
 
 
 class Pipeline:
-    """An estimator with the signal that it is to see: its own, or else `signal`."""
+    """An estimator with the signal that it is to see: its own, or else `signal`.
+
+    `signal` holds the random columns, and `with_regressors` all that the estimator is given.
+    """
 
     def __init__(self, estimator: Any, signal: Signal | None) -> None:
         self.estimator = estimator
         self._cost = getattr(estimator, "cost", None)
         self._fitted_on = _fitted_signal(estimator) if signal is None else None
-        self.signal = self._whole = signal or as_signal(self._fitted_on)
+        self.signal = self.with_regressors = signal or as_signal(self._fitted_on)
         if isinstance(self._cost, costs.CostLinear):  # the other columns are fixed regressors
             names = self.signal.names and self.signal.names[:1]
             self.signal = replace(self.signal, values=self.signal.values[:, :1], names=names)
@@ -84,7 +87,7 @@ class Pipeline:
             kept = as_signal(_fitted_signal(self.estimator))
         except (TypeError, ValueError):
             return None
-        return np.array_equal(kept.values, self._whole.values)
+        return np.array_equal(kept.values, self.with_regressors.values)
 
     def on(self, values: Floats) -> "Pipeline":
         return Pipeline(self.estimator, replace(self.signal, values=values))
@@ -96,6 +99,9 @@ class Pipeline:
         if type(self.estimator) in (rpt.Pelt, rpt.KernelCPD) and self.min_size > self.jump:
             return "ruptures prunes too early when min_size > jump, or loses digits to rounding"
         return "rounding decided a near tie in ruptures' own arithmetic"
+
+    def describe(self, rule: Rule | None) -> str:
+        return self.name + ("" if rule is None else f", {rule.name}={rule.value:.6g}")
 
     def run(self, rule: Rule | None) -> list[int]:
         """Return the breakpoints that the user's pipeline gives."""
@@ -111,7 +117,7 @@ class Pipeline:
 
     def fitted_copy(self, values: Floats, arguments: dict[str, Any]) -> Any:
         """Fit a copy of the estimator to `values`, in the form that the user gave it."""
-        whole = np.hstack([values, self._whole.values[:, values.shape[1] :]])
+        whole = np.hstack([values, self.with_regressors.values[:, values.shape[1] :]])
         data: Any = whole[:, 0] if self.signal.flat else whole
         if isinstance(self._fitted_on, pd.DataFrame):
             data = pd.DataFrame(data, self._fitted_on.index, self._fitted_on.columns)
@@ -160,7 +166,7 @@ def check_estimator(estimator: Any) -> None:
 
 
 def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
-    """Return the one stopping rule given, if it fits the estimator. ``pen="bic"`` is NaN."""
+    """Return the one stopping rule given, if it fits the estimator."""
     given = {
         name: value for name, value in zip(_RULES, (n_bkps, pen, epsilon)) if value is not None
     }
@@ -180,7 +186,7 @@ def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | Non
     if name == "pen" and isinstance(value, str):
         if value != "bic":
             raise ValueError(f"pen must be a positive and finite number or 'bic', got {value!r}")
-        return Rule(name, np.nan)
+        return Rule.bic()
     if name == "n_bkps" and type(estimator) is rpt.KernelCPD and is_number(value) and value == 0:
         raise ValueError("KernelCPD needs n_bkps of at least 1, got 0")
     return Rule.checked(name, value)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._runtime.compiler import Floats
+from ._runtime.arrays import Floats
 from .exceptions import AssumptionWarning
 
 _NOT_NUMBERS = {

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from statsmodels.stats import multitest
 
-from .._runtime.compiler import Bools, Floats
+from .._runtime.arrays import Bools, Floats
 
 _LEAST_FOR_LFDR = 1e-280
 

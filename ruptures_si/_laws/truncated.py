@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._runtime.compiler import Floats, Ints
+from .._runtime.arrays import Floats, Ints
 
 _TIE = 1e-8  # an end of the region that is this close is an exact tie, but for rounding
 _FARTHEST_LIMIT = 1e12

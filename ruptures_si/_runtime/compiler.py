@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached, and the array types that they take."""
+"""How kernels are compiled and cached."""
 
 import contextlib
 import gc
@@ -9,13 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Ints32 = NDArray[np.int32]
-Bools = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _PACKAGE = __name__.partition(".")[0] + "."

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from joblib import delayed, effective_n_jobs
 
-from .._runtime.work import Progress, Work, workers
+from .._runtime.progress import Progress
+from .._runtime.work import Work, workers
 from .._signal import as_signal
-from ..detectors._search import Rule
+from ..detectors._rule import Rule
 from ..inference import SelectiveInference
 from ..result._stored import Record
 

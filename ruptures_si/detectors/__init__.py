@@ -8,7 +8,8 @@ from ruptures.costs import CostL2
 from .._checks import whole_number
 from .._runtime.work import Work
 from .._signal import Signal, as_signal
-from ._search import OptimalSearch, Rule
+from ._rule import Rule
+from ._search import OptimalSearch
 
 __all__ = ["Dynp", "Pelt"]
 

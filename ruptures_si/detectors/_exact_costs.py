@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from .._runtime.compiler import Floats
+from .._runtime.arrays import Floats
 
 
 def cheapest_mix(

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from .._runtime.compiler import Floats
+from .._runtime.arrays import Floats
+from ._rule import Rule
 
 MILD = 1e5  # times the fine scale; beside the square of this, a sum keeps six digits of the rest
 
@@ -60,3 +61,15 @@ def too_extreme(values: Floats, task: str) -> ValueError:
         f"{farthest(values)} is too far from the rest of the signal for 64-bit floats to {task}; "
         "if it marks missing data, drop or fill such samples before detection"
     )
+
+
+def extreme_unit(values: Floats, rule: Rule, spread: float | None = None) -> float | None:
+    """Return the least size that matters to the search, if some values lie extremely far out.
+
+    `spread` bounds the range of the values, if the caller knows that.
+    """
+    spread = float(values.max() - values.min()) if spread is None else spread
+    unit = 0.0 if rule.name == "n_bkps" else math.sqrt(rule.value) / 3
+    if spread > MILD * unit:
+        unit = max(unit, fine_scale(values))
+    return unit if 0 < MILD * unit < spread and MILD * unit < np.ptp(values, axis=0).max() else None

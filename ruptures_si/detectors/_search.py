@@ -1,95 +1,23 @@
-"""Optimal segmentation under the L2 cost, and the arithmetic of segments."""
+"""Optimal segmentation under the L2 cost."""
 
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from ruptures.exceptions import BadSegmentationParameters
 
-from .._checks import positive_number, whole_number
-from .._runtime.compiler import Bools, Floats, Ints
+from .._runtime.arrays import Bools, Floats, Ints
 from .._runtime.work import Work
 from ._exact_costs import cheapest_mix
-from ._extremes import MILD, fine_scale, shrunk, too_extreme
+from ._extremes import MILD, extreme_unit, shrunk, too_extreme
 from ._kernels.sweep import Cells, Search, Sweep, run_sweep, trace_back
+from ._rule import Rule, check_feasible
+from ._segments import centred, segment_means
 
 MAX_TABLE_ENTRIES = 10**9
 _UNRESOLVED = 1e13  # times the fine scale; rounding decides which neighbour joins such a value
 _Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A stopping rule: the name of an argument of ruptures' `predict`, and its value."""
-
-    name: str
-    value: float
-
-    @classmethod
-    def checked(cls, name: str, value: Any) -> "Rule":
-        number = whole_number(name, value, 0) if name == "n_bkps" else positive_number(name, value)
-        return cls(name, number)
-
-    @property
-    def penalty(self) -> float | None:
-        return self.value if self.name == "pen" else None
-
-
-def check_feasible(n_samples: int, rule: Rule, min_size: int, jump: int) -> None:
-    n_bkps = int(rule.value) if rule.name == "n_bkps" else 0
-    most = (n_samples - min_size) // (-(-min_size // jump) * jump)
-    if most < 0:
-        raise BadSegmentationParameters(
-            f"the signal has {n_samples} samples, fewer than min_size={min_size}; "
-            "lower min_size or pass a longer signal"
-        )
-    if n_bkps > most:
-        raise BadSegmentationParameters(
-            f"n_bkps={n_bkps} is impossible: {n_samples} samples hold at most {most} breakpoints "
-            f"with min_size={min_size} and jump={jump}; lower one of the three"
-        )
-
-
-def centred(values: Floats) -> Floats:
-    """Subtract a typical sample, so that a large offset takes no digits from later sums."""
-    if values.ndim == 1:
-        return values - _offset(values)
-    return values - [_offset(channel) for channel in values.T]
-
-
-def _offset(channel: Floats) -> float:
-    sample = np.sort(channel[:: len(channel) // 64 + 1])
-    typical, gaps = float(sample[len(sample) // 2]), sample[1:] - sample[:-1]
-    gaps = gaps[gaps > 0]
-    fine = float(gaps.min()) if len(gaps) >= 16 else fine_scale(channel[:, None])
-    if abs(typical) <= 1000 * MILD * fine:
-        return typical
-    # It may be a fill value, which would itself take the digits of the others. The point of the
-    # range that is nearest to zero takes none.
-    return min(max(float(channel.min()), 0.0), float(channel.max()))
-
-
-def extreme_unit(values: Floats, rule: Rule, spread: float | None = None) -> float | None:
-    """Return the least size that matters to the search, if some values lie extremely far out.
-
-    `spread` bounds the range of the values, if the caller knows that.
-    """
-    spread = float(values.max() - values.min()) if spread is None else spread
-    unit = 0.0 if rule.name == "n_bkps" else math.sqrt(rule.value) / 3
-    if spread > MILD * unit:
-        unit = max(unit, fine_scale(values))
-    return unit if 0 < MILD * unit < spread and MILD * unit < np.ptp(values, axis=0).max() else None
-
-
-def segment_means(values: Floats, edges: Ints) -> Floats:
-    return np.add.reduceat(values, edges[:-1], axis=0) / (edges[1:] - edges[:-1])[:, None]
-
-
-def residuals(values: Floats, edges: Ints) -> Floats:
-    return values - np.repeat(segment_means(values, edges), edges[1:] - edges[:-1], axis=0)
 
 
 def _scale_of(values: Floats) -> float:

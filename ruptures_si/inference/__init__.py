@@ -12,7 +12,7 @@ from .._laws.correction import check_correction
 from .._pipeline import Pipeline, as_bkps, check_estimator, pick_rule
 from .._runtime.work import Work
 from .._signal import Signal, as_signal, check_time_order
-from ..detectors._search import Rule
+from ..detectors._rule import Rule
 from ..noise import AR
 from ..noise._covariance import Noise
 from ..noise._diagnostics import check_assumptions

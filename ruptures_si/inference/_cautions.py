@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import abridged
-from .._runtime.compiler import Bools
+from .._runtime.arrays import Bools
 from .._signal import Signal
 from ..exceptions import AssumptionWarning
 from ._contrasts import Contrasts

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.compiler import Floats, Ints
+from .._runtime.arrays import Floats, Ints
 from ..detectors._extremes import farthest
-from ..detectors._search import centred, segment_means
+from ..detectors._segments import centred, segment_means
 from ..noise._covariance import Dense, Noise, Stationary
 from ._kernels.lines import Lines, fill_stationary_slopes
 

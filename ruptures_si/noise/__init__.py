@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import whole_number
 from .._signal import as_signal
-from ..detectors._search import centred
+from ..detectors._segments import centred
 from ._covariance import Stationary, checked_sigma
 
 __all__ = ["AR"]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, signal
 
 from .._checks import positive_number
-from .._runtime.compiler import Floats, Ints
+from .._runtime.arrays import Floats, Ints
 
 MAX_DENSE_SAMPLES = 20_000
 _NEGLIGIBLE = 1e-17  # an autocorrelation that no longer changes a sum with 1

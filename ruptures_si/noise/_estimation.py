@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._checks import one_of
-from .._runtime.compiler import Bools, Floats
+from .._runtime.arrays import Bools, Floats
 from .._runtime.work import Work
 from .._signal import Signal, transposed_hint
 from ..detectors._extremes import tamed
-from ..detectors._search import centred, residuals, segment_means
+from ..detectors._segments import centred, residuals, segment_means
 from . import AR
 from ._covariance import Dense, Noise, Stationary, checked_sigma, positive_definite
 from ._pilot import clear_steps, fit_ar1

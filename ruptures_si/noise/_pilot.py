@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.compiler import Floats, Ints
+from .._runtime.arrays import Floats, Ints
 from .._runtime.work import Work
-from ..detectors._search import OptimalSearch, Rule, residuals, segment_means
+from ..detectors._rule import Rule
+from ..detectors._search import OptimalSearch
+from ..detectors._segments import residuals, segment_means
 
 
 class AR1Fit(NamedTuple):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._checks import is_number, level
 from .._laws.correction import correct
-from .._runtime.compiler import Bools, Floats
+from .._runtime.arrays import Bools, Floats
 from . import _tables as _report
 from ._stored import Record, confidence_intervals, upgraded
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._runtime.compiler import Bools, Floats, Ints
-from ..detectors._search import segment_means
+from .._runtime.arrays import Bools, Floats, Ints
+from ..detectors._segments import segment_means
 from ._stored import Record
 from ._tables import channel_names, format_pvalue
 

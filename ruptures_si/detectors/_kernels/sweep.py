@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, Ints32, inner, kernel, leaf
+from ..._runtime.arrays import Bools, Floats, Ints, Ints32
+from ..._runtime.compiler import inner, kernel, leaf
 
 
 class Cells(NamedTuple):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, inner, kernel, leaf
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner, kernel, leaf
 from .intervals import LOWER, UPPER, append
 from .lines import Lines, cost_of
 from .quadratic import Quadratic, minus, plus, value

@@ -6,7 +6,8 @@ columns A, B and C, which holds from the previous row's UPPER to its own.
 
 from typing import NamedTuple
 
-from ..._runtime.compiler import Floats, leaf
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import leaf
 from .lines import A, B, C, cost_of
 from .quadratic import Quadratic, dips, minus, plus, sign_changes
 

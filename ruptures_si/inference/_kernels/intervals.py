@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..._runtime.compiler import Floats, inner
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner
 from .quadratic import Quadratic, sign_changes
 
 LINE, LOWER, UPPER = range(3)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Floats, Ints, inner, kernel, leaf
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import inner, kernel, leaf
 from ...detectors._kernels.sweep import Cells
 from .quadratic import Quadratic
 

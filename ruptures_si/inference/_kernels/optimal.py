@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, inner, kernel, leaf
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner, kernel, leaf
 from ...detectors._kernels.sweep import Cells, Search
 from .envelope import MARKED, UPPER
 from .intervals import LOWER, append, append_nonnegative

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Floats, Ints, Ints32, kernel
+from ..._runtime.arrays import Floats, Ints, Ints32
+from ..._runtime.compiler import kernel
 from ...detectors._kernels.sweep import Cells, Sweep
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, inner, leaf
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Search
 from .envelope import LAST_CUT, MARKED, PIECE_WIDTH, Span, merge, put, undercuts
 from .lines import MEAN, SLOPE, absorb, clear, cost_of

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, inner, kernel
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner, kernel
 from ...detectors._kernels.sweep import Cells, Search
 from .intervals import LOWER, UPPER, append, append_nonnegative
 from .lines import MEAN, A, B, C, Lines, absorb, align, clear, coarsen, cost_of, slopes_at

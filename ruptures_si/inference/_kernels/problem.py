@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints, inner, leaf
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Cells, Search
 from .lines import Lines, align, coarsen, slopes_at
 from .outside import Outside

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, inner, leaf
+from ..._runtime.arrays import Bools, Floats
+from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Cells, Search, Sweep, may_start, run_sweep
 from .intervals import LOWER, UPPER
 from .lines import MEAN, SLOPE, absorb, clear, cost_of

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..._runtime.compiler import Bools, Floats, Ints, leaf
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import leaf
 from .quadratic import Quadratic, dips, sign_changes, value
 
 

@@ -6,7 +6,8 @@ from typing import Protocol
 from ..._laws.truncated import Selection
 from ..._pipeline import Pipeline
 from ..._runtime.work import Work
-from ...detectors._search import Rule, extreme_unit
+from ...detectors._extremes import extreme_unit
+from ...detectors._rule import Rule
 from .._contrasts import Contrasts
 from .binseg import BinsegSelector
 from .grid import GridSelector

@@ -6,9 +6,11 @@ import numpy as np
 
 from ..._laws.truncated import Selection
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Floats
+from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
-from ...detectors._search import Rule, centred, check_feasible, make_cells
+from ...detectors._rule import Rule, check_feasible
+from ...detectors._search import make_cells
+from ...detectors._segments import centred
 from .._contrasts import REACH, Contrasts
 from .._kernels import binseg
 from .._kernels.splits import Sums

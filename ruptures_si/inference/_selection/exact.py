@@ -8,9 +8,9 @@ import numpy as np
 from ..._checks import abridged, whole_number
 from ..._laws.truncated import Selection, Support, exact_selection
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Bools, Floats, Ints
+from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.work import Work
-from ...detectors._search import Rule
+from ...detectors._rule import Rule
 from ...exceptions import BreakpointMismatchWarning
 from .._contrasts import Contrasts
 

@@ -12,10 +12,11 @@ from joblib import delayed
 from ..._checks import abridged
 from ..._laws.truncated import Bracket, Selection, Support
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Floats, Ints
-from ..._runtime.work import Progress, Work, workers
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.progress import Progress
+from ..._runtime.work import Work, workers
 from ...detectors._extremes import too_extreme
-from ...detectors._search import Rule, check_feasible
+from ...detectors._rule import Rule, check_feasible
 from ...exceptions import HypothesisWarning, SelectiveInferenceWarning
 from .._contrasts import Contrasts
 from .exact import not_returned

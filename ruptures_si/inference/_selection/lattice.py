@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._runtime.compiler import Bools, Floats, Ints
+from ..._runtime.arrays import Bools, Floats, Ints
 
 _SCAN_SPACING = 0.5  # standard errors; confidence limits use this coarser grid too
 _SCAN_WIDTH = 4.0  # standard errors on each side of z

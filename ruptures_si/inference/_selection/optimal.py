@@ -6,10 +6,12 @@ import numpy as np
 
 from ..._laws.truncated import Selection
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Floats, Ints
+from ..._runtime.arrays import Floats, Ints
 from ..._runtime.work import Work
 from ...detectors._kernels.sweep import Cells, Sweep
-from ...detectors._search import OptimalSearch, Rule, segment_means
+from ...detectors._rule import Rule
+from ...detectors._search import OptimalSearch
+from ...detectors._segments import segment_means
 from .._contrasts import REACH, Contrasts
 from .._kernels.optimal import Event, optimal_regions
 from .._kernels.outside import Outside, live_starts

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Floats
-from ...detectors._search import Rule
+from ..._runtime.arrays import Floats
+from ...detectors._rule import Rule
 from ...exceptions import SelectiveInferenceWarning
 
 _PROBES = 3

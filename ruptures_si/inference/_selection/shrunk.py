@@ -11,11 +11,13 @@ import numpy as np
 from ... import detectors
 from ..._laws.truncated import Selection, Support, exact_selection
 from ..._pipeline import Pipeline
-from ..._runtime.compiler import Floats
+from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
 from ...detectors._exact_costs import cheapest_mix
 from ...detectors._extremes import MILD, farthest, shrunk, too_extreme
-from ...detectors._search import OptimalSearch, Rule, centred, residuals
+from ...detectors._rule import Rule
+from ...detectors._search import OptimalSearch
+from ...detectors._segments import centred, residuals
 from .._contrasts import Contrasts
 from .binseg import BinsegSelector
 from .exact import ExactSelector

@@ -10,11 +10,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..._checks import abridged
-from ..._runtime.compiler import Floats
+from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
 from ..._signal import Signal
 from ...detectors._extremes import MILD, tamed
-from ...detectors._search import centred
+from ...detectors._segments import centred
 from ...exceptions import AssumptionWarning
 from .._covariance import Noise, Stationary
 from .._estimation import difference_sigma

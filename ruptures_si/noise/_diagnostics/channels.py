@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ..._runtime.compiler import Floats
+from ..._runtime.arrays import Floats
 from ..._signal import Signal, transposed_hint
 from .._covariance import Noise
 from .residuals import Finding

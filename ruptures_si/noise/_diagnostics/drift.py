@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
-from ..._runtime.compiler import Floats
+from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
-from ...detectors._search import segment_means
+from ...detectors._segments import segment_means
 from .._covariance import Stationary
 from .._estimation import difference_sigma, ordinary
 from .._pilot import clear_steps, dot, fit_ar1, largest_steps

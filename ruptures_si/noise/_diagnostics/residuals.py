@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiler import Floats, Ints
+from ..._runtime.arrays import Floats, Ints
 from ..._runtime.work import Work
-from ...detectors._search import residuals
+from ...detectors._segments import residuals
 from .._covariance import Dense, Noise, Stationary
 from .._estimation import difference_sigma
 from .._pilot import clear_steps, dot

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from ..._runtime.compiler import Floats
-from ...detectors._search import residuals, segment_means
+from ..._runtime.arrays import Floats
+from ...detectors._segments import residuals, segment_means
 from .._pilot import dot, fit_ar1
 from .residuals import Finding, Residuals, pvalue_text
 

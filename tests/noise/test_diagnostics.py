@@ -75,6 +75,14 @@ def test_a_season_gets_no_small_pvalue_in_silence(options, period):
     assert not any(result.reject.any() and not result.warnings for result in results)
 
 
+@any_noise
+def test_real_stairs_along_a_curve_are_seldom_called_one():
+    results = [
+        infer(steps([0, 2, 4, 6, 8, 8, 6, 4, 2, 0], 20, seed), pen="bic") for seed in range(40)
+    ]
+    assert sum(bool(result.warnings) for result in results) <= 4
+
+
 @pytest.mark.parametrize("options", [{}, {"cov": "ar1"}])
 @pytest.mark.parametrize("size", [15, -100, 1e9])
 @pytest.mark.parametrize("place", [0, 20, 399])

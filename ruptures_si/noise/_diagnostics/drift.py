@@ -12,11 +12,13 @@ from scipy import fft, special
 
 from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
-from ...detectors._segments import segment_means
+from ...detectors._segments import residuals, segment_means
 from .._covariance import Stationary
 from .._estimation import difference_sigma, ordinary
 from .._pilot import clear_steps, dot, fit_ar1, largest_steps
 from .residuals import LEVEL, Finding, Residuals
+
+_FOLLOWS = 1.645  # standard errors: a one-sided test at 5%
 
 
 class _Stairs(NamedTuple):
@@ -82,7 +84,8 @@ def curve(pilot: Residuals, level: float) -> Finding | None:
         return None
     # The cosine transform splits both the squares and the squared differences by frequency, so
     # two cumulative sums give the fit of the k slowest cosines for every k.
-    power = fft.dct(signal, norm="ortho") ** 2
+    cosines = fft.dct(signal, norm="ortho")
+    power = cosines**2
     roughness = power * (1 - np.cos(np.pi * np.arange(n_samples) / n_samples))
     counts = np.arange(2, n_samples // 10)
     squares, rough = (np.cumsum(part[::-1])[::-1][counts + 1] for part in (power, roughness))
@@ -93,12 +96,19 @@ def curve(pilot: Residuals, level: float) -> Finding | None:
     as_white = n_samples * math.log(dot(pilot.raw, pilot.raw) / (n_samples - pilot.n_steps - 1))
     if as_white + 2 * price * pilot.n_steps < needed:
         return None
-    if fit_ar1(signal, pilot.edges, 2 * price).cost < needed:
-        return None
-    if not pilot.time.is_white:  # the pilot allows for correlation, so it may pass over real steps
+    fits = [fit_ar1(signal, pilot.edges, 2 * price)]
+    if fits[0].cost >= needed and not pilot.time.is_white:
+        # The pilot allows for correlation, so it may have passed over real steps.
         edges = clear_steps(signal, difference_sigma(signal) ** 2, Work(1, False))
-        if fit_ar1(signal, edges, 2 * price).cost < needed:
-            return None
+        fits.append(fit_ar1(signal, edges, 2 * price))
+    steps = min(fits, key=lambda fit: fit.cost)
+    if steps.cost < needed:
+        return None
+    # A curve also passes through real stairs cheaply, but then the segments do not follow it.
+    smooth = fft.idct(cosines[: counts[costs.argmin()] + 1], n=n_samples, norm="ortho")
+    bends, misfit = residuals(np.column_stack([smooth, signal]), steps.edges).T
+    if dot(bends, misfit) < _FOLLOWS * math.sqrt(dot(bends, bends) * steps.innovation_variance):
+        return None
     return Finding(
         "The signal follows a smooth curve, such as a season or a trend",
         "that fits better than steps do",

@@ -1,9 +1,8 @@
 """Testing many series on joblib's workers."""
 
 import copy
-import itertools
 import pickle
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from joblib import delayed, effective_n_jobs
@@ -12,15 +11,16 @@ from .._runtime.progress import Progress
 from .._runtime.work import Work, workers
 from .._signal import as_signal
 from ..detectors._rule import Rule
-from ..inference import SelectiveInference
-from ..result._stored import Record
+from ..result._records import Record
+from ._packing import Packed, packed, unpacked
+from ._protocol import Inference
 
 Outcome = tuple[Record, list[Warning]] | Exception
 _TASK_SAMPLES = 20_000
 
 
 def run_all(
-    inference: SelectiveInference, series: list[Any], rule: Rule | None, n_jobs: int | None
+    inference: Inference, series: list[Any], rule: Rule | None, n_jobs: int | None
 ) -> list[Outcome]:
     settings = copy.copy(inference)
     settings._signal = None
@@ -33,8 +33,8 @@ def run_all(
     )
     outcomes: list[Outcome] = []
     with Progress("testing", len(series), inference.progress, "series") as progress:
-        for remarks, columns in workers(n_jobs)(tasks):
-            records = (dict(zip(columns, row)) for row in zip(*map(_unpacked, columns.values())))
+        for remarks, pack in workers(n_jobs)(tasks):
+            records = iter(unpacked(pack))
             outcomes += [
                 one if isinstance(one, Exception) else (next(records), one) for one in remarks
             ]
@@ -50,9 +50,9 @@ def _length(series: Any) -> int:
 
 
 def _test_each(
-    inference: SelectiveInference, series: list[Any], rule: Rule | None
-) -> tuple[list[list[Warning] | Exception], dict[str, Any]]:
-    """Return each series' warnings or error, and the records by column."""
+    inference: Inference, series: list[Any], rule: Rule | None
+) -> tuple[list[list[Warning] | Exception], Packed]:
+    """Return each series' warnings or error, and the records."""
     remarks: list[list[Warning] | Exception] = []
     records = []
     for one in series:
@@ -63,8 +63,7 @@ def _test_each(
         else:
             remarks.append(notes)
             records.append(record)
-    keys = records[0] if records else ()
-    return remarks, {key: _packed([record[key] for record in records]) for key in keys}
+    return remarks, packed(records)
 
 
 def _portable(error: Exception) -> Exception:
@@ -73,26 +72,3 @@ def _portable(error: Exception) -> Exception:
         return pickle.loads(pickle.dumps(error))
     except Exception:
         return RuntimeError(f"{type(error).__name__}: {error}")
-
-
-class _Joined(NamedTuple):
-    """Many small arrays as one, which pickles far faster."""
-
-    array: np.ndarray
-    lengths: list[int]
-
-
-def _packed(column: Any) -> Any:
-    kinds = set(map(type, column))
-    if kinds == {np.ndarray} and len({(one.dtype, one.shape[1:]) for one in column}) == 1:
-        return _Joined(np.concatenate(column), list(map(len, column)))
-    if kinds == {tuple} and len(set(map(len, column))) == 1 and column[0]:
-        return tuple(map(_packed, zip(*column)))
-    return list(column)
-
-
-def _unpacked(column: Any) -> Any:
-    if isinstance(column, _Joined):
-        ends = itertools.accumulate(column.lengths, initial=0)
-        return [column.array[first:stop] for first, stop in itertools.pairwise(ends)]
-    return zip(*map(_unpacked, column)) if isinstance(column, tuple) else column

@@ -1,26 +1,27 @@
-"""The flow: signal, detection, line, region, p-value, correction, result."""
+"""The conditional test: signal, noise, detection, line, region, p-value, correction, result."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from ruptures.base import BaseEstimator
 
 from .. import _checks
 from .._laws.correction import check_correction
 from .._pipeline import Pipeline, as_bkps, check_estimator, pick_rule
 from .._runtime.work import Work
-from .._signal import Signal, as_signal, check_time_order
+from .._signal import Signal, as_signal
 from ..detectors._rule import Rule
 from ..noise import AR
-from ..noise._covariance import Noise
-from ..noise._diagnostics import check_assumptions
-from ..noise._estimation import NoNoiseError, check_noise_arguments, fit_noise
+from ..noise._covariance import Noise, NoNoise, required
+from ..noise._penalty import resolve_penalty
+from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ..result import InferenceResult
-from ..result._stored import Record, empty_record, make_record
-from ._cautions import one_change_found_twice
+from ..result._records import ConditionalRecord, Procedure
+from ..result._verdicts import judge
+from ._cautions import diagnose
 from ._contrasts import Contrasts
+from ._record import empty_record, tested_record
 from ._selection import Selector, choose_selector
 
 __all__ = ["SelectiveInference"]
@@ -170,11 +171,11 @@ class SelectiveInference(BaseEstimator):
             If the estimator's cost looks for something other than a shift in the mean.
         """
         self._check_arguments()
-        rule = pick_rule(self.estimator, n_bkps, pen, epsilon)
+        rule = self._pick_rule(n_bkps, pen, epsilon)
         record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
         for note in notes:
             _checks.warn(note)
-        return InferenceResult._corrected(record)
+        return self._results([record], together=False)[0]
 
     def predict(
         self,
@@ -197,59 +198,61 @@ class SelectiveInference(BaseEstimator):
 
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> tuple[Record, list[Warning]]:
+    ) -> tuple[ConditionalRecord, list[Warning]]:
         """Everything up to the correction, which may span many series."""
         pipeline = Pipeline(self.estimator, signal)
-        signal, noise = pipeline.signal, None
+        signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
         if claimed is not None:
             claimed = as_bkps(claimed, len(signal.values), "bkps")
-        if rule is not None and math.isnan(rule.value):
-            try:
-                noise = self._fit_noise(signal, None, work)
-            except NoNoiseError as error:
-                raise ValueError(*error.args) from None
-            rule = _bic(pipeline, noise)
+        noise = settle_noise(
+            signal, self.sigma, self.cov, self.channel_corr, work, sets_penalty=is_bic
+        )
+        rule = resolve_penalty(rule, pipeline, noise)
         path = self.conditioning == "path"
         selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
         bkps = selector.breakpoints(claimed)
-        try:
-            if noise is None or (isinstance(self.sigma, str) and self.sigma == "max_segment"):
-                noise = self._fit_noise(signal, bkps, work)
-        except NoNoiseError as error:
-            if len(bkps) > 1:
-                raise ValueError(*error.args) from None
-        notes = selector.notes
-        if noise is None or len(bkps) == 1:
-            record = empty_record(signal, noise)
-        else:
-            contrasts = Contrasts(signal.values, bkps, noise, self.window and int(self.window))
-            record = make_record(signal, contrasts, selector.select(bkps, contrasts))
-            small = record["log_pvalues"] <= math.log(max(self.alpha, 0.05))
-            notes += check_assumptions(signal, noise, small.any(), work)
-            notes += one_change_found_twice(
-                signal, contrasts, small, pipeline.min_size, pipeline.jump
-            )
-        notes += check_time_order(signal)
-        record.update(self._describe(pipeline, rule, selector), notes=tuple(map(str, notes)))
-        return record, notes
+        noise = given_segments(noise, signal, bkps)
+        record = self._test_breakpoints(pipeline, rule, selector, bkps, noise)
+        notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
+        return replace(record, warnings=tuple(map(str, notes))) if notes else record, notes
 
-    def _fit_noise(self, signal: Signal, bkps: list[int] | None, work: Work) -> Noise:
-        return fit_noise(signal, self.sigma, self.cov, self.channel_corr, bkps, work)
+    def _test_breakpoints(
+        self,
+        pipeline: Pipeline,
+        rule: Rule | None,
+        selector: Selector,
+        bkps: list[int],
+        noise: Noise | NoNoise,
+    ) -> ConditionalRecord:
+        signal, detector = pipeline.signal, pipeline.describe(rule)
+        if len(bkps) == 1:
+            return empty_record(signal, noise, detector, self._procedure(pipeline, selector))
+        contrasts = Contrasts(
+            signal.values, bkps, required(noise), self.window and int(self.window)
+        )
+        selection = selector.select(bkps, contrasts)
+        procedure = self._procedure(pipeline, selector)
+        return tested_record(signal, contrasts, selection, detector, procedure)
 
-    def _describe(self, pipeline: Pipeline, rule: Rule | None, selector: Selector) -> Record:
-        setting = "" if rule is None else f", {rule.name}={rule.value:.6g}"
-        return {
-            "detector": pipeline.name + setting,
-            "sees_more_than_level": pipeline.may_see_more_than_level,
-            "has_exact_method": pipeline.search is not None,
-            "method": selector.method,
-            "runs": selector.runs,
-            "grid_step": float(self.grid_step),
-            "window": self.window and int(self.window),
-            "conditioning": self.conditioning,
-            "correction": self.correction,
-            "alpha": float(self.alpha),
-        }
+    def _procedure(self, pipeline: Pipeline, selector: Selector) -> Procedure:
+        return Procedure(
+            method=selector.method,
+            has_exact_method=pipeline.search is not None,
+            runs=selector.runs,
+            grid_step=float(self.grid_step),
+            window=self.window and int(self.window),
+            conditioning=self.conditioning,
+            sees_more_than_level=pipeline.may_see_more_than_level,
+        )
+
+    def _results(
+        self, records: Sequence[ConditionalRecord], *, together: bool
+    ) -> list[InferenceResult]:
+        verdicts = judge(records, self.correction, float(self.alpha), together=together)
+        return list(map(InferenceResult._of, records, verdicts))
+
+    def _pick_rule(self, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
+        return pick_rule(self.estimator, n_bkps, pen, epsilon)
 
     def _check_arguments(self) -> None:
         check_estimator(self.estimator)
@@ -268,18 +271,3 @@ class SelectiveInference(BaseEstimator):
             raise ValueError(
                 "method='grid' cannot see the steps of a search; use conditioning='minimal'"
             )
-
-
-def _bic(pipeline: Pipeline, noise: Noise) -> Rule:
-    if pipeline.cost_name is not None and not pipeline.is_l2:
-        raise ValueError(
-            f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; "
-            "pass a number"
-        )
-    n_samples, levels = len(pipeline.signal.values), noise.sigma[noise.sigma > 0]
-    if not 1e-150 < levels.max() < 1e150:
-        raise ValueError(
-            f"the noise level is {levels.max():g}, whose square, which pen='bic' needs, does not "
-            "fit a 64-bit float; rescale the signal and any given sigma to values nearer 1"
-        )
-    return Rule("pen", (len(levels) + 1) * float(np.mean(levels**2)) * math.log(max(n_samples, 2)))

@@ -1,33 +1,49 @@
-"""Warnings about results that are valid but easy to misread."""
+"""All that makes a finished test doubtful, or easy to misread."""
 
+import math
 import numbers
-from typing import Any
 
 import numpy as np
 
 from .._checks import abridged
+from .._pipeline import Pipeline
 from .._runtime.arrays import Bools
-from .._signal import Signal
+from .._runtime.work import Work
+from .._signal import check_time_order
 from ..exceptions import AssumptionWarning
-from ._contrasts import Contrasts
+from ..noise._covariance import Noise, NoNoise
+from ..noise._diagnostics import check_assumptions
+from ..result._records import ConditionalRecord
 
 _AS_GOOD = 4.0  # variances; one more free level gains less than this 95% of the time
 
 
-def one_change_found_twice(
-    signal: Signal, contrasts: Contrasts, small: Bools, min_size: Any, jump: Any
+def diagnose(
+    record: ConditionalRecord, pipeline: Pipeline, noise: Noise | NoNoise, alpha: float, work: Work
+) -> list[Warning]:
+    found = []
+    if len(record.cuts) and isinstance(noise, Noise):
+        small = record.log_pvalues <= math.log(max(alpha, 0.05))
+        found += check_assumptions(record.signal, noise, bool(small.any()), work)
+        found += _one_change_found_twice(record, pipeline, noise, small)
+    return found + check_time_order(record.signal)
+
+
+def _one_change_found_twice(
+    record: ConditionalRecord, pipeline: Pipeline, noise: Noise, small: Bools
 ) -> list[Warning]:
     """Look for a step between two allowed places, which the detector cuts on both sides."""
+    signal, min_size, jump = record.signal, pipeline.min_size, pipeline.jump
     if not isinstance(jump, numbers.Integral) or int(jump) < 2:
         return []
     shortest = int(jump) + (int(min_size) - 1 if isinstance(min_size, numbers.Integral) else 0)
-    cuts, pairs, places = contrasts.cuts, [], []
+    cuts, pairs, places = record.cuts, [], []
     close = np.diff(cuts) <= min(shortest, len(signal.values))
     for k in np.flatnonzero(small[:-1] & small[1:] & close):
         between = signal.values[cuts[k] : cuts[k + 1]]
-        levels = contrasts.mean_before[k], contrasts.mean_after[k + 1], between.mean(axis=0)
+        levels = record.mean_before[k], record.mean_after[k + 1], between.mean(axis=0)
         before, after, own = (
-            np.square((between - level) @ contrasts.noise.whitener).sum(axis=1) for level in levels
+            np.square((between - level) @ noise.whitener).sum(axis=1) for level in levels
         )
         one_step = np.cumsum(before)[:-1] + np.cumsum(after[::-1])[-2::-1]
         if len(one_step) and one_step.min() < own.sum() + _AS_GOOD:

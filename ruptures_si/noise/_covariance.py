@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, signal
@@ -131,6 +131,14 @@ class Dense:
         return linalg.solve_triangular(self._factor, noise, lower=True)
 
 
+class Wording(NamedTuple):
+    """How a summary describes the parts of a noise model."""
+
+    time: str
+    source: str  # of sigma
+    channels: str
+
+
 @dataclass(frozen=True)
 class Noise:
     """Samples s, t of channels i, j covary by ``time[s, t] sigma[i] corr[i, j] sigma[j]``."""
@@ -138,9 +146,15 @@ class Noise:
     time: Stationary | Dense
     sigma: Floats  # 0 for a constant channel, which the test leaves out
     channel_corr: Floats
-    description: str
+    wording: Wording
     # What came from the signal itself: any of "sigma", "channel_corr" and "time".
     estimated: frozenset[str]
+    follows_segments: bool = False  # sigma is to be estimated again, from the detected segments
+
+    @property
+    def description(self) -> str:
+        time, source, channels = self.wording
+        return f"{time}, sigma = {listed(self.sigma)} ({source}){channels}"
 
     @cached_property
     def whitener(self) -> Floats:
@@ -150,6 +164,23 @@ class Noise:
         factor = np.linalg.cholesky(self.channel_corr[noisy][:, noisy])
         whitener[noisy] = np.linalg.inv(factor).T / self.sigma[noisy, None]
         return whitener
+
+
+@dataclass(frozen=True)
+class NoNoise:
+    """The signal has no noise to estimate, which matters only once something needs it."""
+
+    reason: str
+
+
+def required(noise: Noise | NoNoise) -> Noise:
+    if isinstance(noise, NoNoise):
+        raise ValueError(noise.reason)
+    return noise
+
+
+def listed(numbers: Any) -> str:
+    return ", ".join(f"{number:.4g}" for number in numbers[:6]) + ", ..." * (len(numbers) > 6)
 
 
 def checked_sigma(sigma: Any) -> float | tuple[float, ...]:

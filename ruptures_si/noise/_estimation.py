@@ -1,19 +1,15 @@
-"""The user's noise arguments and a signal -> a `Noise`, estimating what is not given."""
+"""Estimates of the noise's level and correlations, from a signal that may have steps."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from .._checks import one_of
 from .._runtime.arrays import Bools, Floats
 from .._runtime.work import Work
 from .._signal import Signal, transposed_hint
 from ..detectors._extremes import tamed
 from ..detectors._segments import centred, residuals, segment_means
-from . import AR
-from ._covariance import Dense, Noise, Stationary, checked_sigma, positive_definite
 from ._pilot import clear_steps, fit_ar1
 
 _NORMAL_MAD = 0.6744897501960817
@@ -23,98 +19,6 @@ _MAX_AR1 = 0.99
 
 class NoNoiseError(ValueError):
     """The signal has no noise from which to estimate sigma."""
-
-
-def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
-    """Check what can be checked without a signal."""
-    if sigma is not None and cov is not None:
-        raise ValueError(
-            "pass sigma or cov, not both: cov includes the noise level, as in AR(coefs, sigma)"
-        )
-    if isinstance(sigma, str):
-        one_of("sigma, if not a number,", sigma, ("diff", "mad", "max_segment"))
-    elif sigma is not None:
-        checked_sigma(sigma)
-    if isinstance(cov, str):
-        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("ar1",))
-    elif hasattr(cov, "ar_lags"):
-        raise TypeError("cov is a statsmodels fit; pass AR.from_autoreg(fit)")
-    if isinstance(channel_corr, str):
-        one_of("channel_corr, if not a matrix,", channel_corr, ("diff",))
-
-
-def fit_noise(
-    signal: Signal, sigma: Any, cov: Any, channel_corr: Any, bkps: Sequence[int] | None, work: Work
-) -> Noise:
-    """Build the noise model. Without `bkps`, it is to set the penalty that will find them."""
-    (n_samples, n_channels), estimated = signal.values.shape, set()
-    time: Stationary | Dense = Stationary()
-    kind, ignored = "white", np.zeros(n_samples - 1, dtype=bool)
-    if isinstance(cov, AR):
-        time, sigma = Stationary(cov.coefs, n_samples), cov.sigma
-        kind = f"AR({_listed(cov.coefs)})"
-    elif isinstance(cov, str):
-        correlation, ignored = _estimate_ar1(signal, work)
-        time, kind = Stationary((correlation,), n_samples), f"AR({correlation:.3g}) (estimated)"
-        estimated.add("time")
-    elif cov is not None:
-        time = Dense(cov, n_samples)
-        kind, sigma = "given covariance matrix", time.sigma
-
-    if sigma is None or isinstance(sigma, str):
-        levels, source = _estimate_sigma(signal, sigma or "diff", bkps, ignored)
-        if isinstance(time, Stationary) and not time.is_white:
-            levels /= math.sqrt(1 - time.acf[1:2].sum())
-        estimated.add("sigma")
-    else:
-        levels, source = _per_channel(signal, sigma), "given"
-    description = f"{kind}, sigma = {_listed(levels)} ({source})"
-
-    if channel_corr is None and "sigma" in estimated:
-        channel_corr = "diff"
-    if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
-        corr, relation = np.eye(n_channels), "independent"
-    elif isinstance(channel_corr, str):
-        corr, relation = _estimate_channel_corr(signal, ignored), "correlated (estimated)"
-        estimated.add("channel_corr")
-    else:
-        corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
-    if n_channels > 1:
-        description += f", channels {relation}"
-        description += "".join(
-            f", {signal.channel_name(i)} constant and left out" for i in np.flatnonzero(levels == 0)
-        )
-    return Noise(time, levels, corr, description, frozenset(estimated))
-
-
-def _listed(numbers: Any) -> str:
-    return ", ".join(f"{number:.4g}" for number in numbers[:6]) + ", ..." * (len(numbers) > 6)
-
-
-def _per_channel(signal: Signal, sigma: Any) -> Floats:
-    n_channels = signal.values.shape[1]
-    levels = np.array(checked_sigma(sigma), ndmin=1)
-    if len(levels) not in (1, n_channels):
-        raise ValueError(
-            f"sigma has {len(levels)} values, but the signal has {n_channels} channel(s); pass one "
-            "number, one per channel, or a diagonal cov for a noise level that varies in time"
-        )
-    return np.resize(levels, n_channels)
-
-
-def _given_channel_corr(given: Any, n_channels: int) -> Floats:
-    if np.shape(given) != (n_channels, n_channels):
-        raise ValueError(
-            f"channel_corr must have shape ({n_channels}, {n_channels}), a row per channel, "
-            f"but has shape {np.shape(given)}"
-        )
-    corr, _ = positive_definite("channel_corr", given)
-    if not np.allclose(np.diagonal(corr), 1):
-        raise ValueError(
-            "channel_corr must have ones on its diagonal; divide a covariance matrix by the "
-            "standard deviations, and pass those as sigma"
-        )
-    return corr
 
 
 def _median(numbers: Floats) -> float:
@@ -148,7 +52,7 @@ def _root_mean_square(numbers: Floats) -> float:
     return float(largest * np.sqrt(np.square(numbers / largest).mean())) if largest else 0.0
 
 
-def _noisy_channels(signal: Signal) -> Bools:
+def noisy_channels(signal: Signal) -> Bools:
     """Mark the channels that are not constant, and refuse one that steps but has no noise."""
     values = signal.values
     if len(values) < 4:
@@ -170,20 +74,23 @@ def _noisy_channels(signal: Signal) -> Bools:
     return varies
 
 
-def _estimate_sigma(
-    signal: Signal, method: str, bkps: Sequence[int] | None, ignored: Bools
+def segment_sigma(values: Floats, bkps: Sequence[int]) -> Floats:
+    """Return each channel's largest standard deviation in any segment."""
+    edges = np.array([0, *bkps])
+    lengths = np.diff(edges)[:, None]
+    # About its first sample, a run of fill values has no rounding error.
+    misfit = residuals(values - np.repeat(values[edges[:-1]], lengths[:, 0], axis=0), edges)
+    largest = np.maximum(np.abs(misfit).max(axis=0), 1e-300)
+    squares = segment_means((misfit / largest) ** 2, edges) * lengths
+    return largest * np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
+
+
+def estimate_sigma(
+    values: Floats, noisy: Bools, method: str | None, ignored: Bools, sets_penalty: bool
 ) -> tuple[Floats, str]:
-    values, noisy = signal.values, _noisy_channels(signal)
-    margin = _margin(len(values), int(noisy.sum()), sets_penalty=bkps is None)
-    if method == "max_segment" and bkps is not None:
-        edges, margin = np.array([0, *bkps]), 1.0
-        lengths = np.diff(edges)[:, None]
-        # About its first sample, a run of fill values has no rounding error.
-        misfit = residuals(values - np.repeat(values[edges[:-1]], lengths[:, 0], axis=0), edges)
-        largest = np.maximum(np.abs(misfit).max(axis=0), 1e-300)
-        squares = segment_means((misfit / largest) ** 2, edges) * lengths
-        levels = largest * np.sqrt((squares / np.maximum(lengths - 1, 1)).max(axis=0))
-    elif method == "mad" and not _is_coarse(values[:, noisy]):
+    """Return each channel's level from its differences, and how that was estimated."""
+    margin = _margin(len(values), int(noisy.sum()), sets_penalty)
+    if method == "mad" and not _is_coarse(values[:, noisy]):
         differences = np.diff(values, axis=0)
         spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
         levels = spread / _NORMAL_MAD / 2**0.5
@@ -217,8 +124,8 @@ def _is_coarse(values: Floats) -> bool:
     return bool(ties > max(1, 0.05 * len(values)))
 
 
-def _estimate_channel_corr(signal: Signal, ignored: Bools) -> Floats:
-    values, noisy = signal.values, np.flatnonzero(_noisy_channels(signal))
+def estimate_channel_corr(signal: Signal, is_noisy: Bools, ignored: Bools) -> Floats:
+    values, noisy = signal.values, np.flatnonzero(is_noisy)
     differences = np.diff(values[:, noisy], axis=0)[~(_gross_differences(values) | ignored)]
     if len(differences) < len(noisy) + 2:
         hint = f" Also, {transposed_hint(values.shape)}" if len(values) < values.shape[1] else ""
@@ -243,13 +150,12 @@ def _estimate_channel_corr(signal: Signal, ignored: Bools) -> Floats:
     return corr
 
 
-def _estimate_ar1(signal: Signal, work: Work) -> tuple[float, Bools]:
+def estimate_ar1(values: Floats, work: Work) -> tuple[float, Bools]:
     """Return the lag-one correlation, and the differences that it leaves out as steps.
 
     The estimate from differences is noisy, but steps that no search finds hardly move it. That
     from residuals is precise, but such steps push it up. So the first bounds the second.
     """
-    values = signal.values[:, _noisy_channels(signal)]
     n_samples = len(values)
     if n_samples < 20:
         raise ValueError(

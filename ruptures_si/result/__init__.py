@@ -1,104 +1,50 @@
 """The result of testing one signal."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import is_number, level
-from .._laws.correction import correct
-from .._runtime.arrays import Bools, Floats
-from . import _tables as _report
-from ._stored import Record, confidence_intervals, upgraded
+from .._runtime.arrays import Floats
+from . import _tables
+from ._base import Result, read_only
+from ._intervals import confidence_intervals
+from ._records import ConditionalRecord, Verdicts
+from ._stored import Stored, load_conditional, store_conditional
 
 __all__ = ["InferenceResult"]
 
 
-class InferenceResult:
+class InferenceResult(Result[ConditionalRecord]):
     """The tests of one signal's breakpoints, as `SelectiveInference.infer` returns them.
 
     It is immutable and can be pickled. Its arrays have one entry per breakpoint, and are empty
     when there is none. Printing it gives the table of `summary`.
     """
 
-    _record: Record
+    _TEST = "Selective inference"
+    _CALLED = "an InferenceResult"
 
     def __init__(self) -> None:
         raise TypeError("an InferenceResult comes from SelectiveInference(estimator).infer(...)")
 
-    @classmethod
-    def _corrected(cls, record: Record) -> "InferenceResult":
-        """Finish a record, correcting its p-values among themselves unless that is done."""
-        if "reject" not in record:
-            pvalues = np.exp(record["log_pvalues"])
-            corrected, reject = correct(pvalues, record["correction"], record["alpha"])
-            record = record | {"pvalues_corrected": corrected, "reject": reject, "family": None}
-        result = cls.__new__(cls)
-        result.__setstate__(record)
-        return result
-
-    def __getstate__(self) -> Record:
-        return self._record
-
-    def __setstate__(self, state: Record) -> None:
-        self.__dict__["_record"] = upgraded(state)
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"an InferenceResult is immutable, so {name} cannot be set")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"an InferenceResult is immutable, so {name} cannot be deleted")
-
-    @property
-    def bkps(self) -> list[int]:
-        """The tested breakpoints, followed by the signal's length."""
-        return [*self._record["cuts"].tolist(), len(self._record["signal"])]
-
-    @property
-    def significant_bkps(self) -> list[int]:
-        """The breakpoints where `reject` is true, followed by the signal's length."""
-        return [*self._record["cuts"][self.reject].tolist(), len(self._record["signal"])]
-
     @property
     def statistic(self) -> Floats:
         """The mean after less the mean before; with several channels, the norm of that."""
-        return _read_only(self._record["statistic"])
-
-    @property
-    def shift(self) -> Floats:
-        """The mean after less the mean before, of shape ``(n_breakpoints, n_channels)``."""
-        return _read_only(self._record["shift"])
+        return read_only(self._record.statistic)
 
     @property
     def std_error(self) -> Floats:
         """The standard error of `statistic`, ignoring selection."""
-        return _read_only(self._record["std_error"])
-
-    @property
-    def pvalues(self) -> Floats:
-        """The selective, two-sided p-values, before correction."""
-        return _read_only(np.exp(self.log_pvalues))
-
-    @property
-    def log_pvalues(self) -> Floats:
-        """The natural logarithms of `pvalues`, which stay finite where those underflow."""
-        return _read_only(self._record["log_pvalues"])
+        return read_only(self._record.std_error)
 
     @property
     def pvalues_naive(self) -> Floats:
         """The p-values that ignore selection. They are not valid, and serve for comparison."""
-        return _read_only(self._record["pvalues_naive"])
-
-    @property
-    def pvalues_corrected(self) -> Floats:
-        """`pvalues` after the correction for multiple testing."""
-        return _read_only(self._record["pvalues_corrected"])
-
-    @property
-    def reject(self) -> Bools:
-        """Whether each breakpoint is significant after the correction."""
-        return _read_only(self._record["reject"])
+        return read_only(self._record.pvalues_naive)
 
     @cached_property
     def regions(self) -> tuple[Floats, ...]:
@@ -107,30 +53,25 @@ class InferenceResult:
         Each is an ``(m, 2)`` array of intervals. It is exact at least out to 20 standard errors
         beyond ``±statistic``, except with the grid method, where it is a sketch.
         """
-        test, lower, upper, _ = self._record["regions"]
+        test, lower, upper, _ = self._record.regions
         statistic, std_error = self.statistic[test, None], self.std_error[test, None]
         ends = np.column_stack([lower, upper])
         # Adding in standard errors makes the lower end of a chi exactly zero.
         ends = (np.abs(statistic) / std_error + ends) * std_error
         ends = np.where(statistic < 0, -ends[:, ::-1], ends)
-        ends = _read_only(ends[np.lexsort((ends[:, 0], test))])
+        ends = read_only(ends[np.lexsort((ends[:, 0], test))])
         return tuple(np.split(ends, test.searchsorted(np.arange(len(self.statistic))))[1:])
 
     @property
     def sigma(self) -> float | Floats:
         """The noise's standard deviation: a float, or an array with several channels."""
-        sigma = self._record["sigma"]
-        return float(sigma[0]) if len(sigma) == 1 else _read_only(sigma)
+        sigma = self._record.sigma
+        return float(sigma[0]) if len(sigma) == 1 else read_only(sigma)
 
     @property
     def method(self) -> str:
         """How the regions were found: ``"exact"`` or ``"grid"``."""
-        return self._record["method"]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The text of each warning that was given."""
-        return self._record["notes"]
+        return self._record.procedure.method
 
     def conf_int(self, alpha: float | None = None) -> Floats:
         """Return selective, equal-tailed confidence intervals for the shifts.
@@ -147,9 +88,8 @@ class InferenceResult:
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        return confidence_intervals(
-            [self._record], self._record["alpha"] if alpha is None else level(alpha)
-        )
+        alpha = self._verdicts.alpha if alpha is None else level(alpha)
+        return confidence_intervals([self._record], alpha)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table with one row per breakpoint.
@@ -159,17 +99,7 @@ class InferenceResult:
         ``std_error``, ``ci_lower``, ``ci_upper``, ``pvalue``, ``log_pvalue``, ``pvalue_naive``,
         ``pvalue_corrected`` and ``reject``.
         """
-        return _report.frame([self._record])
-
-    def summary(self) -> str:
-        """Return the whole table as text, with the test, noise model, correction and warnings."""
-        return _report.text(self._record, brief=False)
-
-    def __repr__(self) -> str:
-        return _report.text(self._record, brief=True)
-
-    def _repr_html_(self) -> str:
-        return _report.html(self._record)
+        return self._frame([self])
 
     def plot(self, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw the signal, its segment means and its breakpoints. This needs matplotlib.
@@ -187,9 +117,12 @@ class InferenceResult:
         figure, list of Axes
             As ``ruptures.display`` does.
         """
-        from ._figures import plot_signal
+        from ._figures import mean_curve, plot_signal
 
-        return plot_signal(self._record, ax)
+        signal, cuts = self._record.signal, self._record.cuts
+        name = "p" if self._verdicts.correction is None else "corr. p"
+        curve = mean_curve(signal.values, cuts)
+        return plot_signal(signal, curve, cuts, self.reject, self.pvalues_corrected, name, ax)
 
     def plot_region(self, k: int, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw one test: the null density, the region and the statistic. This needs matplotlib.
@@ -212,12 +145,23 @@ class InferenceResult:
                 f"k={k!r} is not a row of this result, which has {count} breakpoint(s); "
                 "count rows from 0, not samples"
             )
-        from ._figures import plot_region
+        from ._region_figure import plot_region
 
         return plot_region(self._record, int(k), self.regions[int(k)], ax)
 
+    def _store(self) -> Stored:
+        return store_conditional(self._record, self._verdicts)
 
-def _read_only(array: Any) -> Any:
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    @staticmethod
+    def _load(stored: Stored) -> tuple[ConditionalRecord, Verdicts]:
+        return load_conditional(stored)
+
+    @staticmethod
+    def _frame(results: Sequence["InferenceResult"]) -> pd.DataFrame:
+        return _tables.frame([one._record for one in results], [one._verdicts for one in results])
+
+    def _fields(self) -> dict[str, str]:
+        return _tables.fields(self._record, self._verdicts)
+
+    def _table(self, brief: bool) -> tuple[dict[str, list[str]], list[str]]:
+        return _tables.string_table(self._record, self._verdicts, brief)

@@ -1,0 +1,31 @@
+"""What a batch asks of a test."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol, runtime_checkable
+
+from .._runtime.work import Work
+from .._signal import Signal
+from ..detectors._rule import Rule
+from ..result._base import Result
+from ..result._records import Record
+
+
+@runtime_checkable
+class Inference(Protocol):
+    n_jobs: int | None
+    progress: bool | None
+    _signal: Signal | None  # what `fit` was given; it is not sent to the workers
+
+    def _check_arguments(self) -> None:
+        """Raise if a setting is wrong; they may have been changed since construction."""
+
+    def _pick_rule(self, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
+        """Return the stopping rule, if the test needs one."""
+
+    def _test(
+        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    ) -> tuple[Record, list[Warning]]:
+        """Test one signal, and return its warnings without giving them. It may run on a worker."""
+
+    def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Result[Any]]:
+        """Correct the records of `_test`, `together` or each alone, and make their results."""

@@ -1,0 +1,154 @@
+"""The user's noise arguments and a signal -> a `Noise`, estimating what is not given."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import one_of
+from .._runtime.arrays import Floats
+from .._runtime.work import Work
+from .._signal import Signal
+from . import AR
+from ._covariance import (
+    Dense,
+    Noise,
+    NoNoise,
+    Stationary,
+    Wording,
+    checked_sigma,
+    listed,
+    positive_definite,
+)
+from ._estimation import (
+    NoNoiseError,
+    estimate_ar1,
+    estimate_channel_corr,
+    estimate_sigma,
+    noisy_channels,
+    segment_sigma,
+)
+
+
+def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
+    """Check what can be checked without a signal."""
+    if sigma is not None and cov is not None:
+        raise ValueError(
+            "pass sigma or cov, not both: cov includes the noise level, as in AR(coefs, sigma)"
+        )
+    if isinstance(sigma, str):
+        one_of("sigma, if not a number,", sigma, ("diff", "mad", "max_segment"))
+    elif sigma is not None:
+        checked_sigma(sigma)
+    if isinstance(cov, str):
+        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("ar1",))
+    elif hasattr(cov, "ar_lags"):
+        raise TypeError("cov is a statsmodels fit; pass AR.from_autoreg(fit)")
+    if isinstance(channel_corr, str):
+        one_of("channel_corr, if not a matrix,", channel_corr, ("diff",))
+
+
+def settle_noise(
+    signal: Signal,
+    sigma: Any,
+    cov: Any,
+    channel_corr: Any,
+    work: Work,
+    *,
+    sets_penalty: bool = False,
+) -> Noise | NoNoise:
+    """Build the noise model. An estimate that `sets_penalty` gets a wider margin."""
+    try:
+        return _build(signal, sigma, cov, channel_corr, work, sets_penalty)
+    except NoNoiseError as error:
+        return NoNoise(str(error))
+
+
+def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) -> Noise | NoNoise:
+    """Finish ``sigma="max_segment"``, the one estimate that waits for the breakpoints."""
+    if isinstance(noise, NoNoise) or not noise.follows_segments:
+        return noise
+    noisy = noise.sigma > 0
+    levels = segment_sigma(signal.values, bkps) * noisy
+    if (levels[noisy] == 0).any():
+        return NoNoise("sigma='max_segment' estimates a noise level of 0; pass sigma as a number")
+    wording = noise.wording._replace(source="estimated by 'max_segment'")
+    return replace(noise, sigma=levels, wording=wording)
+
+
+def _build(
+    signal: Signal, sigma: Any, cov: Any, channel_corr: Any, work: Work, sets_penalty: bool
+) -> Noise:
+    (n_samples, n_channels), estimated = signal.values.shape, set()
+    time: Stationary | Dense = Stationary()
+    kind, ignored, noisy = "white", np.zeros(n_samples - 1, dtype=bool), None
+    if isinstance(cov, AR):
+        time, sigma = Stationary(cov.coefs, n_samples), cov.sigma
+        kind = f"AR({listed(cov.coefs)})"
+    elif isinstance(cov, str):
+        noisy = noisy_channels(signal)
+        correlation, ignored = estimate_ar1(signal.values[:, noisy], work)
+        time, kind = Stationary((correlation,), n_samples), f"AR({correlation:.3g}) (estimated)"
+        estimated.add("time")
+    elif cov is not None:
+        time = Dense(cov, n_samples)
+        kind, sigma = "given covariance matrix", time.sigma
+
+    if sigma is None or isinstance(sigma, str):
+        noisy = noisy_channels(signal) if noisy is None else noisy
+        levels, source = estimate_sigma(signal.values, noisy, sigma, ignored, sets_penalty)
+        if isinstance(time, Stationary) and not time.is_white:
+            levels /= math.sqrt(1 - time.acf[1:2].sum())
+        estimated.add("sigma")
+        channel_corr = "diff" if channel_corr is None else channel_corr
+    else:
+        levels, source = _per_channel(signal, sigma), "given"
+
+    if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
+        corr, relation = np.eye(n_channels), "independent"
+    elif isinstance(channel_corr, str):
+        noisy = noisy_channels(signal) if noisy is None else noisy
+        corr, relation = estimate_channel_corr(signal, noisy, ignored), "correlated (estimated)"
+        estimated.add("channel_corr")
+    else:
+        corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
+    wording = Wording(kind, source, _describe_channels(signal, relation, levels))
+    follows_segments = isinstance(sigma, str) and sigma == "max_segment"
+    return Noise(time, levels, corr, wording, frozenset(estimated), follows_segments)
+
+
+def _describe_channels(signal: Signal, relation: str, levels: Floats) -> str:
+    if len(levels) == 1:
+        return ""
+    constant = map(signal.channel_name, np.flatnonzero(levels == 0))
+    return f", channels {relation}" + "".join(
+        f", {name} constant and left out" for name in constant
+    )
+
+
+def _per_channel(signal: Signal, sigma: Any) -> Floats:
+    n_channels = signal.values.shape[1]
+    levels = np.array(checked_sigma(sigma), ndmin=1)
+    if len(levels) not in (1, n_channels):
+        raise ValueError(
+            f"sigma has {len(levels)} values, but the signal has {n_channels} channel(s); pass one "
+            "number, one per channel, or a diagonal cov for a noise level that varies in time"
+        )
+    return np.resize(levels, n_channels)
+
+
+def _given_channel_corr(given: Any, n_channels: int) -> Floats:
+    if np.shape(given) != (n_channels, n_channels):
+        raise ValueError(
+            f"channel_corr must have shape ({n_channels}, {n_channels}), a row per channel, "
+            f"but has shape {np.shape(given)}"
+        )
+    corr, _ = positive_definite("channel_corr", given)
+    if not np.allclose(np.diagonal(corr), 1):
+        raise ValueError(
+            "channel_corr must have ones on its diagonal; divide a covariance matrix by the "
+            "standard deviations, and pass those as sigma"
+        )
+    return corr

@@ -1,0 +1,89 @@
+"""What a result holds. The arrays have one entry per breakpoint, unless they say otherwise."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._laws.truncated import Bracket, Support
+from .._runtime.arrays import Bools, Floats, Ints
+from .._signal import Signal
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What any test finds in one signal, before the correction, which may span many."""
+
+    signal: Signal
+    cuts: Ints
+    shift: Floats  # (breakpoints, channels)
+    log_pvalues: Floats
+    detector: str
+    noise: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    pvalues_corrected: Floats
+    reject: Bools
+    correction: str | None
+    alpha: float
+    family: tuple[int, int] | None  # the numbers of tests and of series, if corrected across them
+
+    def rows(self, rows: Ints) -> "Verdicts":
+        return replace(
+            self, pvalues_corrected=self.pvalues_corrected[rows], reject=self.reject[rows]
+        )
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """How the conditional test was carried out."""
+
+    method: str
+    has_exact_method: bool
+    runs: int  # of the estimator, by the grid method
+    grid_step: float
+    window: int | None
+    conditioning: str
+    sees_more_than_level: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ConditionalRecord(Record):
+    sigma: Floats  # per channel
+    dof: int
+    mean_before: Floats  # (breakpoints, channels)
+    mean_after: Floats
+    statistic: Floats
+    std_error: Floats
+    pvalues_naive: Floats
+    regions: Support  # as they are reported
+    for_limits: Bracket
+    procedure: Procedure
+
+    @property
+    def signed(self) -> bool:
+        return self.signal.values.shape[1] == 1
+
+    def rows(self, rows: Ints) -> "ConditionalRecord":
+        """Return the record of some breakpoints, given their ascending rows."""
+
+        def part(support: Support) -> Support:
+            test, lower, upper, discrete = support
+            kept = np.isin(test, rows)
+            return Support(rows.searchsorted(test[kept]), lower[kept], upper[kept], discrete)
+
+        return replace(
+            self,
+            cuts=self.cuts[rows],
+            shift=self.shift[rows],
+            log_pvalues=self.log_pvalues[rows],
+            mean_before=self.mean_before[rows],
+            mean_after=self.mean_after[rows],
+            statistic=self.statistic[rows],
+            std_error=self.std_error[rows],
+            pvalues_naive=self.pvalues_naive[rows],
+            regions=part(self.regions),
+            for_limits=Bracket(*map(part, self.for_limits)),
+        )

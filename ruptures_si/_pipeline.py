@@ -3,6 +3,7 @@
 import copy
 import inspect
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -170,12 +171,13 @@ def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | Non
     given = {
         name: value for name, value in zip(_RULES, (n_bkps, pen, epsilon)) if value is not None
     }
-    parameters = inspect.signature(estimator.predict).parameters
-    takes = [name for name in _RULES if name in parameters]
-    if not given and not takes:
+    predict = estimator.predict
+    named, takes_any = (
+        _rules_of(predict.__func__) if inspect.ismethod(predict) else _rules_of.__wrapped__(predict)
+    )
+    if not given and not named:
         return None
-    if not takes and any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
-        takes = list(_RULES)
+    takes = named or _RULES * takes_any
     if len(given) != 1 or not set(given) <= set(takes):
         raise ValueError(
             f"{type(estimator).__name__} takes {' or '.join(takes) or 'no stopping rule'}, but got "
@@ -190,6 +192,14 @@ def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | Non
     if name == "n_bkps" and type(estimator) is rpt.KernelCPD and is_number(value) and value == 0:
         raise ValueError("KernelCPD needs n_bkps of at least 1, got 0")
     return Rule.checked(name, value)
+
+
+@lru_cache(maxsize=32)  # reading a signature takes as long as a short search
+def _rules_of(predict: Any) -> tuple[tuple[str, ...], bool]:
+    """Return the stopping rules that a function names, and whether it takes any keyword."""
+    parameters = inspect.signature(predict).parameters
+    named = tuple(name for name in _RULES if name in parameters)
+    return named, any(one.kind is one.VAR_KEYWORD for one in parameters.values())
 
 
 def as_bkps(bkps: Any, n_samples: int, what: str) -> list[int]:

@@ -24,6 +24,8 @@ def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floa
     if correction is None or len(pvalues) == 0:
         return pvalues.copy(), pvalues <= alpha
     method = multitest.multitest_alias[correction.lower()]
+    if method == "b":  # the default, spared statsmodels' sorting
+        return np.minimum(pvalues * len(pvalues), 1), pvalues <= alpha / len(pvalues)
     if method == "h":
         return _holm(pvalues, alpha)
     if method == "lfdr":  # it divides by the gaps between p-values, and from 0 to the first

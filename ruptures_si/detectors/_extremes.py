@@ -70,6 +70,9 @@ def extreme_unit(values: Floats, rule: Rule, spread: float | None = None) -> flo
     """
     spread = float(values.max() - values.min()) if spread is None else spread
     unit = 0.0 if rule.name == "n_bkps" else math.sqrt(rule.value) / 3
-    if spread > MILD * unit:
-        unit = max(unit, fine_scale(values))
+    if spread <= MILD * unit:
+        return None
+    if 1 < len(values) < 2000 and spread <= MILD * np.abs(values[1:] - values[:-1]).min():
+        return None  # even the least move is resolved, which is quicker to see
+    unit = max(unit, fine_scale(values))
     return unit if 0 < MILD * unit < spread and MILD * unit < np.ptp(values, axis=0).max() else None

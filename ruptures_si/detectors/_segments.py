@@ -1,5 +1,7 @@
 """The arithmetic of segments."""
 
+import operator
+
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
@@ -8,16 +10,17 @@ from ._extremes import MILD, fine_scale
 
 def centred(values: Floats) -> Floats:
     """Subtract a typical sample, so that a large offset takes no digits from later sums."""
-    if values.ndim == 1:
-        return values - _offset(values)
+    if values.size == len(values):
+        return values - _offset(values.ravel())
     return values - [_offset(channel) for channel in values.T]
 
 
 def _offset(channel: Floats) -> float:
-    sample = np.sort(channel[:: len(channel) // 64 + 1])
-    typical, gaps = float(sample[len(sample) // 2]), sample[1:] - sample[:-1]
-    gaps = gaps[gaps > 0]
-    fine = float(gaps.min()) if len(gaps) >= 16 else fine_scale(channel[:, None])
+    sample = sorted(channel[:: len(channel) // 64 + 1].tolist())
+    typical, eighth = sample[len(sample) // 2], len(sample) // 8
+    # Neighbours in order are at most the noise apart, unless they are fill values.
+    gaps = map(operator.sub, sample[1 :: eighth or 1], sample[:: eighth or 1])
+    fine = (min(gaps) if eighth > 1 else 0) or fine_scale(channel[:, None])
     if abs(typical) <= 1000 * MILD * fine:
         return typical
     # It may be a fill value, which would itself take the digits of the others. The point of the

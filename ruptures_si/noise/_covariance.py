@@ -159,6 +159,8 @@ class Noise:
     @cached_property
     def whitener(self) -> Floats:
         """The matrix that takes a row of channels to independent ones of variance 1."""
+        if len(self.sigma) == 1:
+            return 1 / (self.sigma * np.sqrt(self.channel_corr))
         noisy = self.sigma > 0
         whitener = np.zeros((len(noisy), noisy.sum()))
         factor = np.linalg.cholesky(self.channel_corr[noisy][:, noisy])

@@ -22,8 +22,9 @@ class NoNoiseError(ValueError):
 
 
 def _median(numbers: Floats) -> float:
-    middle = [(len(numbers) - 1) // 2, len(numbers) // 2]
-    return float(np.partition(numbers, middle)[middle].sum() / 2)
+    low, high = (len(numbers) - 1) // 2, len(numbers) // 2
+    ordered = np.partition(numbers, high)
+    return float((ordered[: low + 1].max() + ordered[high]) / 2)
 
 
 def ordinary(differences: Floats) -> Bools:
@@ -49,7 +50,11 @@ def difference_sigma(channel: Floats, ignored: Bools | None = None) -> float:
 
 def _root_mean_square(numbers: Floats) -> float:
     largest = np.abs(numbers).max(initial=0)  # so that no square overflows or underflows
-    return float(largest * np.sqrt(np.square(numbers / largest).mean())) if largest else 0.0
+    return (
+        float(largest * math.sqrt(np.square(numbers / largest).sum() / len(numbers)))
+        if largest
+        else 0.0
+    )
 
 
 def noisy_channels(signal: Signal) -> Bools:

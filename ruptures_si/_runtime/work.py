@@ -29,6 +29,12 @@ class Work:
         self.progress = progress
         self.halt = np.zeros(1, dtype=np.bool_)
 
+    def quietly(self) -> "Work":
+        """Return the same work without a bar, for steps that another bar counts."""
+        quiet = Work(self.n_jobs, progress=False)
+        quiet.halt = self.halt
+        return quiet
+
     def map(
         self,
         function: Callable[[_Item], _Result],

@@ -29,7 +29,7 @@ class _Detector(BaseEstimator):
             cost = f"model={model!r}" if custom_cost is None else type(custom_cost).__name__
             raise ValueError(
                 f"ruptures_si.{type(self).__name__} has only the 'l2' cost, not {cost}; use "
-                f"ruptures.{type(self).__name__}, which SelectiveInference also takes"
+                f"ruptures.{type(self).__name__}, which both tests also take"
             )
         if params:
             raise ValueError(f"the 'l2' cost takes no parameters; remove params={params!r}")

@@ -77,6 +77,18 @@ class Stationary:
         between = of_both - of_before - of_after
         return of_before / before**2 + of_after / after**2 - between / before / after
 
+    def summed_variances(self, positions: Ints) -> Floats:
+        """Return the sum of the variances of the samples before each position."""
+        return positions.astype(float)
+
+    def times(self, vectors: Floats, first: int) -> Floats:
+        """Return ``R v`` within a window that starts at `first`, for each column v."""
+        if self.is_white:
+            return vectors
+        column = np.zeros(len(vectors))
+        column[: len(self.acf)] = self.acf[: len(vectors)]
+        return linalg.matmul_toeplitz(column, vectors)
+
     def whiten(self, noise: Floats) -> Floats:
         if self.is_white:
             return noise
@@ -127,6 +139,13 @@ class Dense:
             variances[row] = product[cut:right].mean() - product[left:cut].mean()
         return variances
 
+    def summed_variances(self, positions: Ints) -> Floats:
+        return np.cumsum(np.append(0, np.diagonal(self._matrix)))[positions]
+
+    def times(self, vectors: Floats, first: int) -> Floats:
+        window = slice(first, first + len(vectors))
+        return self._matrix[window, window] @ vectors
+
     def whiten(self, noise: Floats) -> Floats:
         return linalg.solve_triangular(self._factor, noise, lower=True)
 
@@ -155,6 +174,15 @@ class Noise:
     def description(self) -> str:
         time, source, channels = self.wording
         return f"{time}, sigma = {listed(self.sigma)} ({source}){channels}"
+
+    def error_dof(self, n_samples: int) -> float:
+        """Return how well the variance of a long mean is known, as degrees of freedom."""
+        if "time" in self.estimated:
+            return n_samples / 2 / max(self.time.long_run_variance, 1)
+        if "sigma" not in self.estimated:
+            return np.inf
+        # Neighbouring differences share a sample, and a median wastes half of the rest.
+        return n_samples / 3 if "by 'mad'" in self.wording.source else 2 * n_samples / 3
 
     @cached_property
     def whitener(self) -> Floats:

@@ -12,7 +12,7 @@ from ..detectors._extremes import tamed
 from ..detectors._segments import centred, residuals, segment_means
 from ._pilot import clear_steps, fit_ar1
 
-_NORMAL_MAD = 0.6744897501960817
+NORMAL_MAD = 0.6744897501960817
 _GROSS = 6  # robust standard deviations
 _MAX_AR1 = 0.99
 
@@ -21,7 +21,7 @@ class NoNoiseError(ValueError):
     """The signal has no noise from which to estimate sigma."""
 
 
-def _median(numbers: Floats) -> float:
+def median(numbers: Floats) -> float:
     low, high = (len(numbers) - 1) // 2, len(numbers) // 2
     ordered = np.partition(numbers, high)
     return float((ordered[: low + 1].max() + ordered[high]) / 2)
@@ -34,7 +34,7 @@ def ordinary(differences: Floats) -> Bools:
     """
     sizes = np.abs(differences)
     moved = sizes[sizes > 0]  # counts and rounded values mostly stand still
-    kept = sizes <= (_GROSS / _NORMAL_MAD * _median(moved) if len(moved) else 0)
+    kept = sizes <= (_GROSS / NORMAL_MAD * median(moved) if len(moved) else 0)
     if len(moved) < len(sizes) and not kept.all():
         # A flat run between gross steps is a fill value, and says nothing about the noise.
         stretch = np.cumsum(~kept)
@@ -98,7 +98,7 @@ def estimate_sigma(
     if method == "mad" and not _is_coarse(values[:, noisy]):
         differences = np.diff(values, axis=0)
         spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
-        levels = spread / _NORMAL_MAD / 2**0.5
+        levels = spread / NORMAL_MAD / 2**0.5
     else:
         levels = np.array([difference_sigma(channel, ignored) for channel in values.T])
         method = "'diff', as 'mad' fails on tied values" if method == "mad" else "diff"

@@ -27,10 +27,13 @@ _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could ov
 _Check = Callable[[Residuals, float], Finding | None]
 
 
-def check_assumptions(signal: Signal, noise: Noise, any_small: bool, work: Work) -> list[Warning]:
+def check_assumptions(
+    signal: Signal, noise: Noise, any_small: bool, work: Work, *, channels: bool = True
+) -> list[Warning]:
     """Return one warning about all that is wrong, or none.
 
     `any_small` says whether some p-value is small. Only then can a drift pass for steps.
+    `channels` says whether the test relies on the model of their correlation.
     """
     n_samples, n_channels = signal.values.shape
     found: dict[str, tuple[Finding, list[str]]] = {}
@@ -49,7 +52,7 @@ def check_assumptions(signal: Signal, noise: Noise, any_small: bool, work: Work)
         for finding in findings:
             where = found.setdefault(finding.problem, (finding, []))[1]
             where += [signal.channel_name(channel)] * (n_channels > 1)
-    if n_channels > 1:
+    if n_channels > 1 and channels:
         found |= {
             one.problem: (one, []) for one in between_channels(signal, noise, whitened, LEVEL)
         }

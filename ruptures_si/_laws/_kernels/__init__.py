@@ -1,0 +1,1 @@
+"""Compiled tails of permutation laws."""

@@ -1,0 +1,130 @@
+"""One threshold for all triples ``l < c < r``: a local test's z -> a familywise p-value.
+
+With ``u = c - l`` and ``v = r - c``, triples are compared by their height
+``T = z^2 - 2 log(n (u + v) / (4 u v))``, whose second term spreads the error over the scales.
+Those above a height come in clumps, and the expected number of clumps bounds, nearly, the chance
+of any (Fang, Li and Siegmund, Annals of Statistics 2020).
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from .._runtime.arrays import Floats, Ints
+
+# Of alpha, for the triples that touch no end, one end and both ends of the signal.
+_SHARES = np.array([0.5, 0.3, 0.2])
+# Below the first height, clumps are not rare; holding their factors there is cautious.
+_HEIGHTS = np.concatenate([np.geomspace(6, 100, 14), [200, 500, 2000, 1e4, 1e6]])
+_APART = 20
+_AXIS = (np.log(_HEIGHTS) + _APART * np.arange(3)[:, None]).ravel()
+
+
+class Threshold:
+    """For a chi-square statistic of `dof` degrees of freedom, given as the z of its p-value.
+
+    `roughness` is the leverage of a sample at the end of a side, over that of one in a mean.
+    """
+
+    def __init__(self, n_samples: int, dof: float = 1, roughness: float = 1) -> None:
+        self._n_samples = n_samples
+        self._excess = _excess(n_samples, dof, roughness)
+
+    def log_pvalues(self, z: Floats, triples: Ints) -> Floats:
+        """Return the logarithms. They go on above 0, so that they still order weak evidence."""
+        ends, handicap = self._classes(triples)
+        heights = np.minimum(np.abs(z), 1e150) ** 2 - handicap
+        return self._excess_at(heights, ends) - heights / 2
+
+    def needed(self, triples: Ints, alpha: float) -> Floats:
+        """Return the z at which each triple has the p-value `alpha`."""
+        heights = np.full(3, 20.0)
+        for _ in range(30):
+            heights = 2 * (self._excess_at(heights, np.arange(3)) - math.log(alpha))
+        ends, handicap = self._classes(triples)
+        return np.sqrt(np.maximum(heights[ends] + handicap, 0))
+
+    def _excess_at(self, heights: Floats, ends: Ints) -> Floats:
+        # The three classes lie side by side on one axis, so that one interpolation serves all.
+        places = np.log(np.minimum(np.maximum(heights, _HEIGHTS[0]), _HEIGHTS[-1]))
+        return np.interp(places + _APART * ends, _AXIS, self._excess)
+
+    def _classes(self, triples: Ints) -> tuple[Ints, Floats]:
+        left, cut, right = triples.T
+        ends = (left == 0).astype(np.int64) + (right == self._n_samples)
+        return ends, _handicap(self._n_samples, cut - left, right - cut)
+
+
+def _handicap(n_samples: int, u: Floats | Ints, v: Floats | Ints) -> Floats:
+    return 2 * np.log(n_samples / 4 * (1 / u + 1 / v))
+
+
+@lru_cache(maxsize=512)
+def _excess(n: int, dof: float, roughness: float) -> Floats:
+    """Return ``log p + T / 2`` for each class and height. It varies slowly, so it interpolates."""
+    rows = []
+    for ends in range(3):
+        u, v, count = _splits(n) if ends == 2 else _pairs(n, ends)
+        rows.append(_log_clumps(n, u, v, count, ends, dof, roughness) - math.log(_SHARES[ends]))
+    return np.concatenate(rows)
+
+
+def _grid(last: int) -> tuple[Floats, Floats]:
+    """Return points that stand for 1 to `last`, and for how many each stands."""
+    stops = np.unique(np.geomspace(1, max(last, 1), int(4 * math.log(last + 1)) + 2).round())
+    counts = np.diff(stops, prepend=0)
+    return stops - (counts - 1) / 2, counts
+
+
+def _splits(n: int) -> tuple[Floats, Floats, Floats]:
+    """Return sides that stand for all the splits of the whole signal, and for how many."""
+    shorter, counts = _grid(n // 2)
+    return shorter, n - shorter, counts * np.where(2 * shorter < n, 2, 1)
+
+
+def _pairs(n: int, ends: int) -> tuple[Floats, Floats, Floats]:
+    """Return sides that stand for all the triples with one end or none, and for how many."""
+    points, counts = _grid(n)
+    u, v = (side.ravel() for side in np.meshgrid(points, points))
+    # A cell of the grid that straddles u + v = n counts by the share of it that fits.
+    width = np.maximum.outer(counts, counts).ravel()
+    room = n - u - v
+    count = np.outer(counts, counts).ravel()
+    if ends == 0:  # by symmetry, half the pairs do
+        count *= np.maximum(room - 1, 0) * (np.sign(v - u) + 1)
+    else:
+        count *= 2 * np.clip((room - 0.5) / width + 0.5, 0, 1)
+    return u[count > 0], v[count > 0], count[count > 0]
+
+
+def _log_clumps(
+    n: int, u: Floats, v: Floats, count: Floats, ends: int, dof: float, roughness: float
+) -> Floats:
+    if not len(count):
+        return np.zeros(len(_HEIGHTS))
+    handicap = _handicap(n, u, v)
+    squares = _HEIGHTS[:, None] + handicap
+    clumps = count * np.exp(-handicap / 2) * special.erfcx(np.sqrt(squares / 2))
+    if dof > 1:  # Wilson and Hilferty's cube root is close enough for the factors
+        spread = 2 / (9 * dof)
+        chi_square = dof * (1 - spread + np.sqrt(squares * spread)) ** 3
+        squares = np.maximum(chi_square - (dof - 1), squares)
+    moves = [(u + v) / (u * v), u / (v * (u + v)), v / (u * (u + v))]  # of c, r and l
+    if ends < 2:  # the moves share the overshoot, which adds 2 to the square on average
+        squares = squares + 2
+    # A side of one sample cannot shrink, and a point beside an end cannot move out.
+    ways = [(u > 1) * 1 + (v > 1), (v > 1) + 1, (u > 1) + 1]
+    for point, (move, way) in enumerate(zip(moves[: 3 - ends], ways)):
+        one_way = np.sqrt(_share_that_leads(roughness * squares * move))
+        beside_end = 1 / np.maximum(n - u - v - 1 + ends, 1) if point else 0
+        clumps *= one_way ** (way - 1) * (one_way + beside_end * (1 - one_way))
+    return np.log(clumps.sum(axis=1))
+
+
+def _share_that_leads(square: Floats) -> Floats:
+    """Return ``(m^2 / 2) nu(m)``: the chance that no move of one point gives a higher z."""
+    y = np.sqrt(square) / 2
+    below = special.ndtr(y)
+    return 2 * y * (below - 0.5) / (y * below + np.exp(-y * y / 2) / math.sqrt(2 * math.pi))

@@ -1,0 +1,160 @@
+"""The pilot fit of a regression whose coefficients step."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..._runtime.arrays import Bools, Floats, Ints
+from .._estimation import median
+from .._kernels.huber import CLIP
+from .designs import Design, split_gains
+from .pilot import Pilot, cost_of_fit, spread_pieces, weakest_apart
+from .robust import SMALLEST, per_sample, standardised, typical_size
+
+_JUMP = 4  # prices; the fit of a block would smear such a change
+
+
+class Lines:
+    """A response, `cleaned` of outliers, and where its regression is likely to change."""
+
+    def __init__(self, response: Floats, design: Design) -> None:
+        n_samples, n_coefs = design.with_level.shape
+        self._response, self._design = response, design
+        self._block, self._shortest = max(16, 4 * n_coefs), n_coefs + 3
+        # Smaller residuals come from rounding.
+        spread = typical_size(np.abs(response - median(response)))
+        self.unit = max(1e-10 * spread + 1e-15 * abs(median(response)), SMALLEST)
+        lowest = math.log(n_samples) + 2 * n_coefs
+        blocks = self._clean(np.array([0, n_samples]))
+        jumps = self._polish(next(self._merged(blocks, _JUMP * lowest))[0], _JUMP * lowest)
+        if len(jumps) > 2:
+            blocks = self._clean(jumps)
+        self._fits = [
+            (cost_of_fit(residuals(), len(edges) - 2, n_coefs), edges, price)
+            for edges, price, residuals in self._merged(blocks, lowest)
+        ]
+        edges = self._polish(*min(reversed(self._fits), key=lambda fit: fit[0])[1:])
+        fitted = self.fitted(edges, 1 / self._scales)
+        self.pilot = Pilot(edges, self._beyond_rounding(response - fitted), self._pieces, n_coefs)
+
+    def candidates(self, inflation: float) -> Ints:
+        """Return the pilot's cuts, and the weaker ones that have a chance of being significant."""
+        _, edges, price = self._fits[0]
+        for _, coarser, higher in self._fits:
+            if higher <= inflation * self._fits[0][2]:
+                edges, price = coarser, higher
+        return np.union1d(self._polish(edges, price), self.pilot.edges)[1:-1]
+
+    def fitted(self, edges: Ints, weights: Floats) -> Floats:
+        parts = []
+        for first, stop in zip(edges, edges[1:]):
+            relative = weights[first:stop] / weights[first:stop].max()
+            basis = self._design.bases(first, stop, relative)[1]
+            parts.append(basis @ (basis.T @ (self.cleaned[first:stop] * relative)) / relative)
+        return np.concatenate(parts)
+
+    def _beyond_rounding(self, residuals: Floats) -> Floats:
+        return np.where(np.abs(residuals) > self.unit, residuals, 0)
+
+    def _clean(self, jumps: Ints) -> Ints:
+        """Clip the response to robust fits of short blocks between the jumps; return the blocks."""
+        response, n_coefs = self._response, self._design.with_level.shape[1]
+        parts = [
+            np.linspace(first, stop, max((stop - first) // self._block, 1) + 1)[1:]
+            for first, stop in itertools.pairwise(jumps)
+        ]
+        blocks = np.concatenate([[0], *parts]).round().astype(np.int64)
+        fitted = _robust_fits(response, self._design.with_level, blocks, self.unit)
+        sizes = self._beyond_rounding(np.abs(response - fitted))
+        self._pieces, scales = spread_pieces(sizes, self.unit)
+        self._scales = scales * math.sqrt(self._block / (self._block - n_coefs))
+        self.cleaned = fitted + self._scales * standardised(response - fitted, self._scales, CLIP)
+        return blocks
+
+    def _merged(
+        self, edges: Ints, price: float
+    ) -> Iterator[tuple[Ints, float, Callable[[], Floats]]]:
+        """Merge blocks at rising prices; yield the edges, the price and a way to the residuals.
+
+        A segment is the triangle of its QR decomposition, whose last entry is its residual norm.
+        """
+        regressors = self._design.with_level * (self._scales.min() / self._scales)[:, None]
+        response = standardised(self.cleaned - median(self.cleaned), self._scales, 1e100)
+        columns = np.column_stack([regressors, response])
+        triangles = _triangles(_by_block(columns, edges, columns.shape[1]))
+
+        def residuals() -> Floats:
+            coefs = np.linalg.pinv(triangles[:, :-1, :-1], 1e-12) @ triangles[:, :-1, -1:]
+            return response - np.einsum("ij,ij->i", regressors, per_sample(coefs[:, :, 0], edges))
+
+        while True:
+            merged = _triangles(np.concatenate([triangles[:-1], triangles[1:]], axis=1))
+            costs = triangles[:, -1, -1] ** 2
+            gains = merged[:, -1, -1] ** 2 - costs[:-1] - costs[1:]
+            if not (gains < price).any():
+                yield edges, price, residuals
+                if not len(gains):
+                    return
+                price = max(1.6 * price, 1.01 * float(np.sort(gains)[len(gains) // 5]))
+            chosen = np.flatnonzero(weakest_apart(gains, gains < price, 1))
+            triangles[chosen] = merged[chosen]
+            triangles, edges = np.delete(triangles, chosen + 1, 0), np.delete(edges, chosen + 1)
+
+    def _polish(self, edges: Ints, price: float) -> Ints:
+        """Move each cut off the blocks' borders, and drop one that then gains too little."""
+        kept, values, margin = [0], self.cleaned.copy(), self._shortest - 1
+        for cut in edges[1:-1]:
+            # The fit of a block smears a jump inside it, so there only its neighbours bound it.
+            near = slice(max(cut - self._block, 0), cut + self._block)
+            around = self.cleaned[max(cut - 2 * self._block, 0) : cut + 2 * self._block]
+            values[near] = np.clip(self._response[near], around.min(), around.max())
+        for stop in edges[2:]:
+            window = slice(kept[-1], stop)
+            scales = self._scales[window]
+            basis = self._design.bases(kept[-1], stop, scales.min() / scales)[1]
+            scaled = standardised(values[window] - values[kept[-1]], scales, 1e100)
+            gains = split_gains(basis, scaled)[0][margin:-margin]
+            if gains.max(initial=0) >= price:
+                kept.append(kept[-1] + self._shortest + int(gains.argmax()))
+        return np.array([*kept, len(values)])
+
+
+def _triangles(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(matrices, mode="r"))
+
+
+def _by_block(rows: Floats, edges: Ints, least: int = 0) -> Floats:
+    """Return the rows as (blocks, rows of a block, columns), padded with zeros."""
+    lengths = np.diff(edges)
+    inside = np.arange(max(lengths.max(), least)) < lengths[:, None]
+    blocks = np.zeros((*inside.shape, rows.shape[1]))
+    blocks[inside] = rows
+    return blocks
+
+
+def _robust_fits(response: Floats, regressors: Floats, edges: Ints, unit: float) -> Floats:
+    """Fit each block by reweighted least squares, from a start without its gross outliers."""
+    inside = _by_block(np.ones((len(response), 1)), edges)[:, :, 0] > 0
+    values = _by_block(response[:, None], edges)[:, :, 0]
+    centres = _quantiles(values, inside, 0.5)
+    values = (values - centres) * inside
+    spreads = np.maximum(_quantiles(np.abs(values), inside, 0.75), unit)
+    values = standardised(values, spreads, 1e100)
+    bases, strengths, _ = np.linalg.svd(_by_block(regressors, edges), full_matrices=False)
+    bases *= (strengths > 1e-12 * strengths[:, :1])[:, None, :]
+    weights, ridge = (np.abs(values) <= 10) * 1.0, 1e-14 * np.eye(bases.shape[2])
+    for _ in range(5):
+        weighted = np.swapaxes(bases * weights[:, :, None], 1, 2)
+        coefs = np.linalg.solve(weighted @ bases + ridge, weighted @ values[:, :, None])
+        fitted = (bases @ coefs)[:, :, 0]
+        sizes = np.abs(values - fitted)
+        limit = 3 * _quantiles(sizes, inside, 0.5) + 1e-3
+        weights = limit / np.maximum(sizes, limit)
+    return (centres + spreads * fitted)[inside]
+
+
+def _quantiles(blocks: Floats, inside: Bools, share: float) -> Floats:
+    places = (share * inside.sum(axis=1, keepdims=True)).astype(np.int64)
+    return np.take_along_axis(np.sort(np.where(inside, blocks, np.inf)), places, axis=1)

@@ -1,0 +1,1 @@
+"""Compiled robust fits."""

@@ -13,9 +13,10 @@ from .exceptions import (
 )
 from .inference import SelectiveInference
 from .noise import AR
-from .result import InferenceResult
+from .result import InferenceResult, SimultaneousResult
+from .simultaneous import SimultaneousInference
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AR",
@@ -28,5 +29,7 @@ __all__ = [
     "Pelt",
     "SelectiveInference",
     "SelectiveInferenceWarning",
+    "SimultaneousInference",
+    "SimultaneousResult",
     "infer_many",
 ]

@@ -30,6 +30,7 @@ _OTHER_CHANGES = {
     "ar": "autoregressive coefficients",
     "cosine": "direction",
 }
+_MODELS = {costs.CostCLinear: "trend", costs.CostLinear: "regression", costs.CostAR: "ar"}
 _LEVEL_COSTS = {"l1", "l2", "rank", "mahalanobis"}
 
 
@@ -39,15 +40,18 @@ class Pipeline:
     `signal` holds the random columns, and `with_regressors` all that the estimator is given.
     """
 
-    def __init__(self, estimator: Any, signal: Signal | None) -> None:
+    def __init__(self, estimator: Any, signal: Signal | None, nan_policy: str = "raise") -> None:
         self.estimator = estimator
         self._cost = getattr(estimator, "cost", None)
         self._fitted_on = _fitted_signal(estimator) if signal is None else None
-        self.signal = self.with_regressors = signal or as_signal(self._fitted_on)
+        self.signal = self.with_regressors = signal or as_signal(
+            self._fitted_on, "signal", nan_policy
+        )
+        if self.signal.kept is not None:  # the estimator must see the signal without its gaps
+            self._fitted_on = None
         if isinstance(self._cost, costs.CostLinear):  # the other columns are fixed regressors
-            names = self.signal.names and self.signal.names[:1]
-            self.signal = replace(self.signal, values=self.signal.values[:, :1], names=names)
-        self.uses_own_signal = signal is None
+            self.signal = self.signal.first_channel()
+        self.uses_own_signal = self._fitted_on is not None
         self.is_ours = type(estimator) in _OURS
         self.is_l2 = type(self._cost) is costs.CostL2
         self.search = _SEARCHES.get(type(estimator)) if self.is_l2 else None
@@ -70,6 +74,18 @@ class Pipeline:
     def other_change(self) -> str | None:
         """What the cost looks for, if that is known not to be a shift in level."""
         return _OTHER_CHANGES.get(str(getattr(self._cost, "model", None)))
+
+    @property
+    def change(self) -> str:
+        """The kind of change that the cost looks for."""
+        for cost, change in _MODELS.items():
+            if isinstance(self._cost, cost):
+                return change
+        return "level" if self._cost is None or self.cost_name in _LEVEL_COSTS else "distribution"
+
+    @property
+    def ar_order(self) -> int | None:
+        return int(self._cost.order) if isinstance(self._cost, costs.CostAR) else None
 
     @property
     def may_see_more_than_level(self) -> bool:
@@ -166,8 +182,10 @@ def check_estimator(estimator: Any) -> None:
         )
 
 
-def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
-    """Return the one stopping rule given, if it fits the estimator."""
+def pick_rule(
+    estimator: Any, n_bkps: Any, pen: Any, epsilon: Any, instead: str = ""
+) -> Rule | None:
+    """Return the one stopping rule given, if it fits the estimator. `instead` is another cure."""
     given = {
         name: value for name, value in zip(_RULES, (n_bkps, pen, epsilon)) if value is not None
     }
@@ -182,7 +200,7 @@ def pick_rule(estimator: Any, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | Non
         raise ValueError(
             f"{type(estimator).__name__} takes {' or '.join(takes) or 'no stopping rule'}, but got "
             f"{' and '.join(given) or 'none'}; pass the one stopping rule that you gave to "
-            "predict, since the estimator does not remember it"
+            f"predict, since the estimator does not remember it{', or ' * bool(instead)}{instead}"
         )
     ((name, value),) = given.items()
     if name == "pen" and isinstance(value, str):
@@ -216,6 +234,20 @@ def as_bkps(bkps: Any, n_samples: int, what: str) -> list[int]:
     return points
 
 
+def positions_in(signal: Signal, bkps: Any) -> list[int]:
+    """Check the user's breakpoints, and count them among the samples that are kept."""
+    points = as_bkps(bkps, signal.whole_length, "bkps")
+    if signal.kept is None:
+        return points
+    positions = signal.kept.searchsorted(points)
+    for k in np.flatnonzero(np.diff(positions, prepend=0) == 0):
+        raise ValueError(
+            f"bkps leave no sample between {([0, *points])[k]} and {points[k]}, since all there "
+            "are missing; drop one of the two, or detect on the signal without its gaps"
+        )
+    return positions.tolist()
+
+
 def _is_ruptures(part: Any) -> bool:
     return type(part).__module__.partition(".")[0] == "ruptures"
 
@@ -223,7 +255,7 @@ def _is_ruptures(part: Any) -> bool:
 def _needs_signal(estimator: Any, reason: str) -> ValueError:
     return ValueError(
         f"the estimator {type(estimator).__name__} {reason}; "
-        "call SelectiveInference(estimator).fit(signal) first"
+        "call the test's fit(signal) first, as in SelectiveInference(estimator).fit(signal)"
     )
 
 

@@ -3,13 +3,14 @@
 import decimal
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ._runtime.arrays import Floats
+from ._checks import one_of
+from ._runtime.arrays import Floats, Ints
 from .exceptions import AssumptionWarning
 
 _NOT_NUMBERS = {
@@ -30,13 +31,50 @@ class Signal:
     index: pd.Index | None = None  # only if it says more than the position does
     names: tuple[Any, ...] | None = None
     flat: bool = True  # it came with one dimension
+    # If missing samples were left out: where the others stood, followed by the whole length.
+    # The index is always that of the whole signal.
+    kept: Ints | None = None
+
+    @property
+    def whole_length(self) -> int:
+        return len(self.values) if self.kept is None else int(self.kept[-1])
+
+    def original(self, positions: Ints) -> Ints:
+        """Return the positions in the signal that the user gave."""
+        return positions if self.kept is None else self.kept[positions]
+
+    def describe_length(self) -> str:
+        omitted = self.whole_length - len(self.values)
+        return f"{len(self.values):,} samples" + f" ({omitted:,} missing left out)" * (omitted > 0)
+
+    def channel(self, channel: int) -> Floats:
+        """Return a copy that kernels can take."""
+        return self.values[:, channel].copy()
+
+    def first_channel(self) -> "Signal":
+        return replace(self, values=self.values[:, :1], names=self.names and self.names[:1])
+
+    @property
+    def labels(self) -> list[str]:
+        """A different text for each channel."""
+        count = self.values.shape[1]
+        names = [str(name) for name in self.names or range(count)]
+        return names if len(set(names)) == count else [f"{n}_{i}" for i, n in enumerate(names)]
+
+    def subject(self, channel: int) -> str:
+        """Return a channel's label, unless it is the only one."""
+        return self.labels[channel] if self.values.shape[1] > 1 else ""
 
     def channel_name(self, channel: int | np.integer) -> str:
         return f"channel {channel}" if self.names is None else f"column {self.names[channel]!r}"
 
 
-def as_signal(data: Any, what: str = "signal") -> Signal:
-    """Convert and check `data`, which errors call `what`."""
+def check_nan_policy(nan_policy: Any) -> None:
+    one_of("nan_policy", nan_policy, ("raise", "omit"))
+
+
+def as_signal(data: Any, what: str = "signal", nan_policy: str | None = None) -> Signal:
+    """Convert and check `data`, which errors call `what`. Only tests have a `nan_policy`."""
     if isinstance(data, Signal):
         return data
     index, names = _labels(data)
@@ -50,9 +88,34 @@ def as_signal(data: Any, what: str = "signal") -> Signal:
         values = _to_floats(data, what)
     _check_shape(values.shape, what)
     signal = Signal(values.reshape(len(values), -1), index, names, values.ndim == 1)
-    _check_finite(signal, what)
+    if nan_policy == "omit":
+        signal = _without_gaps(signal, what)
+    _check_finite(signal, what, offers_omit=nan_policy is not None)
     signal.values.flags.writeable = False
     return signal
+
+
+def _without_gaps(signal: Signal, what: str) -> Signal:
+    missing = np.isnan(signal.values)
+    if not missing.any():
+        return signal
+    rows = np.flatnonzero(~missing.any(axis=1))
+    if not len(rows):
+        empty = np.flatnonzero(missing.all(axis=0))
+        where = f"{signal.channel_name(empty[0])} of " if len(empty) and not signal.flat else ""
+        raise ValueError(
+            f"{where}{what} has a missing value in every row, so nan_policy='omit' leaves no "
+            "samples; drop the empty columns, or test the columns one by one"
+        )
+    return replace(signal, values=signal.values[rows], kept=np.append(rows, len(missing)))
+
+
+def with_gaps_noted(signal: Signal, notes: list[Warning]) -> list[Warning]:
+    """Say how the positions in the warnings of a signal with gaps are counted."""
+    if signal.kept is None:
+        return notes
+    aside = " Positions here count only the samples that are not missing."
+    return [type(n)(f"{n}{aside}") if "[" in str(n) or "index" in str(n) else n for n in notes]
 
 
 def check_time_order(signal: Signal) -> list[Warning]:
@@ -155,20 +218,22 @@ def transposed_hint(shape: tuple[int, ...], what: str = "signal") -> str:
     )
 
 
-def _check_finite(signal: Signal, what: str) -> None:
+def _check_finite(signal: Signal, what: str, offers_omit: bool) -> None:
     if signal.values.min() >= -_LARGEST and signal.values.max() <= _LARGEST:
         return
     bad, kind = np.isnan(signal.values), "missing (NaN or masked)"
+    cure = ", or pass nan_policy='omit'" if offers_omit and bad.any() else ""
     if not bad.any():
         bad, kind = np.isinf(signal.values), "infinite"
     if not bad.any():
         bad, kind = np.abs(signal.values) > _LARGEST, f"overlarge (beyond {_LARGEST:g})"
     row, channel = np.argwhere(bad)[0]
+    row = signal.original(row)
     place = f"index {row}" if signal.index is None else f"index {row} ({signal.index[row]})"
     if not signal.flat:
         place += f" of {signal.channel_name(channel)}"
     count = int(bad.sum())
     raise ValueError(
         f"{what} has {count} {kind} value{'s' * (count > 1)}, the first at {place}; "
-        "drop or fill them before detection"
+        f"drop or fill them before detection{cure}"
     )

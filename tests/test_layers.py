@@ -21,6 +21,7 @@ LAYERS = [
     "noise",
     "result",
     "inference",
+    "simultaneous",
     "batch",
 ]
 ROOT = Path(ruptures_si.__file__).parent
@@ -58,7 +59,7 @@ def test_a_layer_imports_only_from_those_below(layer):
 
 def test_a_batch_knows_no_test():
     own = [file for file in FILES if layer_of(file) == "batch"]
-    assert "inference" not in {name[0] for file in own for name in imports(file)}
+    assert not {"inference", "simultaneous"} & {name[0] for one in own for name in imports(one)}
 
 
 def test_kernels_import_only_kernels_and_all_count_in_the_cache_key():

@@ -18,7 +18,8 @@ MODULES = {
     "exceptions": [name for name in ruptures_si.__all__ if name.endswith("Warning")],
     "inference": ["SelectiveInference"],
     "noise": ["AR"],
-    "result": ["InferenceResult"],
+    "result": ["InferenceResult", "SimultaneousResult"],
+    "simultaneous": ["SimultaneousInference"],
 }
 
 
@@ -57,7 +58,7 @@ def test_tests_detectors_and_noise_models_still_run(stored):
 def test_pickles_name_no_module_that_may_move(stored):
     texts = {str(argument) for _, argument, _ in pickletools.genops(pickle.dumps(stored))}
     named = {text.partition(".")[2] for text in texts if text.startswith("ruptures_si.")}
-    assert named == {*MODULES, "_signal"} - {"exceptions"}
+    assert named == {*MODULES, "_signal"} - {"exceptions", "simultaneous"}
 
 
 @pytest.mark.parametrize(("module", "names"), MODULES.items())

@@ -20,7 +20,7 @@ from ._workers import run_all
 __all__ = ["BatchResult", "infer_many"]
 
 
-class BatchResult(Mapping[Any, InferenceResult]):
+class BatchResult(Mapping[Any, Any]):
     """The results of `infer_many`: a read-only mapping from each series' key to its result.
 
     The keys of a list are its positions. A series that failed is in `errors` instead.
@@ -37,7 +37,7 @@ class BatchResult(Mapping[Any, InferenceResult]):
     def __setstate__(self, state: Stored) -> None:
         self._parts = load_batch(state)
 
-    def __getitem__(self, key: Any) -> InferenceResult:
+    def __getitem__(self, key: Any) -> Any:
         if key in self._parts.errors:
             raise KeyError(f"series {key!r} failed: {self._parts.errors[key]}")
         return self._parts.results[key]
@@ -53,11 +53,20 @@ class BatchResult(Mapping[Any, InferenceResult]):
         """The exception of each series that failed, by key."""
         return MappingProxyType(self._parts.errors)
 
+    @property
+    def changed(self) -> list[Any]:
+        """The keys of the series that change at all, after the correction.
+
+        For `SimultaneousInference` that is judged by ``series_pvalue``, so a series may be here
+        although its detector missed the change. Otherwise it needs a significant breakpoint.
+        """
+        return [key for key, result in self._parts.results.items() if result._changes]
+
     def to_frame(self) -> pd.DataFrame:
         """Return one table with a row per breakpoint.
 
         It starts with the key, as ``series`` or under a groupby's own names, has the columns of
-        `InferenceResult.to_frame`, and ends with ``warned``: whether that series got a warning.
+        a result's own ``to_frame``, and ends with ``warned``: whether that series got a warning.
         """
         results: list[Result[Any]] = list(self._parts.results.values())
         table = self._kind._frame(results)
@@ -77,6 +86,8 @@ class BatchResult(Mapping[Any, InferenceResult]):
         found, tested = (sum(count(one.reject) for one in results) for count in (np.sum, len))
         shared = results[0]._fields() if results else {}
         fields = {name: text for name, text in shared.items() if name in ("Test", "Correction")}
+        if self._kind is not InferenceResult:
+            fields["Changed"] = f"{len(self.changed):,} series"
         fields["Warnings"] = f"{sum(bool(result.warnings) for result in results):,} series"
         fields["Errors"] = f"{len(self.errors):,} series"
         title = f"{self._kind._TEST} on {len(results):,} series: "
@@ -103,13 +114,13 @@ def infer_many(
 
     Parameters
     ----------
-    inference : SelectiveInference
+    inference : SimultaneousInference or SelectiveInference
         The detector, noise model and correction. It need not be fitted, and is not changed.
     signals : list, dict, DataFrame or pandas groupby
         The series. A DataFrame holds one per column. A groupby holds one per group, whose
         channels are the selected columns, less those that it is grouped by.
     n_bkps, pen, epsilon : optional
-        The stopping rule, as in `SelectiveInference.infer`. ``pen="bic"`` adapts to each series.
+        The estimator's stopping rule, if there is one. ``pen="bic"`` adapts to each series.
     correct_across : bool, default True
         Correct for all the tests of all the series together, or else within each series.
     n_jobs : int, optional
@@ -131,7 +142,10 @@ def infer_many(
     {'flat': [100], 'step': [50, 100]}
     """
     if isinstance(inference, type) or not isinstance(inference, Inference):
-        raise TypeError(f"pass SelectiveInference(estimator) first, not {type(inference).__name__}")
+        raise TypeError(
+            "pass SimultaneousInference() or SelectiveInference(estimator) first, "
+            f"not {type(inference).__name__}"
+        )
     inference._check_arguments()
     check_n_jobs(n_jobs)
     rule = inference._pick_rule(n_bkps, pen, epsilon)

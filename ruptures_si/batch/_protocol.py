@@ -12,6 +12,7 @@ from ..result._records import Record
 
 @runtime_checkable
 class Inference(Protocol):
+    nan_policy: str
     n_jobs: int | None
     progress: bool | None
     _signal: Signal | None  # what `fit` was given; it is not sent to the workers

@@ -38,7 +38,7 @@ def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
             return dict(enumerate(listed)), ["series"]
     raise TypeError(
         "signals must be a list or dict of series, a DataFrame or a groupby; "
-        "for a single series, use SelectiveInference.infer"
+        "for a single series, use the test's own infer"
     )
 
 

@@ -57,7 +57,8 @@ def _test_each(
     records = []
     for one in series:
         try:
-            record, notes = inference._test(as_signal(one), rule, None, Work(1, False))
+            signal = as_signal(one, nan_policy=inference.nan_policy)
+            record, notes = inference._test(signal, rule, None, Work(1, False))
         except Exception as error:
             remarks.append(_portable(error))
         else:

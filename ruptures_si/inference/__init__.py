@@ -8,9 +8,9 @@ from ruptures.base import BaseEstimator
 
 from .. import _checks
 from .._laws.correction import check_correction
-from .._pipeline import Pipeline, as_bkps, check_estimator, pick_rule
+from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, as_signal
+from .._signal import Signal, as_signal, check_nan_policy, check_time_order, with_gaps_noted
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..noise._covariance import Noise, NoNoise, required
@@ -62,6 +62,9 @@ class SelectiveInference(BaseEstimator):
     grid_step : float, default 0.1
         The grid method's step, in standard errors. Any step is valid; a smaller one gives
         smaller p-values for more runs.
+    nan_policy : {"raise", "omit"}, default "raise"
+        ``"omit"`` leaves out the samples at which any channel is missing, and runs the estimator
+        on the rest. Breakpoints stay positions in the whole signal.
     n_jobs : int, optional
         Threads for the exact methods, or joblib workers for the grid method. As in
         scikit-learn, None is 1 outside ``joblib.parallel_config`` and -1 is every core.
@@ -89,6 +92,8 @@ class SelectiveInference(BaseEstimator):
     ([28, 100], '7.069e-17')
     """
 
+    nan_policy = "raise"  # for objects that were pickled without it
+
     def __init__(
         self,
         estimator: Any,
@@ -102,6 +107,7 @@ class SelectiveInference(BaseEstimator):
         conditioning: str = "minimal",
         method: str = "auto",
         grid_step: float = 0.1,
+        nan_policy: str = "raise",
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -115,6 +121,7 @@ class SelectiveInference(BaseEstimator):
         self.conditioning = conditioning
         self.method = method
         self.grid_step = grid_step
+        self.nan_policy = nan_policy
         self.n_jobs = n_jobs
         self.progress = progress
         self._signal: Signal | None = None
@@ -133,7 +140,7 @@ class SelectiveInference(BaseEstimator):
         -------
         self
         """
-        self._signal = as_signal(signal)
+        self._signal = as_signal(signal, nan_policy=self.nan_policy)
         return self
 
     def infer(
@@ -200,10 +207,10 @@ class SelectiveInference(BaseEstimator):
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> tuple[ConditionalRecord, list[Warning]]:
         """Everything up to the correction, which may span many series."""
-        pipeline = Pipeline(self.estimator, signal)
+        pipeline = Pipeline(self.estimator, signal, self.nan_policy)
         signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
         if claimed is not None:
-            claimed = as_bkps(claimed, len(signal.values), "bkps")
+            claimed = positions_in(signal, claimed)
         noise = settle_noise(
             signal, self.sigma, self.cov, self.channel_corr, work, sets_penalty=is_bic
         )
@@ -214,6 +221,7 @@ class SelectiveInference(BaseEstimator):
         noise = given_segments(noise, signal, bkps)
         record = self._test_breakpoints(pipeline, rule, selector, bkps, noise)
         notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
+        notes = with_gaps_noted(signal, notes) + check_time_order(signal)
         return replace(record, warnings=tuple(map(str, notes))) if notes else record, notes
 
     def _test_breakpoints(
@@ -259,6 +267,7 @@ class SelectiveInference(BaseEstimator):
         check_noise_arguments(self.sigma, self.cov, self.channel_corr)
         check_correction(self.correction)
         _checks.level(self.alpha)
+        check_nan_policy(self.nan_policy)
         _checks.one_of("conditioning", self.conditioning, ("minimal", "path"))
         _checks.one_of("method", self.method, ("auto", "exact", "grid"))
         _checks.one_of("progress", self.progress, (None, True, False))

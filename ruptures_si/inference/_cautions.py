@@ -9,7 +9,6 @@ from .._checks import abridged
 from .._pipeline import Pipeline
 from .._runtime.arrays import Bools
 from .._runtime.work import Work
-from .._signal import check_time_order
 from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise
 from ..noise._diagnostics import check_assumptions
@@ -26,7 +25,7 @@ def diagnose(
         small = record.log_pvalues <= math.log(max(alpha, 0.05))
         found += check_assumptions(record.signal, noise, bool(small.any()), work)
         found += _one_change_found_twice(record, pipeline, noise, small)
-    return found + check_time_order(record.signal)
+    return found
 
 
 def _one_change_found_twice(

@@ -1,4 +1,4 @@
-"""The result of testing one signal."""
+"""The results of testing one signal."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,9 +13,10 @@ from . import _tables
 from ._base import Result, read_only
 from ._intervals import confidence_intervals
 from ._records import ConditionalRecord, Verdicts
+from ._simultaneous import SimultaneousResult
 from ._stored import Stored, load_conditional, store_conditional
 
-__all__ = ["InferenceResult"]
+__all__ = ["InferenceResult", "SimultaneousResult"]
 
 
 class InferenceResult(Result[ConditionalRecord]):
@@ -117,12 +118,12 @@ class InferenceResult(Result[ConditionalRecord]):
         figure, list of Axes
             As ``ruptures.display`` does.
         """
-        from ._figures import mean_curve, plot_signal
+        from ._figures import Marks, mean_curve, plot_signal
 
         signal, cuts = self._record.signal, self._record.cuts
         name = "p" if self._verdicts.correction is None else "corr. p"
-        curve = mean_curve(signal.values, cuts)
-        return plot_signal(signal, curve, cuts, self.reject, self.pvalues_corrected, name, ax)
+        marks = Marks(cuts, self.reject, self.pvalues_corrected, name)
+        return plot_signal(signal, mean_curve(signal.values, cuts), "segment means", marks, ax)
 
     def plot_region(self, k: int, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw one test: the null density, the region and the statistic. This needs matplotlib.

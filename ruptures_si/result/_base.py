@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, NoReturn, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, Ints
 from ._layout import Page, as_html, as_text, headline
 from ._records import Record, Verdicts
 from ._stored import Stored
@@ -68,12 +68,12 @@ class Result(Generic[_Record]):
     @property
     def bkps(self) -> list[int]:
         """The tested breakpoints, followed by the signal's length."""
-        return [*self._record.cuts.tolist(), len(self._record.signal.values)]
+        return self._with_length(self._record.cuts)
 
     @property
     def significant_bkps(self) -> list[int]:
         """The breakpoints where `reject` is true, followed by the signal's length."""
-        return [*self._record.cuts[self.reject].tolist(), len(self._record.signal.values)]
+        return self._with_length(self._record.cuts[self.reject])
 
     @property
     def shift(self) -> Floats:
@@ -116,10 +116,20 @@ class Result(Generic[_Record]):
         return as_html(self._page(brief=True))
 
     def _page(self, brief: bool) -> Page:
-        count, n_samples = len(self._record.cuts), len(self._record.signal.values)
-        title = headline(self._TEST, n_samples, int(self.reject.sum()), count)
-        table, footer = self._table(brief) if count else (None, [])
-        return Page(title, self._fields(), table, footer, self.warnings)
+        table, footer = self._table(brief) if len(self.reject) else (None, [])
+        return Page(self._headline(), self._fields(), table, footer, self.warnings)
+
+    def _headline(self) -> str:
+        length = self._record.signal.describe_length()
+        return headline(self._TEST, length, int(self.reject.sum()), len(self.reject))
+
+    @property
+    def _changes(self) -> bool:
+        """Whether the series as a whole is found to change."""
+        return bool(self.reject.any())
+
+    def _with_length(self, cuts: Ints) -> list[int]:
+        return [*self._record.signal.original(cuts).tolist(), self._record.signal.whole_length]
 
 
 def read_only(array: Any) -> Any:

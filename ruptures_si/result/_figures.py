@@ -8,7 +8,8 @@ import pandas as pd
 from .._runtime.arrays import Bools, Floats, Ints
 from .._signal import Signal
 from ..detectors._segments import segment_means
-from ._formats import channel_names, format_pvalue
+from ._formats import format_pvalue
+from ._records import Curve
 
 try:
     from matplotlib import dates
@@ -23,48 +24,87 @@ _TIME_UNITS = ("days", "hours", "minutes", "seconds", "milliseconds", "microseco
 _LABEL_SIZE = 8  # points
 
 
-class Curve(NamedTuple):
-    """A fit, as the corners of a line."""
+class Marks(NamedTuple):
+    """The breakpoints to draw."""
 
-    positions: Floats  # in samples; a change at sample t lies at t - 0.5
-    values: Floats  # (positions, channels)
-    label: str
+    cuts: Ints
+    reject: Bools
+    pvalues: Floats
+    pvalue_name: str
+    intervals: Floats | None = None  # of places, in the whole signal; NaN where there is none
 
 
 def mean_curve(values: Floats, cuts: Ints) -> Curve:
     edges = np.array([0, *cuts, len(values)])
     levels = np.repeat(segment_means(values, edges), 2, axis=0)
-    return Curve(np.repeat(edges - 0.5, 2)[1:-1], levels, "segment means")
+    return Curve(np.repeat(edges - 0.5, 2)[1:-1], levels, levels[:, :0])
 
 
 def plot_signal(
-    signal: Signal,
-    curve: Curve,
-    cuts: Ints,
-    reject: Bools,
-    pvalues: Floats,
-    pvalue_name: str,
-    ax: Any,
+    signal: Signal, curve: Curve, legend: str, marks: Marks, ax: Any
 ) -> tuple[Any, list[Any]]:
-    values, n_channels = signal.values, signal.values.shape[1]
+    n_samples, n_channels = signal.values.shape
     figure, axes = make_axes(ax, n_channels, (10, 1.5 + 1.8 * n_channels))
     places, axis_name = _places(signal)
-    borders, corners = _between(places, cuts.astype(float) - 0.5), _between(places, curve.positions)
-    for channel, (panel, name) in enumerate(zip(axes, channel_names(signal))):
-        shown = _outline(values[:, channel])
-        panel.plot(places[shown], values[shown, channel], color=SIGNAL, lw=0.9, label="signal")
-        panel.plot(corners, curve.values[:, channel], color=FITTED, label=curve.label)
-        _draw_breakpoints(panel, borders, reject)
+    kept = signal.original(np.arange(n_samples))
+    borders = _between(places, signal.original(marks.cuts).astype(float) - 0.5)
+    corners = _between(places, np.interp(curve.positions, np.arange(n_samples), kept))
+    for channel, (panel, name) in enumerate(zip(axes, signal.labels)):
+        values, fit = signal.values[:, channel], curve.values[:, channel]
+        _draw_samples(panel, places, kept, values)
+        shown = _outline(fit)
+        panel.plot(corners[shown], fit[shown], color=FITTED, label=legend)
+        if curve.spreads.size:
+            band = fit + 2 * np.outer([-1, 1], curve.spreads[:, channel])
+            panel.fill_between(corners, *band, color=FITTED, alpha=0.15, lw=0)
+        _draw_breakpoints(panel, borders, marks.reject)
         if signal.names or n_channels > 1:
             panel.set_ylabel(name if signal.names else f"channel {name}", parse_math=False)
         panel.margins(x=0.01, y=0.1)
+        if marks.intervals is not None:
+            _shade(panel, places, marks.intervals[marks.reject])
+            _leave_out_outliers(panel, places[kept], values, fit)
     if places.dtype.kind == "M":
         locator = axes[-1].xaxis.get_major_locator()
         axes[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     axes[-1].set_xlabel(axis_name, parse_math=False)
     draw_legend(axes[0])
-    _write_pvalues(axes[0], borders, reject, pvalues, pvalue_name)
+    _write_pvalues(axes[0], borders, marks.reject, marks.pvalues, marks.pvalue_name)
     return figure, axes
+
+
+def _draw_samples(panel: Any, places: np.ndarray, kept: Ints, values: Floats) -> None:
+    """A gap breaks the line, unless the signal is too long for it to show."""
+    shown = _outline(values)
+    across, heights = places[kept[shown]], values[shown]
+    if len(shown) == len(values):
+        across, heights = places, np.full(len(places), np.nan)
+        heights[kept] = values
+    panel.plot(across, heights, color=SIGNAL, lw=0.9, label="signal")
+
+
+def _shade(panel: Any, places: np.ndarray, intervals: Floats) -> None:
+    """A change at t lies between the samples t - 1 and t."""
+    if len(intervals):
+        first, last = _between(places, intervals[:, 0] - 1), _between(places, intervals[:, 1])
+        panel.fill_between(
+            np.column_stack([first, last, last]).ravel(),
+            *(0, 1),
+            where=np.tile([True, True, False], len(first)),
+            transform=panel.get_xaxis_transform(),
+            **{"color": SIGNIFICANT, "alpha": 0.18, "lw": 0, "label": "plausible places"},
+        )
+
+
+def _leave_out_outliers(panel: Any, places: np.ndarray, values: Floats, fit: Floats) -> None:
+    bulk = np.quantile(values, [0.03, 0.97])
+    low, high = min(bulk[0], fit.min()), max(bulk[1], fit.max())
+    if high > low and np.ptp(values) > 5 * (high - low):
+        low, high = low - (high - low) / 2, high + (high - low) / 2
+        beyond = np.flatnonzero((values < low) | (values > high))
+        heights = np.clip(values[beyond], low, high)
+        panel.plot(places[beyond], heights, "d", ms=4, color=FITTED, label="off the scale")
+        panel.set_ylim(low - (high - low) / 30, high + (high - low) / 30)
 
 
 def make_axes(given: Any, count: int, size: tuple[float, float]) -> tuple[Any, list[Any]]:
@@ -97,7 +137,7 @@ def _places(signal: Signal) -> tuple[np.ndarray, str]:
             return index.to_numpy("datetime64[us]"), str(index.name or "")
     elif index is not None and index.dtype.kind in "iuf" and index.is_monotonic_increasing:
         return index.to_numpy(float), str(index.name or "")
-    return np.arange(len(signal.values), dtype=float), "sample"
+    return np.arange(signal.whole_length, dtype=float), "sample"
 
 
 def _between(places: np.ndarray, positions: Floats) -> np.ndarray:
@@ -143,7 +183,7 @@ def _draw_breakpoints(panel: Any, places: np.ndarray, reject: Bools) -> None:
 
 def draw_legend(panel: Any) -> None:
     panel.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=9, borderaxespad=0
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=6, frameon=False, fontsize=9, borderaxespad=0
     )
 
 

@@ -1,21 +1,28 @@
-"""How numbers, channels and breakpoints are named in any table or figure."""
+"""How numbers and breakpoints are named in any table or figure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Ints
-from .._signal import Signal
+from .._runtime.arrays import Floats, Ints
 
 
-def channel_names(signal: Signal) -> list[str]:
-    n_channels = signal.values.shape[1]
-    names = [str(name) for name in signal.names or range(n_channels)]
-    return (
-        names if len(set(names)) == n_channels else [f"{name}_{i}" for i, name in enumerate(names)]
-    )
+def joined_columns(
+    parts: Sequence[Mapping[str, Floats]], counts: Sequence[int]
+) -> dict[str, Floats]:
+    """Join the columns of several signals; one that a signal lacks is NaN."""
+    return {
+        name: np.concatenate(
+            [
+                part[name] if name in part else np.full(count, np.nan)
+                for part, count in zip(parts, counts)
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
 
 
 def label_column(indexes: Sequence[pd.Index | None], cuts: Sequence[Ints]) -> pd.Index | None:

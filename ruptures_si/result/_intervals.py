@@ -1,12 +1,15 @@
-"""The conditional test's confidence intervals."""
+"""Confidence intervals, which are worked out only when they are asked for."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from .._laws.squares import standard_errors
+from .._laws.threshold import Threshold
 from .._laws.truncated import Bracket, Law, Support
-from .._runtime.arrays import Floats
-from ._records import ConditionalRecord
+from .._runtime.arrays import Bools, Floats
+from ._records import ConditionalRecord, SimultaneousRecord
 
 
 def confidence_intervals(records: Sequence[ConditionalRecord], alpha: float) -> Floats:
@@ -36,3 +39,33 @@ def _joined(supports: Sequence[Support], firsts: Sequence[int]) -> Support:
     tests, lowers, uppers, discrete = zip(*supports)
     test = np.concatenate([part + first for part, first in zip(tests, firsts)])
     return Support(test, np.concatenate(lowers), np.concatenate(uppers), discrete[0])
+
+
+def effect_intervals(record: SimultaneousRecord, alpha: float) -> Floats:
+    """Return rows (effect, lower, upper), by inverting the threshold that holds for all triples."""
+    triples = np.insert(record.windows, 1, record.cuts, axis=1)
+    found = np.empty((len(triples), 3))
+    for lead in np.unique(record.lead):
+        term, rows = record.terms[lead], record.lead == lead
+        threshold = Threshold(len(record.signal.values), term.dof, term.roughness)
+        z = threshold.needed(triples[rows], alpha * term.share)
+        before, after = record.before[rows, lead], record.after[rows, lead]
+        with np.errstate(all="ignore"):  # a spread may be 0, and an error infinite
+            reach = standard_errors(z, term.dof, term.error_dof) * record.std_errors[rows, lead]
+            effect = np.log(after) - np.log(before) if term.is_ratio else after - before
+            known = np.isfinite(reach) & np.isfinite(effect)
+            lower, upper = np.where(known, [effect - reach, effect + reach], [[-np.inf], [np.inf]])
+            ends = np.column_stack([effect, lower, upper])
+            found[rows] = np.exp(ends) if term.is_ratio else ends
+    return found
+
+
+def place_intervals(record: SimultaneousRecord, reject: Bools, alpha: float) -> Floats:
+    """Keep the places whose likelihood is near the best (Siegmund 1988); NaN without a change."""
+    rows, places, drops = record.places
+    near = (drops <= -2 * math.log(alpha / (1 + math.sqrt(1 - alpha)))) & reject[rows]
+    places = record.signal.original(places[near])
+    ends = np.full((2, len(reject)), np.nan)
+    np.fmin.at(ends[0], rows[near], places)
+    np.fmax.at(ends[1], rows[near], places)
+    return ends.T

@@ -23,9 +23,9 @@ class Page(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-def headline(test: str, n_samples: int, n_significant: int, count: int) -> str:
+def headline(test: str, length: str, n_significant: int, count: int) -> str:
     verdict = f"{n_significant} of {count} breakpoint{'s' * (count > 1)} significant"
-    return f"{test} on {n_samples:,} samples: {verdict if count else 'no breakpoints to test'}"
+    return f"{test} on {length}: {verdict if count else 'no breakpoints to test'}"
 
 
 def shown_rows(log_pvalues: Floats, brief: bool) -> tuple[Ints, list[str]]:
@@ -44,7 +44,7 @@ def as_text(page: Page) -> str:
         widths = [max(map(len, column)) for column in columns]
         lines += ["", *("  ".join(map(str.rjust, row, widths)) for row in zip(*columns))]
     warnings = ["\n" + _wrapped(f"Warning: {note}", 2) for note in page.warnings]
-    return "\n".join([*lines, *page.footer, *warnings])
+    return "\n".join([*lines, *(_wrapped(line, 2) for line in page.footer), *warnings])
 
 
 def as_html(page: Page) -> str:
@@ -52,7 +52,7 @@ def as_html(page: Page) -> str:
     parts = [f"<p><strong>{escape(page.title)}</strong>{details}</p>"]
     if page.table:
         parts.append(pd.DataFrame(page.table).to_html(index=False, border=0))
-    parts += [f"<p>{escape(line)}</p>" for line in page.footer]
+    parts += [f"<p>{escape(line)}</p>" for line in page.footer if line]
     parts += [f"<p><strong>Warning:</strong> {escape(note)}</p>" for note in page.warnings]
     # These classes keep MathJax from reading a label with dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

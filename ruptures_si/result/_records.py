@@ -1,6 +1,7 @@
 """What a result holds. The arrays have one entry per breakpoint, unless they say otherwise."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -87,3 +88,60 @@ class ConditionalRecord(Record):
             regions=part(self.regions),
             for_limits=Bracket(*map(part, self.for_limits)),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesVerdicts(Verdicts):
+    """With the verdict on "nothing changes anywhere"."""
+
+    series_corrected: float
+    series_reject: bool
+
+
+class Curve(NamedTuple):
+    """A fit, as the corners of a line."""
+
+    positions: Floats  # in samples; a change at sample t lies at t - 0.5
+    values: Floats  # (positions, channels)
+    spreads: Floats  # likewise, or without columns
+
+
+class Term(NamedTuple):
+    """A quantity that may change, with the test whose threshold its interval uses."""
+
+    name: str
+    is_ratio: bool  # its effect is after over before, and its error that of the logarithm
+    dof: int
+    roughness: float
+    share: float  # of alpha
+    error_dof: float
+
+
+class Places(NamedTuple):
+    """The places that can end an interval, in ascending order for each row in turn."""
+
+    rows: Ints
+    places: Ints
+    drops: Floats  # of twice the log likelihood, from the best place
+
+
+class Wording(NamedTuple):
+    change: str
+    description: str
+    curve: str
+    searched: bool  # the test found its own breakpoints
+
+
+@dataclass(frozen=True, eq=False)
+class SimultaneousRecord(Record):
+    wording: Wording
+    windows: Ints  # (breakpoints, 2)
+    series_log_pvalue: float
+    changed: tuple[str, ...]
+    terms: tuple[Term, ...]
+    before: Floats  # (breakpoints, terms)
+    after: Floats
+    std_errors: Floats
+    lead: Ints  # the clearest term
+    places: Places
+    curve: Curve

@@ -40,7 +40,8 @@ def plot_region(
     panel.axvline(statistic, color=SIGNIFICANT, lw=1.8, label="observed")
     pvalue = format_pvalue(np.exp(record.log_pvalues[k]), record.log_pvalues[k])
     naive = format_pvalue(record.pvalues_naive[k])
-    panel.set_title(f"Breakpoint {record.cuts[k]}: p-value {pvalue} (naive {naive})", pad=24)
+    cut = record.signal.original(record.cuts)[k]
+    panel.set_title(f"Breakpoint {cut}: p-value {pvalue} (naive {naive})", pad=24)
     panel.set(xlim=(low, high), ylim=(0, 1.05), ylabel="density, scaled to its peak")
     panel.set_xlabel("shift in the mean" if signed else "size of the shift")
     draw_legend(panel)

@@ -8,9 +8,20 @@ from typing import Any, NamedTuple
 
 from .._laws.truncated import Bracket, Support
 from .._signal import Signal
-from ._records import ConditionalRecord, Procedure, Verdicts
+from ._records import (
+    ConditionalRecord,
+    Curve,
+    Places,
+    Procedure,
+    Record,
+    SeriesVerdicts,
+    SimultaneousRecord,
+    Term,
+    Verdicts,
+    Wording,
+)
 
-FORMAT = 1
+FORMAT = 2
 Stored = dict[str, Any]
 
 
@@ -26,22 +37,46 @@ def _upgraded(stored: Stored) -> Stored:
             f"this result was stored in format {stored['format']}, but this ruptures-si reads "
             f"up to {FORMAT}; upgrade ruptures-si"
         )
-    return stored
+    return stored if stored["format"] > 1 else stored | {"kept": None}
 
 
-def store_conditional(record: ConditionalRecord, verdicts: Verdicts) -> Stored:
-    signal, procedure = record.signal, record.procedure
+def _store_shared(record: Record, verdicts: Verdicts) -> Stored:
+    signal = record.signal
     return {
         "format": FORMAT,
         "signal": signal.values,
         "index": signal.index,
         "names": signal.names,
+        "kept": signal.kept,
         "cuts": record.cuts,
         "shift": record.shift,
         "log_pvalues": record.log_pvalues,
         "detector": record.detector,
         "noise": record.noise,
         "notes": record.warnings,
+        "pvalues_corrected": verdicts.pvalues_corrected,
+        "reject": verdicts.reject,
+        "correction": verdicts.correction,
+        "alpha": verdicts.alpha,
+        "family": verdicts.family,
+    }
+
+
+def _load_shared(stored: Stored) -> tuple[Stored, Stored]:
+    """Return the fields of any record, and those of any verdicts."""
+    values = stored["signal"]
+    signal = Signal(values, stored["index"], stored["names"], values.shape[1] == 1, stored["kept"])
+    record = {key: stored[key] for key in ("cuts", "shift", "log_pvalues", "detector", "noise")}
+    verdicts = ("pvalues_corrected", "reject", "correction", "alpha", "family")
+    return (
+        record | {"signal": signal, "warnings": stored["notes"]},
+        {key: stored[key] for key in verdicts},
+    )
+
+
+def store_conditional(record: ConditionalRecord, verdicts: Verdicts) -> Stored:
+    procedure = record.procedure
+    return _store_shared(record, verdicts) | {
         "sigma": record.sigma,
         "dof": record.dof,
         "mean_before": record.mean_before,
@@ -59,25 +94,14 @@ def store_conditional(record: ConditionalRecord, verdicts: Verdicts) -> Stored:
         "window": procedure.window,
         "conditioning": procedure.conditioning,
         "sees_more_than_level": procedure.sees_more_than_level,
-        "pvalues_corrected": verdicts.pvalues_corrected,
-        "reject": verdicts.reject,
-        "correction": verdicts.correction,
-        "alpha": verdicts.alpha,
-        "family": verdicts.family,
     }
 
 
 def load_conditional(stored: Stored) -> tuple[ConditionalRecord, Verdicts]:
     stored = _upgraded(stored)
-    values = stored["signal"]
+    shared, verdicts = _load_shared(stored)
     record = ConditionalRecord(
-        signal=Signal(values, stored["index"], stored["names"], flat=values.shape[1] == 1),
-        cuts=stored["cuts"],
-        shift=stored["shift"],
-        log_pvalues=stored["log_pvalues"],
-        detector=stored["detector"],
-        noise=stored["noise"],
-        warnings=stored["notes"],
+        **shared,
         sigma=stored["sigma"],
         dof=stored["dof"],
         mean_before=stored["mean_before"],
@@ -97,13 +121,46 @@ def load_conditional(stored: Stored) -> tuple[ConditionalRecord, Verdicts]:
             sees_more_than_level=stored["sees_more_than_level"],
         ),
     )
-    return record, Verdicts(
-        pvalues_corrected=stored["pvalues_corrected"],
-        reject=stored["reject"],
-        correction=stored["correction"],
-        alpha=stored["alpha"],
-        family=stored["family"],
+    return record, Verdicts(**verdicts)
+
+
+def store_simultaneous(record: SimultaneousRecord, verdicts: SeriesVerdicts) -> Stored:
+    return _store_shared(record, verdicts) | {
+        "wording": tuple(record.wording),
+        "windows": record.windows,
+        "series_log_pvalue": record.series_log_pvalue,
+        "changed": record.changed,
+        "terms": tuple(map(tuple, record.terms)),
+        "before": record.before,
+        "after": record.after,
+        "std_errors": record.std_errors,
+        "lead": record.lead,
+        "places": tuple(record.places),
+        "curve": tuple(record.curve),
+        "series_corrected": verdicts.series_corrected,
+        "series_reject": verdicts.series_reject,
+    }
+
+
+def load_simultaneous(stored: Stored) -> tuple[SimultaneousRecord, SeriesVerdicts]:
+    stored = _upgraded(stored)
+    shared, verdicts = _load_shared(stored)
+    record = SimultaneousRecord(
+        **shared,
+        wording=Wording(*stored["wording"]),
+        windows=stored["windows"],
+        series_log_pvalue=stored["series_log_pvalue"],
+        changed=stored["changed"],
+        terms=tuple(Term(*term) for term in stored["terms"]),
+        before=stored["before"],
+        after=stored["after"],
+        std_errors=stored["std_errors"],
+        lead=stored["lead"],
+        places=Places(*stored["places"]),
+        curve=Curve(*stored["curve"]),
     )
+    series = {key: stored[key] for key in ("series_corrected", "series_reject")}
+    return record, SeriesVerdicts(**verdicts, **series)
 
 
 def store_batch(parts: BatchParts) -> Stored:

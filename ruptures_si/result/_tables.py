@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._runtime.arrays import Floats
-from ._formats import channel_names, format_numbers, format_pvalue, interval_name, label_column
+from ._formats import format_numbers, format_pvalue, interval_name, joined_columns, label_column
 from ._intervals import confidence_intervals
 from ._layout import WHERE_ALL, shown_rows
 from ._records import ConditionalRecord, Verdicts
@@ -22,17 +22,12 @@ def frame(records: Sequence[ConditionalRecord], verdicts: Sequence[Verdicts]) ->
     def joined(field: Callable[[ConditionalRecord], Any], dtype: type = float) -> Any:
         return np.concatenate([np.empty(0, dtype), *map(field, records)])
 
-    table: dict[str, Any] = {"bkp": joined(lambda one: one.cuts, int)}
-    labels = label_column([one.signal.index for one in records], [one.cuts for one in records])
+    cuts = [one.signal.original(one.cuts) for one in records]
+    table: dict[str, Any] = {"bkp": np.concatenate([np.empty(0, int), *cuts])}
+    labels = label_column([one.signal.index for one in records], cuts)
     if labels is not None:
         table["label"] = labels
-    parts = [_effects(record) for record in records]
-    for name in dict.fromkeys(name for part in parts for name in part):
-        columns = [
-            part[name] if name in part else np.full(len(record.cuts), np.nan)
-            for part, record in zip(parts, records)
-        ]
-        table[name] = np.concatenate(columns)
+    table |= joined_columns(list(map(_effects, records)), list(map(len, cuts)))
     table["statistic"] = joined(lambda one: one.statistic)
     table["std_error"] = joined(lambda one: one.std_error)
     alpha = verdicts[0].alpha if verdicts else 0.05
@@ -48,7 +43,7 @@ def frame(records: Sequence[ConditionalRecord], verdicts: Sequence[Verdicts]) ->
 def _effects(record: ConditionalRecord) -> dict[str, Floats]:
     if record.signed:
         return {"mean_before": record.mean_before[:, 0], "mean_after": record.mean_after[:, 0]}
-    names = channel_names(record.signal)
+    names = record.signal.labels
     return {f"shift_{name}": shift for name, shift in zip(names, record.shift.T)}
 
 
@@ -67,7 +62,7 @@ def string_table(
     elif brief and len(record.sigma) > _MAX_CHANNELS:
         footer.append(f"The shifts of the single channels are not shown; {WHERE_ALL}")
     else:
-        for name, share in zip(channel_names(record.signal), record.sigma / record.sigma.max()):
+        for name, share in zip(record.signal.labels, record.sigma / record.sigma.max()):
             shown[f"shift {name}"] = format_numbers(table[f"shift_{name}"], scale * (share or 1))
     shown["shift" if record.signed else "size"] = format_numbers(table["statistic"], scale)
     limits = zip(*(format_numbers(table[end], scale) for end in ("ci_lower", "ci_upper")))

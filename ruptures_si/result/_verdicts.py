@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._laws.correction import correct
-from ._records import Record, Verdicts
+from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
 
 
 def judge(
@@ -26,6 +26,30 @@ def judge(
         Verdicts(corrected[first:stop], reject[first:stop], correction, alpha, family)
         for first, stop in itertools.pairwise(ends)
     ]
+
+
+def judge_series(
+    records: Sequence[SimultaneousRecord], correction: str | None, alpha: float
+) -> list[SeriesVerdicts]:
+    """Correct across series, whose own p-values are already familywise.
+
+    `correction` says which series change. Within those, breakpoints pay for all the series, or
+    under a false discovery rate for all over the chosen ones (Benjamini and Bogomolov 2014).
+    """
+    series, chosen = correct(np.exp([one.series_log_pvalue for one in records]), correction, alpha)
+    factor, family = 1.0, None
+    if correction is not None:
+        factor = len(records) / (max(chosen.sum(), 1) if "fdr" in correction.lower() else 1)
+        family = sum(len(one.cuts) for one in records), len(records)
+    verdicts = []
+    for record, least, changes in zip(records, series.tolist(), chosen.tolist()):
+        own = np.minimum(factor * np.exp(record.log_pvalues), 1)
+        reject = (own <= alpha) & changes
+        corrected = np.maximum(own, least)
+        verdicts.append(
+            SeriesVerdicts(corrected, reject, correction, alpha, family, least, changes)
+        )
+    return verdicts
 
 
 def describe_correction(verdicts: Verdicts) -> str:

@@ -13,6 +13,7 @@ from ruptures_si import (
     Pelt,
     SelectiveInference,
     SelectiveInferenceWarning,
+    SimultaneousInference,
     infer_many,
 )
 
@@ -110,6 +111,8 @@ def test_processes_and_a_dask_cluster_give_identical_results():
     with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             assert infer_many(INFERENCE, signals, pen="bic").to_frame().equals(expected)
+            on_dask = infer_many(SimultaneousInference(), signals).to_frame()
+        assert on_dask.equals(infer_many(SimultaneousInference(), signals).to_frame())
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 1
 
 

@@ -46,7 +46,8 @@ class GridSelector:
                     f"The cost {pipeline.cost_name!r} looks for changes in "
                     f"{pipeline.other_change}, but these p-values test only for a shift in the "
                     "mean, under one noise model throughout. A large p-value says nothing about "
-                    "a change of the other kind."
+                    "a change of the other kind; to test that, write "
+                    "SimultaneousInference(algo).infer(bkps=bkps)."
                 )
             )
 

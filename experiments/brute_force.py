@@ -1,0 +1,27 @@
+"""Test every triple of a short signal, which covers whatever any detector could choose.
+
+This alone reaches below the public interface, which tests only the triples that pruning meets.
+"""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from ruptures_si._runtime.work import Work
+from ruptures_si._signal import as_signal
+from ruptures_si.simultaneous import _local_tests
+from ruptures_si.simultaneous._evidence import Evidence
+from ruptures_si.simultaneous._noise import Assumptions
+
+
+@cache
+def all_triples(n):
+    return np.array(list(itertools.combinations(range(n + 1), 3)))
+
+
+def least_pvalue(values, change="level", sigma=None, cov=None):
+    signal, work = as_signal(values), Work(1, False)
+    tests = _local_tests(change, signal, None, Assumptions(sigma, cov, work), None)
+    log_pvalues = Evidence(tests, len(values), work).log_pvalues(all_triples(len(values)))
+    return np.exp(min(log_pvalues.min(), 0))

@@ -1,0 +1,87 @@
+"""Both tests on public series whose changes are known, read from a folder."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot as plt
+
+from ruptures_si import Pelt, SelectiveInference, SelectiveInferenceWarning, SimultaneousInference
+
+from .real_data import KARYOTYPES
+from .scores import matched
+from .simulation import changes
+
+# Marked by at least four of the five annotators of the Turing Change Point Dataset.
+WELL_LOG = [179, 255, 281, 311, 343, 402, 412, 422, 432]
+_LOST_PROBE = 1000  # milliseconds, as the authors of the latency data fill them
+
+
+def _verdicts(signal):
+    tests = {
+        "conditional": (SelectiveInference(Pelt(jump=1), nan_policy="omit"), {"pen": "bic"}),
+        "simultaneous": (SimultaneousInference(Pelt(jump=1), nan_policy="omit"), {"pen": "bic"}),
+        "own candidates": (SimultaneousInference(nan_policy="omit"), {}),
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SelectiveInferenceWarning)
+        return {name: test.fit(signal).infer(**rule) for name, (test, rule) in tests.items()}
+
+
+def _listed(points):
+    return " ".join(map(str, points)) or "none"
+
+
+def latency(folder, output):
+    counts, n_labelled = {}, 0
+    for _, trace in pd.read_csv(folder / "latency.csv").groupby("trace"):
+        times, truth = trace["rtt_ms"].to_numpy(), np.flatnonzero(trace["change"])
+        n_labelled += len(truth)
+        for name, result in _verdicts(np.where(times > 0, times, _LOST_PROBE)).items():
+            found = result.significant_bkps[:-1]
+            counts[name] = counts.get(name, 0) + np.array([len(found), matched(found, truth, 5)])
+    rows = [
+        {
+            "test": name,
+            "significant": found,
+            "precision": hits / found,
+            "recall": hits / n_labelled,
+            "F1": 2 * hits / (found + n_labelled),
+        }
+        for name, (found, hits) in counts.items()
+    ]
+    output.table("real_latency", rows, decimals=2)
+
+
+def well_log(folder, output):
+    results, rows = _verdicts(pd.read_csv(folder / "well_log.csv").iloc[:, 0].rename(None)), []
+    for name, result in results.items():
+        found = result.significant_bkps[:-1]
+        others = [place for place in found if not matched([place], WELL_LOG, 1)]
+        rows.append(
+            {"test": name, "of the 9": matched(found, WELL_LOG, 1), "others": _listed(others)}
+        )
+    output.table("real_well_log", rows)
+    figure, panels = plt.subplots(2, figsize=(9, 6), sharex=True, layout="constrained")
+    for panel, name in zip(panels, results):
+        results[name].plot(panel)
+        panel.set_ylabel(name)
+    panels[0].set_xlabel("")
+    output.figure("real_well_log", figure)
+
+
+def array_cgh(folder, output):
+    probes, rows = pd.read_csv(folder / "snijders_cgh.csv"), []
+    for line, chromosomes in KARYOTYPES:
+        chosen = probes[(probes["cell_line"] == line) & probes["chromosome"].isin(chromosomes)]
+        ratios = chosen["log2_ratio"].to_numpy()
+        measured = np.flatnonzero(~np.isnan(ratios))
+        truth = measured[changes(pd.factorize(chosen["status"])[0][measured])]
+        rows.append(
+            {"profile": f"{line}: {_listed(chromosomes)}", "karyotype": _listed(truth)}
+            | {name: _listed(one.significant_bkps[:-1]) for name, one in _verdicts(ratios).items()}
+        )
+    output.table("real_cgh", rows)
+
+
+PARTS = [latency, well_log, array_cgh]

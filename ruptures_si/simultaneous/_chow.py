@@ -1,0 +1,183 @@
+"""Chow's test, one regression against two, which trends, regressions and autoregressions share."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._laws.squares import moderated, z_of_squares
+from .._runtime.arrays import Floats, Ints
+from ..detectors._extremes import tamed
+from ..noise._covariance import Noise
+from ..noise._estimation import median
+from ..noise._free import FreeNoise, clearly_above_one
+from ..noise._free.designs import Design, orthonormal, split_gains
+from ..noise._free.lines import Lines
+from ..noise._free.robust import per_sample, segments, standardised
+from ..noise._free.steps import SHORTEST
+from ..noise._kernels.huber import CLIP
+from ._local import Effect, LocalTest, Request
+
+
+class Chow(LocalTest):
+    """The score form: how much of the clipped residuals of one fit a second fit explains.
+
+    Clipping bounds the pull of an outlier, so that the tail is no heavier than a chi-square's.
+    """
+
+    def __init__(
+        self, request: Request, channel: int, response: Floats, regressors: Floats, aspect: str
+    ) -> None:
+        self.aspect, self.channel, self.subject = aspect, channel, request.signal.subject(channel)
+        self.dof = regressors.shape[1]
+        # Regressors that are smooth in time have their leverage at the ends of a side.
+        self.roughness = float(self.dof)
+        self.is_constant = bool(response.min() == response.max())
+        self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
+        self._shrinkage, self._design = response - self._response, Design(regressors)
+        self._lines = Lines(self._response, self._design)
+        self._free = FreeNoise(self._lines.pilot, request.white, self._lines.unit)
+        self.noise, self.error_dof = self._free, self._free.size_dof
+        self._weights, self._inflation = self._free.weights, self._free.dependence.inflation
+        self._gaussian: Noise | None = None
+
+    def assume(self, noise: Noise) -> None:
+        """Use plain least squares, under the Gaussian noise that the user described."""
+        sigma = float(noise.sigma[self.channel]) or self._lines.unit
+        self.noise, self._gaussian = None, noise
+        self.error_dof = noise.error_dof(len(self._response))
+        self._weights = np.full(len(self._response), 1 / sigma)
+        self._inflation = max(noise.time.long_run_variance, 1)
+
+    def z(self, triples: Ints) -> Floats:
+        squares, ranks = np.zeros(len(triples)), np.ones(len(triples))
+        shortest = 1 if self._gaussian else SHORTEST + self.dof
+        for row in np.flatnonzero(np.diff(triples).min(axis=1) >= shortest):
+            squares[row], ranks[row] = self._chi_square(*triples[row].tolist())
+        if self._gaussian is None:
+            squares /= self._free.tail_variance * self._free.inflation(triples)
+        return z_of_squares(moderated(squares, self.dof, self.error_dof), ranks)
+
+    def gains(self, left: int, right: int) -> Floats:
+        basis = self._bases(left, right)[1]
+        falls, whole = split_gains(basis, self._weighted(self._tame, left, right))
+        left_over = (whole - falls.max()) / max(right - left - 2 * basis.shape[1], 1)
+        # Where a change is continuous, the free jump of the second fit blurs its place.
+        return falls / max(left_over, 1) / self._inflation / (1 + (self.dof > 1) / 2)
+
+    def candidates(self) -> Ints:
+        return self._lines.candidates(self._inflation)
+
+    def scores(self) -> Floats:
+        return self._free.ranks
+
+    def fitted(self, edges: Ints) -> Floats:
+        shrinkage = np.array(list(map(median, segments(self._shrinkage, edges))))
+        return self._lines.fitted(edges, self._weights) + per_sample(shrinkage, edges)
+
+    def combinations(self, cut: int) -> Floats:
+        """Return the combinations of the coefficients that are reported, as rows."""
+        return np.eye(self.dof)
+
+    def coefficients(self, triples: Ints, names: Sequence[tuple[str, str]]) -> list[Effect]:
+        """Return an effect for each row of `combinations`, given its quantity and subject."""
+        found = np.empty((2, 2, len(names), len(triples)))
+        for row, (left, cut, right) in enumerate(triples.tolist()):
+            for side, stretch in enumerate([(left, cut), (cut, right)]):
+                found[:, side, :, row] = self._fit(*stretch, self.combinations(cut))
+        (before, after), errors = found[0], np.hypot(*found[1])
+        if self._gaussian is None:
+            errors *= np.sqrt(self._free.inflation(triples))
+        return [Effect(*name, *row) for name, *row in zip(names, before, after, errors)]
+
+    @property
+    def residuals(self) -> Floats:
+        return self._lines.pilot.residuals
+
+    @property
+    def _tame(self) -> Floats:
+        return self._response if self._gaussian else self._lines.cleaned
+
+    def _bases(self, first: int, stop: int) -> tuple[Floats, Floats]:
+        weights = self._weights[first:stop]
+        return self._design.bases(first, stop, weights / weights.max())
+
+    def _weighted(self, values: Floats, first: int, stop: int) -> Floats:
+        """The level is always fitted, so taking one off changes nothing but the rounding."""
+        centred = values[first:stop] - self._lines.cleaned[(first + stop) // 2]
+        return standardised(centred, 1 / self._weights[first:stop], 1e100)
+
+    def _residuals(self, first: int, stop: int, basis: Floats) -> Floats:
+        """Return those of Huber's fit, by reweighted least squares; or of least squares."""
+        start = basis @ (basis.T @ self._weighted(self._tame, first, stop))
+        residuals = self._weighted(self._response, first, stop) - start
+        for _ in range(0 if self._gaussian else 20):
+            weights = CLIP / np.maximum(np.abs(residuals), CLIP)
+            pull = basis.T @ (weights * residuals)
+            if pull @ pull < 0.01:
+                break
+            gram = (basis.T * weights) @ basis
+            residuals -= basis @ np.linalg.lstsq(gram, pull, rcond=None)[0]
+        return residuals
+
+    def _chi_square(self, left: int, cut: int, right: int) -> tuple[float, int]:
+        own, common = self._bases(left, right)
+        second = own * (np.arange(left, right) >= cut)[:, None]
+        contrasts = orthonormal(second - common @ (common.T @ second), 1e-7)
+        if not contrasts.size:
+            return 0.0, 1
+        residuals = self._residuals(left, right, common)
+        if self._gaussian is not None:
+            variances, axes = np.linalg.eigh(self._covariance(contrasts, left))
+            squares = np.square(axes.T @ (contrasts.T @ residuals)) / variances
+            return float(squares.sum()), len(squares)
+        squares = np.square(contrasts.T @ np.clip(residuals, -CLIP, CLIP))
+        return float(squares.sum() / self._loudness(contrasts, left)), len(squares)
+
+    def _covariance(self, vectors: Floats, first: int) -> Floats:
+        """Negative correlation would give the triples more chances than the threshold counts."""
+        assert self._gaussian is not None
+        time = self._gaussian.time
+        own = np.diff(time.summed_variances(np.arange(first, first + len(vectors) + 1)))
+        independent, whole = (vectors.T * own) @ vectors, vectors.T @ time.times(vectors, first)
+        excess, axes = np.linalg.eigh(whole - independent)
+        return independent + (axes * np.maximum(excess, 0)) @ axes.T
+
+    def _loudness(self, vectors: Floats, first: int) -> float:
+        """Return how much louder the noise is at the samples that have the leverage."""
+        leverage = np.square(vectors).sum(axis=1)
+        leverage /= leverage.sum()
+        variance = (leverage * self._free.loudness[first : first + len(vectors)]).sum()
+        return float(clearly_above_one(variance, 1 / np.square(leverage).sum()))
+
+    def _fit(self, first: int, stop: int, combinations: Floats) -> Floats:
+        """Return the estimates and their errors; NaN and infinity for what a side cannot tell."""
+        found = np.array([[math.nan], [math.inf]]).repeat(len(combinations), axis=1)
+        weights = self._weights[first:stop]
+        residuals = self._residuals(first, stop, self._bases(first, stop)[1])
+        level = self._lines.cleaned[(first + stop) // 2] + median(self._shrinkage[first:stop])
+        fitted = self._weighted(self._response, first, stop) - residuals + level * weights
+        unclipped = float(np.mean(np.abs(residuals) <= CLIP))
+        pulls = self._design.pulls(first, stop, weights, combinations)
+        for row in np.flatnonzero(np.isfinite(pulls[:, 0])):
+            found[0, row] = pulls[row] @ fitted
+            size = np.hypot.reduce(np.abs(pulls[row]))
+            vector = pulls[row][:, None] / (size or 1)
+            if self._gaussian is not None:
+                found[1, row] = size * math.sqrt(self._covariance(vector, first)[0, 0])
+            elif stop - first >= SHORTEST + self.dof and size and unclipped:
+                variance = self._free.tail_variance * self._loudness(vector, first)
+                found[1, row] = size * math.sqrt(variance) / unclipped
+        return found
+
+
+def with_noise(request: Request, tests: Sequence[Chow]) -> Sequence[Chow]:
+    """Fit any Gaussian noise to the pilots' residuals, since the signal itself has no level."""
+    if request.gaussian is not None:
+        residuals = np.column_stack([test.residuals for test in tests])
+        names = request.signal.names and request.signal.names[: len(tests)]
+        noise = request.gaussian(replace(request.signal, values=residuals, names=names))
+        for test in tests:
+            test.assume(noise)
+    return tests

@@ -1,0 +1,1 @@
+"""Compiled scans over the splits of a window."""

@@ -1,0 +1,12 @@
+"""The kinds of change. Each is one file, which gives its local tests and their effect sizes."""
+
+from . import ar, distribution, level, regression, trend, variance
+
+KINDS = {
+    "level": level.KIND,
+    "variance": variance.KIND,
+    "distribution": distribution.KIND,
+    "trend": trend.KIND,
+    "regression": regression.KIND,
+    "ar": ar.KIND,
+}

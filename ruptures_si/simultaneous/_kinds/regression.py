@@ -1,0 +1,61 @@
+"""A change of the coefficients with which the first column depends on the others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from ...noise._free.robust import typical_size
+from ...noise._free.steps import running_median
+from .._chow import Chow, with_noise
+from .._local import Effect, Kind, LocalTest, Request
+
+_FARTHEST = 6  # robust standard deviations
+
+
+class Regression(Chow):
+    def __init__(self, request: Request) -> None:
+        signal = request.signal
+        n_samples, n_columns = signal.values.shape
+        if n_columns < 2 or not signal.values[:, 1:].any():
+            raise ValueError(
+                "change='regression' needs the response in the first column and regressors in the "
+                f"others, but the signal has shape {(n_samples, n_columns)}"
+                f"{' and only zeros there' * (n_columns > 1)}; pass np.column_stack([y, x, ones])"
+            )
+        regressors = signal.values[:, 1:]
+        if request.gaussian is None:
+            regressors = _without_outliers(regressors)
+        super().__init__(request, 0, signal.channel(0), regressors, "regression")
+        self._names = [("coef", signal.subject(column)) for column in range(1, n_columns)]
+        self.subject = ""
+
+    def effects(self, triples: Ints) -> list[Effect]:
+        return self.coefficients(triples, self._names)
+
+
+def _without_outliers(regressors: Floats) -> Floats:
+    """Give ordinary regressors to a row with a lone gross one, which would decide every fit.
+
+    Its response then counts as an outlier. A run of large values is kept.
+    """
+    centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
+    for sizes in np.abs(regressors - centres).T:
+        gross |= sizes > _FARTHEST * np.maximum(typical_size(sizes), running_median(sizes))
+    if not gross.any() or gross.all():
+        return regressors
+    ordinary = np.flatnonzero(~gross)
+    nearest = ordinary[np.minimum(ordinary.searchsorted(np.arange(len(gross))), len(ordinary) - 1)]
+    return regressors[nearest]
+
+
+def _build(request: Request) -> Sequence[LocalTest]:
+    return with_noise(request, [Regression(request)])
+
+
+KIND = Kind(
+    "a change of regression: the first column on the others",
+    "fitted values",
+    _build,
+    has_regressors=True,
+)

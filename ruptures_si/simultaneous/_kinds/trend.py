@@ -1,0 +1,32 @@
+"""A change of a straight line: of its slope, or a jump."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from .._chow import Chow, with_noise
+from .._local import Effect, Kind, LocalTest, Request
+
+
+class Trend(Chow):
+    def __init__(self, request: Request, channel: int) -> None:
+        # A line goes on through missing samples; closing the gaps would make it jump.
+        self._times = request.signal.original(np.arange(len(request.signal.values))).astype(float)
+        regressors = np.column_stack([self._times, np.ones(len(self._times))])
+        super().__init__(request, channel, request.signal.channel(channel), regressors, "trend")
+
+    def combinations(self, cut: int) -> Floats:
+        return np.array([[1, 0], [self._times[cut], 1]])
+
+    def effects(self, triples: Ints) -> list[Effect]:
+        slope, value = self.coefficients(triples, [(q, self.subject) for q in ("slope", "value")])
+        return [slope, value._replace(is_shift=False)]
+
+
+def _build(request: Request) -> Sequence[LocalTest]:
+    channels = range(request.signal.values.shape[1])
+    return with_noise(request, [Trend(request, channel) for channel in channels])
+
+
+KIND = Kind("a change of trend: one straight line against two", "lines", _build)

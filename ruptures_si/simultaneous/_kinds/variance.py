@@ -1,0 +1,67 @@
+"""A change of spread, with the level free to change anywhere."""
+
+import math
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from ...noise._free.robust import per_sample, ranks_of, scale_of, standardised, typical_size
+from ...noise._free.steps import SHORTEST, Steps
+from ...noise._kernels.huber import CLIP
+from .._local import Effect, Kind, LocalTest, Request, likelihood_gains, sides, student_cost
+from .._ranks import RankTest
+from .level import Level
+
+_LIGHTEST_TAILS = 8  # degrees of freedom; squares lean hard on the tails
+
+
+class Spread(RankTest):
+    """Ranks the sizes of the level's innovations. Cubed, they are nearly as sharp as squares."""
+
+    aspect = "spread"
+    power = 3
+
+    def __init__(self, level: Level, white: bool) -> None:
+        self.channel, self.subject, self._level = level.channel, level.subject, level
+        sizes = np.abs(level.noise.innovations)
+        super().__init__(sizes, Steps(ranks_of(sizes) ** self.power, steady=True), white)
+
+    def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
+        first, second = scale_of(self.series[left:cut]), scale_of(self.series[cut:right])
+        if not (first and second):
+            return None
+        before, after = (standardised(self.series[left:right], s, 1e9) for s in (first, second))
+        dof = min(self._level.noise.student_dof, _LIGHTEST_TAILS)
+        return likelihood_gains(student_cost(before, dof) - student_cost(after, dof), cut - left)
+
+    def effects(self, triples: Ints) -> list[Effect]:
+        fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)
+        std_error = np.hypot(*fits[:, :, 1]) * np.sqrt(self.noise.inflation(triples))
+        before, after = fits[:, :, 0]
+        return [Effect("spread", self.subject, before, after, std_error, is_ratio=True)]
+
+    def fitted(self, edges: Ints) -> Floats:
+        return self._level.steps.levels
+
+    def band(self, edges: Ints) -> Floats:
+        spreads = [self._fit(first, stop)[0] for first, stop in zip(edges, edges[1:])]
+        return per_sample(np.array(spreads), edges)
+
+    def _fit(self, first: int, stop: int) -> tuple[float, float]:
+        """Return the standard deviation with outliers clipped, and the error of its logarithm."""
+        if not (typical := typical_size(self.series[first:stop])):
+            return 0.0, math.inf
+        squares = standardised(self.series[first:stop], typical, CLIP) ** 2
+        # The limit moves with the median, so the error is never below that of Gaussian noise.
+        clipped = np.mean(squares == CLIP**2) * CLIP**2 / squares.mean()
+        variance = max(squares.var() / squares.mean() ** 2 / 4, 0.5) + 2 * clipped
+        error = math.sqrt(variance / len(squares)) if len(squares) >= SHORTEST else math.inf
+        return typical * math.sqrt(squares.mean()), error
+
+
+def _build(request: Request) -> list[LocalTest]:
+    channels = range(request.signal.values.shape[1])
+    return [Spread(Level(request, channel), request.white) for channel in channels]
+
+
+KIND = Kind("a change of variance", "level ± 2 spreads", _build, takes_gaussian=False)

@@ -1,0 +1,111 @@
+"""The noise that the user's arguments ask for, how it is described, and what is doubtful."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._checks import abridged, one_of
+from .._pipeline import Pipeline
+from .._runtime.work import Work
+from .._signal import Signal
+from ..detectors._rule import Rule
+from ..exceptions import AssumptionWarning
+from ..noise._covariance import Noise, NoNoise, required
+from ..noise._diagnostics import check_assumptions
+from ..noise._free import FreeNoise
+from ..noise._penalty import resolve_penalty
+from ..noise._settle import check_noise_arguments, given_segments, settle_noise
+from ._local import LocalTest
+
+_FEW = 15  # independent samples
+
+
+def check_arguments(sigma: Any, cov: Any) -> None:
+    if isinstance(cov, str):
+        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("white", "ar1"))
+    check_noise_arguments(sigma, None if _is_white(cov) else cov, None)
+
+
+def _is_white(cov: Any) -> bool:
+    return isinstance(cov, str) and cov == "white"
+
+
+def _wanders(noise: FreeNoise) -> bool:
+    return noise.n_independent < _FEW / 3 and len(noise.ranks) >= 2 * _FEW
+
+
+class Assumptions:
+    """One call's noise. A Gaussian model waits for the kind, which knows what to fit it to."""
+
+    def __init__(self, sigma: Any, cov: Any, work: Work) -> None:
+        self.white = _is_white(cov)
+        self._sigma, self._cov, self._work = sigma, None if self.white else cov, work
+        self.is_gaussian = sigma is not None or self._cov is not None
+        self._fitted: tuple[Signal, Noise] | None = None
+
+    def resolve(self, rule: Rule | None, pipeline: Pipeline) -> Rule | None:
+        """Give ``pen="bic"`` the value that it has in the conditional test."""
+        if rule is None or not rule.is_bic:
+            return rule
+        noise = self._settle(pipeline.signal, sets_penalty=True)
+        if isinstance(noise, NoNoise):  # without noise, any penalty below the least step will do
+            steps = np.abs(np.diff(pipeline.signal.values, axis=0))
+            least = np.clip(steps.min(where=steps > 0, initial=np.inf), 1e-150, 1e150)
+            return Rule("pen", float(least) ** 2 / 4)
+        return resolve_penalty(rule, pipeline, noise)
+
+    def fit(self, signal: Signal, bkps: Sequence[int] | None) -> Noise:
+        noise = self._settle(signal, sets_penalty=False)
+        if bkps is not None:
+            noise = given_segments(noise, signal, bkps)
+        if isinstance(noise, NoNoise) and (signal.values == signal.values[0]).all():
+            noise = settle_noise(signal, 1.0, None, None, self._work)  # nothing will be tested
+            return required(noise)
+        self._fitted = signal, required(noise)
+        return self._fitted[1]
+
+    def describe(self, tests: Sequence[LocalTest]) -> str:
+        if all(test.is_constant for test in tests):
+            return "none: the signal is constant"
+        if self._fitted is not None:
+            noise = self._fitted[1]
+            return "Gaussian, " + noise.description.removesuffix(noise.wording.channels)
+        if self.white:
+            return "independent, of any distribution"
+        noises = [one.noise for one in tests if one.noise is not None and not one.is_constant]
+        sizes = sorted(max(round(noise.n_independent), 1) for noise in noises)
+        text = "any distribution, with short-range correlation"
+        text += " and a slow wander" * any(noise.has_slow_wander for noise in noises)
+        text += f"; effective size {sizes[0]:,}" + f" to {sizes[-1]:,}" * (sizes[-1] > sizes[0])
+        return text + ", too few to tell much" * (sizes[-1] < _FEW)
+
+    def diagnose(
+        self, tests: Sequence[LocalTest], log_pvalue: float, alpha: float
+    ) -> list[Warning]:
+        if self._fitted is not None:
+            small = log_pvalue <= math.log(max(alpha, 0.05))
+            found = check_assumptions(*self._fitted, small, self._work, channels=False)
+            cure = "Or leave sigma and cov out: the default allows for any distribution."
+            return [AssumptionWarning(f"{warning} {cure}") for warning in found]
+        wandering = [one for one in tests if one.noise and _wanders(one.noise)]
+        if not wandering or log_pvalue <= math.log(alpha):
+            return []
+        names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
+        return [
+            AssumptionWarning(
+                f"The signal{' in channel ' * bool(names)}{abridged(names, 4, str)[1:-1]} wanders like a "
+                "random walk, a trend or a slow season, which leaves too few independent samples "
+                "to confirm a change; the p-values are valid, but say little. Test its "
+                "differences, np.diff(signal, axis=0), pass change='trend' for straight lines, or "
+                "pass a cov that is known to hold."
+            )
+        ]
+
+    def _settle(self, signal: Signal, sets_penalty: bool) -> Noise | NoNoise:
+        # The test measures for itself how the channels depend on each other.
+        unrelated = np.eye(signal.values.shape[1])
+        return settle_noise(
+            signal, self._sigma, self._cov, unrelated, self._work, sets_penalty=sets_penalty
+        )

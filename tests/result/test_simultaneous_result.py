@@ -1,0 +1,82 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot as plt
+
+from ..helpers import REFERENCE, nile_flows, steps
+from ..simultaneous.test_kinds import EXAMPLES, example
+from ..simultaneous.test_level import at, own
+from .test_figures import lines
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_the_summary_says_what_is_guaranteed_and_what_was_assumed():
+    result = at([28, 60, 100], nile_flows())
+    for part in ("at most a 5% chance", "any distribution", "1899", "0:100", "95% interval"):
+        assert part in str(result)
+        assert part in result._repr_html_()
+    table = result.to_frame()
+    np.testing.assert_array_equal(table[["ci_lower", "ci_upper"]], result.conf_int())
+    np.testing.assert_array_equal(table[["location_first", "location_last"]], result.location_int())
+    np.testing.assert_array_equal(table[["window_start", "window_stop"]], result.windows)
+    assert (np.diff(result.conf_int(0.5)) < np.diff(result.conf_int())).all()
+
+
+@pytest.mark.parametrize("change", EXAMPLES)
+def test_a_result_is_immutable_and_its_pickle_names_nothing_private(change):
+    result = own(example(change), change=change)
+    stored = pickle.dumps(result)
+    again = pickle.loads(stored)
+    assert stored.count(b"ruptures_si") == 1
+    assert again.summary() == result.summary()
+    pd.testing.assert_frame_equal(again.to_frame(), result.to_frame())
+    with pytest.raises(AttributeError, match="immutable"):
+        again.windows = 0
+    with pytest.raises(ValueError, match="read-only"):
+        again.windows[0] = 0
+
+
+def test_stored_format_2_opens_whole():
+    stored = pickle.loads((REFERENCE / "format_2.pickle").read_bytes())
+    for result, (bkps, table) in zip(stored["results"], stored["expected"]):
+        assert result.bkps == bkps
+        pd.testing.assert_frame_equal(result.to_frame(), pd.DataFrame(table), check_dtype=False)
+        assert len(result.plot()[1]) >= 1
+    assert stored["batch"].changed == ["step"]
+    assert stored["inference"].predict() == [22, 40]
+
+
+def test_a_long_table_is_cut_only_in_repr():
+    result = own(steps([0, 5] * 50, 20))
+    assert len(repr(result).splitlines()) < 75 < len(result.summary().splitlines())
+
+
+def test_the_plot_shades_the_places_and_keeps_an_outlier_off_the_scale():
+    signal = steps([0, 1], 150)
+    signal[30] = 1000
+    result = own(signal)
+    _, (panel,) = result.plot()
+    shade = next(one for one in panel.collections if one.get_label() == "plausible places")
+    across = shade.get_paths()[0].vertices[:, 0]
+    assert [across.min() + 1, across.max()] == result.location_int()[0].tolist()
+    assert lines(panel)["off the scale"].get_xdata().tolist() == [30]
+    assert panel.get_ylim()[1] < 10
+
+
+def test_each_kind_draws_its_own_fit():
+    _, (panel,) = at([150, 300], example("trend"), change="trend").plot()
+    truth = 0.05 * np.minimum(lines(panel)["lines"].get_xdata(), 150)
+    np.testing.assert_allclose(lines(panel)["lines"].get_ydata(), truth, atol=0.5)
+    _, (panel,) = at([150, 300], example("regression"), change="regression").plot()
+    fitted = lines(panel)["fitted values"].get_ydata()
+    np.testing.assert_allclose(fitted[:150], example("regression")[:150, 1], atol=0.5)
+    _, (panel,) = at([150, 300], example("distribution"), change="variance").plot()
+    across, heights = panel.collections[0].get_paths()[0].vertices.T
+    assert (heights[across < 140].max(), heights.max()) == pytest.approx((2, 4), abs=0.5)

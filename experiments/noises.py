@@ -70,6 +70,7 @@ HARD = {
     "AR 0.6, 5% outliers": with_outliers(arma([0.6])),
     "GARCH (0.1, 0.85)": garch,
     "0/1 in runs": sticky_events,
+    "counts at a rate that drifts": lambda rng, n: 1.0 * rng.poisson(np.exp(ar1(0.7)(rng, n))),
     "random walk, t(3) steps": lambda rng, n: rng.standard_t(3, n).cumsum(),
     "AR 0.9 plus white": lambda rng, n: ar1(0.9)(rng, n) + white(rng, n),
     "season of 1 sigma, 4 cycles": lambda rng, n: (

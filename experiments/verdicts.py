@@ -66,6 +66,24 @@ def false_alarms(output):
         output.table(table, rows)
 
 
+def far_tail(output):
+    rows = []
+    for n, trials in ((60, 6000), (200, 6000), (1000, 3000)):
+        for name in ("t(3)", "AR 0.3", "AR 0.6"):
+            found = scores(
+                lambda x: OWN.fit(x).infer().series_pvalue,
+                noises.COVERED[name],
+                n,
+                output.trials(trials),
+            )
+            shares = {
+                f"p <= {level}": np.mean(np.less_equal(found, level))
+                for level in (0.05, 0.005, 0.0005)
+            }
+            rows.append({"noise": f"{name}, n={n}", "signals": len(found)} | shares)
+    output.table("alarms_far_tail", rows, decimals=4)
+
+
 def _any_triple(signal, **options):
     return least_pvalue(signal, **options) <= ALPHA
 
@@ -231,7 +249,7 @@ if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
     arguments = parser.parse_args()
-    parts = false_alarms, all_triples, kinds_alarms, kinds_power, power, intervals, peers
+    parts = false_alarms, far_tail, all_triples, kinds_alarms, kinds_power, power, intervals, peers
     by_name = {part.__name__: part for part in parts}
     if arguments.data:
         by_name |= {

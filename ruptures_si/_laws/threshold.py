@@ -30,26 +30,18 @@ class Threshold:
 
     def __init__(self, n_samples: int, dof: float = 1, roughness: float = 1) -> None:
         self._n_samples = n_samples
-        self._excess = _excess(n_samples, dof, roughness)
+        self._key = n_samples, dof, roughness
 
     def log_pvalues(self, z: Floats, triples: Ints) -> Floats:
         """Return the logarithms. They go on above 0, so that they still order weak evidence."""
         ends, handicap = self._classes(triples)
         heights = np.minimum(np.abs(z), 1e150) ** 2 - handicap
-        return self._excess_at(heights, ends) - heights / 2
+        return _excess_at(_excess(*self._key), heights, ends) - heights / 2
 
     def needed(self, triples: Ints, alpha: float) -> Floats:
         """Return the z at which each triple has the p-value `alpha`."""
-        heights = np.full(3, 20.0)
-        for _ in range(30):
-            heights = 2 * (self._excess_at(heights, np.arange(3)) - math.log(alpha))
         ends, handicap = self._classes(triples)
-        return np.sqrt(np.maximum(heights[ends] + handicap, 0))
-
-    def _excess_at(self, heights: Floats, ends: Ints) -> Floats:
-        # The three classes lie side by side on one axis, so that one interpolation serves all.
-        places = np.log(np.minimum(np.maximum(heights, _HEIGHTS[0]), _HEIGHTS[-1]))
-        return np.interp(places + _APART * ends, _AXIS, self._excess)
+        return np.sqrt(np.maximum(_heights(*self._key, alpha)[ends] + handicap, 0))
 
     def _classes(self, triples: Ints) -> tuple[Ints, Floats]:
         left, cut, right = triples.T
@@ -59,6 +51,23 @@ class Threshold:
 
 def _handicap(n_samples: int, u: Floats | Ints, v: Floats | Ints) -> Floats:
     return 2 * np.log(n_samples / 4 * (1 / u + 1 / v))
+
+
+def _excess_at(excess: Floats, heights: Floats, ends: Ints) -> Floats:
+    # The three classes lie side by side on one axis, so that one interpolation serves all.
+    places = np.log(np.minimum(np.maximum(heights, _HEIGHTS[0]), _HEIGHTS[-1]))
+    return np.interp(places + _APART * ends, _AXIS, excess)
+
+
+@lru_cache(maxsize=512)
+def _heights(n: int, dof: float, roughness: float, alpha: float) -> Floats:
+    """Return the height at which each class has the p-value `alpha`."""
+    heights = np.full(3, 20.0)
+    for _ in range(30):
+        heights = 2 * (
+            _excess_at(_excess(n, dof, roughness), heights, np.arange(3)) - math.log(alpha)
+        )
+    return heights
 
 
 @lru_cache(maxsize=512)

@@ -137,6 +137,7 @@ class SimultaneousRecord(Record):
     wording: Wording
     windows: Ints  # (breakpoints, 2)
     series_log_pvalue: float
+    inflation: float  # the largest estimated one of a long mean's variance; 1 if none is
     changed: tuple[str, ...]
     terms: tuple[Term, ...]
     before: Floats  # (breakpoints, terms)

@@ -22,6 +22,7 @@ from . import _noise
 from ._evidence import Evidence
 from ._kinds import KINDS
 from ._local import LocalTest, Request
+from ._many import with_cautions
 from ._pruning import Pruning, search
 from ._record import make_record
 
@@ -207,7 +208,7 @@ class SimultaneousInference(BaseEstimator):
         self, records: Sequence[SimultaneousRecord], *, together: bool
     ) -> list[SimultaneousResult]:
         verdicts = judge_series(records, self.correction if together else None, float(self.alpha))
-        return list(map(SimultaneousResult._of, records, verdicts))
+        return list(map(SimultaneousResult._of, with_cautions(records, verdicts), verdicts))
 
     def _pick_rule(self, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
         if self.estimator is not None:

@@ -10,6 +10,7 @@ from .._laws.squares import z_of_squares
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
 from .._runtime.work import Work
+from ..noise._free import USUAL_LEVEL
 from ._local import LocalTest
 from ._location import Location, locate
 
@@ -56,6 +57,11 @@ class Evidence:
         z = np.zeros((len(triples), len(self.tests)))
         for rows, found in zip(tasks := self._tasks(triples), self._z(triples, tasks)):
             z[rows] = found
+        for column, (test, threshold) in enumerate(zip(self.tests, self._thresholds)):
+            if test.noise is not None:
+                z[:, column] = test.noise.doubted(
+                    z[:, column], threshold.needed(triples, USUAL_LEVEL)
+                )
         columns = [
             threshold.log_pvalues(own, triples) - math.log(share)
             for threshold, own, share in zip(self._thresholds, z.T, self.shares)

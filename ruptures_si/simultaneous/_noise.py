@@ -93,13 +93,13 @@ class Assumptions:
         if not wandering or log_pvalue <= math.log(alpha):
             return []
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
+        where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""
         return [
             AssumptionWarning(
-                f"The signal{' in channel ' * bool(names)}{abridged(names, 4, str)[1:-1]} wanders like a "
-                "random walk, a trend or a slow season, which leaves too few independent samples "
-                "to confirm a change; the p-values are valid, but say little. Test its "
-                "differences, np.diff(signal, axis=0), pass change='trend' for straight lines, or "
-                "pass a cov that is known to hold."
+                f"The signal{where} wanders like a random walk, a trend or a slow season, which "
+                "leaves too few independent samples to confirm a change; the p-values are valid, "
+                "but say little. Test its differences, np.diff(signal, axis=0), pass "
+                "change='trend' for straight lines, or pass a cov that is known to hold."
             )
         ]
 

@@ -43,6 +43,7 @@ def make_record(
         wording=wording,
         windows=triples[:, ::2].copy(),
         series_log_pvalue=_any_change(evidence, pruned.log_pvalues.min(initial=0)),
+        inflation=max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
         changed=tuple(_changed(evidence, row <= math.log(alpha)) for row in by_test),
         terms=tuple(_term(test, effect, shares.get(test, 1.0)) for test, effect in owned),
         before=before,

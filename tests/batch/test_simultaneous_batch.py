@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from statsmodels.stats.multitest import multipletests
 
-from ruptures_si import Pelt, SimultaneousInference, infer_many
+from ruptures_si import AssumptionWarning, Pelt, SimultaneousInference, infer_many
 
-from ..helpers import steps
+from ..helpers import ar1_noise, steps
 from ..simultaneous.test_kinds import EXAMPLES, example
 
 SERIES = {
@@ -52,3 +52,13 @@ def test_every_kind_gives_on_workers_what_it_gives_alone(change):
     results = infer_many(inference, signals, correct_across=False, n_jobs=2)
     for signal, result in zip(signals, results.values()):
         assert result.summary() == inference.fit(signal).infer().summary()
+
+
+def test_a_narrow_verdict_among_many_short_correlated_series_is_doubted():
+    rng = np.random.default_rng(0)
+    signals = [
+        ar1_noise(rng, 200, 0.4) + size * (np.arange(200) >= 100) for size in [0, 1.5, 9] * 10
+    ]
+    with pytest.warns(AssumptionWarning, match="short and correlated"):
+        results = infer_many(SimultaneousInference(), signals)
+    assert {key % 3 for key, result in results.items() if result.warnings} == {1}

@@ -21,6 +21,7 @@ from .robust import (
     typical_size,
 )
 
+USUAL_LEVEL = 0.05
 _LOUDEST = 5.0  # noise levels; one outlier must not pass for a loud stretch
 _NEARBY = 15  # samples
 _TILTS = np.outer([1, -1], [0.05, 0.25, 0.5, 1, 1.5, 2, 3]).ravel()
@@ -49,6 +50,18 @@ class FreeNoise:
     @property
     def has_slow_wander(self) -> bool:
         return not self._white and self._wander is not None
+
+    def doubted(self, z: Floats, just_significant: Floats) -> Floats:
+        """Lower each z to what it is worth if the pilot's steps may be correlated noise.
+
+        The chance of that falls with the rival's lag. At a lag of 0 it is taken to be 0.05, the
+        level of `just_significant`, so it bounds only smaller p-values, such as corrections need.
+        """
+        lag, inflation = self._pilot.rival
+        if self._white or lag == math.inf:
+            return z
+        as_noise = z**2 * min(self.dependence.inflation / inflation, 1) - 2 * math.log(USUAL_LEVEL)
+        return np.minimum(z, np.sqrt(np.maximum(as_noise, just_significant**2) + lag))
 
     def inflation(self, triples: Ints) -> Floats:
         """Return the factor by which correlation raises the variance of each contrast."""

@@ -1,5 +1,6 @@
 """The pilot fit of a regression whose coefficients step."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from ..._runtime.arrays import Bools, Floats, Ints
 from .._estimation import median
 from .._kernels.huber import CLIP
 from .designs import Design, split_gains
-from .pilot import Pilot, cost_of_fit, spread_pieces, weakest_apart
+from .pilot import Pilot, choose, judge_fit, spread_pieces, weakest_apart
 from .robust import SMALLEST, per_sample, standardised, typical_size
 
 _JUMP = 4  # prices; the fit of a block would smear such a change
@@ -31,21 +32,22 @@ class Lines:
         jumps = self._polish(next(self._merged(blocks, _JUMP * lowest))[0], _JUMP * lowest)
         if len(jumps) > 2:
             blocks = self._clean(jumps)
-        self._fits = [
-            (cost_of_fit(residuals(), len(edges) - 2, n_coefs), edges, price)
-            for edges, price, residuals in self._merged(blocks, lowest)
-        ]
-        edges = self._polish(*min(reversed(self._fits), key=lambda fit: fit[0])[1:])
+        self._fits, self._prices = [], []
+        for edges, price, residuals in self._merged(blocks, lowest):
+            self._fits.append(judge_fit(residuals(), edges, n_coefs))
+            self._prices.append(price)
+        best, rival = choose(self._fits)
+        edges = self._polish(self._fits[best].edges, self._prices[best])
         fitted = self.fitted(edges, 1 / self._scales)
-        self.pilot = Pilot(edges, self._beyond_rounding(response - fitted), self._pieces, n_coefs)
+        self.pilot = Pilot(
+            edges, self._beyond_rounding(response - fitted), self._pieces, n_coefs, rival
+        )
 
     def candidates(self, inflation: float) -> Ints:
         """Return the pilot's cuts, and the weaker ones that have a chance of being significant."""
-        _, edges, price = self._fits[0]
-        for _, coarser, higher in self._fits:
-            if higher <= inflation * self._fits[0][2]:
-                edges, price = coarser, higher
-        return np.union1d(self._polish(edges, price), self.pilot.edges)[1:-1]
+        row = bisect.bisect(self._prices, inflation * self._prices[0]) - 1
+        weaker = self._polish(self._fits[row].edges, self._prices[row])
+        return np.union1d(weaker, self.pilot.edges)[1:-1]
 
     def fitted(self, edges: Ints, weights: Floats) -> Floats:
         parts = []

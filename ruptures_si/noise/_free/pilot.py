@@ -5,7 +5,7 @@ likelihood decides, at a price for each step. The prices are set by simulation.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,31 @@ from .robust import means_of, per_sample, scale_of, segments, standardised
 _MOST_LAGS = 3  # with more, an autoregression predicts regular steps
 _LEAST_PRICE, _FEW_STEPS = 10.5, 8
 _STUDENT_CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1
+_CORRELATED = 0.15  # from here on, dense steps get no discount at all
 _CELL = 5  # samples; a change of spread need not be placed more finely
+
+
+class Rival(NamedTuple):
+    """The fit without any step, which takes everything for correlated noise."""
+
+    lag: float  # how much more it costs than the pilot
+    inflation: float  # its long-run variance, over the variance of the pilot's residuals
+
+
+class Fit(NamedTuple):
+    cost: float
+    edges: Ints
+    correlation: float  # of its residuals, at lag 1
+    variance: float
+
+
+def choose(fits: Sequence[Fit]) -> tuple[int, Rival]:
+    """Return which of ever sparser fits is the best; the last has no step."""
+    best = min(reversed(range(len(fits))), key=lambda row: fits[row].cost)
+    correlation = min(max(fits[-1].correlation, 0), 0.9999)
+    lag = math.inf if best == len(fits) - 1 else fits[-1].cost - fits[best].cost
+    louder = fits[-1].variance / max(fits[best].variance, 1e-12)
+    return best, Rival(lag, max(louder, 1) * (1 + correlation) / (1 - correlation))
 
 
 class Pilot(NamedTuple):
@@ -28,6 +52,7 @@ class Pilot(NamedTuple):
     residuals: Floats  # in the signal's units, outliers included
     pieces: Ints  # the edges of the stretches of one spread
     n_coefs: int  # per segment
+    rival: Rival
     # Given the noise's inflation, the residuals around the clear steps alone, if most are not.
     around_clear_steps: Callable[[float], tuple[Ints, Floats] | None] = lambda inflation: None
 
@@ -37,15 +62,16 @@ def step_price(n_samples: int, n_steps: int) -> float:
     return 2 * math.log(n_samples / max(n_steps, 1)) + 2
 
 
-def cost_of_fit(residuals: Floats, n_steps: int, n_coefs: int, rounding: float = 0) -> float:
-    """Return -2 log likelihood with autoregressive noise, and the price of the steps.
+def judge_fit(residuals: Floats, edges: Ints, n_coefs: int, rounding: float = 0) -> Fit:
+    """The cost is -2 log likelihood with autoregressive noise, and the price of the steps.
 
     The residuals are in units of the noise. `rounding` is the variance that rounding would add:
     without it, taking a few runs out of 0/1 data would look like a large gain.
     """
-    n_samples = len(residuals)
-    if n_samples < 4 or dot(residuals, residuals) < 1e-12 * n_samples:
-        return -math.inf
+    n_samples, n_steps = len(residuals), len(edges) - 2
+    variance = dot(residuals, residuals) / n_samples
+    if n_samples < 4 or variance < 1e-12:
+        return Fit(-math.inf, edges, 0.0, variance)
     correlations = autocorrelations(residuals, _MOST_LAGS)
     coefs = ar_fits(correlations, n_samples)[1].coefs
     squares = residuals[len(coefs) :].copy()
@@ -57,9 +83,10 @@ def cost_of_fit(residuals: Floats, n_steps: int, n_coefs: int, rounding: float =
     # Steps are dearer if they leave correlated residuals, as the stairs of a wander do.
     left = max(sum(coefs), float(correlations[0])) + (n_steps + 1) * n_coefs / n_samples
     left -= 0.5 / math.sqrt(n_samples)
-    dear = n_steps if left > 0.05 else min(n_steps, _FEW_STEPS)
+    dear = max(min(n_steps, _FEW_STEPS), n_steps * min(left / _CORRELATED, 1))
     prices = (n_steps * price + dear * max(_LEAST_PRICE - price, 0)) * (1 + max(left, 0))
-    return n_samples * _mean_cost(squares) + len(coefs) * math.log(n_samples) + prices
+    cost = n_samples * _mean_cost(squares) + len(coefs) * math.log(n_samples) + prices
+    return Fit(cost, edges, float(correlations[0]), variance)
 
 
 def _mean_cost(squares: Floats) -> float:

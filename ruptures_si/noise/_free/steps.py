@@ -9,7 +9,7 @@ from ...detectors._coarse import sweep_edges
 from .._estimation import median
 from .._kernels.huber import CLIP
 from .._pilot import dot
-from .pilot import Pilot, cost_of_fit, spread_pieces, step_price, weakest_apart
+from .pilot import Fit, Pilot, choose, judge_fit, spread_pieces, step_price, weakest_apart
 from .robust import less_means, means_of, per_sample, scale_of, segments, standardised
 
 SHORTEST = 5  # samples; a shorter excursion counts as outliers
@@ -38,9 +38,11 @@ class Steps:
         resolution = min(
             float(sizes.min(where=sizes > 0, initial=np.inf)) / float(scales.max()), CLIP
         )
-        edges, self._variance = self._choose(resolution**2 / 12)
+        fits = self._fits(resolution**2 / 12)
+        best, rival = choose(fits)
+        edges, self._variance = fits[best].edges, fits[best].variance
         self.levels = self._medians(edges)
-        self.pilot = Pilot(edges, values - self.levels, pieces, 1, self._around_clear_steps)
+        self.pilot = Pilot(edges, values - self.levels, pieces, 1, rival, self._around_clear_steps)
 
     def candidates(self, inflation: float) -> Ints:
         """Return every step that has a chance of being significant."""
@@ -49,22 +51,20 @@ class Steps:
         edges = sweep_edges(self._fine, means_of(self.cleaned, self._fine), 1, price)
         return np.union1d(edges, self.pilot.pieces)[1:-1]
 
-    def _choose(self, rounding: float) -> tuple[Ints, float]:
-        """Return the best of the optimal segmentations at rising penalties, and its variance."""
+    def _fits(self, rounding: float) -> list[Fit]:
+        """Return the optimal segmentations at rising penalties."""
         cleaned, n_samples = self.cleaned, len(self.cleaned)
         moves = np.minimum(np.abs(np.diff(cleaned)), 2 * CLIP)
         penalty = math.log(n_samples) * dot(moves, moves) / 2 / n_samples + 1e-12
         edges = self._fine = sweep_edges(np.arange(n_samples + 1), cleaned, SHORTEST, penalty)
         cells, means = edges, means_of(cleaned, edges)
-        fits: list[tuple[float, Ints, float]] = []
+        fits: list[Fit] = []
         while True:
             # Among many steps, a few more or less hardly change the noise.
-            if not fits or len(edges) < 0.97 * len(fits[-1][1]):
-                residuals = less_means(cleaned, edges)
-                cost = cost_of_fit(residuals, len(edges) - 2, 1, rounding)
-                fits.append((cost, edges, dot(residuals, residuals) / n_samples))
+            if not fits or len(edges) < 0.97 * len(fits[-1].edges):
+                fits.append(judge_fit(less_means(cleaned, edges), edges, 1, rounding))
             if len(edges) == 2:
-                return min(reversed(fits), key=lambda fit: fit[0])[1:]
+                return fits
             if _MANY_CELLS < len(edges) < len(cells) / 8:  # or a trend takes quadratic time
                 cells, means = edges, means_of(cleaned, edges)
             penalty *= 1.6

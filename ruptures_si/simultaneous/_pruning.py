@@ -12,6 +12,7 @@ from .._runtime.arrays import Bools, Floats, Ints
 from .._runtime.progress import Progress
 from ..noise._free.pilot import weakest_apart
 from ._evidence import Evidence
+from ._location import Location
 
 _NARROWEST = 16  # samples a side
 _WORTH_TESTING = 8.0  # a split's gain
@@ -38,10 +39,31 @@ class Pruning:
                 bar.advance(int(gone.sum()))
             bar.advance(len(self.alive))
 
-    def best_places(self) -> Ints:
-        """Return those of the survivors, each between its neighbours."""
-        windows = triples_of(self.cuts[self.alive], self._evidence.n_samples)[:, ::2].tolist()
-        return np.array([self._evidence.location(*one).best for one in windows], dtype=np.int64)
+    def locations(self) -> list[Location]:
+        """Return where each survivor's own change lies."""
+        windows = triples_of(self.cuts[self.alive], self._evidence.n_samples)[:, ::2]
+        found = self._locate(windows)
+        places, (first, last) = _best(found), self._own_stretches(_best(found))
+        for row in np.flatnonzero((places <= first) | (places >= last)):
+            found[row] = self._evidence.location(int(first[row]), int(last[row]))
+        return found
+
+    def _locate(self, windows: Ints) -> list[Location]:
+        return [self._evidence.location(*window) for window in windows.tolist()]
+
+    def _own_stretches(self, places: Ints) -> tuple[Ints, Ints]:
+        """Return each survivor's window, less what lies beyond the changes of its neighbours.
+
+        A change belongs to the nearer of the two breakpoints around it.
+        """
+        first, cuts, last = triples_of(self.cuts[self.alive], self._evidence.n_samples).T.copy()
+        middles, earlier, later = (cuts[:-1] + cuts[1:]) / 2, places[:-1], places[1:]
+        same, centres = earlier >= later, (earlier + later) / 2
+        of_earlier = np.where(same, centres, earlier) <= middles
+        of_later = np.where(same, centres, later) > middles
+        first[1:] = np.where(of_earlier, np.maximum(first[1:], earlier), first[1:])
+        last[:-1] = np.where(of_later, np.minimum(last[:-1], later), last[:-1])
+        return first, last
 
     def _look_closer(self) -> None:
         """A long side may hold changes that nobody listed, which would mask this one."""
@@ -69,13 +91,11 @@ class Pruning:
     def _doubles(self, strengths: Floats) -> Bools:
         """Mark the survivors that owe their p-value to a neighbour's change.
 
-        A step at 52 makes both 50 and 55 significant. With the other moved to its best place, 52,
-        neither is; so the weaker goes, and the stronger gets the whole window.
+        A step at 52 makes both 50 and 55 significant. It belongs to 50, so 55 must hold from 52 on.
         """
-        places = np.concatenate([[0], self.best_places(), [self._evidence.n_samples]])
-        trimmed = self.triples[self.alive]
-        trimmed[:, 0] = np.maximum(trimmed[:, 0], places[:-2])
-        trimmed[:, 2] = np.minimum(trimmed[:, 2], places[2:])
+        windows = triples_of(self.cuts[self.alive], self._evidence.n_samples)[:, ::2]
+        first, last = self._own_stretches(_best(self._locate(windows)))
+        trimmed = np.clip(self.triples[self.alive], first[:, None], last[:, None])
         changed = np.flatnonzero((trimmed != self.triples[self.alive]).any(axis=1))
         by_test = self._evidence.log_pvalues(trimmed[changed])
         fails = np.zeros(len(self.alive), dtype=bool)
@@ -94,15 +114,14 @@ class Pruning:
 
 def search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
     """Find candidates, prune them, move the survivors to their best places, and look between."""
-    n_samples = evidence.n_samples
     found = [test.candidates() for test in evidence.tests]
     cuts = np.unique(np.concatenate([_best_splits(evidence, np.empty(0, np.int64)), *found]))
     pruned = Pruning(evidence, cuts, alpha, progress)
     for _ in range(2):
         survivors = pruned.cuts[pruned.alive]
-        moved = _moved(survivors, pruned.best_places())
+        moved = np.unique(_best(pruned.locations()))
         cuts = np.union1d(moved, _best_splits(evidence, moved)) if len(moved) else moved
-        if np.array_equal(cuts, survivors) or n_samples < 2:
+        if np.array_equal(cuts, survivors):
             break
         pruned = Pruning(evidence, cuts, alpha, progress)
         if len(pruned.alive) <= len(moved):
@@ -110,13 +129,8 @@ def search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
     return pruned
 
 
-def _moved(cuts: Ints, places: Ints) -> Ints:
-    """Two neighbours may be drawn to the stronger of their changes; then the farther stays."""
-    moved, distances = places.copy(), np.abs(places - cuts)
-    for first in np.flatnonzero(places[:-1] >= places[1:]):
-        farther = first + int(distances[first + 1] > distances[first])
-        moved[farther] = cuts[farther]
-    return np.unique(moved)
+def _best(locations: list[Location]) -> Ints:
+    return np.array([location.best for location in locations], dtype=np.int64)
 
 
 def _best_splits(evidence: Evidence, cuts: Ints) -> Ints:

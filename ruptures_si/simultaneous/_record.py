@@ -10,7 +10,8 @@ from .._signal import Signal
 from ..result._records import Curve, Places, SimultaneousRecord, Term, Wording
 from ._evidence import Evidence
 from ._local import Effect, LocalTest
-from ._pruning import Pruning, triples_of
+from ._location import Location
+from ._pruning import Pruning
 
 
 def make_record(
@@ -50,7 +51,7 @@ def make_record(
         after=after,
         std_errors=std_errors,
         lead=_leads(evidence, by_test, owned),
-        places=_places(evidence, survivors, rows.searchsorted(pruned.alive)),
+        places=_places(pruned.locations(), rows.searchsorted(pruned.alive)),
         curve=_curve(signal, tests, np.array([0, *survivors, len(signal.values)])),
     )
 
@@ -97,9 +98,7 @@ def _leads(evidence: Evidence, by_test: Floats, owned: list[tuple[LocalTest, Eff
     return clarity.argmax(axis=1)
 
 
-def _places(evidence: Evidence, survivors: Ints, rows: Ints) -> Places:
-    windows = triples_of(survivors, evidence.n_samples)[:, ::2].tolist()
-    found = [evidence.location(*window) for window in windows]
+def _places(found: list[Location], rows: Ints) -> Places:
     return Places(
         np.repeat(rows, [len(one.places) for one in found]),
         np.concatenate([np.empty(0, np.int64), *(one.places for one in found)]),

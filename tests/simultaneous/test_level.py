@@ -76,6 +76,16 @@ def test_a_step_that_is_detected_twice_is_confirmed_once(seed, options):
     assert "not at the breakpoint" in result.summary()
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("bkps", [[50, 200, 360], [55, 200, 360], [50, 55, 200, 360]])
+def test_a_large_step_beside_its_breakpoint_is_not_credited_to_the_next(bkps, seed):
+    signal = np.repeat([0, 8, 7], [52, 148, 160]) + steps([0], 360, seed)
+    result = at(bkps, signal)
+    (large, small) = result.location_int()[result.reject].tolist()
+    assert large == [52, 52]
+    assert small == pytest.approx([200, 200], abs=40)
+
+
 def test_a_breakpoint_is_confirmed_although_the_other_edge_of_its_bump_is_not_listed():
     signal = steps([0] * 20 + [3] + [0] * 20, 25)
     assert at([500, 1025], signal).reject.tolist() == [True]

@@ -1,6 +1,9 @@
 import matplotlib
 from hypothesis import HealthCheck, settings
 
+from ruptures_si._runtime import compiler
+
+compiler.set_mode("compiled")  # the suite is far too long to gain by waiting
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",

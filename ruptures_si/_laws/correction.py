@@ -3,16 +3,24 @@
 from typing import Any
 
 import numpy as np
-from statsmodels.stats import multitest
 
 from .._runtime.arrays import Bools, Floats
 
 _LEAST_FOR_LFDR = 1e-280
 
 
+def _alias(correction: str) -> str | None:
+    if correction == "bonferroni":  # the default needs no import
+        return "b"
+    from statsmodels.stats import multitest
+
+    return multitest.multitest_alias.get(correction.lower())
+
+
 def check_correction(correction: Any) -> None:
-    known = isinstance(correction, str) and correction.lower() in multitest.multitest_alias
-    if correction is not None and not known:
+    if correction is not None and not (isinstance(correction, str) and _alias(correction)):
+        from statsmodels.stats import multitest
+
         raise ValueError(
             f"unknown correction {correction!r}; use None or a method of statsmodels' "
             f"multipletests: {', '.join(multitest.multitest_methods_names)}"
@@ -23,13 +31,15 @@ def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floa
     """Return the corrected p-values and the verdicts."""
     if correction is None or len(pvalues) == 0:
         return pvalues.copy(), pvalues <= alpha
-    method = multitest.multitest_alias[correction.lower()]
+    method = _alias(correction)
     if method == "b":  # the default, spared statsmodels' sorting
         return np.minimum(pvalues * len(pvalues), 1), pvalues <= alpha / len(pvalues)
     if method == "h":
         return _holm(pvalues, alpha)
     if method == "lfdr":  # it divides by the gaps between p-values, and from 0 to the first
         pvalues = np.maximum(pvalues, _LEAST_FOR_LFDR)
+    from statsmodels.stats import multitest
+
     with np.errstate(divide="ignore"):  # Sidak's methods take log(1 - p) at p = 1
         reject, corrected = multitest.multipletests(pvalues, alpha, correction)[:2]
     return corrected, reject

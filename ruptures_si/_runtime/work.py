@@ -1,11 +1,11 @@
 """Running long work: threads, workers, and a prompt stop on Ctrl-C."""
 
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from joblib import Parallel, effective_n_jobs
 
 from .progress import Progress
 
@@ -13,12 +13,22 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-def workers(n_jobs: int | None) -> Parallel:
+def workers(n_jobs: int | None) -> Any:
     """Return joblib's workers, which yield results as they come if the backend can."""
+    from joblib import Parallel
+
     try:
         return Parallel(n_jobs, return_as="generator")
     except ValueError:
         return Parallel(n_jobs)
+
+
+def count_jobs(n_jobs: int | None) -> int:
+    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):
+        return 1  # without joblib, no parallel_config can have set another default
+    from joblib import effective_n_jobs
+
+    return int(effective_n_jobs(n_jobs))
 
 
 class Work:
@@ -48,7 +58,7 @@ class Work:
         if brief and not self.progress:
             return [function(item) for item in items]
         # Even one job runs beside the main thread, which alone can notice Ctrl-C.
-        pool = ThreadPoolExecutor(1 if in_order else effective_n_jobs(self.n_jobs))
+        pool = ThreadPoolExecutor(1 if in_order else count_jobs(self.n_jobs))
         try:
             with Progress(label, len(items), self.progress) as progress:
                 futures = [pool.submit(function, item) for item in items]

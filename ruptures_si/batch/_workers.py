@@ -5,10 +5,9 @@ import pickle
 from typing import Any
 
 import numpy as np
-from joblib import delayed, effective_n_jobs
 
 from .._runtime.progress import Progress
-from .._runtime.work import Work, workers
+from .._runtime.work import Work, count_jobs, workers
 from .._signal import as_signal
 from ..detectors._rule import Rule
 from ..result._records import Record
@@ -22,11 +21,13 @@ _TASK_SAMPLES = 20_000
 def run_all(
     inference: Inference, series: list[Any], rule: Rule | None, n_jobs: int | None
 ) -> list[Outcome]:
+    from joblib import delayed
+
     settings = copy.copy(inference)
     settings._signal = None
     # Tasks are long enough to hide joblib's overhead, and enough of them keep each worker busy.
     mean_length = np.mean([_length(one) for one in series] or [1])
-    size = int(min(_TASK_SAMPLES / mean_length, len(series) / 4 / effective_n_jobs(n_jobs))) or 1
+    size = int(min(_TASK_SAMPLES / mean_length, len(series) / 4 / count_jobs(n_jobs))) or 1
     tasks = (
         delayed(_test_each)(settings, series[first : first + size], rule)
         for first in range(0, len(series), size)

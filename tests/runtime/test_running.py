@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from ruptures_si import AR, Pelt
-from ruptures_si._runtime import compiler
+from ruptures_si._runtime import compiler, jit
 
 from ..helpers import infer, steps
 
@@ -33,7 +33,7 @@ def test_a_kernel_compiles_without_a_writable_cache_and_says_so_once(monkeypatch
         raise RuntimeError("cannot cache function")
 
     monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", refuse)
-    monkeypatch.setattr(compiler.LISTENER, "explained", False)
+    monkeypatch.setattr(jit.LISTENER, "explained", False)
     for function in (lambda x: x + 1, lambda x: 2 * x):
         function.__module__ = compiler.__name__
         assert compiler.kernel(function)(1) == 2
@@ -96,9 +96,9 @@ def test_any_stderr_will_do(stderr, progress, monkeypatch):
         return 2 * x
 
     monkeypatch.setattr(sys, "stderr", stderr)
-    monkeypatch.setattr(compiler.LISTENER, "explained", False)
+    monkeypatch.setattr(jit.LISTENER, "explained", False)
     double.__module__ = compiler.__name__
-    assert compiler._compile(double)(1) == 2
+    assert jit.dispatcher(double)(1) == 2
     for method in ("exact", "grid"):
         assert infer(steps([0, 3], 30), pen=10, progress=progress, method=method).bkps == [30, 60]
 
@@ -123,5 +123,5 @@ def test_a_kernel_compiles_without_numbas_internals(module, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, module, None)
         increment = compiler.leaf(lambda x: x + 1)
-        double = compiler._compile(lambda x: 2 * increment(x))
+        double = jit.dispatcher(lambda x: 2 * increment(x))
     assert double(1) == 4

@@ -7,7 +7,6 @@ discrete, with weights proportional to the density, so the p-value is valid at a
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from joblib import delayed
 
 from ..._checks import abridged
 from ..._laws.truncated import Bracket, Selection, Support
@@ -85,6 +84,8 @@ class GridSelector:
         )
 
     def select(self, bkps: Sequence[int], contrasts: Contrasts) -> Selection:
+        from joblib import delayed
+
         values = self._pipeline.signal.values
         if contrasts.z.max() > _MOST_STEPS * self._step:
             raise too_extreme(values, "move it by one step of the grid")

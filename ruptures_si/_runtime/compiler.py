@@ -10,7 +10,7 @@ import math
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, ClassVar, Literal, TypeVar, cast
 
 from .uncompiled import Abandoned, Trial, largest_array, rebound
 
@@ -68,7 +68,7 @@ class _Routine:
 
 class _Kernel(_Routine):
     mode: _Mode = "auto"
-    everyone: "weakref.WeakSet[_Kernel]" = weakref.WeakSet()
+    everyone: ClassVar["weakref.WeakSet[_Kernel]"] = weakref.WeakSet()
     spent_by_all = 0.0  # seconds; threads may lose an update, which only delays compiling
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -5,117 +5,16 @@ penalised search passes one array as both; a fixed count passes consecutive laye
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Bools, Floats, Ints, Ints32
-from ..._runtime.compiler import inner, kernel, leaf
+from ..._runtime.arrays import Bools, Ints, Ints32
+from ..._runtime.compiler import inner, kernel
+from .cells import Cells, Search, Sweep, may_start
+from .pieces import START, Run, admit, join, load, run_of, store
+from .stride import STRIDE, Stretch, new_scratch, try_stride
 
-
-class Cells(NamedTuple):
-    """The runs of samples between admissible breakpoints.
-
-    The scatter inside a cell is the same for every segmentation, so a cell is only a length and a
-    mean. Cell i holds the samples ``edges[i]:edges[i + 1]``. A position is an index into `edges`.
-    """
-
-    edges: Ints
-    means: Floats  # (cells, channels)
-    min_size: int
-
-
-class Search(NamedTuple):
-    """A stopping rule. Each segment costs `penalty` and moves `layer_step` layers down."""
-
-    penalty: float
-    layer_step: int  # 0 for the penalised search, which has one layer; 1 for a fixed count
-    n_segments: int  # of a fixed count; otherwise 0
-
-
-class Sweep(NamedTuple):
-    """The arrays of one pass, with an entry per position."""
-
-    source: Floats
-    target: Floats
-    penalty: float
-    best_start: Ints32  # the s that set target[t]
-    alive_until: Ints32  # past this position, another start is as good, whatever data follows
-    caps: Floats  # no path of interest passes a position whose source exceeds this; may be empty
-
-
-@leaf
-def may_start(sweep: Sweep, position: int) -> bool:
-    cap = sweep.caps[position] if len(sweep.caps) else math.inf
-    return sweep.source[position] <= cap and sweep.source[position] < math.inf
-
-
-class _Run(NamedTuple):
-    """Consecutive cells of one channel."""
-
-    length: float
-    mean: float
-    cost: float
-
-
-@leaf
-def _join(one: _Run, other: _Run) -> _Run:
-    length, gap = one.length + other.length, other.mean - one.mean
-    share = other.length / length
-    cost = one.cost + other.cost + one.length * share * gap * gap
-    return _Run(length, one.mean + share * gap, cost)
-
-
-@leaf
-def _cell(cells: Cells, cell: int) -> _Run:
-    return _Run(float(cells.edges[cell + 1] - cells.edges[cell]), cells.means[cell, 0], 0.0)
-
-
-# A piece of the envelope over the last segment's level is a row: a _Run, then these.
-_START, _UPPER = 3, 4
-
-
-@leaf
-def _load(rows: Floats, row: int) -> _Run:
-    return _Run(rows[row, 0], rows[row, 1], rows[row, 2])
-
-
-@leaf
-def _store(rows: Floats, row: int, run: _Run, start: float, upper: float) -> None:
-    rows[row, 0], rows[row, 1], rows[row, 2] = run.length, run.mean, run.cost
-    rows[row, _START], rows[row, _UPPER] = start, upper
-
-
-@leaf
-def _admit(
-    pieces: Floats, old: int, count: int, new: int, cell: _Run, start: float, cost: float
-) -> int:
-    """Extend `count` pieces by a cell, and give a new start the levels at which it is cheapest.
-
-    The pieces are read from row `old` and written from row `new`; return their number. Two
-    starts differ by the same function of the level from here on, so a start that owns no level
-    now never will.
-    """
-    fresh = _Run(0.0, 0.0, cost)
-    row, lower, covered = new, -math.inf, -math.inf
-    for piece in range(old, old + count):
-        run, upper = _join(_load(pieces, piece), cell), pieces[piece, _UPPER]
-        keep_from, keep_to, lower = lower, upper, upper
-        farthest = max(run.mean - keep_from, keep_to - run.mean)
-        if run.cost + run.length * farthest * farthest > cost:
-            radius = math.sqrt(max(cost - run.cost, 0.0) / run.length)
-            keep_from, keep_to = max(keep_from, run.mean - radius), min(upper, run.mean + radius)
-            if keep_from >= keep_to:
-                continue
-        if keep_from > covered:
-            _store(pieces, row, fresh, start, keep_from)
-            row += 1
-        _store(pieces, row, run, pieces[piece, _START], keep_to)
-        row, covered = row + 1, keep_to
-    if covered < math.inf:
-        _store(pieces, row, fresh, start, math.inf)
-        row += 1
-    return row - new
+__all__ = ["Cells", "Search", "Sweep", "may_start", "run_sweep", "trace_back"]
 
 
 @inner
@@ -126,22 +25,42 @@ def _sweep_one_channel(
 
     A start may prune others only once it is admissible, so the pieces lag `min_size` behind.
     The cells since then are three runs: those `skipped` as starts, a stored suffix up to `pivot`,
-    and `recent` after it.
+    and `recent` after it. Where the signal is quiet, a stride takes many positions at once.
     """
     pieces = np.empty((2 * capacity, 5), np.float64)  # two halves, read and written in turn
     suffixes = np.empty((min(cells.min_size, last - first) + 2, 5), np.float64)
-    skipped = empty = _Run(0.0, 0.0, 0.0)
+    skipped = empty = Run(0.0, 0.0, 0.0)
     half, count, admitted, pivot, recent = 0, 0, first - 1, first - 1, empty
-    for end in range(first + 1, last + 1):
-        recent = _join(recent, _cell(cells, end - 1))
+    scratch, survivors = new_scratch(), np.empty((2 * STRIDE, 5), np.float64)
+    end, next_stride, wait = first, first + STRIDE if sweep.penalty > 0 else last, STRIDE
+    while end < last and not halt[0]:
+        if next_stride <= end <= min(last - STRIDE, admitted + STRIDE) and count > 0:
+            stretch = Stretch(admitted, end, end + STRIDE)
+            found = try_stride(
+                cells, sweep, stretch, pieces[half : half + count], skipped, scratch, survivors
+            )
+            for row in range(found - 1, -1, -1):
+                if 2 * count + 1 > capacity:
+                    return False
+                skipped, admitted = load(survivors, row), int(survivors[row, START])
+                if may_start(sweep, admitted):
+                    start, cost = float(admitted), sweep.source[admitted]
+                    count = admit(pieces, half, count, capacity - half, skipped, start, cost)
+                    half, skipped = capacity - half, empty
+            if found:
+                end, pivot, wait = stretch.stop, admitted, STRIDE
+                continue
+            next_stride, wait = end + wait, min(wait + wait // 4, 8 * STRIDE)
+        end += 1
+        recent = join(recent, run_of(cells, end - 1))
         while cells.edges[end] - cells.edges[admitted + 1] >= cells.min_size:
-            if 2 * count + 1 > capacity or halt[0]:
-                return halt[0]
+            if 2 * count + 1 > capacity:
+                return False
             admitted += 1
-            cell, cost = _cell(cells, max(admitted - 1, first)), sweep.source[admitted]
-            skipped = _join(skipped, cell) if skipped.length else cell
+            cell, cost = run_of(cells, max(admitted - 1, first)), sweep.source[admitted]
+            skipped = join(skipped, cell) if skipped.length else cell
             if may_start(sweep, admitted):
-                count = _admit(pieces, half, count, capacity - half, skipped, float(admitted), cost)
+                count = admit(pieces, half, count, capacity - half, skipped, float(admitted), cost)
                 half, skipped = capacity - half, empty
             sweep.alive_until[admitted] = end - 1
         if count == 0:
@@ -149,13 +68,13 @@ def _sweep_one_channel(
         if admitted >= pivot:
             pivot, recent, run = end, empty, empty
             for cell_index in range(end - 1, admitted - 1, -1):
-                run = _join(run, _cell(cells, cell_index))
-                _store(suffixes, pivot - cell_index, run, 0.0, 0.0)
-        tail = _join(_load(suffixes, pivot - admitted), recent)
-        tail = _join(skipped, tail) if skipped.length else tail
+                run = join(run, run_of(cells, cell_index))
+                store(suffixes, pivot - cell_index, run, 0.0, 0.0)
+        tail = join(load(suffixes, pivot - admitted), recent)
+        tail = join(skipped, tail) if skipped.length else tail
         best, best_start = math.inf, 0.0
         for piece in range(half, half + count):
-            cost, start = _join(_load(pieces, piece), tail).cost, pieces[piece, _START]
+            cost, start = join(load(pieces, piece), tail).cost, pieces[np.uint64(piece), START]
             sweep.alive_until[np.uint32(start)] = end
             best_start = start if cost < best else best_start
             best = min(best, cost)

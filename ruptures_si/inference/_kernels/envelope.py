@@ -6,6 +6,8 @@ columns A, B and C, which holds from the previous row's UPPER to its own.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import leaf
 from .lines import A, B, C, cost_of
@@ -24,8 +26,14 @@ class Span(NamedTuple):
 
 @leaf
 def put(pool: Floats, row: int, cost: Quadratic, upper: float, marked: float, cut: float) -> None:
-    pool[row, A], pool[row, B], pool[row, C] = cost.a, cost.b, cost.c
-    pool[row, UPPER], pool[row, MARKED], pool[row, LAST_CUT] = upper, marked, cut
+    at = np.uint64(row)
+    pool[at, A], pool[at, B], pool[at, C] = cost.a, cost.b, cost.c
+    pool[at, UPPER], pool[at, MARKED], pool[at, LAST_CUT] = upper, marked, cut
+
+
+@leaf
+def _upper(pool: Floats, row: int) -> float:
+    return pool[np.uint64(row), UPPER]
 
 
 @leaf
@@ -35,7 +43,7 @@ def undercuts(pool: Floats, rival: Span, added: Quadratic, current: Span, lower:
         return True
     theirs, ours = rival.first, current.first
     while theirs < rival.stop:
-        their_upper, our_upper = pool[theirs, UPPER], pool[ours, UPPER]
+        their_upper, our_upper = _upper(pool, theirs), _upper(pool, ours)
         upper = min(their_upper, our_upper)
         if dips(minus(plus(cost_of(pool, theirs), added), cost_of(pool, ours)), lower, upper):
             return True
@@ -60,7 +68,7 @@ def merge(
         return Span(current.first, row)
     theirs, ours, written = rival.first, current.first, -1
     while theirs < rival.stop:
-        their_upper, our_upper = pool[theirs, UPPER], pool[ours, UPPER]
+        their_upper, our_upper = _upper(pool, theirs), _upper(pool, ours)
         upper = min(their_upper, our_upper)
         their_cost, our_cost = plus(cost_of(pool, theirs), added), cost_of(pool, ours)
         first, second, wins_between = upper, upper, True
@@ -79,6 +87,7 @@ def merge(
             row, written, lower = row + 1, winner, end
         theirs, ours = theirs + (their_upper == upper), ours + (our_upper == upper)
     for piece in range(row - current.stop):
+        old, new = np.uint64(current.stop + piece), np.uint64(current.first + piece)
         for column in range(PIECE_WIDTH):
-            pool[current.first + piece, column] = pool[current.stop + piece, column]
+            pool[new, column] = pool[old, column]
     return Span(current.first, current.first + row - current.stop)

@@ -60,7 +60,8 @@ def clear(segments: Floats, row: int) -> None:
 
 @leaf
 def cost_of(rows: Floats, row: int) -> Quadratic:
-    return Quadratic(rows[row, A], rows[row, B], rows[row, C])
+    at = np.uint64(row)  # spares the test for a negative index
+    return Quadratic(rows[at, A], rows[at, B], rows[at, C])
 
 
 @inner

@@ -8,13 +8,12 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Bools, Floats
+from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Cells, Search, Sweep, may_start, run_sweep
-from .intervals import LOWER, UPPER
-from .lines import MEAN, SLOPE, absorb, clear, cost_of
+from .crossing import block_of, cross, new_chunk
+from .lines import MEAN, absorb, clear
 from .problem import Problem
-from .quadratic import Quadratic, value
 
 
 @leaf
@@ -23,6 +22,38 @@ def _block_end(slopes: Floats, first: int) -> int:
     while last < len(slopes) and slopes[last] == slopes[first]:
         last += 1
     return last
+
+
+@leaf
+def _corners(edges: Ints, sums: Floats, first: int, last: int, sign: float, hull: Ints) -> int:
+    """List the corners of the upper hull of ``sign * sums``; return their number.
+
+    Seen from the chord, a corner is higher than all points before it, or than all after it.
+    Few points are, and finding them is cheaper than testing each against the hull.
+    """
+    slope = (sums[last] - sums[first]) / (edges[last] - edges[first])
+    rising, highest, top = 0, -math.inf, first
+    for position in range(first, last + 1):
+        height = sign * (sums[np.uint64(position)] - slope * edges[np.uint64(position)])
+        if height > highest:
+            hull[rising], rising, highest, top = position, rising + 1, height, position
+    falling, highest = len(hull), -math.inf
+    for position in range(last, top, -1):
+        height = sign * (sums[np.uint64(position)] - slope * edges[np.uint64(position)])
+        if height > highest:
+            hull[falling - 1], falling, highest = position, falling - 1, height
+    count = 0
+    for index in range(rising + len(hull) - falling):
+        new = hull[index if index < rising else index - rising + falling]
+        while count > 1:
+            base, top = hull[count - 2], hull[count - 1]
+            over = (sums[top] - sums[base]) * (edges[new] - edges[base])
+            if sign * (over - (sums[new] - sums[base]) * (edges[top] - edges[base])) > 0:
+                break
+            count -= 1
+        hull[count] = new
+        count += 1
+    return count
 
 
 @inner
@@ -46,66 +77,12 @@ def seed_nodes(problem: Problem, is_cut: Bools) -> Bools:
     while first < size - 1:
         last = _block_end(problem.slopes, first)
         for sign in (-1.0, 1.0):
-            count = 0
-            for new in range(first, last + 1):
-                while count > 1:
-                    base, top = hull[count - 2], hull[count - 1]
-                    over = (sums[top] - sums[base]) * (edges[new] - edges[base])
-                    if sign * (over - (sums[new] - sums[base]) * (edges[top] - edges[base])) > 0:
-                        break
-                    count -= 1
-                hull[count] = new
-                count += 1
+            count = _corners(edges, sums, first, last, sign, hull)
             for index in range(count):
                 for layer in range(layers):
                     seeds[layer, hull[index]] = True
         first = last
     return seeds
-
-
-@leaf
-def _least_on(q: Quadratic, region: Floats) -> float:
-    """Return the minimum of a convex quadratic on a region."""
-    vertex, least = (-0.5 * q.b / q.a if q.a > 0 else 0.0), math.inf
-    for row in range(len(region)):
-        least = min(least, value(q, min(max(vertex, region[row, LOWER]), region[row, UPPER])))
-    return least
-
-
-@leaf
-def _cross(
-    cells: Cells, sweep: Sweep, start: int, first: int, segments: Floats, region: Floats
-) -> None:
-    """Charge each segment from `start` into the block at `first` its least cost on the region.
-
-    Row 0 of `segments` runs from `start` to `first`, and row i covers the block's first i cells.
-    PELT's rule still holds, since the least of a sum is at least the sum of the leasts.
-    """
-    edges, before = cells.edges, cost_of(segments, 0)
-    length, slope_gap = edges[first] - edges[start], segments[1, SLOPE] - segments[0, SLOPE]
-    base, expiry = sweep.source[start] + before.c, edges[-1] + 1
-    for row in range(1, len(segments)):
-        end = first + row
-        if edges[end] >= expiry:
-            return
-        weight = length * (edges[end] - edges[first]) / (edges[end] - edges[start])
-        gap = segments[row, MEAN] - segments[0, MEAN]
-        distance = gap * gap
-        for column in range(MEAN + 1, segments.shape[1]):
-            distance += (segments[row, column] - segments[0, column]) ** 2
-        cost = Quadratic(
-            before.a + weight * slope_gap * slope_gap,
-            before.b + 2 * weight * slope_gap * gap,
-            weight * distance,
-        )
-        # A far vertex cancels large terms; the bound must stay below despite their rounding.
-        least = base + cost_of(segments, row).c + _least_on(cost, region)
-        least -= 1e-13 * (cost.c + before.c)
-        if least > sweep.source[end]:
-            expiry = min(expiry, edges[end] + cells.min_size)
-        if edges[end] - edges[start] >= cells.min_size:
-            sweep.target[end] = min(sweep.target[end], least + sweep.penalty)
-    sweep.alive_until[start] = first + len(segments) - 1
 
 
 @inner
@@ -124,27 +101,21 @@ def bound_prefixes(
         for position in range(size):
             bounds[layer, position] = problem.entry[layer, position]
     alive, scratch = np.empty((layers, size), np.int32), np.empty(size, np.int32)
-    storage = np.empty((size, MEAN + cells.means.shape[1]), np.float64)
+    outer, chunk = np.empty((1, MEAN + cells.means.shape[1]), np.float64), new_chunk()
     first = 0
     while first < size - 1:
         last = _block_end(slopes, first)
-        segments = storage[: last - first + 1]
-        clear(segments, 0)
-        for row in range(1, len(segments) if first > 0 else 0):
-            for column in range(segments.shape[1]):
-                segments[row, column] = segments[row - 1, column]
-            cell = first + row - 1
-            absorb(segments, row, edges[cell] - edges[first], cells, slopes, cell)
+        block = block_of(cells, slopes, first, last)
         for layer in range(layers - search.layer_step):
             target, opened = bounds[layer + search.layer_step], first
             sweep = Sweep(bounds[layer], target, search.penalty, scratch, alive[layer], caps[layer])
-            clear(segments, 0)
+            clear(outer, 0)
             for start in range(first if first > 0 else -1, -1, -1):
                 if alive[layer, start] >= first and may_start(sweep, start) and not halt[0]:
                     for cell in range(opened - 1, start - 1, -1):
-                        absorb(segments, 0, edges[first] - edges[cell + 1], cells, slopes, cell)
+                        absorb(outer, 0, edges[first] - edges[cell + 1], cells, slopes, cell)
                     opened = start
-                    _cross(cells, sweep, start, first, segments, region)
+                    cross(cells, sweep, start, outer, block, region, chunk)
             run_sweep(cells, sweep, first, last, halt)
         first = last
     return bounds

@@ -92,14 +92,18 @@ class Law(NamedTuple):
 
     def log_pvalues(self, region: Bracket) -> Floats:
         """Return ``log P(|Z| >= z | Z in region)`` under the null."""
-        zero, mirror = np.zeros(len(self.z)), np.maximum(-2 * self.z, self.floor)
-        extreme = self._log_mass(region.possible.within(zero, zero + np.inf), self.z)
+        zero, floor = np.zeros(len(self.z)), self.floor
+        mirror = np.maximum(-2 * self.z, floor)
+        inner_from = mirror if self.signed else mirror - 2 * _TIE * region.sure.discrete
+        parts = [
+            region.sure.within(inner_from, zero, closed=False),
+            region.possible.within(zero, zero + np.inf),
+        ]
         if self.signed:
             # With z = 0, a point at 0 is counted twice; but then nothing is less extreme.
-            opposite = self._log_mass(region.possible.within(self.floor, mirror), self.z)
-            extreme = np.logaddexp(extreme, opposite)
-        inner_from = mirror if self.signed else mirror - 2 * _TIE * region.sure.discrete
-        inner = self._log_mass(region.sure.within(inner_from, zero, closed=False), self.z)
+            parts.append(region.possible.within(floor, mirror))
+        masses = self._null_log_masses(parts)
+        inner, extreme = masses[0], np.logaddexp(*masses[1:]) if self.signed else masses[1]
         with np.errstate(invalid="ignore"):
             return np.where(inner == -np.inf, 0.0, -np.logaddexp(0, inner - extreme))
 
@@ -141,6 +145,17 @@ class Law(NamedTuple):
             excess, (-far, far), args=(tests,), tolerances={"xatol": 1e-11, "xrtol": 1e-13}
         )
         return side * np.where(root.success, np.sinh(root.x), np.inf)
+
+    def _null_log_masses(self, parts: list[Support]) -> Floats:
+        """Return a row of log masses for each part. One long call is cheaper than several."""
+        z = np.concatenate([self.z] * len(parts))
+        joined = Support(
+            np.concatenate([part.test + row * len(self.z) for row, part in enumerate(parts)]),
+            np.concatenate([part.lower for part in parts]),
+            np.concatenate([part.upper for part in parts]),
+            parts[0].discrete,
+        )
+        return self._replace(z=z)._log_mass(joined, z).reshape(len(parts), len(self.z))
 
     def _log_mass(self, support: Support, gap: Floats) -> Floats:
         """Return each test's log mass, given ``gap = z - theta``."""

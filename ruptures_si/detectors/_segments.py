@@ -33,4 +33,4 @@ def segment_means(values: Floats, edges: Ints) -> Floats:
 
 
 def residuals(values: Floats, edges: Ints) -> Floats:
-    return values - np.repeat(segment_means(values, edges), edges[1:] - edges[:-1], axis=0)
+    return values - segment_means(values, edges).repeat(edges[1:] - edges[:-1], axis=0)

@@ -31,7 +31,7 @@ class Contrasts:
         if window is not None:
             window = min(window, len(values))
             left, right = np.maximum(cuts - window, 0), np.minimum(cuts + window, len(values))
-        self.bounds = np.column_stack([left, cuts, right])
+        self.bounds = np.array([left, cuts, right]).T.copy()
         self.cuts = cuts
 
         relative = centred(values)
@@ -54,8 +54,8 @@ class Contrasts:
         self.signed = values.shape[1] == 1
         self.dof = noise.whitener.shape[1]
         self.length = np.hypot.reduce(np.abs(self.shift), axis=1)
-        self.direction = np.zeros_like(self.shift)
-        self.direction[:, np.argmax(noise.sigma > 0)] = 1.0  # any will do where nothing shifts
+        self.direction = np.zeros(self.shift.shape)
+        self.direction[:, (noise.sigma > 0).argmax()] = 1.0  # any will do where nothing shifts
         np.divide(
             self.shift, self.length[:, None], out=self.direction, where=self.length[:, None] > 0
         )
@@ -90,7 +90,7 @@ class Contrasts:
         """Return for each line the first cell that moves, and the one after the last."""
         first = np.maximum(self.bounds[:, 0] - self.noise.time.memory, 0)
         stop = np.minimum(self.bounds[:, 2] + self.noise.time.memory, self._n_samples)
-        if whole_segments:
+        if whole_segments and not self.moves_whole_segments:
             ends = np.concatenate([[0], self.cuts, [self._n_samples]])
             first, stop = ends[ends.searchsorted(first, "right") - 1], ends[ends.searchsorted(stop)]
         return edges.searchsorted(first, "right") - 1, edges.searchsorted(stop)
@@ -108,7 +108,7 @@ class Contrasts:
     ) -> Lines:
         """Return some of the lines, through cells of a signal that was divided by `scale`."""
         first, stop = moving[0][rows], moving[1][rows]
-        offsets = np.concatenate([[0], np.cumsum(stop - first)])
+        offsets = np.concatenate([[0], (stop - first).cumsum()])
         lower, upper = self.line_range(reach)
         lines = Lines(
             edges.searchsorted(self.cuts[rows]),
@@ -130,7 +130,7 @@ def _fill_slopes(
 ) -> None:
     """Set each line's slopes to the cell means of ``gain * R eta``."""
     if isinstance(time, Stationary):
-        summed = np.cumsum(np.concatenate([[0.0], time.acf[:0:-1], time.acf]))
+        summed = np.concatenate([[0.0], time.acf[:0:-1], time.acf]).cumsum()
         fill_stationary_slopes(lines, edges, contrasts, gains, summed)
         return
     for slopes, contrast, gain in zip(lines.slopes.reshape(len(gains), -1), contrasts, gains):

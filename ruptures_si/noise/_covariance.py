@@ -214,7 +214,7 @@ def listed(numbers: Any) -> str:
 
 
 def checked_sigma(sigma: Any) -> float | tuple[float, ...]:
-    if np.ndim(sigma) == 0:
+    if isinstance(sigma, int | float) or np.ndim(sigma) == 0:
         return positive_number("sigma", sigma)
     if np.ndim(sigma) > 1 or len(sigma) == 0:
         raise ValueError(

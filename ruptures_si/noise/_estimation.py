@@ -15,6 +15,7 @@ from ._pilot import clear_steps, fit_ar1
 NORMAL_MAD = 0.6744897501960817
 _GROSS = 6  # robust standard deviations
 _MAX_AR1 = 0.99
+_MANY = 50_000
 
 
 class NoNoiseError(ValueError):
@@ -23,6 +24,14 @@ class NoNoiseError(ValueError):
 
 def median(numbers: Floats) -> float:
     low, high = (len(numbers) - 1) // 2, len(numbers) // 2
+    if len(numbers) > _MANY:
+        # A sample nearly always brackets the middle, and then only what lies between needs order.
+        sample = np.sort(numbers[:: len(numbers) // 16384 * 2 + 1])
+        least, most = sample[len(sample) * 48 // 100], sample[len(sample) * 52 // 100]
+        is_below = numbers < least
+        between, below = numbers[(numbers <= most) ^ is_below], int(np.count_nonzero(is_below))
+        if below <= low and high < below + len(between):
+            numbers, low, high = between, low - below, high - below
     ordered = np.partition(numbers, high)
     return float((ordered[: low + 1].max() + ordered[high]) / 2)
 
@@ -33,7 +42,8 @@ def ordinary(differences: Floats) -> Bools:
     Those at detected breakpoints stay in: leaving them out makes p-values too small.
     """
     sizes = np.abs(differences)
-    moved = sizes[sizes > 0]  # counts and rounded values mostly stand still
+    moves = sizes > 0  # counts and rounded values mostly stand still
+    moved = sizes if np.count_nonzero(moves) == len(sizes) else sizes[moves]
     kept = sizes <= (_GROSS / NORMAL_MAD * median(moved) if len(moved) else 0)
     if len(moved) < len(sizes) and not kept.all():
         # A flat run between gross steps is a fill value, and says nothing about the noise.

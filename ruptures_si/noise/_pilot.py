@@ -12,6 +12,8 @@ from ..detectors._rule import Rule
 from ..detectors._search import OptimalSearch
 from ..detectors._segments import residuals, segment_means
 
+ONE_THREAD = 4096  # on longer arrays BLAS starts threads, whose number would change last digits
+
 
 class AR1Fit(NamedTuple):
     correlation: float
@@ -21,8 +23,7 @@ class AR1Fit(NamedTuple):
 
 
 def dot(one: Floats, other: Floats) -> float:
-    # On long arrays BLAS starts threads, whose number would change the last digits.
-    return float(one.dot(other) if len(one) < 4096 else np.einsum("i,i", one, other))
+    return float(one.dot(other) if len(one) < ONE_THREAD else np.einsum("i,i", one, other))
 
 
 def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
@@ -33,9 +34,9 @@ def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
 
 def largest_steps(means: Floats) -> Iterator[Ints]:
     """Yield indices into the segments' edges that keep none, a few, ... or all of the steps."""
-    order, count = np.argsort(-np.abs(means[1:] - means[:-1]), kind="stable") + 1, 0
+    order, count = ((-np.abs(means[1:] - means[:-1])).argsort(kind="stable") + 1).tolist(), 0
     while count < len(order):
-        yield np.array([0, *sorted(order[:count].tolist()), len(means)])
+        yield np.array([0, *sorted(order[:count]), len(means)])
         count += max(1, count // 2, len(order) // 8)
     yield np.arange(len(means) + 1)
 

@@ -136,7 +136,7 @@ def _per_channel(signal: Signal, sigma: Any) -> Floats:
             f"sigma has {len(levels)} values, but the signal has {n_channels} channel(s); pass one "
             "number, one per channel, or a diagonal cov for a noise level that varies in time"
         )
-    return np.resize(levels, n_channels)
+    return levels.repeat(n_channels // len(levels))
 
 
 def _given_channel_corr(given: Any, n_channels: int) -> Floats:

@@ -84,9 +84,10 @@ class ExactSelector(ABC):
         self, task: Callable[[slice], Floats], steps: Floats
     ) -> list[tuple[slice, Floats]]:
         """Run `task` on runs of lines that take about equally long, given each line's steps."""
-        total = np.cumsum(steps)
-        share = (total - steps) // max(_TASK_STEPS, total[-1] / 500)
-        starts = [0, *(np.flatnonzero(share[1:] != share[:-1]) + 1).tolist(), len(steps)]
+        total, starts = steps.cumsum(), [0, len(steps)]
+        if total[-1] >= _TASK_STEPS:
+            share = (total - steps) // max(_TASK_STEPS, total[-1] / 500)
+            starts[1:1] = (np.flatnonzero(share[1:] != share[:-1]) + 1).tolist()
         runs = [slice(first, stop) for first, stop in zip(starts, starts[1:])]
         return list(zip(runs, self.work.map(task, runs, "testing", brief=total[-1] < _TASK_STEPS)))
 

@@ -137,7 +137,8 @@ class OptimalSelector(ExactSelector):
 
         offsets, distances, costs, floors = zip(*self._dp.sweeps(layer, backward=backward))
         table = np.array(offsets)
-        table[1:] += np.cumsum(table[:-1, -1])[:, None]
+        if len(table) > 1:
+            table[1:] += table[:-1, -1].cumsum()[:, None]
         return Outside(table, np.concatenate(distances), np.concatenate(costs)), np.array(floors)
 
     def _cost(self, cuts: Ints) -> float:

@@ -1,5 +1,6 @@
 """Checks of one channel's noise: its correlation, tails, variance and level."""
 
+import functools
 import math
 
 import numpy as np
@@ -7,7 +8,8 @@ from scipy import special
 
 from ..._runtime.arrays import Floats
 from ...detectors._segments import residuals, segment_means
-from .._pilot import dot, fit_ar1
+from .._pilot import ONE_THREAD, dot, fit_ar1
+from ._kernels.spread import SHORTEST, scatter_of_sizes
 from .residuals import Finding, Residuals, pvalue_text
 
 _SHORT = 2000  # samples; in longer signals the residuals show a correlation by themselves
@@ -16,25 +18,27 @@ _SHORT = 2000  # samples; in longer signals the residuals show a correlation by 
 def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     white, n_samples = pilot.white, len(pilot.white)
     lags = np.arange(1, min(12, n_samples // 10) + 2)
-    found = np.array([dot(white[lag:], white[:-lag]) for lag in lags]) / dot(white, white)
+    found = _correlations(white, len(lags))
     # Taking out a segment's mean correlates its residuals negatively.
-    lengths = np.diff(pilot.edges)
+    lengths = pilot.edges[1:] - pilot.edges[:-1]
     bias = np.maximum(1 - lags[:, None] / lengths, 0).sum(axis=1) / (n_samples - len(lengths))
     excess = found + bias
     # The error of an estimated coefficient shows up here too.
     chance = (2 if "time" in pilot.estimated else 1) / math.sqrt(n_samples)
-    clear = np.abs(excess) > np.maximum(0.15, -special.ndtri(level / lags**2 / 2) * chance)
-    clear &= (excess > 0) | (found < -2 * bias - 3 * chance)  # cuts that fit the noise add to it
-    # Steps too small to find give a low correlation that is the same at neighbouring lags.
-    clear &= (np.abs(np.diff(excess, append=excess[-1])) > 0.1) | (np.abs(excess) > 0.3)
+    clear = np.abs(excess) > np.maximum(0.15, _lag_thresholds(len(lags), level) * chance)
+    if clear.any():
+        clear &= (excess > 0) | (found < -2 * bias - 3 * chance)  # cuts that fit noise add to it
+        # Steps too small to find give a low correlation that is the same at neighbouring lags.
+        clear &= (np.abs(np.diff(excess, append=excess[-1])) > 0.1) | (np.abs(excess) > 0.3)
+    any_clear = clear.any()
+    if not any_clear and excess[0] < 0.05:
+        return None
     lag = int(lags[np.argmax(np.abs(excess) * clear)])
     correlation = excess[lag - 1]
-    if not clear.any() and excess[0] < 0.05:
-        return None
-    if not clear.any() or correlation < 0:
+    if not any_clear or correlation < 0:
         if (hidden := _correlation_behind_steps(pilot, level)) is not None:
             (correlation, white), lag = hidden, 1
-        elif not clear.any():
+        elif not any_clear:
             return None
     pvalue = _ljung_box(white, lag)
     if pvalue > 10 * level:
@@ -51,10 +55,25 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     )
 
 
+@functools.lru_cache
+def _lag_thresholds(last_lag: int, level: float) -> Floats:
+    """Return the z-score that each lag must reach; later lags get less of the level."""
+    return -special.ndtri(level / np.arange(1, last_lag + 1) ** 2 / 2)
+
+
+def _correlations(noise: Floats, last_lag: int) -> Floats:
+    """Return the autocorrelations about zero, from lag 1 on."""
+    if len(noise) < ONE_THREAD:
+        products = np.correlate(np.concatenate([noise, np.zeros(last_lag)]), noise)
+    else:
+        products = np.array([dot(noise[k:], noise[: len(noise) - k]) for k in range(last_lag + 1)])
+    return products[1:] / products[0]
+
+
 def _ljung_box(noise: Floats, last_lag: int) -> float:
     """Return the p-value. statsmodels would correlate at every lag, in quadratic time."""
     noise, n_samples, lags = noise - noise.mean(), len(noise), np.arange(1, last_lag + 1)
-    found = np.array([dot(noise[lag:], noise[:-lag]) for lag in lags]) / dot(noise, noise)
+    found = _correlations(noise, last_lag)
     statistic = n_samples * (n_samples + 2) * np.sum(found**2 / (n_samples - lags))
     return float(special.chdtrc(last_lag, statistic))
 
@@ -108,18 +127,15 @@ def outliers(evidence: str) -> Finding:
 
 def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
     """Levene's test, between the pilot's segments and between equal stretches of time."""
-    sizes, n_samples = np.abs(pilot.white)[:, None], len(pilot.white)
+    n_samples = len(pilot.white)
     n_blocks = min(max(n_samples // 25, 2), 10)
     for edges in (pilot.edges, np.arange(n_blocks + 1) * n_samples // n_blocks):
-        long_enough = (lengths := np.diff(edges)) >= 10
-        if long_enough.sum() < 2:
-            continue
-        means, lengths = segment_means(sizes, edges)[long_enough, 0], lengths[long_enough]
-        overall = dot(means, lengths) / lengths.sum()
+        count, overall, between = scatter_of_sizes(pilot.white, edges)
         variance = (math.pi / 2 - 1) * overall**2  # of the size of a normal variable
-        between = dot(lengths, (means - overall) ** 2)
-        if between <= variance * special.chdtri(len(means) - 1, level / 2):
+        if count < 2 or between <= variance * _chi2_quantile(count - 1, level / 2):
             continue
+        sizes, long_enough = np.abs(pilot.white)[:, None], (lengths := np.diff(edges)) >= SHORTEST
+        means, lengths = segment_means(sizes, edges)[long_enough, 0], lengths[long_enough]
         doubt = np.exp(1.5 / np.sqrt(lengths))
         if (means / doubt).max() < 1.25 * (means * doubt).min():
             continue
@@ -143,13 +159,18 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
 
 def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
     dof = len(pilot.white) - pilot.n_steps - 1
-    needed = max(1.15**2, special.chdtri(dof, level / 2) / dof)
+    needed = max(1.15**2, _chi2_quantile(dof, level / 2) / dof)
     if "sigma" in pilot.estimated or pilot.variance < needed:
         return None
     # Steps that are too small to find inflate the residuals, but hardly their differences.
     if np.square(np.diff(pilot.white)).mean() / 2 < needed:
         return None
     return understated(math.sqrt(pilot.variance))
+
+
+@functools.lru_cache
+def _chi2_quantile(dof: int, tail: float) -> float:
+    return float(special.chdtri(dof, tail))
 
 
 def understated(ratio: float) -> Finding:

@@ -1,0 +1,1 @@
+"""The compiled loops of the checks, on plain, writable, C-contiguous arrays."""

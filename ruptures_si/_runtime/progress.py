@@ -46,6 +46,9 @@ class Progress:
 
             self._bar = tqdm(initial=self._done, miniters=0, **self._options)
 
+    def reach(self, done: int) -> None:
+        self.advance(max(done - self._done, 0))
+
     def __enter__(self) -> "Progress":
         return self
 

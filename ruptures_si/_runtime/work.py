@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from .progress import Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+
+
+class Gauge(NamedTuple):
+    """How far some work has come, which can be read from outside while it runs."""
+
+    total: int
+    read: Callable[[], int]
 
 
 def workers(n_jobs: int | None) -> Any:
@@ -53,20 +60,24 @@ class Work:
         *,
         brief: bool,
         in_order: bool = False,
+        gauge: Gauge | None = None,
     ) -> list[_Result]:
-        """Call `function` on each item. Work that is surely `brief` is not worth a thread."""
+        """Call `function` on each item. Work that is surely `brief` is not worth a thread.
+
+        The bar counts items, unless a `gauge` knows better.
+        """
         if brief and not self.progress:
             return [function(item) for item in items]
         # Even one job runs beside the main thread, which alone can notice Ctrl-C.
         pool = ThreadPoolExecutor(1 if in_order else count_jobs(self.n_jobs))
         try:
-            with Progress(label, len(items), self.progress) as progress:
+            with Progress(label, gauge.total if gauge else len(items), self.progress) as progress:
                 futures = [pool.submit(function, item) for item in items]
-                for future in futures:
+                for done, future in enumerate(futures):
                     while wait([future], timeout=0.1).not_done:
-                        progress.advance(0)
+                        progress.reach(gauge.read() if gauge else done)
                     future.result()
-                    progress.advance(1)
+                    progress.reach(gauge.read() if gauge else done + 1)
             return [future.result() for future in futures]
         except BaseException:
             self.halt[0] = True

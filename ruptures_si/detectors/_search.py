@@ -1,5 +1,6 @@
 """Optimal segmentation under the L2 cost."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Callable
@@ -8,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats, Ints
-from .._runtime.work import Work
+from .._runtime.work import Gauge, Work
 from ._exact_costs import cheapest_mix
 from ._extremes import MILD, extreme_unit, shrunk, too_extreme
 from ._kernels.sweep import Cells, Search, Sweep, run_sweep, trace_back
@@ -33,6 +34,17 @@ def make_cells(values: Floats, min_size: int, jump: int) -> tuple[Cells, float]:
     edges[-1] = len(values)
     means = scaled if jump == 1 else segment_means(scaled, edges)
     return Cells(edges, np.ascontiguousarray(means), min_size), scale
+
+
+def sweep_gauge(target: Floats) -> Gauge:
+    """Follow a penalised sweep, whose target is infinite beyond the position that it has reached."""
+
+    def reached() -> int:
+        if target[-1] < math.inf:
+            return len(target) - 1
+        return bisect.bisect_left(range(1, len(target)), math.inf, key=target.__getitem__)
+
+    return Gauge(len(target) - 1, reached)
 
 
 class OptimalSearch:
@@ -129,7 +141,7 @@ class OptimalSearch:
                     run_sweep(cells, sweep, first, last, self._work.halt)
             source = target
 
-        self._each_layer(sweep_layer)
+        self._each_layer(sweep_layer, source)
         return trace_back(best_start, search.layer_step)
 
     def sweeps(
@@ -157,10 +169,11 @@ class OptimalSearch:
                 self._forward = sweep
             return visit(layer, cells, sweep)
 
-        return self._each_layer(sweep_layer)
+        return self._each_layer(sweep_layer, source)
 
-    def _each_layer(self, sweep_layer: Callable[[int], _Result]) -> list[_Result]:
+    def _each_layer(self, sweep_layer: Callable[[int], _Result], source: Floats) -> list[_Result]:
         brief = self.n_sweeps * len(self.cells.edges) * self.cells.means.size < 2e8
+        gauge = None if self.search.layer_step else sweep_gauge(source)
         return self._work.map(
-            sweep_layer, range(self.n_sweeps), "segmenting", brief=brief, in_order=True
+            sweep_layer, range(self.n_sweeps), "segmenting", brief=brief, in_order=True, gauge=gauge
         )

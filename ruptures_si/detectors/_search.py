@@ -37,7 +37,7 @@ def make_cells(values: Floats, min_size: int, jump: int) -> tuple[Cells, float]:
 
 
 def sweep_gauge(target: Floats) -> Gauge:
-    """Follow a penalised sweep, whose target is infinite beyond the position that it has reached."""
+    """Follow a penalised sweep, whose target is infinite beyond the position it has reached."""
 
     def reached() -> int:
         if target[-1] < math.inf:

@@ -19,15 +19,6 @@ from ruptures_si._runtime import compiler, jit
 from ..helpers import infer, steps
 
 
-def test_importing_and_testing_do_not_import_matplotlib():
-    code = (
-        "import sys, ruptures_si as si; "
-        "str(si.SelectiveInference(si.Dynp(jump=1)).fit([0, 1, 0, 7, 8, 7]).infer(1)); "
-        "print('matplotlib' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
-
-
 def test_a_kernel_compiles_without_a_writable_cache_and_says_so_once(monkeypatch, capsys):
     def refuse(self):
         raise RuntimeError("cannot cache function")
@@ -48,6 +39,11 @@ def test_a_bar_shows_on_request_and_brief_work_is_silent(options, capsys):
     assert "/s" in capsys.readouterr().err
     infer(signal, pen=10, **options)
     assert capsys.readouterr().err == ""
+
+
+def test_the_bar_of_a_penalised_search_counts_positions(capsys):
+    infer(steps([0, 3], 30), pen=10, progress=True)
+    assert "60/60" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

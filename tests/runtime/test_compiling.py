@@ -1,0 +1,149 @@
+"""When kernels are compiled, and that it changes no result."""
+
+import math
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import ruptures as rpt
+
+from ruptures_si import AR, Dynp, Pelt, SelectiveInference
+from ruptures_si._runtime import compiler, jit
+from ruptures_si._runtime.uncompiled import Abandoned, Trial, rebound
+from ruptures_si.detectors._kernels.sweep import trace_back
+
+from ..helpers import any_noise, steps
+
+
+@pytest.fixture
+def set_mode():
+    yield compiler.set_mode
+    compiler.set_mode("compiled")
+
+
+@pytest.fixture
+def new_kernel(set_mode, monkeypatch):
+    """Return a decorator whose kernels choose for themselves, and find no cache."""
+    set_mode("auto")
+    monkeypatch.setattr(jit, "is_on_disk", lambda compiled: False)
+    monkeypatch.setattr(compiler, "_PATIENCE_PER_LINE", 0)
+    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", math.inf)
+    return compiler.kernel
+
+
+def is_compiled(kernel):
+    return kernel.run is kernel.compiled
+
+
+def add_one(values, rounds):
+    for _ in range(rounds):
+        for index in range(len(values)):
+            values[index] += 1
+    return values[0]
+
+
+@any_noise
+@pytest.mark.parametrize(
+    ("detector", "signal", "rule", "options"),
+    [
+        (Pelt(jump=1), steps([0, 2, 1], 110), {"pen": 15}, {}),
+        (Pelt(jump=1), steps([0, 3], 20).round(), {"pen": 2}, {"sigma": 1}),
+        (Pelt(jump=1), steps([0, 1e9, 0, 3], 12), {"pen": 8}, {"sigma": 1}),
+        (Pelt(min_size=4, jump=3), steps([0, 3], 30), {"pen": 8}, {"cov": AR([0.5], 1)}),
+        (Pelt(jump=1), steps([0, 2], 25, channels=2), {"pen": 12}, {}),
+        (Dynp(jump=1), steps([0, 3], 20), {"n_bkps": 2}, {"window": 5}),
+        (Dynp(jump=1), steps([0, 3], 12), {"n_bkps": 2}, {"conditioning": "path"}),
+        (rpt.Binseg(jump=1), steps([0, 3], 20), {"n_bkps": 2}, {}),
+        (rpt.Binseg(), steps([0, 3, 0], 20), {"epsilon": 70}, {"window": 5}),
+    ],
+)
+def test_compiling_changes_no_digit(detector, signal, rule, options, set_mode):
+    results = []
+    for mode in ("compiled", "uncompiled"):
+        set_mode(mode)
+        results.append(SelectiveInference(detector, **options).fit(signal).infer(**rule))
+    compiled, uncompiled = results
+    assert len(compiled.bkps) > 1
+    assert (compiled.bkps, compiled.warnings) == (uncompiled.bkps, uncompiled.warnings)
+    np.testing.assert_array_equal(compiled.log_pvalues, uncompiled.log_pvalues)
+    np.testing.assert_array_equal(np.vstack(compiled.regions), np.vstack(uncompiled.regions))
+
+
+def test_a_small_first_call_imports_no_heavy_library(tmp_path):
+    code = (
+        "import sys, ruptures_si as si; "
+        "si._runtime.compiler._LOADING = 60; "  # however slow this machine is
+        "str(si.SelectiveInference(si.Dynp(jump=1)).fit([0, 1, 0, 7, 8, 7]).infer(1)); "
+        "print({'matplotlib', 'numba', 'joblib', 'tqdm', 'statsmodels'} & set(sys.modules))"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, env=env) == "set()\n"
+
+
+def test_a_large_array_is_compiled_for_at_once(new_kernel):
+    kernel = new_kernel(add_one)
+    assert kernel(np.zeros(10), 3) == 3
+    assert not is_compiled(kernel)
+    assert kernel(np.zeros(10**5), 3) == 3
+    assert is_compiled(kernel)
+
+
+def test_many_small_calls_get_compiled(new_kernel, monkeypatch):
+    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.01)
+    kernel, values = new_kernel(add_one), np.zeros(10)
+    for _ in range(10**4):
+        kernel(values, 1)
+    assert is_compiled(kernel)
+    assert values.tolist() == [10**4] * 10
+
+
+def test_a_long_call_on_small_arrays_starts_again_compiled(new_kernel, monkeypatch):
+    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.01)
+    kernel, values = new_kernel(add_one), np.zeros(10)
+    kernel(values, 10**7)
+    assert is_compiled(kernel)
+    assert values.tolist() == [10**7] * 10
+
+
+def test_a_cached_kernel_is_loaded_once_numba_is(set_mode):
+    Pelt(jump=1).fit_predict(steps([0, 3], 30), pen=10)
+    set_mode("auto")
+    assert jit.is_on_disk(trace_back.compiled)
+    assert trace_back(np.zeros((1, 3), np.int32), 0).tolist() == [0, 2]
+    assert is_compiled(trace_back)
+
+
+def test_threads_may_share_an_output_while_a_kernel_gets_compiled(new_kernel, monkeypatch):
+    def count(totals, own):
+        for _ in range(300):
+            totals[own] += 1
+
+    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.1)
+    kernel, totals = new_kernel(count), np.zeros(4)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda own: [kernel(totals, own) for _ in range(2000)], range(4)))
+    assert totals.tolist() == [600_000] * 4
+
+
+def test_undefined_arithmetic_gives_what_it_gives_compiled(new_kernel):
+    def undefined(zero, count):
+        return 1 / zero, math.log(zero), math.sqrt(zero - 1), math.exp(zero + 1e3), 1 / count
+
+    kernel = new_kernel(undefined)
+    np.testing.assert_array_equal(kernel(0.0, 1), [np.inf, -np.inf, np.nan, np.inf, 1])
+    assert not is_compiled(kernel)
+    np.testing.assert_array_equal(kernel(0.0, 0), [np.inf, -np.inf, np.nan, np.inf, np.inf])
+
+
+def test_overlapping_views_are_left_to_the_compiler():
+    def copy(source, target):
+        for index in range(len(source)):
+            target[index] = source[index]
+
+    values = np.arange(4.0)
+    with pytest.raises(Abandoned):
+        Trial(lambda _: False).run(rebound(copy, {}), (values[:-1], values[1:]), {})
+    assert values.tolist() == [0, 1, 2, 3]

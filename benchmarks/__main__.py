@@ -9,16 +9,27 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from .cases import CASES, ours
 
 COLUMNS = ["case", "ruptures-si", "compared with", "its figure", "ratio", "target", "met"]
-WIDTHS = [42, 11, 15, 11, 9, 9, 3]
+WIDTHS = [46, 11, 15, 11, 9, 9, 3]
+
+
+def cold_start(python, arguments):
+    """Return the time of a whole process that finds Numba's cache empty."""
+    with tempfile.TemporaryDirectory() as folder:
+        env, start = os.environ | {"NUMBA_CACHE_DIR": folder}, time.perf_counter()
+        subprocess.run([python, *arguments], env=env, capture_output=True, check=True)
+        return time.perf_counter() - start
 
 
 @functools.cache
 def measure(python, job):
+    if arguments := json.loads(job).get("arguments"):
+        return {"seconds": min(cold_start(python, arguments) for _ in range(3))}
     with tempfile.TemporaryDirectory() as folder:
         cache = {"NUMBA_CACHE_DIR": folder} if "empty cache" in job else {}
         command = [python, Path(__file__).with_name("measure.py"), job]

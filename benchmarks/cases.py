@@ -1,5 +1,6 @@
 """What is compared with what, and the most that each ratio may be."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -25,6 +26,33 @@ def ruptures(detector, *arguments, **options):
     return job("ruptures", *arguments, detector=detector, **options)
 
 
+def process(*arguments):
+    """A whole Python process, imports included, with an empty Numba cache."""
+    return {"job": "process", "arguments": arguments}
+
+
+def first_call(inference, rule="pen=12", **signal):
+    return process(
+        "-c",
+        f"import sys; sys.path.append({str(HERE)!r}); from measure import make_signal; "
+        "import ruptures as rpt, statsmodels.datasets; from ruptures_si import *; "
+        f"print({inference}.fit(make_signal(300, 60, **{signal})).infer({rule}))",
+    )
+
+
+HERE = Path(__file__).resolve().parent
+IMPORTS = process("-c", "import ruptures, statsmodels.datasets")
+COLD_STARTS = {
+    "quickstart": process(str(HERE.parent / "examples" / "quickstart.py")),
+    "n=300, Pelt": first_call("SelectiveInference(Pelt(jump=1))"),
+    "n=300, Dynp": first_call("SelectiveInference(Dynp(jump=1))", "n_bkps=4"),
+    "n=300, Binseg": first_call("SelectiveInference(rpt.Binseg(jump=1))", "n_bkps=4"),
+    "n=300, window=30": first_call("SelectiveInference(Pelt(jump=1), window=30)"),
+    "n=300, AR(0.5)": first_call(
+        "SelectiveInference(Pelt(jump=1), cov=AR([0.5], 1))", "pen=25", ar1=0.5
+    ),
+    "n=300, 3 channels": first_call("SelectiveInference(Pelt(jump=1))", "pen=25", channels=3),
+}
 MILLION, SI4UL = ours(1e6, 1000), job("si4ul", 400, 20)
 FPOP, COUNT = job("skchange", 1e6, 1000), {"n_bkps": 99}
 AR = {"ar1": 0.5, "noise": "ar"}
@@ -37,7 +65,8 @@ CASES = [
     Case("n=1e6, L=1000", MILLION, "KernelCPD", ruptures("KernelCPD", 1e6, 1000), 0.4),
     Case("n=1e6, L=1000, memory", MILLION, target=200, unit="megabytes"),
     Case("n=1e6, Pelt alone", job("our_pelt", 1e6, 1000), "skchange FPOP", FPOP, 1.5),
-    Case("n=1e6, whole job", MILLION, "skchange FPOP", FPOP),
+    Case("n=1e6, whole job", MILLION, "skchange FPOP", FPOP, 10),
+    Case("n=1e6, checks alone", job("our_checks", 1e6, 1000), "skchange FPOP", FPOP, 1),
     Case("n=1e6, two threads", ours(1e6, 1000, n_jobs=2), "one thread", MILLION),
     Case("n=1e6, sigma estimated", ours(1e6, 1000, noise="default"), "known sigma", MILLION),
     Case("n=1e6, L=1e5", ours(1e6, 1e5), "L=1000", MILLION, 2),
@@ -53,6 +82,15 @@ CASES = [
             unit,
         )
         for name, n in (("1e6", 1e6), ("1e7", 1e7))
+        for unit in ("seconds", "megabytes")
+    ),
+    *(
+        Case(f"growth to n=1e6, {name}, {unit}", sized(1e6), "a tenth of n", sized(1e5), 14, unit)
+        for name, sized in (
+            ("one change", lambda n: ours(n, n / 2)),
+            ("L=50", lambda n: ours(n, 50)),
+            ("pen=0.5", lambda n: ours(n, 1000, rule={"pen": 0.5})),
+        )
         for unit in ("seconds", "megabytes")
     ),
     Case(
@@ -111,10 +149,12 @@ CASES = [
         1,
     ),
     Case("10,000 series of 200", BATCH, "rpt.Pelt", job("ruptures_batch", 2e6, 50), 1),
+    Case("10,000 series, over detection", BATCH, "our Pelt", job("our_pelt_batch", 2e6, 50), 17),
     Case("10,000 series, two workers", BATCH | {"n_jobs": 2}, "one worker", BATCH, 1 / 1.6),
     Case("slow: 3 channels, n=2e4, one change", ours(2e4, 1e4, channels=3)),
     Case("slow: cov='ar1', n=1e5, L=1000", ours(1e5, 1000, ar1=0.5, noise="ar1")),
     Case("slow: window=1000, n=1e5, L=1000", ours(1e5, 1000, window=1000)),
+    *(Case(f"cold start: {name}", one, "imports", IMPORTS, 3) for name, one in COLD_STARTS.items()),
     Case("first call after install", ours(400, 20, first_call="empty cache"), target=15),
     Case("first call in a later process", ours(400, 20, first_call="cached"), target=1),
 ]

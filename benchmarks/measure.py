@@ -76,6 +76,24 @@ def our_batch(signal, rule, n_jobs=None):
     return lambda: infer_many(inference, series, pen=pen, n_jobs=n_jobs)
 
 
+def our_pelt_batch(signal, rule):
+    from ruptures_si import Pelt
+
+    series, pen = _many(signal)
+    return lambda: [Pelt(jump=1).fit_predict(one, pen=pen) for one in series]
+
+
+def our_checks(signal, rule):
+    from ruptures_si._runtime.work import Work
+    from ruptures_si._signal import as_signal
+    from ruptures_si.noise._diagnostics import check_assumptions
+    from ruptures_si.noise._settle import settle_noise
+
+    signal = as_signal(signal)
+    noise = settle_noise(signal, 1, None, None, Work())
+    return lambda: check_assumptions(signal, noise, True, Work())
+
+
 def ruptures_batch(signal, rule):
     import ruptures as rpt
 
@@ -98,6 +116,12 @@ def measure(job, signal, rule=None, first_call=False, **options):
         start = time.perf_counter()
         prepare(values, rule, **options)()
         return {"seconds": time.perf_counter() - start}
+    if job.startswith("our"):  # time the speed that repeated calls reach
+        import numba  # noqa: F401
+
+        from ruptures_si._runtime import compiler
+
+        compiler.set_mode("compiled")
     run = prepare(values, rule, **options)
     baseline, times = peak_megabytes(), []
     if job != "si4ul":  # load the compiled code, and start any workers

@@ -98,11 +98,12 @@ def _lenient(name: str) -> Callable[[float], float]:
 _LENIENT_MATH = types.SimpleNamespace(
     **vars(math) | {name: _lenient(name) for name in ("sqrt", "exp", "expm1", "log", "log1p")}
 )
+_STAND_INS = {"range": _watched_range, "math": _LENIENT_MATH, "unsigned": int}
 
 
 def rebound(function: Callable[..., Any], callees: dict[str, Any]) -> Callable[..., Any]:
     """Return a copy of a function that calls `callees`, and can run in a `Trial`."""
-    names = function.__globals__ | callees | {"range": _watched_range, "math": _LENIENT_MATH}
+    names = function.__globals__ | callees | _STAND_INS
     return types.FunctionType(
         function.__code__, names, None, function.__defaults__, function.__closure__
     )

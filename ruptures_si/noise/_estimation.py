@@ -59,12 +59,11 @@ def difference_sigma(channel: Floats, ignored: Bools | None = None) -> float:
 
 
 def _root_mean_square(numbers: Floats) -> float:
-    largest = np.abs(numbers).max(initial=0)  # so that no square overflows or underflows
-    return (
-        float(largest * math.sqrt(np.square(numbers / largest).sum() / len(numbers)))
-        if largest
-        else 0.0
-    )
+    largest = max(numbers.max(initial=0), -numbers.min(initial=0))
+    if not largest:
+        return 0.0
+    scaled = numbers / largest  # so that no square overflows or underflows
+    return float(largest * math.sqrt(np.square(scaled, out=scaled).sum() / len(numbers)))
 
 
 def noisy_channels(signal: Signal) -> Bools:

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, unsigned
 from ..._runtime.compiler import leaf
 from .cells import Cells
 
@@ -37,13 +35,13 @@ START, UPPER = 3, 4
 
 @leaf
 def load(rows: Floats, row: int) -> Run:
-    at = np.uint64(row)  # spares the test for a negative index
+    at = unsigned(row)
     return Run(rows[at, 0], rows[at, 1], rows[at, 2])
 
 
 @leaf
 def store(rows: Floats, row: int, run: Run, start: float, upper: float) -> None:
-    at = np.uint64(row)
+    at = unsigned(row)
     rows[at, 0], rows[at, 1], rows[at, 2] = run.length, run.mean, run.cost
     rows[at, START], rows[at, UPPER] = start, upper
 
@@ -61,7 +59,7 @@ def admit(
     fresh = Run(0.0, 0.0, cost)
     row, lower, covered = new, -math.inf, -math.inf
     for piece in range(old, old + count):
-        run, upper = join(load(pieces, piece), cell), pieces[np.uint64(piece), UPPER]
+        run, upper = join(load(pieces, piece), cell), pieces[unsigned(piece), UPPER]
         keep_from, keep_to, lower = lower, upper, upper
         farthest = max(run.mean - keep_from, keep_to - run.mean)
         if run.cost + run.length * farthest * farthest > cost:
@@ -72,7 +70,7 @@ def admit(
         if keep_from > covered:
             store(pieces, row, fresh, start, keep_from)
             row += 1
-        store(pieces, row, run, pieces[np.uint64(piece), START], keep_to)
+        store(pieces, row, run, pieces[unsigned(piece), START], keep_to)
         row, covered = row + 1, keep_to
     if covered < math.inf:
         store(pieces, row, fresh, start, math.inf)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, unsigned
 from ..._runtime.compiler import inner, leaf
 from .cells import Cells, Sweep, may_start
 from .pieces import START, Run, join, load, store
@@ -60,8 +60,8 @@ def _sum_up(
     slope = math.sqrt(0.8 * penalty) / (math.sqrt(shortest) + math.sqrt(longest))
     length = total = squares = rise = fall = height = 0.0
     for i in range(stretch.stop - first):
-        cell = np.uint64(first + i)
-        weight = float(edges[np.uint64(first + i + 1)] - edges[cell])
+        cell = unsigned(first + i)
+        weight = float(edges[unsigned(first + i + 1)] - edges[cell])
         gap = cells.means[cell, 0] - level
         length, total, squares = length + weight, total + weight * gap, squares + weight * gap * gap
         scratch.lengths[i], scratch.sums[i], scratch.squares[i] = length, total, squares
@@ -92,7 +92,7 @@ def _serve_ends(
             best_start[i] = start if cost < best[i] else best_start[i]
             best[i] = cost if cost < best[i] else best[i]
     for i in range(size):
-        end = np.uint64(stretch.admitted + 1 + i)
+        end = unsigned(stretch.admitted + 1 + i)
         cost = best[i] + max(squares[i] - sums[i] * means[i], 0.0) + sweep.penalty
         if i >= stretch.done - stretch.admitted and cost < sweep.target[end]:
             sweep.target[end], sweep.best_start[end] = cost, int(best_start[i])
@@ -141,7 +141,7 @@ def _list_survivors(
     slope_above = slope_below = 0.0
     count, above_by, below_by = 0, last, last
     for start in range(last, first - 1, -1):
-        i = np.uint64(start - first)
+        i = unsigned(start - first)
         is_useless, until = start < last, start
         if may_start(sweep, start):
             length, total = scratch.lengths[i], scratch.sums[i]

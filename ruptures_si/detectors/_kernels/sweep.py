@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Bools, Ints, Ints32
+from ..._runtime.arrays import Bools, Ints, Ints32, unsigned
 from ..._runtime.compiler import inner, kernel
 from .cells import Cells, Search, Sweep, may_start
 from .pieces import START, Run, admit, join, load, run_of, store
@@ -74,8 +74,8 @@ def _sweep_one_channel(
         tail = join(skipped, tail) if skipped.length else tail
         best, best_start = math.inf, 0.0
         for piece in range(half, half + count):
-            cost, start = join(load(pieces, piece), tail).cost, pieces[np.uint64(piece), START]
-            sweep.alive_until[np.uint32(start)] = end
+            cost, start = join(load(pieces, piece), tail).cost, pieces[unsigned(piece), START]
+            sweep.alive_until[unsigned(start)] = end
             best_start = start if cost < best else best_start
             best = min(best, cost)
         if best + sweep.penalty < sweep.target[end]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, unsigned
 from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Cells, Sweep
 from .intervals import LOWER, UPPER
@@ -48,12 +48,12 @@ def block_of(cells: Cells, slopes: Floats, first: int, last: int) -> Block:
     lengths, costs = np.empty(size, np.float64), np.empty(size, np.float64)
     means = np.empty((channels, size), np.float64)
     for i in range(size):
-        lengths[i], costs[i] = cells.edges[np.uint64(first + i + 1)] - cells.edges[first], 0.0
+        lengths[i], costs[i] = cells.edges[unsigned(first + i + 1)] - cells.edges[first], 0.0
     for channel in range(channels):
         length = mean = cost = 0.0
         for i in range(size):
             share = (lengths[i] - length) / lengths[i]
-            gap = cells.means[np.uint64(first + i), channel] - mean
+            gap = cells.means[unsigned(first + i), channel] - mean
             mean, cost = mean + share * gap, cost + length * share * gap * gap
             length, means[channel, i] = lengths[i], mean
             costs[i] += cost
@@ -71,13 +71,13 @@ def _least_joins(
     for channel in range(len(block.means)):
         level = outer[0, MEAN + channel]
         for i in range(count):
-            gap = block.means[channel, np.uint64(skip + i)] - level
+            gap = block.means[channel, unsigned(skip + i)] - level
             chunk.c[i] += gap * gap
     for i in range(count):
-        inside = block.lengths[np.uint64(skip + i)]
+        inside = block.lengths[unsigned(skip + i)]
         weight = length * inside / (length + inside)
         a = before.a + weight * slope_gap * slope_gap
-        b = before.b + 2 * weight * slope_gap * (block.means[0, np.uint64(skip + i)] - mean)
+        b = before.b + 2 * weight * slope_gap * (block.means[0, unsigned(skip + i)] - mean)
         chunk.a[i], chunk.b[i], chunk.c[i] = a, b, weight * chunk.c[i]
         chunk.vertex[i] = -0.5 * b / a if a > 0 else 0.0
     for row in range(len(region)):
@@ -109,7 +109,7 @@ def cross(
         count = min(_CHUNK, block.size - skip)
         _least_joins(outer, length, block, skip, count, region, chunk)
         for i in range(count):
-            entry, end = np.uint64(skip + i), np.uint64(block.first + skip + i + 1)
+            entry, end = unsigned(skip + i), unsigned(block.first + skip + i + 1)
             if block.lengths[entry] >= expiry:
                 return
             # A far vertex cancels large terms; the bound must stay below despite their rounding.

@@ -6,9 +6,7 @@ columns A, B and C, which holds from the previous row's UPPER to its own.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, unsigned
 from ..._runtime.compiler import leaf
 from .lines import A, B, C, cost_of
 from .quadratic import Quadratic, dips, minus, plus, sign_changes
@@ -26,14 +24,14 @@ class Span(NamedTuple):
 
 @leaf
 def put(pool: Floats, row: int, cost: Quadratic, upper: float, marked: float, cut: float) -> None:
-    at = np.uint64(row)
+    at = unsigned(row)
     pool[at, A], pool[at, B], pool[at, C] = cost.a, cost.b, cost.c
     pool[at, UPPER], pool[at, MARKED], pool[at, LAST_CUT] = upper, marked, cut
 
 
 @leaf
 def _upper(pool: Floats, row: int) -> float:
-    return pool[np.uint64(row), UPPER]
+    return pool[unsigned(row), UPPER]
 
 
 @leaf
@@ -87,7 +85,7 @@ def merge(
             row, written, lower = row + 1, winner, end
         theirs, ours = theirs + (their_upper == upper), ours + (our_upper == upper)
     for piece in range(row - current.stop):
-        old, new = np.uint64(current.stop + piece), np.uint64(current.first + piece)
+        old, new = unsigned(current.stop + piece), unsigned(current.first + piece)
         for column in range(PIECE_WIDTH):
             pool[new, column] = pool[old, column]
     return Span(current.first, current.first + row - current.stop)

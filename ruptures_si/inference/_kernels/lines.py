@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import inner, kernel, leaf
 from ...detectors._kernels.sweep import Cells
 from .quadratic import Quadratic
@@ -60,7 +60,7 @@ def clear(segments: Floats, row: int) -> None:
 
 @leaf
 def cost_of(rows: Floats, row: int) -> Quadratic:
-    at = np.uint64(row)  # spares the test for a negative index
+    at = unsigned(row)
     return Quadratic(rows[at, A], rows[at, B], rows[at, C])
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.arrays import Bools, Floats, Ints, unsigned
 from ..._runtime.compiler import inner, leaf
 from ...detectors._kernels.sweep import Cells, Search, Sweep, may_start, run_sweep
 from .crossing import block_of, cross, new_chunk
@@ -34,12 +34,12 @@ def _corners(edges: Ints, sums: Floats, first: int, last: int, sign: float, hull
     slope = (sums[last] - sums[first]) / (edges[last] - edges[first])
     rising, highest, top = 0, -math.inf, first
     for position in range(first, last + 1):
-        height = sign * (sums[np.uint64(position)] - slope * edges[np.uint64(position)])
+        height = sign * (sums[unsigned(position)] - slope * edges[unsigned(position)])
         if height > highest:
             hull[rising], rising, highest, top = position, rising + 1, height, position
     falling, highest = len(hull), -math.inf
     for position in range(last, top, -1):
-        height = sign * (sums[np.uint64(position)] - slope * edges[np.uint64(position)])
+        height = sign * (sums[unsigned(position)] - slope * edges[unsigned(position)])
         if height > highest:
             hull[falling - 1], falling, highest = position, falling - 1, height
     count = 0

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from .cases import CASES, ours
+from .cases import TABLES, ours, simultaneous
 
 COLUMNS = ["case", "ruptures-si", "compared with", "its figure", "ratio", "target", "met"]
 WIDTHS = [46, 11, 15, 11, 9, 9, 3]
@@ -74,21 +74,23 @@ def compare(case, si4ul):
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", default="", help="run the cases whose name holds this text")
+    parser.add_argument("--only", default="", help="run the tables or cases that hold this text")
     parser.add_argument("--si4ul", metavar="PYTHON", help="the Python of an environment with si4ul")
-    parser.add_argument("--csv", type=Path, help="also write the table to this file")
+    parser.add_argument("--out", type=Path, help="also write the tables to this folder")
     arguments = parser.parse_args()
     measure(sys.executable, json.dumps(ours(400, 20)))  # compile, so that no memory figure has it
     measure(sys.executable, json.dumps(ours(400, 20, detector="Binseg")))
-    rows = [COLUMNS]
+    measure(sys.executable, json.dumps(simultaneous(400, 20)))
     print(*map(str.ljust, COLUMNS, WIDTHS))
-    for case in CASES:
-        if arguments.only in case.name:
-            rows.append(compare(case, arguments.si4ul))
-            print(*map(str.ljust, rows[-1], WIDTHS), flush=True)
-    if arguments.csv:
-        with arguments.csv.open("w", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows(rows)
+    for table, cases in TABLES.items():
+        rows = []
+        for case in cases:
+            if arguments.only in f"{table} {case.name}":
+                rows.append(compare(case, arguments.si4ul))
+                print(*map(str.ljust, rows[-1], WIDTHS), flush=True)
+        if arguments.out and rows:
+            with (arguments.out / f"speed_{table}.csv").open("w", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
 
 
 main()

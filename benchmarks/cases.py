@@ -41,6 +41,7 @@ def first_call(inference, rule="pen=12", **signal):
 
 
 HERE = Path(__file__).resolve().parent
+KINDS = ("level", "variance", "distribution", "trend", "regression", "ar")
 IMPORTS = process("-c", "import ruptures, statsmodels.datasets")
 COLD_STARTS = {
     "quickstart": process(str(HERE.parent / "examples" / "quickstart.py")),
@@ -52,13 +53,71 @@ COLD_STARTS = {
         "SelectiveInference(Pelt(jump=1), cov=AR([0.5], 1))", "pen=25", ar1=0.5
     ),
     "n=300, 3 channels": first_call("SelectiveInference(Pelt(jump=1))", "pen=25", channels=3),
+    **{
+        f"n=300, simultaneous, {change}": first_call(
+            f"SimultaneousInference(change={change!r})", "", channels=1 + (change == "regression")
+        )
+        for change in KINDS
+    },
 }
 MILLION, SI4UL = ours(1e6, 1000), job("si4ul", 400, 20)
 FPOP, COUNT = job("skchange", 1e6, 1000), {"n_bkps": 99}
 AR = {"ar1": 0.5, "noise": "ar"}
 BATCH = job("our_batch", 2e6, 50)
 
-CASES = [
+
+def simultaneous(n, length=1000, tails=None, **options):
+    described = job("our_simultaneous", n, length, **options)
+    described["signal"]["tails"] = tails
+    return described
+
+
+def kind(change, n, length):
+    """`length` is that of a segment; there is always at least one change."""
+    return job("our_kind", n, n, scale=0, change=change) | {"length": int(length)}
+
+
+SHORT_BATCH = job("our_batch", 4e5, 50, test="SimultaneousInference")
+SHORT_DETECTION = job("our_pelt_batch", 4e5, 50)
+TEST_AFTER_RBF = job("our_test_after_rbf", 12_000, 1000, rule={"pen": 10})
+RBF = job("rbf", 12_000, 1000, rule={"pen": 10})
+
+SIMULTANEOUS = [
+    Case("n=1e6, sigma=1", simultaneous(1e6, sigma=1), "skchange FPOP", FPOP, 3),
+    Case("n=1e6, default noise", simultaneous(1e6), "skchange FPOP", FPOP, 10),
+    Case("n=1e6, own, AR(0.5)", simultaneous(1e6, own=True, ar1=0.5), "skchange FPOP", FPOP, 15),
+    Case("n=1e6, own, t(3)", simultaneous(1e6, own=True, tails=3), "skchange FPOP", FPOP, 15),
+    Case("n=1e6, memory", simultaneous(1e6), unit="megabytes"),
+    Case("n=1e6, two threads", simultaneous(1e6, n_jobs=2), "one thread", simultaneous(1e6)),
+    Case("n=12,000, after rbf", TEST_AFTER_RBF, "its detection", RBF, 1),
+    Case("2,000 series of 200, sigma=1", SHORT_BATCH, "our Pelt", SHORT_DETECTION),
+    Case("2,000 series of 200", SHORT_BATCH | {"sigma": None}, "our Pelt", SHORT_DETECTION),
+    Case(
+        "growth to n=1e6, pen=2",
+        simultaneous(1e6, rule={"pen": 2}),
+        "a tenth of n",
+        simultaneous(1e5, rule={"pen": 2}),
+        14,
+    ),
+    *(
+        Case(
+            f"growth to n=5e5, {change}, {name}{', memory' * (unit == 'megabytes')}",
+            kind(change, 5e5, length),
+            "a tenth of n",
+            kind(change, 5e4, length),
+            14,
+            unit,
+        )
+        for change in KINDS
+        for name, length, unit in (
+            ("one change", 1e9, "seconds"),
+            ("L=500", 500, "seconds"),
+            ("L=500", 500, "megabytes"),
+        )
+    ),
+]
+
+CONDITIONAL = [
     Case("n=400, L=20", ours(400, 20), "si4ul", SI4UL, 1 / 5000),
     Case("n=400, L=20, dense cov", ours(400, 20, ar1=0.5, noise="dense"), "si4ul", SI4UL, 1 / 100),
     Case("n=1e5, L=1000", ours(1e5, 1000), "KernelCPD", ruptures("KernelCPD", 1e5, 1000), 1),
@@ -154,7 +213,12 @@ CASES = [
     Case("slow: 3 channels, n=2e4, one change", ours(2e4, 1e4, channels=3)),
     Case("slow: cov='ar1', n=1e5, L=1000", ours(1e5, 1000, ar1=0.5, noise="ar1")),
     Case("slow: window=1000, n=1e5, L=1000", ours(1e5, 1000, window=1000)),
-    *(Case(f"cold start: {name}", one, "imports", IMPORTS, 3) for name, one in COLD_STARTS.items()),
-    Case("first call after install", ours(400, 20, first_call="empty cache"), target=15),
-    Case("first call in a later process", ours(400, 20, first_call="cached"), target=1),
 ]
+
+FIRST_CALLS = [
+    *(Case(name, one, "imports", IMPORTS, 3) for name, one in COLD_STARTS.items()),
+    Case("n=400, less imports, empty cache", ours(400, 20, first_call="empty cache"), target=15),
+    Case("n=400, less imports, full cache", ours(400, 20, first_call="cached"), target=1),
+]
+
+TABLES = {"simultaneous": SIMULTANEOUS, "conditional": CONDITIONAL, "first_call": FIRST_CALLS}

@@ -12,9 +12,10 @@ import time
 import numpy as np
 
 
-def make_signal(n, length, scale=1.0, channels=1, ar1=0.0, seed=0):
+def make_signal(n, length, scale=1.0, channels=1, ar1=0.0, seed=0, tails=None):
     mean = scale * np.repeat(np.resize([0.0, 2, -1, 3, -2], -(-n // length)), length)[:n]
-    noise = np.random.default_rng(seed).normal(size=(n, channels))
+    rng, shape = np.random.default_rng(seed), (n, channels)
+    noise = rng.normal(size=shape) if tails is None else rng.standard_t(tails, shape)
     if ar1:
         from scipy.signal import lfilter
 
@@ -39,6 +40,49 @@ def ours(signal, rule, detector=None, noise="white", **options):
         return lambda: SelectiveInference(algo, **options).infer(**rule, bkps=bkps)
     search = Pelt if "pen" in rule else Dynp
     return lambda: SelectiveInference(search(jump=1).fit(signal), **options).infer(**rule)
+
+
+def _with_change(noise, change, count):
+    """Return a signal with `count` changes of a kind, evenly spaced."""
+    from scipy.signal import lfilter
+
+    on, x = np.arange(len(noise)) * (count + 1) // len(noise) % 2, noise[::-1]
+    if change == "regression":
+        return np.column_stack([(1 + on) * x + noise, x, np.ones(len(x))])
+    if change == "ar":
+        return np.where(on, lfilter([1], [1, -0.7], noise), noise)
+    if change == "trend":
+        return noise + 0.05 * np.cumsum(on - 0.5)
+    return noise + 2 * on if change == "level" else noise * (1 + on)
+
+
+def our_simultaneous(signal, rule, own=False, **options):
+    from ruptures_si import Pelt, SimultaneousInference
+
+    if own:
+        return lambda: SimultaneousInference(**options).fit(signal).infer()
+    return lambda: SimultaneousInference(Pelt(jump=1).fit(signal), **options).infer(**rule)
+
+
+def our_kind(signal, rule, change, length):
+    signal = _with_change(signal, change, max(len(signal) // length - 1, 1))
+    return our_simultaneous(signal, rule, own=True, change=change)
+
+
+def our_test_after_rbf(signal, rule):
+    import ruptures as rpt
+
+    from ruptures_si import SimultaneousInference
+
+    algo = rpt.KernelCPD("rbf").fit(signal)
+    bkps = algo.predict(**rule)
+    return lambda: SimultaneousInference(algo).infer(bkps=bkps)
+
+
+def rbf(signal, rule):
+    import ruptures as rpt
+
+    return lambda: rpt.KernelCPD("rbf").fit_predict(signal, **rule)
 
 
 def our_pelt(signal, rule):
@@ -69,10 +113,11 @@ def _many(signal):
     return list(signal.reshape(-1, 200)), 2 * math.log(200)
 
 
-def our_batch(signal, rule, n_jobs=None):
-    from ruptures_si import Pelt, SelectiveInference, infer_many
+def our_batch(signal, rule, n_jobs=None, test="SelectiveInference", sigma=1):
+    import ruptures_si
+    from ruptures_si import Pelt, infer_many
 
-    (series, pen), inference = _many(signal), SelectiveInference(Pelt(jump=1), sigma=1)
+    (series, pen), inference = _many(signal), getattr(ruptures_si, test)(Pelt(jump=1), sigma=sigma)
     return lambda: infer_many(inference, series, pen=pen, n_jobs=n_jobs)
 
 

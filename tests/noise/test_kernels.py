@@ -9,7 +9,7 @@ from ruptures_si.noise._diagnostics._kernels.cosines import best_cosines
 from ruptures_si.noise._diagnostics._kernels.spread import scatter_of_sizes
 from ruptures_si.noise._diagnostics._kernels.stairs import fit_slope, stairs_of
 from ruptures_si.noise._diagnostics.shape import _correlations
-from ruptures_si.noise._estimation import _median
+from ruptures_si.noise._estimation import median
 
 from ..helpers import steps
 
@@ -67,4 +67,4 @@ def test_correlations_are_those_of_statsmodels(n):
 def test_the_median_is_exact_even_if_a_sample_misleads(n):
     noise = steps([0], n)
     for numbers in (noise, noise.round(), np.sort(noise), noise + 9 * (np.arange(n) % 13 == 0)):
-        assert _median(numbers) == np.median(numbers)
+        assert median(numbers) == np.median(numbers)

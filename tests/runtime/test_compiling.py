@@ -7,15 +7,17 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 import ruptures as rpt
 
-from ruptures_si import AR, Dynp, Pelt, SelectiveInference
+from ruptures_si import AR, Dynp, Pelt, SelectiveInference, SimultaneousInference
 from ruptures_si._runtime import compiler, jit
 from ruptures_si._runtime.uncompiled import Abandoned, Trial, rebound
 from ruptures_si.detectors._kernels.sweep import trace_back
 
 from ..helpers import any_noise, steps
+from ..simultaneous.test_kinds import EXAMPLES, example
 
 
 @pytest.fixture
@@ -72,11 +74,27 @@ def test_compiling_changes_no_digit(detector, signal, rule, options, set_mode):
     np.testing.assert_array_equal(np.vstack(compiled.regions), np.vstack(uncompiled.regions))
 
 
+@any_noise
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("change", "options"), [*((kind, {}) for kind in EXAMPLES), ("level", {"sigma": 1})]
+)
+def test_compiling_changes_no_digit_of_the_simultaneous_test(change, options, seed, set_mode):
+    inference, tables = SimultaneousInference(change=change, **options), []
+    for mode in ("compiled", "uncompiled"):
+        set_mode(mode)
+        tables.append(
+            inference.fit(example(change, seed)).infer(bkps=[9, 150, 280, 300]).to_frame()
+        )
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
+
+
 def test_a_small_first_call_imports_no_heavy_library(tmp_path):
     code = (
         "import sys, ruptures_si as si; "
         "si._runtime.compiler._LOADING = 60; "  # however slow this machine is
         "str(si.SelectiveInference(si.Dynp(jump=1)).fit([0, 1, 0, 7, 8, 7]).infer(1)); "
+        "str(si.SimultaneousInference().fit([0, 1] * 9 + [7, 8] * 9).infer()); "
         "print({'matplotlib', 'numba', 'joblib', 'tqdm', 'statsmodels'} & set(sys.modules))"
     )
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -94,7 +94,7 @@ def test_a_breakpoint_is_confirmed_although_the_other_edge_of_its_bump_is_not_li
 def test_the_series_pvalue_sees_a_change_that_the_detector_missed():
     result = SimultaneousInference(Pelt().fit(BASE)).infer(pen=1e9)
     assert (result.bkps, result.conf_int().shape, result.windows.shape) == ([100], (0, 2), (0, 2))
-    assert result.series_pvalue < 1e-10
+    assert result.series_pvalue == own(BASE).pvalues[0] < 1e-6
     assert own(steps([0], 100)).series_pvalue > 0.05
 
 

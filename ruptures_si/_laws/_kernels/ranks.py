@@ -46,7 +46,9 @@ def rank_z(values: Floats, order: Ints, cut: int, power: int) -> float:
             if further > 2 * wanted - first:  # a large tie keeps its own score
                 break
             stop = further
-        scores[groups], counts[groups] = ((first + stop) / (2 * size)) ** power, stop - first
+        scores[groups], counts[groups] = 1.0, stop - first
+        for _ in range(power):
+            scores[groups] *= (first + stop) / (2 * size)
         after = 0
         for place in range(first, stop):
             after += order[place] >= cut

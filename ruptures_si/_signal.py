@@ -15,7 +15,8 @@ from .exceptions import AssumptionWarning
 
 _NOT_NUMBERS = {
     "c": "complex numbers; take the real part, or pass both parts as two channels",
-    "M": "dates; move them to the index of a pandas object, where they label the breakpoints",
+    "M": "dates; move them to the index of a pandas object, where they label the breakpoints, "
+    "or as a regressor convert them to numbers",
     "m": "durations; convert them to numbers, such as seconds",
     "S": "text; drop it or convert it to numbers",
     "U": "text; drop it or convert it to numbers",

@@ -20,6 +20,7 @@ LAYERS = [
     "_pipeline",
     "noise",
     "result",
+    "_verbs",
     "inference",
     "simultaneous",
     "batch",

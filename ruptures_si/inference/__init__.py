@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ruptures.base import BaseEstimator
-
 from .. import _checks
-from .._laws.correction import check_correction
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, as_signal, check_nan_policy, check_time_order, with_gaps_noted
+from .._signal import Signal, check_time_order, with_gaps_noted
+from .._verbs import Verbs
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..noise._covariance import Noise, NoNoise, required
@@ -27,7 +25,7 @@ from ._selection import Selector, choose_selector
 __all__ = ["SelectiveInference"]
 
 
-class SelectiveInference(BaseEstimator):
+class SelectiveInference(Verbs):
     """Valid p-values for the breakpoints that an estimator detects.
 
     For each breakpoint, the null hypothesis is that the true mean of the samples after it
@@ -92,8 +90,6 @@ class SelectiveInference(BaseEstimator):
     ([28, 100], '7.069e-17')
     """
 
-    nan_policy = "raise"  # for objects that were pickled without it
-
     def __init__(
         self,
         estimator: Any,
@@ -124,24 +120,8 @@ class SelectiveInference(BaseEstimator):
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
         self.progress = progress
-        self._signal: Signal | None = None
+        self._signal = None
         self._check_arguments()
-
-    def fit(self, signal: Any) -> "SelectiveInference":
-        """Set the signal. This is not needed when the estimator is already fitted.
-
-        Parameters
-        ----------
-        signal : array_like, Series or DataFrame
-            Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
-            breakpoints in the result.
-
-        Returns
-        -------
-        self
-        """
-        self._signal = as_signal(signal, nan_policy=self.nan_policy)
-        return self
 
     def infer(
         self,
@@ -183,25 +163,6 @@ class SelectiveInference(BaseEstimator):
         for note in notes:
             _checks.warn(note)
         return self._results([record], together=False)[0]
-
-    def predict(
-        self,
-        n_bkps: int | None = None,
-        pen: float | str | None = None,
-        epsilon: float | None = None,
-    ) -> list[int]:
-        """Return the significant breakpoints, followed by the signal's length; see `infer`."""
-        return self.infer(n_bkps, pen, epsilon).significant_bkps
-
-    def fit_predict(
-        self,
-        signal: Any,
-        n_bkps: int | None = None,
-        pen: float | str | None = None,
-        epsilon: float | None = None,
-    ) -> list[int]:
-        """Call `fit`, then `predict`."""
-        return self.fit(signal).predict(n_bkps, pen, epsilon)
 
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
@@ -265,13 +226,9 @@ class SelectiveInference(BaseEstimator):
     def _check_arguments(self) -> None:
         check_estimator(self.estimator)
         check_noise_arguments(self.sigma, self.cov, self.channel_corr)
-        check_correction(self.correction)
-        _checks.level(self.alpha)
-        check_nan_policy(self.nan_policy)
+        super()._check_arguments()
         _checks.one_of("conditioning", self.conditioning, ("minimal", "path"))
         _checks.one_of("method", self.method, ("auto", "exact", "grid"))
-        _checks.one_of("progress", self.progress, (None, True, False))
-        _checks.check_n_jobs(self.n_jobs)
         if self.window is not None:
             _checks.whole_number("window", self.window, 1)
         if not 1e-4 <= _checks.positive_number("grid_step", self.grid_step) <= 10:

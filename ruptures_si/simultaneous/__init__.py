@@ -6,13 +6,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from ruptures.base import BaseEstimator
 
 from .. import _checks
-from .._laws.correction import check_correction
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, as_signal, check_nan_policy, check_time_order, with_gaps_noted
+from .._signal import Signal, check_time_order, with_gaps_noted
+from .._verbs import Verbs
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult
@@ -31,7 +30,7 @@ __all__ = ["SimultaneousInference"]
 _DEFAULT_ORDER = 4  # of ruptures' CostAR
 
 
-class SimultaneousInference(BaseEstimator):
+class SimultaneousInference(Verbs):
     """Familywise p-values for breakpoints from any detector, tuned in any way, or from none.
 
     Each breakpoint gets a window, and its null hypothesis is that nothing changes inside. One
@@ -103,24 +102,8 @@ class SimultaneousInference(BaseEstimator):
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
         self.progress = progress
-        self._signal: Signal | None = None
+        self._signal = None
         self._check_arguments()
-
-    def fit(self, signal: Any) -> "SimultaneousInference":
-        """Set the signal. This is not needed when the estimator is already fitted.
-
-        Parameters
-        ----------
-        signal : array_like, Series or DataFrame
-            Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
-            breakpoints in the result.
-
-        Returns
-        -------
-        self
-        """
-        self._signal = as_signal(signal, nan_policy=self.nan_policy)
-        return self
 
     def infer(
         self,
@@ -157,25 +140,6 @@ class SimultaneousInference(BaseEstimator):
         for note in notes:
             _checks.warn(note)
         return self._results([record], together=False)[0]
-
-    def predict(
-        self,
-        n_bkps: int | None = None,
-        pen: float | str | None = None,
-        epsilon: float | None = None,
-    ) -> list[int]:
-        """Return the significant breakpoints, followed by the signal's length; see `infer`."""
-        return self.infer(n_bkps, pen, epsilon).significant_bkps
-
-    def fit_predict(
-        self,
-        signal: Any,
-        n_bkps: int | None = None,
-        pen: float | str | None = None,
-        epsilon: float | None = None,
-    ) -> list[int]:
-        """Call `fit`, then `predict`."""
-        return self.fit(signal).predict(n_bkps, pen, epsilon)
 
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
@@ -225,11 +189,7 @@ class SimultaneousInference(BaseEstimator):
             check_estimator(self.estimator)
         _checks.one_of("change", self.change, (None, *KINDS))
         _noise.check_arguments(self.sigma, self.cov)
-        _checks.level(self.alpha)
-        check_correction(self.correction)
-        check_nan_policy(self.nan_policy)
-        _checks.one_of("progress", self.progress, (None, True, False))
-        _checks.check_n_jobs(self.n_jobs)
+        super()._check_arguments()
 
 
 def _signal_of(pipeline: Pipeline | None, signal: Signal | None, has_regressors: bool) -> Signal:

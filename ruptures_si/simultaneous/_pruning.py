@@ -44,6 +44,10 @@ class Pruning:
         windows = triples_of(self.cuts[self.alive], self._evidence.n_samples)[:, ::2]
         found = self._locate(windows)
         places, (first, last) = _best(found), self._own_stretches(_best(found))
+        # Outside the window that was tested, the best place is that of a change nobody listed.
+        start, _, stop = self.triples[self.alive].T
+        outside = (places <= start) | (places >= stop)
+        first, last = np.where(outside, [start, stop], [first, last])
         for row in np.flatnonzero((places <= first) | (places >= last)):
             found[row] = self._evidence.location(int(first[row]), int(last[row]))
         return found

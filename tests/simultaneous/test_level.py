@@ -91,6 +91,13 @@ def test_a_breakpoint_is_confirmed_although_the_other_edge_of_its_bump_is_not_li
     assert at([500, 1025], signal).reject.tolist() == [True]
 
 
+def test_the_place_lies_in_the_window_that_was_tested():
+    signal = np.repeat([0, 3, -3, 3, -3, 0], [100, 30, 30, 300, 300, 100]) + steps([0], 860)
+    result = at([100, 860], signal)
+    assert result.windows[0, 1] < 200
+    assert result.location_int()[0] == pytest.approx([100, 100], abs=2)
+
+
 def test_the_series_pvalue_sees_a_change_that_the_detector_missed():
     result = SimultaneousInference(Pelt().fit(BASE)).infer(pen=1e9)
     assert (result.bkps, result.conf_int().shape, result.windows.shape) == ([100], (0, 2), (0, 2))

@@ -1,0 +1,70 @@
+"""The verbs and the arguments that both tests share."""
+
+from abc import abstractmethod
+from typing import Any, TypeVar
+
+from ruptures.base import BaseEstimator
+
+from . import _checks
+from ._laws.correction import check_correction
+from ._signal import Signal, as_signal, check_nan_policy
+from .result._base import Result
+
+_Self = TypeVar("_Self", bound="Verbs")
+
+
+class Verbs(BaseEstimator):
+    alpha: float
+    correction: str | None
+    nan_policy = "raise"  # for objects that were pickled without it
+    n_jobs: int | None
+    progress: bool | None
+    _signal: Signal | None
+
+    @abstractmethod
+    def infer(
+        self, n_bkps: int | None, pen: float | str | None, epsilon: float | None
+    ) -> Result[Any]:
+        """Test the breakpoints."""
+
+    def fit(self: _Self, signal: Any) -> _Self:
+        """Set the signal. This is not needed when the estimator is already fitted.
+
+        Parameters
+        ----------
+        signal : array_like, Series or DataFrame
+            Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
+            breakpoints in the result.
+
+        Returns
+        -------
+        self
+        """
+        self._signal = as_signal(signal, nan_policy=self.nan_policy)
+        return self
+
+    def predict(
+        self,
+        n_bkps: int | None = None,
+        pen: float | str | None = None,
+        epsilon: float | None = None,
+    ) -> list[int]:
+        """Return the significant breakpoints, followed by the signal's length; see `infer`."""
+        return self.infer(n_bkps, pen, epsilon).significant_bkps
+
+    def fit_predict(
+        self,
+        signal: Any,
+        n_bkps: int | None = None,
+        pen: float | str | None = None,
+        epsilon: float | None = None,
+    ) -> list[int]:
+        """Call `fit`, then `predict`."""
+        return self.fit(signal).predict(n_bkps, pen, epsilon)
+
+    def _check_arguments(self) -> None:
+        check_correction(self.correction)
+        _checks.level(self.alpha)
+        check_nan_policy(self.nan_policy)
+        _checks.one_of("progress", self.progress, (None, True, False))
+        _checks.check_n_jobs(self.n_jobs)

@@ -148,7 +148,7 @@ class SimultaneousInference(Verbs):
         pipeline = (
             None if self.estimator is None else Pipeline(self.estimator, signal, self.nan_policy)
         )
-        change = self.change or (pipeline.change if pipeline else "level")
+        change = str(self.change or (pipeline.change if pipeline else "level"))
         kind, alpha = KINDS[change], float(self.alpha)
         signal = _signal_of(pipeline, signal, kind.has_regressors)
         assumed = _noise.Assumptions(self.sigma, self.cov, work)
@@ -229,6 +229,7 @@ def _local_tests(
             f"sigma and a Gaussian cov fix the noise, which change={change!r} is to test; leave "
             "them out, pass cov='white' for independent samples, or pass change='level'"
         )
-    gaussian = partial(assumed.fit, bkps=bkps) if assumed.is_gaussian else None
+    has_noise = (signal.values != signal.values[0]).any()
+    gaussian = partial(assumed.fit, bkps=bkps) if assumed.is_gaussian and has_noise else None
     order = (pipeline and pipeline.ar_order) or _DEFAULT_ORDER
     return KINDS[change].build(Request(signal, assumed.white, gaussian, order))

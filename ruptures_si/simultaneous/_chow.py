@@ -157,11 +157,14 @@ class Chow(LocalTest):
         weights = self._weights[first:stop]
         residuals = self._residuals(first, stop, self._bases(first, stop)[1])
         level = self._lines.cleaned[(first + stop) // 2] + median(self._shrinkage[first:stop])
-        fitted = self._weighted(self._response, first, stop) - residuals + level * weights
+        fitted = self._weighted(self._response, first, stop) - residuals
         unclipped = float(np.mean(np.abs(residuals) <= CLIP))
-        pulls = self._design.pulls(first, stop, weights, combinations)
-        for row in np.flatnonzero(np.isfinite(pulls[:, 0])):
-            found[0, row] = pulls[row] @ fitted
+        with np.errstate(over="ignore", invalid="ignore"):  # a coefficient may not fit a float
+            pulls = self._design.pulls(first, stop, weights / weights.max(), combinations)
+            pulls /= weights.max()
+            estimates = pulls @ fitted + level * self._design.share_of_level(combinations)
+        for row in np.flatnonzero(np.isfinite(estimates)):
+            found[0, row] = estimates[row]
             size = np.hypot.reduce(np.abs(pulls[row]))
             vector = pulls[row][:, None] / (size or 1)
             if self._gaussian is not None:

@@ -120,7 +120,8 @@ class Evidence:
 def _largest_eigenvalue(scores: Floats, n_independent: float) -> float:
     """Return that of the correlation matrix, less what sampling alone adds to a spike."""
     centred = scores - scores.mean(axis=0)
-    centred /= np.maximum(np.sqrt(np.square(centred).sum(axis=0)), 1e-300)
+    centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)  # or its squares might underflow
+    centred /= np.maximum(np.sqrt(np.square(centred).sum(axis=0)), 1)
     found, ratio = np.linalg.eigvalsh(centred.T @ centred)[-1], scores.shape[1] / n_independent
     middle = (found + 1 - ratio) / 2
     spike = middle + math.sqrt(max(middle**2 - found, 0))

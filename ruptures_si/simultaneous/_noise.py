@@ -60,9 +60,6 @@ class Assumptions:
         noise = self._settle(signal, sets_penalty=False)
         if bkps is not None:
             noise = given_segments(noise, signal, bkps)
-        if isinstance(noise, NoNoise) and (signal.values == signal.values[0]).all():
-            noise = settle_noise(signal, 1.0, None, None, self._work)  # nothing will be tested
-            return required(noise)
         self._fitted = signal, required(noise)
         return self._fitted[1]
 

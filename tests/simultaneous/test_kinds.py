@@ -105,6 +105,20 @@ def test_regimes_that_alternate_are_found_although_no_single_split_shows_them():
     assert own(signal, change="ar").bkps == pytest.approx(bkps, abs=60)
 
 
+def test_a_line_without_noise_has_no_sigma_to_estimate():
+    with pytest.raises(ValueError, match="pass sigma"):
+        own(TIME, change="trend", sigma="diff")
+    assert own(0 * TIME, change="trend", sigma="diff").series_pvalue == 1
+
+
+def test_a_run_of_fill_values_has_its_value_and_no_slope():
+    signal = np.append(np.full(100, 9.97e36), steps([0], 100))
+    row = at([100, 200], signal, change="trend").to_frame().iloc[0]
+    assert (row["value_before"], row["slope_before"]) == pytest.approx(
+        (9.97e36, 0), abs=1e-6, rel=1e-9
+    )
+
+
 def test_only_the_spread_counts_as_variance():
     signal = steps([0, 10, 10, -20], 100) * 1.0
     signal[200:] += 2 * steps([0], 200, seed=1)

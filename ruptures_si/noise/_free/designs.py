@@ -13,7 +13,8 @@ class Design:
     def __init__(self, regressors: Floats) -> None:
         self.raw = regressors
         constant = (regressors == regressors[0]).all(axis=0)
-        self.has_level = bool((constant & (regressors[0] != 0)).any())
+        levels = np.flatnonzero(constant & (regressors[0] != 0))
+        self.has_level, self._level = len(levels) > 0, int(levels[0]) if len(levels) else -1
         self._varies = ~constant
         self._columns = _unit_columns(self._centred(regressors))
         ones = np.ones((len(regressors), 0 if self.has_level else 1))
@@ -30,14 +31,14 @@ class Design:
     def pulls(self, first: int, stop: int, weights: Floats, combinations: Floats) -> Floats:
         """Return the rows that take a weighted response to combinations of the coefficients.
 
-        A row is NaN if collinear regressors leave its combination open.
+        The weights are at most 1. A row is NaN if collinear regressors leave its combination open.
         """
         rows = self.raw[first:stop]
         if not self.has_level:
             rows = np.column_stack([rows, np.ones(len(rows))])
             combinations = np.column_stack([combinations, np.zeros(len(combinations))])
         # Centre by subtracting multiples of the constant column, from the combinations too.
-        level = int(np.argmax(~self._varies & (self.raw[0] != 0))) if self.has_level else -1
+        level = self._level
         offsets = rows[len(rows) // 2] / rows[0, level]
         offsets[level] = 0
         columns = (rows - np.outer(rows[:, level], offsets)) * weights[:, None]
@@ -51,6 +52,12 @@ class Design:
             axis=1
         )
         return np.where(is_open[:, None], np.nan, (known / strengths[kept]) @ basis[:, kept].T)
+
+    def share_of_level(self, combinations: Floats) -> Floats:
+        """Return how far each combination moves when 1 is added to the response."""
+        if not self.has_level:
+            return np.zeros(len(combinations))
+        return combinations[:, self._level] / self.raw[0, self._level]
 
     def _centred(self, rows: Floats) -> Floats:
         """An offset changes no fit that has a level, and would take the digits of a timestamp."""

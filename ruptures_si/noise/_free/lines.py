@@ -83,7 +83,7 @@ class Lines:
         A segment is the triangle of its QR decomposition, whose last entry is its residual norm.
         """
         regressors = self._design.with_level * (self._scales.min() / self._scales)[:, None]
-        response = standardised(self.cleaned - median(self.cleaned), self._scales, 1e100)
+        response = standardised(self.cleaned - median(self.cleaned), self._scales, 1e60)
         columns = np.column_stack([regressors, response])
         triangles = _triangles(_by_block(columns, edges, columns.shape[1]))
 

@@ -16,7 +16,7 @@ def _score_some(score, make, n, seeds):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SelectiveInferenceWarning)
         warnings.filterwarnings("ignore", "New behaviour")  # of ruptures' normal cost
-        return [score(make(np.random.default_rng(seed), n)) for seed in seeds]
+        return [score(make(np.random.default_rng([1, seed]), n)) for seed in seeds]
 
 
 def scores(score, make, n, trials):

@@ -66,3 +66,12 @@ def test_intervals_cover_the_places_and_the_shifts(noise):
     places, _, shifts = (np.hstack(part) for part in zip(*found))
     assert places.mean() >= 0.95 - chance(0.95, len(places))
     assert shifts.mean() >= 0.95
+
+
+def test_an_outlier_that_the_autoregression_follows_is_no_change():
+    make = noises.arma([0.7], noises.one_gross_outlier)
+    assert_keeps_level(alarm(SimultaneousInference(change="ar")), make, 300, 100)
+
+
+def test_bursts_of_spread_are_no_change_of_level():
+    assert_keeps_level(alarm(SimultaneousInference()), noises.garch, 5000, 200)

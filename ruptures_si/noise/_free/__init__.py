@@ -24,6 +24,7 @@ from .robust import (
 USUAL_LEVEL = 0.05
 _LOUDEST = 5.0  # noise levels; one outlier must not pass for a loud stretch
 _NEARBY = 15  # samples
+_BURST = 16  # samples
 _TILTS = np.outer([1, -1], [0.05, 0.25, 0.5, 1, 1.5, 2, 3]).ravel()
 
 
@@ -35,7 +36,8 @@ class FreeNoise:
         self._pilot, self._white, n_samples = pilot, white, len(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
         self.is_mostly_tied = 2 * np.count_nonzero(pilot.residuals) <= n_samples
-        self.weights = 1 / self._scales(unit)
+        self._piece_scales = self._scales(unit)
+        self.weights = 1 / self._with_bursts(self._piece_scales)
         self._scaled = standardised(pilot.residuals, 1 / self.weights, 1e100)
         self.ranks = less_means(noise_ranks(self._scaled), pilot.edges)
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted)
@@ -78,6 +80,15 @@ class FreeNoise:
             return inflation
         side = 2 / (1 / (cut - left) + 1 / (right - cut))
         return np.maximum(inflation, np.interp(np.log(side), *self._wander))
+
+    def calmed(self, z: Floats, triples: Ints) -> Floats:
+        """Lower z as Student's t is, by how far the spread of a short side may be off in bursts."""
+        if not self._burstiness:
+            return z
+        dof = (
+            1 / (2 * self._burstiness) * np.maximum(np.diff(triples).min(axis=1) / (2 * _BURST), 1)
+        )
+        return np.sqrt(dof * np.log1p(z**2 / dof))
 
     def rank_imbalance(self, triples: Ints) -> Floats | float:
         """Return the factor by which a louder short side raises the variance of a rank sum."""
@@ -149,12 +160,16 @@ class FreeNoise:
         overall = scale_of(sizes)
         if len(pieces) == 2:
             return np.full(len(sizes), overall)
+        own = np.array([scale_of(piece) or overall for piece in segments(sizes, pieces)])
+        return per_sample(own * (1 + 1 / np.sqrt(np.diff(pieces))), pieces)
+
+    def _with_bursts(self, scales: Floats) -> Floats:
+        """A spread that changes at all is likely to have bursts too short for a piece."""
+        if self.is_mostly_tied or len(self._pilot.pieces) == 2:
+            return scales
         from scipy.ndimage import uniform_filter1d
 
-        own = np.array([scale_of(piece) or overall for piece in segments(sizes, pieces)])
-        scales = per_sample(own * (1 + 1 / np.sqrt(np.diff(pieces))), pieces)
-        # A spread that changes at all is likely to have bursts too short for a piece.
-        moves = np.diff(standardised(residuals, scales, 1e100), prepend=0)
+        moves = np.diff(standardised(self._pilot.residuals, scales, 1e100), prepend=0)
         moves[self._pilot.edges[:-1]] = 1
         squares = np.minimum(moves**2, 2 * _LOUDEST**2)
         return scales * np.sqrt(np.maximum(uniform_filter1d(squares, _NEARBY) / squares.mean(), 1))
@@ -171,6 +186,19 @@ class FreeNoise:
         variances = [dot(one, one) / len(one) for one in contrasts] / (2 * sides)
         # The clear steps soak up the slowest part, so a fall at long sides is not believed.
         return np.log(sides), np.maximum.accumulate(variances / max(ranks.var(), 1e-12))
+
+    @cached_property
+    def _burstiness(self) -> float:
+        """The relative variance of the local spread, beyond what chance gives."""
+        n_blocks, sizes = len(self.ranks) // _BURST, np.abs(self._pilot.residuals)
+        if self._white or n_blocks < 4 or self.is_mostly_tied:
+            return 0.0
+        sizes = standardised(sizes, self._piece_scales, CLIP)
+        local = sizes[: n_blocks * _BURST].reshape(n_blocks, _BURST).mean(axis=1)
+        carried = min(self.dependence.correlation**2, 0.9)  # sizes inherit about this much
+        chance = sizes.var() / _BURST * (1 + carried) / (1 - carried)
+        excess = local.var(ddof=1) - chance * (1 + 2 * math.sqrt(2 / n_blocks))
+        return float(max(excess, 0) / sizes.mean() ** 2)
 
     @cached_property
     def _rank_sums(self) -> tuple[Floats, Floats]:

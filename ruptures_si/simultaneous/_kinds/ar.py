@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._runtime.arrays import Ints
+from ..._runtime.arrays import Floats, Ints
 from ...noise._estimation import median
-from ...noise._free.robust import typical_size
+from ...noise._free.robust import standardised, typical_size
 from .._chow import Chow
 from .._local import Effect, Kind, LocalTest, Request
 
@@ -16,17 +16,22 @@ class Autoregression(Chow):
 
     def __init__(self, request: Request, channel: int) -> None:
         values, order = request.signal.channel(channel), request.order
-        # An outlier would come back as a regressor, with all the leverage.
-        centre = median(values)
-        reach = _FARTHEST * typical_size(np.abs(values - centre))
-        past = np.concatenate(
-            [np.full(order, centre), np.clip(values, centre - reach, centre + reach)]
-        )
-        lags = [past[order - lag : -lag] for lag in range(1, order + 1)]
-        regressors = np.column_stack([*lags, np.ones(len(values))])
-        super().__init__(request, channel, values, regressors, "ar")
+        self._centre = median(values)
+        past = np.concatenate([np.zeros(order), values - self._centre])
+        lags = np.column_stack([past[order - lag : -lag] for lag in range(1, order + 1)])
+        # An outlier comes back as a regressor, with all the leverage. Scaling its rows down
+        # bounds that, and keeps them on the regression if the signal did follow the outlier.
+        reach = _FARTHEST * typical_size(np.abs(past)) or 1.0
+        self._excess = np.maximum(standardised(np.abs(lags).max(axis=1), reach, 1e300), 1)
+        rows = np.column_stack([past[order:], lags]) / self._excess[:, None] + self._centre
+        regressors = np.column_stack([rows[:, 1:], np.ones(len(values))])
+        super().__init__(request, channel, rows[:, 0].copy(), regressors, "ar")
         self.roughness = 2.0  # lags are not smooth in time, but they do have long swings
         self._names = [(f"ar{lag}", self.subject) for lag in range(1, order + 1)]
+
+    def fitted(self, edges: Ints) -> Floats:
+        with np.errstate(over="ignore"):
+            return (super().fitted(edges) - self._centre) * self._excess + self._centre
 
     def effects(self, triples: Ints) -> list[Effect]:
         return self.coefficients(triples, [*self._names, ("intercept", self.subject)])

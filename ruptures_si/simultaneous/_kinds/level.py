@@ -40,7 +40,9 @@ class Level(RankTest):
         self.channel, self.subject = channel, request.signal.subject(channel)
 
     def z(self, triples: Ints) -> Floats:
-        by_rank = super().z(triples)
+        return self.noise.calmed(self._larger(super().z(triples), triples), triples)
+
+    def _larger(self, by_rank: Floats, triples: Ints) -> Floats:
         if self.noise.is_mostly_tied:
             return by_rank
         long_enough = np.diff(triples).min(axis=1) >= SHORTEST

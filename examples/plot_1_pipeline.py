@@ -1,42 +1,41 @@
 """
-One line after your pipeline
+After your existing pipeline
 ============================
 
-The Nile's yearly flow at Aswan, from 1871 to 1970, drops near the turn of the century.
-ruptures finds where. ruptures-si says whether that could be chance.
+The Nile's yearly flow at Aswan, from 1871 to 1970, drops near the turn of the century. Ask
+ruptures for three breakpoints, and it gives three. Which of them are real?
 """
 
 import matplotlib.pyplot as plt
 import ruptures as rpt
 from statsmodels.datasets import nile
 
-from ruptures_si import SelectiveInference
+from ruptures_si import SimultaneousInference
 
 data = nile.load().data
 flows = data.set_index(data["year"].astype(int))["volume"]
 
 algo = rpt.Dynp(jump=1).fit(flows.to_numpy())
-bkps = algo.predict(n_bkps=1)
+bkps = algo.predict(n_bkps=3)
 
 # %%
-# Pass the fitted estimator, and the stopping rule again, since ruptures does not remember it.
-# ``bkps`` is optional: it saves a second ``predict``, and is checked.
+# Pass the fitted estimator and its breakpoints. It does not matter how you chose the count or
+# the penalty, even by eye.
 
-result = SelectiveInference(algo).infer(n_bkps=1, bkps=bkps)
+result = SimultaneousInference(algo).infer(bkps=bkps)
 print(result)
 
 # %%
-# The header names the test and the noise level, which here is estimated. The row has the two
-# means, their difference with its interval, and the p-value before and after the correction for
-# the number of breakpoints. ``significant_bkps`` is in ruptures' format, for ``rpt.display``.
+# Each row compares the two sides of a *window*, and a small p-value says that something changes
+# inside. The p-values already allow for each other. ``significant_bkps`` is in ruptures' format.
 
 print(result.significant_bkps)
 
 # %%
-# Give ``fit`` a pandas object, and its index labels the table and the figure. Pass ``sigma`` if
-# you know the noise's standard deviation.
+# Breakpoints from anywhere else work too; the list ends with the signal's length. Give ``fit`` a
+# pandas object, and its index labels the table and the figure.
 
-result = SelectiveInference(algo, sigma=125).fit(flows).infer(n_bkps=1)
+result = SimultaneousInference().fit(flows).infer(bkps=[28, 60, 100])
 print(result.to_frame()[["label", "statistic", "ci_lower", "ci_upper", "pvalue"]])
 result.plot()
 plt.show()

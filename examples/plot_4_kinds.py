@@ -1,43 +1,59 @@
 """
-Several channels, with dates
-============================
+Variance, trend and regression
+==============================
 
-With several channels, each breakpoint gets one test, of whether any mean changes there. These
-three simulated sensors have different scales and correlated noise.
+The test looks for what your cost looked for. After ``model="clinear"`` that is a change of
+trend, so a steady slope does not count.
 """
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import ruptures as rpt
 
-from ruptures_si import Pelt, SelectiveInference
+from ruptures_si import SimultaneousInference
 
-correlation = [[1, 0.6, 0], [0.6, 1, 0], [0, 0, 1]]
-noise = np.random.default_rng(3).multivariate_normal([0, 0, 0], correlation, 240)
-sensors = pd.DataFrame(
-    [20, 55, 8] + noise * [1, 2, 0.5],
-    index=pd.date_range("2025-01-01", periods=240),
-    columns=["temperature", "humidity", "flow"],
-)
-sensors.loc["2025-03-15":, ["temperature", "humidity"]] += [1.5, -2]
-sensors.loc["2025-06-20":, "flow"] += 1.5
+rng, time = np.random.default_rng(0), np.arange(300)
+growth = 0.1 * np.minimum(time, 150) + rng.normal(size=300)
 
-result = SelectiveInference(Pelt(jump=1).fit(sensors)).infer(pen="bic")
+algo = rpt.Dynp(model="clinear", min_size=20).fit(growth)
+result = SimultaneousInference(algo).infer(bkps=algo.predict(n_bkps=2))
 print(result)
-
-# %%
-# Each channel's noise level, and their correlation, are estimated. If you know them, pass
-# ``sigma=[1, 2, 0.5]`` and ``channel_corr=correlation``.
-#
-# The test allows for the scales, but the detector's squared error does not: it listens most to
-# the loudest channel. If the scales are far apart, divide the channels by fixed numbers first.
-#
-# The shifts of the single channels describe the change; they are not tested one by one.
-
-print(result.to_frame().filter(regex="label|shift_|reject"))
 result.plot()
 plt.show()
 
 # %%
-# With ruptures' own detectors, fit ``sensors.to_numpy()``, since a DataFrame changes their cost.
-# Then ``SelectiveInference(algo).fit(sensors)`` brings the dates and names back.
+# Variance
+# --------
+# Without an estimator, name the kind. The level may shift, as it does here at 80; only the
+# spread counts, and its effect is a ratio.
+
+returns = rng.standard_t(5, 300) * np.where(time < 180, 1, 2.5) + 5 * (time >= 80)
+result = SimultaneousInference(change="variance").fit(returns).infer()
+print(result)
+result.plot()
+plt.show()
+
+# %%
+# Regression
+# ----------
+# As in ruptures, the first column is the response, and an intercept needs a column of ones.
+
+price = rng.normal(size=300)
+sales = np.where(time < 150, 1, 0.2) * price + 0.5 * rng.normal(size=300)
+table = pd.DataFrame({"sales": sales, "price": price, "one": 1})
+print(SimultaneousInference(change="regression").fit(table).infer())
+
+# %%
+# Several channels
+# ----------------
+# ``"distribution"``, the kind for ``rbf`` and custom costs, tests level, spread and correlation
+# together. The channels' scales do not matter, and the table says what changed.
+
+sensors = pd.DataFrame(rng.normal(size=(300, 3)) * [1, 100, 0.01], columns=["heat", "load", "flow"])
+sensors.loc[100:, "flow"] *= 3
+sensors.loc[200:, "heat"] += 2
+result = SimultaneousInference(change="distribution").fit(sensors).infer()
+print(result.to_frame()[["bkp", "changed", "statistic", "pvalue"]])
+result.plot()
+plt.show()

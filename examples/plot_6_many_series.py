@@ -1,18 +1,16 @@
 """
-Copy-number profiles of many samples
-====================================
+Many series
+===========
 
-:func:`~ruptures_si.infer_many` tests many series and corrects for all their tests together. Of
-these 200 simulated profiles, the first 30 gain a copy between probes 120 and 180.
+:func:`~ruptures_si.infer_many` tests many series, and corrects across them. Of these 200
+simulated copy-number profiles, the first 30 gain a copy between probes 120 and 180.
 """
-
-import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from ruptures_si import Pelt, SelectiveInference, SelectiveInferenceWarning, infer_many
+from ruptures_si import SimultaneousInference, infer_many
 
 rng = np.random.default_rng(0)
 profiles = pd.DataFrame(0.25 * rng.normal(size=(300, 200))).add_prefix("sample ")
@@ -20,18 +18,14 @@ profiles.iloc[120:180, :30] += np.log2(3 / 2)
 profiles.iloc[17, 199] = np.nan
 
 # %%
-# A low penalty finds false breakpoints too, and the test is to sort them out. ``"fdr_by"``
-# controls the false discovery rate under any dependence between the tests. Warnings and failures
-# are gathered, so there is one line for each kind.
+# A DataFrame holds one series per column; a list, a dict or a groupby work too. ``"fdr_bh"``
+# controls the share of false ones among the series that are said to change. A series that fails
+# goes to ``results.errors``, and does not stop the others.
 
-inference = SelectiveInference(Pelt(jump=1), correction="fdr_by")
-with warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always", SelectiveInferenceWarning)
-    results = infer_many(inference, profiles, pen=0.6)
-for warning in caught:
-    print(str(warning.message).partition(". The first")[0])
+inference = SimultaneousInference(correction="fdr_bh", nan_policy="omit")
+results = infer_many(inference, profiles)
 print(results)
-print(dict(results.errors))
+print(results.changed[:5])
 
 # %%
 # The table has a row per breakpoint, and each series keeps its own result.
@@ -42,13 +36,11 @@ print(table[["series", "bkp", "statistic", "pvalue_corrected", "reject"]].head()
 _, (above, below) = plt.subplots(2, figsize=(9, 6), sharex=True, layout="constrained")
 results["sample 0"].plot(above)
 above.set_xlabel("")
-for reject, marker, label in ((True, "v", "significant"), (False, "x", "not significant")):
-    rows = table[table["reject"] == reject]
-    below.scatter(
-        rows["bkp"], profiles.columns.get_indexer(rows["series"]), 16, marker=marker, label=label
-    )
+rows = table[table["reject"]]
+samples = profiles.columns.get_indexer(rows["series"])
+below.hlines(samples, rows["location_first"], rows["location_last"], color="grey")
+below.scatter(rows["bkp"], samples, 12)
 below.set(xlabel="probe", ylabel="sample")
-below.legend()
 plt.show()
 
 # %%
@@ -65,4 +57,4 @@ plt.show()
 #     if __name__ == "__main__":
 #         # Client() starts workers on this machine; pass an address to use a cluster.
 #         with Client(), joblib.parallel_config(backend="dask"):
-#             results = infer_many(inference, profiles, pen=0.6)
+#             results = infer_many(inference, profiles)

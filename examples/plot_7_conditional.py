@@ -1,9 +1,10 @@
 """
-Why a t-test misleads
-=====================
+The exact conditional test
+==========================
 
-A detector puts its breakpoint where the two sides differ most. A t-test at that place then
-finds a difference even in pure noise.
+A detector puts its breakpoint where the two sides differ most, so a t-test there finds a
+difference even in pure noise. Under Gaussian noise, `~ruptures_si.SelectiveInference` gives
+p-values that are exactly uniform instead.
 """
 
 import warnings
@@ -11,6 +12,7 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy import stats
+from statsmodels.datasets import nile
 
 from ruptures_si import AssumptionWarning, Dynp, SelectiveInference
 
@@ -53,3 +55,19 @@ print("region:", result.regions[0].round(2).tolist())
 
 result.plot_region(0)
 plt.show()
+
+# %%
+# False breakpoints cost power
+# ----------------------------
+# Pass the stopping rule again, since ruptures does not remember it. Of three breakpoints in the
+# Nile, two are false. The default test conditions on all three, which leaves it little to say.
+
+algo = Dynp(jump=1).fit(nile.load().data["volume"])
+print(SelectiveInference(algo, sigma=125).infer(n_bkps=3))
+
+# %%
+# ``window=20`` compares 20 samples on each side, and conditions only on that one breakpoint.
+# Choose before you look: the smaller of two p-values is not a p-value. :doc:`/conditional` has
+# the other options, such as correlated noise.
+
+print(SelectiveInference(algo, sigma=125, window=20).infer(n_bkps=3).pvalues)

@@ -3,13 +3,13 @@
 import ruptures as rpt
 from statsmodels.datasets import nile
 
-from ruptures_si import SelectiveInference
+from ruptures_si import SimultaneousInference
 
 data = nile.load().data
-flows = data.set_index(data["year"].astype(int))[["volume"]]
+flows = data.set_index(data["year"].astype(int))["volume"]
 
 algo = rpt.Dynp(jump=1).fit(flows.to_numpy())
-bkps = algo.predict(n_bkps=1)
+bkps = algo.predict(n_bkps=3)
 
 # fit(flows) is optional: it labels the breakpoints with their years.
-print(SelectiveInference(algo, sigma=125).fit(flows).infer(n_bkps=1, bkps=bkps))
+print(SimultaneousInference(algo).fit(flows).infer(bkps=bkps))

@@ -8,7 +8,7 @@ from matplotlib import pyplot as plt
 
 from ruptures_si import Pelt, SelectiveInference, SelectiveInferenceWarning, SimultaneousInference
 
-from .real_data import KARYOTYPES
+from .real_data import cgh_profiles
 from .scores import matched
 from .simulation import changes
 
@@ -71,17 +71,35 @@ def well_log(folder, output):
 
 
 def array_cgh(folder, output):
-    probes, rows = pd.read_csv(folder / "snijders_cgh.csv"), []
-    for line, chromosomes in KARYOTYPES:
-        chosen = probes[(probes["cell_line"] == line) & probes["chromosome"].isin(chromosomes)]
+    rows = []
+    for profile, chosen in cgh_profiles(folder):
         ratios = chosen["log2_ratio"].to_numpy()
         measured = np.flatnonzero(~np.isnan(ratios))
         truth = measured[changes(pd.factorize(chosen["status"])[0][measured])]
         rows.append(
-            {"profile": f"{line}: {_listed(chromosomes)}", "karyotype": _listed(truth)}
+            {"profile": profile, "karyotype": _listed(truth)}
             | {name: _listed(one.significant_bkps[:-1]) for name, one in _verdicts(ratios).items()}
         )
     output.table("real_cgh", rows)
 
 
-PARTS = [latency, well_log, array_cgh]
+def run_log(folder, output):
+    log = pd.read_csv(folder / "run_log.csv")
+    tries = {
+        "both columns": (log, "level"),
+        "distance": (log["Distance"], "trend"),
+        "distance per sample": (log["Distance"].diff(), "level"),
+    }
+    rows = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SelectiveInferenceWarning)
+        for name, (signal, change) in tries.items():
+            result = SimultaneousInference(change=change, nan_policy="omit").fit(signal).infer()
+            found = _listed(result.significant_bkps[:-1]) + ", with a warning" * bool(
+                result.warnings
+            )
+            rows.append({"signal": name, "change": change, "significant": found})
+    output.table("real_run_log", rows)
+
+
+PARTS = [latency, well_log, array_cgh, run_log]

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 
 from .methods import selective_powers, smuce_power
-from .simulation import changes, run_tests
+from .simulation import run_tests
 from .studies import BIC, TWO
 
 POOLS = {
@@ -20,8 +20,7 @@ KARYOTYPES = [
     ("GM00143", [17, 18, 19]),
     ("GM01750", [14]),
 ]
-LOGS = ["well_log.csv", "run_log.csv"]
-FILES = [*POOLS, "snijders_cgh.csv", *LOGS]
+FILES = [*POOLS, "snijders_cgh.csv"]
 
 
 def resampled_profiles(table, count):
@@ -48,46 +47,19 @@ def table_1(folder, output):
     output.table("paper_table_1", rows, decimals=2)
 
 
-def _listed(points):
-    return " ".join(map(str, points))
-
-
 def array_cgh(folder, output):
-    probes = pd.read_csv(folder / "snijders_cgh.csv").dropna(subset="log2_ratio")
     figure, panels = plt.subplots(len(KARYOTYPES), figsize=(9, 10), layout="constrained")
-    rows = []
-    for panel, (line, chromosomes) in zip(panels, KARYOTYPES):
-        chosen = probes[(probes["cell_line"] == line) & probes["chromosome"].isin(chromosomes)]
-        result = run_tests([chosen["log2_ratio"].to_numpy()], BIC, {})[0]
-        name = f"{line}, chromosome{'s' * (len(chromosomes) > 1)} {_listed(chromosomes)}"
-        result.plot(panel)
+    for panel, (name, probes) in zip(panels, cgh_profiles(folder)):
+        run_tests([probes["log2_ratio"].dropna().to_numpy()], BIC, {})[0].plot(panel)
         panel.set(xlabel=f"probe of {name}", ylabel="log2 ratio")
-        rows.append(
-            {
-                "profile": name,
-                "karyotype changes at": _listed(changes(pd.factorize(chosen["status"])[0])),
-                "significant": _listed(result.significant_bkps[:-1]),
-                "not significant": _listed(np.array(result.bkps[:-1])[~result.reject]),
-                "warning": _problems(result),
-            }
-        )
-    output.table("paper_cgh", rows)
     output.figure("paper_cgh", figure)
 
 
-def _problems(result):
-    """Return what each sentence of the warning finds, without its evidence and its cure."""
-    found = re.findall(r"(?:^|\. )The ([^(]+) \(", " ".join(result.warnings))
-    return "; ".join(found).replace("column ", "") or "none"
+def cgh_profiles(folder):
+    probes = pd.read_csv(folder / "snijders_cgh.csv")
+    for line, chromosomes in KARYOTYPES:
+        chosen = (probes["cell_line"] == line) & probes["chromosome"].isin(chromosomes)
+        yield f"{line}, chr. {' '.join(map(str, chromosomes))}", probes[chosen]
 
 
-def logs(folder, output):
-    results = run_tests({name: pd.read_csv(folder / name) for name in LOGS}, BIC, {})
-    rows = [
-        {"file": name, "breakpoints": len(result.reject), "warning": _problems(result)}
-        for name, result in results.items()
-    ]
-    output.table("logs", rows)
-
-
-PARTS = [table_1, array_cgh, logs]
+PARTS = [table_1, array_cgh]

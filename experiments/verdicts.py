@@ -245,11 +245,23 @@ def peers(output):
     output.table("peers", rows, decimals=2)
 
 
+def picture(output):
+    """The front page's: what a generous penalty finds in rough noise, and what is confirmed."""
+    from matplotlib import pyplot as plt
+
+    noise = noises.arma([0.3], noises.student(3))(np.random.default_rng(4), 500)
+    signal = np.repeat([0, 3, 0.5], [170, 150, 180]) + noise
+    figure, panel = plt.subplots(figsize=(9, 3), layout="constrained")
+    SimultaneousInference(Pelt(jump=1)).fit(signal).infer(pen=25).plot(panel)
+    output.figure("picture", figure)
+
+
 if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
     arguments = parser.parse_args()
     parts = false_alarms, far_tail, all_triples, kinds_alarms, kinds_power, power, intervals, peers
+    parts += (picture,)
     by_name = {part.__name__: part for part in parts}
     if arguments.data:
         by_name |= {

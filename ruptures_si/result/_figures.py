@@ -196,8 +196,12 @@ def _write_pvalues(
     low, high = panel.get_xlim()
     across = (np.asarray(panel.convert_xunits(places), dtype=float) - low) / (high - low)
     points = panel.get_position().width * panel.figure.bbox.width * 72 / panel.figure.dpi
-    fitting = np.flatnonzero(np.diff(across, append=1) * points > 1.8 * _LABEL_SIZE)
-    for k in fitting:
+    room = 1.8 * _LABEL_SIZE / points
+    # A significant one may cover the line of one that is not, which then gives way.
+    fits = np.diff(across, append=1) > room
+    fits[reject] = np.diff(across[reject], append=1) > room
+    covered = np.maximum.accumulate(np.where(fits & reject, across + room, -np.inf))
+    for k in np.flatnonzero(fits & (reject | (across > covered))):
         text = format_pvalue(pvalues[k])
         panel.annotate(
             f"{name} {text}" if text[0] == "<" else f"{name} = {text}",

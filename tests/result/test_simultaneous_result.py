@@ -80,3 +80,8 @@ def test_each_kind_draws_its_own_fit():
     _, (panel,) = at([150, 300], example("distribution"), change="variance").plot()
     across, heights = panel.collections[0].get_paths()[0].vertices.T
     assert (heights[across < 140].max(), heights.max()) == pytest.approx((2, 4), abs=0.5)
+
+
+def test_a_significant_pvalue_is_written_rather_than_its_neighbours():
+    _, (panel,) = at([200, 203, 400], steps([0, 5], 200)).plot()
+    assert [text.xy[0] for text in panel.texts] == [199.5]

@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from matplotlib import pyplot as plt
 
 from ruptures_si import Pelt, SelectiveInference, SelectiveInferenceWarning, SimultaneousInference
 
@@ -54,7 +53,7 @@ def latency(folder, output):
 
 
 def well_log(folder, output):
-    results, rows = _verdicts(pd.read_csv(folder / "well_log.csv").iloc[:, 0].rename(None)), []
+    results, rows = _verdicts(pd.read_csv(folder / "well_log.csv").iloc[:, 0]), []
     for name, result in results.items():
         found = result.significant_bkps[:-1]
         others = [place for place in found if not matched([place], WELL_LOG, 1)]
@@ -62,12 +61,6 @@ def well_log(folder, output):
             {"test": name, "of the 9": matched(found, WELL_LOG, 1), "others": _listed(others)}
         )
     output.table("real_well_log", rows)
-    figure, panels = plt.subplots(2, figsize=(9, 6), sharex=True, layout="constrained")
-    for panel, name in zip(panels, results):
-        results[name].plot(panel)
-        panel.set_ylabel(name)
-    panels[0].set_xlabel("")
-    output.figure("real_well_log", figure)
 
 
 def array_cgh(folder, output):

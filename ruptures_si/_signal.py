@@ -195,7 +195,7 @@ def _objects_to_floats(array: Any, what: str) -> Floats:
             kind = "text" if isinstance(item, str | bytes) else f"a {type(item).__name__}"
             raise ValueError(
                 f"{what} holds {kind}, {item!r}, at index {place[0] if place else 0}; "
-                "drop it or convert it to real numbers"
+                "drop it or convert it to real numbers, or if it labels the rows, make it the index"
             )
     return values
 

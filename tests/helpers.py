@@ -1,6 +1,7 @@
 """Signals and assertions that several test files use."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,18 @@ NOISES = ["white", "ar", "dense"]
 
 def reference(name):
     return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+class _OnAnyNumPy(pickle.Unpickler):
+    def find_class(self, module, name):
+        if np.__version__.startswith("1."):  # NumPy 2 renamed the module that its pickles name
+            module = module.replace("numpy._core", "numpy.core")
+        return super().find_class(module, name)
+
+
+def unpickled(name):
+    with (REFERENCE / f"{name}.pickle").open("rb") as file:
+        return _OnAnyNumPy(file).load()
 
 
 def nile_flows():

@@ -10,7 +10,7 @@ import pytest
 import ruptures_si
 from ruptures_si import AR
 
-from .helpers import REFERENCE, any_noise
+from .helpers import any_noise, unpickled
 
 MODULES = {
     "batch": ["BatchResult", "infer_many"],
@@ -25,7 +25,7 @@ MODULES = {
 
 @pytest.fixture(params=["as released", "pickled again"])
 def stored(request):
-    objects = pickle.loads((REFERENCE / "release_0_1_0.pickle").read_bytes())
+    objects = unpickled("release_0_1_0")
     return objects if request.param == "as released" else pickle.loads(pickle.dumps(objects))
 
 

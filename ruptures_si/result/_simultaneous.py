@@ -1,6 +1,5 @@
 """The result of the simultaneous test."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -58,7 +57,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     @property
     def series_pvalue(self) -> float:
         """The p-value of "nothing changes anywhere". It includes the best single split."""
-        return math.exp(self._record.series_log_pvalue)
+        return float(np.exp(self._record.series_log_pvalue))
 
     @property
     def series_pvalue_corrected(self) -> float:

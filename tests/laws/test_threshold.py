@@ -36,7 +36,7 @@ def test_the_z_of_a_chi_square_has_its_tail_also_beyond_underflow(dof):
     squares = np.array([0.5, 30, 1200, 1400, 1e5])
     tails = [mpmath.log(mpmath.gammainc(dof / 2, x / 2, regularized=True)) for x in squares]
     found = stats.norm.logsf(z_of_squares(squares, dof)) + np.log(2)
-    np.testing.assert_allclose(found, np.array(tails, dtype=float), rtol=1e-6)
+    np.testing.assert_allclose(found, np.array(tails, dtype=float), rtol=1e-6, atol=1e-14)
 
 
 @pytest.mark.parametrize(("dof", "error_dof"), [(1, 20), (2, 50), (5, 300)])

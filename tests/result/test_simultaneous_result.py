@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot as plt
 
-from ..helpers import REFERENCE, nile_flows, steps
+from ..helpers import nile_flows, steps, unpickled
 from ..simultaneous.test_kinds import EXAMPLES, example
 from ..simultaneous.test_level import at, own
 from .test_figures import lines
@@ -44,7 +44,7 @@ def test_a_result_is_immutable_and_its_pickle_names_nothing_private(change):
 
 
 def test_stored_format_2_opens_whole():
-    stored = pickle.loads((REFERENCE / "format_2.pickle").read_bytes())
+    stored = unpickled("format_2")
     for result, (bkps, table) in zip(stored["results"], stored["expected"]):
         assert result.bkps == bkps
         pd.testing.assert_frame_equal(result.to_frame(), pd.DataFrame(table), check_dtype=False)

@@ -29,7 +29,9 @@ def _offset(channel: Floats) -> float:
 
 
 def segment_means(values: Floats, edges: Ints) -> Floats:
-    return np.add.reduceat(values, edges[:-1], axis=0) / (edges[1:] - edges[:-1])[:, None]
+    lengths = edges[1:] - edges[:-1]
+    sums = np.add.reduceat(values, edges[:-1], axis=0)
+    return sums / (lengths if values.ndim == 1 else lengths[:, None])
 
 
 def residuals(values: Floats, edges: Ints) -> Floats:

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
+from ...detectors._segments import residuals as less_means
 from .._estimation import median
 from .._kernels.huber import CLIP
 from .._pilot import dot
 from .long_run import WHITE, estimate_dependence
 from .pilot import Pilot
 from .robust import (
-    less_means,
     noise_ranks,
     per_sample,
     scale_of,

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
 from ...detectors._coarse import sweep_edges
+from ...detectors._segments import segment_means
 from .._estimation import median
 from .._pilot import dot
 from .long_run import ar_fits, autocorrelations
-from .robust import means_of, per_sample, scale_of, segments, standardised
+from .robust import per_sample, scale_of, segments, standardised
 
 _MOST_LAGS = 3  # with more, an autoregression predicts regular steps
 _LEAST_PRICE, _FEW_STEPS = 10.5, 8
@@ -117,7 +118,7 @@ def spread_pieces(sizes: Floats, unit: float = 1.0) -> tuple[Ints, Floats]:
         cells = np.append(np.arange(0, n_samples - _CELL + 1, _CELL), n_samples)
         # Neighbouring differences share a sample, which inflates the variance by half.
         price = 1.5 * step_price(n_samples, 1) * bounded.var() + 1e-12
-        pieces = sweep_edges(cells, means_of(bounded, cells), 2 * _CELL, price)
+        pieces = sweep_edges(cells, segment_means(bounded, cells), 2 * _CELL, price)
     if len(pieces) == 2:
         return pieces, np.full(n_samples, overall)
     scales = [scale_of(piece) or overall for piece in segments(sizes, pieces)]

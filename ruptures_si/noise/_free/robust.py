@@ -51,16 +51,8 @@ def noise_ranks(scaled: Floats) -> Floats:
     return ((np.cumsum(counts) - counts / 2) / len(scaled))[bins]
 
 
-def means_of(values: Floats, edges: Ints) -> Floats:
-    return np.add.reduceat(values, edges[:-1]) / (edges[1:] - edges[:-1])
-
-
 def per_sample(per_segment: Floats, edges: Ints) -> Floats:
     return np.repeat(per_segment, edges[1:] - edges[:-1], axis=0)
-
-
-def less_means(values: Floats, edges: Ints) -> Floats:
-    return values - per_sample(means_of(values, edges), edges)
 
 
 def segments(values: Floats, edges: Ints) -> list[Floats]:

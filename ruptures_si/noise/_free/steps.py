@@ -6,11 +6,13 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...detectors._coarse import sweep_edges
+from ...detectors._segments import residuals as less_means
+from ...detectors._segments import segment_means
 from .._estimation import median
 from .._kernels.huber import CLIP
 from .._pilot import dot
 from .pilot import Fit, Pilot, choose, judge_fit, spread_pieces, step_price, weakest_apart
-from .robust import less_means, means_of, per_sample, scale_of, segments, standardised
+from .robust import per_sample, scale_of, segments, standardised
 
 SHORTEST = 5  # samples; a shorter excursion counts as outliers
 _TALLEST = 50.0  # noise levels; cutting steps to this keeps fill values out of the sums
@@ -48,7 +50,7 @@ class Steps:
         """Return every step that has a chance of being significant."""
         price = math.log(len(self.cleaned)) * max(self._variance * inflation, 1e-9)
         price = min(price, _HIGHEST_PRICE)
-        edges = sweep_edges(self._fine, means_of(self.cleaned, self._fine), 1, price)
+        edges = sweep_edges(self._fine, segment_means(self.cleaned, self._fine), 1, price)
         return np.union1d(edges, self.pilot.pieces)[1:-1]
 
     def _fits(self, rounding: float) -> list[Fit]:
@@ -57,7 +59,7 @@ class Steps:
         moves = np.minimum(np.abs(np.diff(cleaned)), 2 * CLIP)
         penalty = math.log(n_samples) * dot(moves, moves) / 2 / n_samples + 1e-12
         edges = self._fine = sweep_edges(np.arange(n_samples + 1), cleaned, SHORTEST, penalty)
-        cells, means = edges, means_of(cleaned, edges)
+        cells, means = edges, segment_means(cleaned, edges)
         fits: list[Fit] = []
         while True:
             # Among many steps, a few more or less hardly change the noise.
@@ -66,7 +68,7 @@ class Steps:
             if len(edges) == 2:
                 return fits
             if _MANY_CELLS < len(edges) < len(cells) / 8:  # or a trend takes quadratic time
-                cells, means = edges, means_of(cleaned, edges)
+                cells, means = edges, segment_means(cleaned, edges)
             penalty *= 1.6
             edges = sweep_edges(cells, means, 1, penalty)
 

@@ -4,14 +4,16 @@ This alone reaches below the public interface, which tests only the triples that
 """
 
 import itertools
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from ruptures_si._runtime.work import Work
 from ruptures_si._signal import as_signal
-from ruptures_si.simultaneous import _local_tests
+from ruptures_si.background import Background
 from ruptures_si.simultaneous._evidence import Evidence
+from ruptures_si.simultaneous._kinds import KINDS
+from ruptures_si.simultaneous._local import Request
 from ruptures_si.simultaneous._noise import Assumptions
 
 
@@ -22,6 +24,8 @@ def all_triples(n):
 
 def least_pvalue(values, change="level", sigma=None, cov=None):
     signal, work = as_signal(values), Work(1, False)
-    tests = _local_tests(change, signal, None, Assumptions(sigma, cov, work), None)
+    assumed = Assumptions(sigma, cov, work)
+    gaussian = partial(assumed.fit, bkps=None) if assumed.is_gaussian else None
+    tests = KINDS[change].build(Request(Background(signal), assumed.white, gaussian, 4))
     log_pvalues = Evidence(tests, len(values), work).log_pvalues(all_triples(len(values)))
     return np.exp(min(log_pvalues.min(), 0))

@@ -18,6 +18,7 @@ LAYERS = [
     "_laws",
     "detectors",
     "_pipeline",
+    "background",
     "noise",
     "result",
     "_verbs",

@@ -62,6 +62,8 @@ class ConditionalRecord(Record):
     regions: Support  # as they are reported
     for_limits: Bracket
     procedure: Procedure
+    detectable: Floats | None = None  # as in `SimultaneousRecord`
+    obstacle: str = ""
 
     @property
     def signed(self) -> bool:
@@ -115,6 +117,8 @@ class Term(NamedTuple):
     roughness: float
     share: float  # of alpha
     error_dof: float
+    # If its threshold is not that of all triples: ascending z, and the log p-value of each.
+    law: tuple[tuple[float, ...], tuple[float, ...]] | None = None
 
 
 class Places(NamedTuple):
@@ -132,8 +136,20 @@ class Wording(NamedTuple):
     searched: bool  # the test found its own breakpoints
 
 
+class Setting(NamedTuple):
+    """What the test allowed for, and how that changed its hypothesis."""
+
+    log: bool = False
+    periods: tuple[float, ...] = ()  # of the season, in samples
+    min_shift: float = 0.0
+    horizon: int | None = None
+    simulated: bool = True  # the noise was estimated, so the level is checked but not proved
+
+
 @dataclass(frozen=True, eq=False)
 class SimultaneousRecord(Record):
+    """`signal` is the data as given. Under `setting.log`, all else is of its logarithms."""
+
     wording: Wording
     windows: Ints  # (breakpoints, 2)
     series_log_pvalue: float
@@ -145,4 +161,15 @@ class SimultaneousRecord(Record):
     std_errors: Floats
     lead: Ints  # the clearest term
     places: Places
-    curve: Curve
+    curve: Curve  # without the season
+    setting: Setting = Setting()  # noqa: RUF009 (a tuple)
+    season: Floats | None = None  # (samples, channels)
+    # The defaults below stand for "unknown", which is all that formats 1 and 2 can say.
+    lead_log_pvalues: Floats | None = None  # of the test that gave the clearest term, by itself
+    moved: Bools | None = None  # (breakpoints, channels): those that changed; all, if only jointly
+    # Per channel, in the units of `shift`: about the least lasting change in the middle that would
+    # be found four times in five. It is infinite if none would. Only levels and jumps have it.
+    detectable: Floats | None = None
+    obstacle: str = ""  # why the test could tell nothing, and the next step, as whole sentences
+    missed: int | None = None  # the cut that makes the series' p-value small, if none listed does
+    recent: int = 0  # how many of the newest samples lie far from the rest, too few to confirm

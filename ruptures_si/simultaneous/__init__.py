@@ -9,18 +9,21 @@ import numpy as np
 
 from .. import _checks
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
+from .._runtime.arrays import Ints
 from .._runtime.work import Work
 from .._signal import Signal, check_time_order, with_gaps_noted
 from .._verbs import Verbs
+from ..background import adjust, check_arguments
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult
-from ..result._records import SimultaneousRecord, Wording
+from ..result._records import Setting, SimultaneousRecord, Wording
 from ..result._verdicts import judge_series
 from . import _noise
+from ._advice import advise
 from ._evidence import Evidence
 from ._kinds import KINDS
-from ._local import LocalTest, Request
+from ._local import Request
 from ._many import with_cautions
 from ._pruning import Pruning, search
 from ._record import make_record
@@ -80,11 +83,21 @@ class SimultaneousInference(Verbs):
     array([ True, False])
     """
 
+    # For objects that were pickled without them.
+    period: Any = None
+    log = False
+    min_shift: float = 0
+    horizon: int | None = None
+
     def __init__(
         self,
         estimator: Any = None,
         *,
         change: str | None = None,
+        period: Any = None,
+        log: bool = False,
+        min_shift: float = 0,
+        horizon: int | None = None,
         sigma: Any = None,
         cov: AR | Any = None,
         alpha: float = 0.05,
@@ -95,6 +108,10 @@ class SimultaneousInference(Verbs):
     ) -> None:
         self.estimator = estimator
         self.change = change
+        self.period = period
+        self.log = log
+        self.min_shift = min_shift
+        self.horizon = horizon
         self.sigma = sigma
         self.cov = cov
         self.alpha = alpha
@@ -149,24 +166,38 @@ class SimultaneousInference(Verbs):
             None if self.estimator is None else Pipeline(self.estimator, signal, self.nan_policy)
         )
         change = str(self.change or (pipeline.change if pipeline else "level"))
-        kind, alpha = KINDS[change], float(self.alpha)
-        signal = _signal_of(pipeline, signal, kind.has_regressors)
+        signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(self.alpha)
+        background = adjust(signal, self.period, self.log)
+        if pipeline is not None and background.signal is not signal:
+            pipeline = Pipeline(self.estimator, background.signal)
         assumed = _noise.Assumptions(self.sigma, self.cov, work)
         bkps, detector = _breakpoints(pipeline, signal, rule, claimed, assumed)
-        tests = _local_tests(change, signal, pipeline, assumed, bkps)
-        evidence = Evidence(tests, len(signal.values), work)
-        if bkps is None:
-            rows = (pruned := search(evidence, alpha, work.progress)).alive
-        else:
-            pruned = Pruning(evidence, np.array(bkps[:-1], dtype=np.int64), alpha, work.progress)
-            rows = np.arange(len(bkps) - 1)
-        shown = signal.first_channel() if kind.has_regressors else signal
-        wording = Wording(change, kind.description, kind.curve, searched=bkps is None)
-        record = make_record(shown, tests, evidence, pruned, rows, alpha, wording)
-        notes = assumed.diagnose(tests, record.series_log_pvalue, alpha)
-        notes = with_gaps_noted(signal, notes) + check_time_order(signal)
-        noise, texts = assumed.describe(tests), tuple(map(str, notes))
-        return replace(record, detector=detector, noise=noise, warnings=texts), notes
+        has_noise = (signal.values != signal.values[0]).any()
+        gaussian = partial(assumed.fit, bkps=bkps) if assumed.is_gaussian and has_noise else None
+        order = (pipeline and pipeline.ar_order) or _DEFAULT_ORDER
+        request = Request(
+            background, assumed.white, gaussian, order, float(self.min_shift), self.horizon
+        )
+        cuts = None if bkps is None else np.array(bkps[:-1], dtype=np.int64)
+        record = _test_windows(change, request, assumed, cuts, alpha, work)
+        setting = Setting(
+            background.log,
+            background.periods,
+            request.min_shift,
+            request.horizon,
+            simulated=not assumed.is_gaussian,
+        )
+        notes = assumed.diagnose(record.series_log_pvalue, alpha)
+        notes = with_gaps_noted(signal, notes) + advise(background, record, alpha)
+        notes += [*background.notes, *check_time_order(signal)]
+        return replace(
+            record,
+            signal=signal.first_channel() if change == "regression" else signal,
+            detector=detector,
+            warnings=tuple(map(str, notes)),
+            setting=setting,
+            season=background.season,
+        ), notes
 
     def _results(
         self, records: Sequence[SimultaneousRecord], *, together: bool
@@ -188,6 +219,7 @@ class SimultaneousInference(Verbs):
         if self.estimator is not None:
             check_estimator(self.estimator)
         _checks.one_of("change", self.change, (None, *KINDS))
+        check_arguments(self.period, self.log)
         _noise.check_arguments(self.sigma, self.cov)
         super()._check_arguments()
 
@@ -217,19 +249,28 @@ def _breakpoints(
     return pipeline.run(rule), pipeline.describe(rule)
 
 
-def _local_tests(
+def _test_windows(
     change: str,
-    signal: Signal,
-    pipeline: Pipeline | None,
+    request: Request,
     assumed: _noise.Assumptions,
-    bkps: list[int] | None,
-) -> Sequence[LocalTest]:
-    if assumed.is_gaussian and not KINDS[change].takes_gaussian:
+    cuts: Ints | None,
+    alpha: float,
+    work: Work,
+) -> SimultaneousRecord:
+    kind, signal = KINDS[change], request.signal
+    if assumed.is_gaussian and not kind.takes_gaussian:
         raise ValueError(
             f"sigma and a Gaussian cov fix the noise, which change={change!r} is to test; leave "
             "them out, pass cov='white' for independent samples, or pass change='level'"
         )
-    has_noise = (signal.values != signal.values[0]).any()
-    gaussian = partial(assumed.fit, bkps=bkps) if assumed.is_gaussian and has_noise else None
-    order = (pipeline and pipeline.ar_order) or _DEFAULT_ORDER
-    return KINDS[change].build(Request(signal, assumed.white, gaussian, order))
+    tests = kind.build(request)
+    evidence = Evidence(tests, len(signal.values), work, request.background.inflation)
+    if cuts is None:
+        rows = (pruned := search(evidence, alpha, work.progress)).alive
+    else:
+        pruned, rows = Pruning(evidence, cuts, alpha, work.progress), np.arange(len(cuts))
+    shown = signal.first_channel() if kind.has_regressors else signal
+    wording = Wording(change, kind.description, kind.curve, searched=cuts is None)
+    record = make_record(shown, tests, evidence, pruned, rows, alpha, wording)
+    obstacle = assumed.obstacle(tests, record.series_log_pvalue, alpha)
+    return replace(record, noise=assumed.describe(tests), obstacle=obstacle)

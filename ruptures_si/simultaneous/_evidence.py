@@ -34,7 +34,10 @@ class Evidence:
     With several channels, half of that goes to all of them together, and half to each alone.
     """
 
-    def __init__(self, tests: Sequence[LocalTest], n_samples: int, work: Work) -> None:
+    def __init__(
+        self, tests: Sequence[LocalTest], n_samples: int, work: Work, inflation: float = 1.0
+    ) -> None:
+        self._deflation = 1 / math.sqrt(inflation)
         self.tests = [test for test in tests if not test.is_constant]
         self.n_samples, self._work = n_samples, work
         self._thresholds = [Threshold(n_samples, one.dof, one.roughness) for one in self.tests]
@@ -56,7 +59,7 @@ class Evidence:
         """Return a column for each test and then each joint test, not yet capped at 0."""
         z = np.zeros((len(triples), len(self.tests)))
         for rows, found in zip(tasks := self._tasks(triples), self._z(triples, tasks)):
-            z[rows] = found
+            z[rows] = found * self._deflation
         for column, (test, threshold) in enumerate(zip(self.tests, self._thresholds)):
             if test.noise is not None:
                 z[:, column] = test.noise.doubted(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from .._signal import Signal
+from ..background import Background
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
 from ._kernels.splits import fill_falls
@@ -68,11 +69,17 @@ class LocalTest(ABC):
 
 
 class Request(NamedTuple):
-    signal: Signal
+    background: Background
     white: bool  # the samples are known to be independent
     # Fits the Gaussian noise that the user described to a signal, if they described any.
     gaussian: Callable[[Signal], Noise] | None
     order: int  # of an autoregression
+    min_shift: float = 0.0
+    horizon: int | None = None
+
+    @property
+    def signal(self) -> Signal:
+        return self.background.signal
 
 
 class Kind(NamedTuple):

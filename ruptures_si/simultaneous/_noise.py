@@ -78,27 +78,24 @@ class Assumptions:
         text += f"; effective size {sizes[0]:,}" + f" to {sizes[-1]:,}" * (sizes[-1] > sizes[0])
         return text + ", too few to tell much" * (sizes[-1] < _FEW)
 
-    def diagnose(
-        self, tests: Sequence[LocalTest], log_pvalue: float, alpha: float
-    ) -> list[Warning]:
+    def diagnose(self, log_pvalue: float, alpha: float) -> list[Warning]:
         if self._fitted is not None:
             small = log_pvalue <= math.log(max(alpha, 0.05))
             found = check_assumptions(*self._fitted, small, self._work, channels=False)
             cure = "Or leave sigma and cov out: the default allows for any distribution."
             return [AssumptionWarning(f"{warning} {cure}") for warning in found]
+        return []
+
+    def obstacle(self, tests: Sequence[LocalTest], log_pvalue: float, alpha: float) -> str:
         wandering = [one for one in tests if one.noise and _wanders(one.noise)]
         if not wandering or log_pvalue <= math.log(alpha):
-            return []
+            return ""
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
         where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""
-        return [
-            AssumptionWarning(
-                f"The signal{where} wanders like a random walk, a trend or a slow season, which "
-                "leaves too few independent samples to confirm a change; the p-values are valid, "
-                "but say little. Test its differences, np.diff(signal, axis=0), pass "
-                "change='trend' for straight lines, or pass a cov that is known to hold."
-            )
-        ]
+        return (
+            f"The signal{where} is so smooth that it has too few independent samples to confirm "
+            'a change. Pass change="jump" to look for sudden moves in it.'
+        )
 
     def _settle(self, signal: Signal, sets_penalty: bool) -> Noise | NoNoise:
         # The test measures for itself how the channels depend on each other.

@@ -12,7 +12,7 @@ from .._local import Effect, Kind, LocalTest, Request
 class Trend(Chow):
     def __init__(self, request: Request, channel: int) -> None:
         # A line goes on through missing samples; closing the gaps would make it jump.
-        self._times = request.signal.original(np.arange(len(request.signal.values))).astype(float)
+        self._times = request.background.times
         regressors = np.column_stack([self._times, np.ones(len(self._times))])
         super().__init__(request, channel, request.signal.channel(channel), regressors, "trend")
 

@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import check_n_jobs
 from ..result import InferenceResult
 from ..result._base import Result
 from ..result._layout import Page, as_text
 from ..result._stored import BatchParts, Stored, load_batch, store_batch
-from ._protocol import Inference
-from ._series import keyed_series
-from ._warnings import warn_once
-from ._workers import run_all
+from ._infer import infer_many
 
 __all__ = ["BatchResult", "infer_many"]
 
@@ -96,67 +92,3 @@ class BatchResult(Mapping[Any, Any]):
     @property
     def _kind(self) -> type[Result[Any]]:
         return next(map(type, self._parts.results.values()), InferenceResult)
-
-
-def infer_many(
-    inference: Inference,
-    signals: Any,
-    *,
-    n_bkps: int | None = None,
-    pen: float | str | None = None,
-    epsilon: float | None = None,
-    correct_across: bool = True,
-    n_jobs: int | None = None,
-) -> BatchResult:
-    """Run one configured test on many series.
-
-    A series that fails does not stop the others. Warnings are gathered into one of each class.
-
-    Parameters
-    ----------
-    inference : SimultaneousInference or SelectiveInference
-        The detector, noise model and correction. It need not be fitted, and is not changed.
-    signals : list, dict, DataFrame or pandas groupby
-        The series. A DataFrame holds one per column. A groupby holds one per group, whose
-        channels are the selected columns, less those that it is grouped by.
-    n_bkps, pen, epsilon : optional
-        The estimator's stopping rule, if there is one. ``pen="bic"`` adapts to each series.
-    correct_across : bool, default True
-        Correct for all the tests of all the series together, or else within each series.
-    n_jobs : int, optional
-        The number of joblib workers; by default that of `inference`. Under
-        ``joblib.parallel_config(backend="dask")`` the work runs on a Dask cluster.
-
-    Returns
-    -------
-    BatchResult
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from ruptures_si import Pelt, SelectiveInference, infer_many
-    >>> noise = np.random.default_rng(0).normal(size=(2, 100))
-    >>> signals = {"flat": noise[0], "step": noise[1] + np.repeat([0, 3], 50)}
-    >>> results = infer_many(SelectiveInference(Pelt()), signals, pen="bic")
-    >>> {key: result.significant_bkps for key, result in results.items()}
-    {'flat': [100], 'step': [50, 100]}
-    """
-    if isinstance(inference, type) or not isinstance(inference, Inference):
-        raise TypeError(
-            "pass SimultaneousInference() or SelectiveInference(estimator) first, "
-            f"not {type(inference).__name__}"
-        )
-    inference._check_arguments()
-    check_n_jobs(n_jobs)
-    rule = inference._pick_rule(n_bkps, pen, epsilon)
-    series, key_names = keyed_series(signals)
-    outcomes = run_all(
-        inference, list(series.values()), rule, inference.n_jobs if n_jobs is None else n_jobs
-    )
-    errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
-    tested = {key: one for key, one in zip(series, outcomes) if not isinstance(one, Exception)}
-    results = inference._results([record for record, _ in tested.values()], together=correct_across)
-    warn_once({key: notes for key, (_, notes) in tested.items()}, errors, len(series))
-    batch = BatchResult.__new__(BatchResult)
-    batch._parts = BatchParts(dict(zip(tested, results)), errors, key_names)
-    return batch

@@ -1,0 +1,78 @@
+"""A checked float array, with its index, its weights and the names of its channels."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._runtime.arrays import Floats, Ints
+from .stored import load_labels, store_labels
+
+
+@dataclass(frozen=True)
+class Signal:
+    __module__ = "ruptures_si._signal"  # as pickles name it
+
+    values: Floats  # (samples, channels): a read-only copy
+    index: pd.Index | None = None  # only if it says more than the position does
+    names: tuple[Any, ...] | None = None
+    flat: bool = True  # it came with one dimension
+    # If missing samples were left out: where the others stood, followed by the whole length.
+    # The index is always that of the whole signal.
+    kept: Ints | None = None
+    weights: Floats | None = None  # per kept sample, positive, as given; None if all are equal
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"index": store_labels(self.index), "names": store_labels(self.names)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, **{key: load_labels(state[key]) for key in ("index", "names")})
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Signal":
+        return self  # nothing in it changes
+
+    @property
+    def whole_length(self) -> int:
+        return len(self.values) if self.kept is None else int(self.kept[-1])
+
+    def original(self, positions: Ints) -> Ints:
+        """Return the positions in the signal that the user gave."""
+        return positions if self.kept is None else self.kept[positions]
+
+    def place(self, row: Any) -> str:
+        """Name a position in the signal that the user gave."""
+        return f"index {row}" if self.index is None else f"index {row} ({self.index[row]})"
+
+    def describe_length(self) -> str:
+        omitted = self.whole_length - len(self.values)
+        return f"{len(self.values):,} samples" + f" ({omitted:,} missing left out)" * (omitted > 0)
+
+    def channel(self, channel: int) -> Floats:
+        """Return a copy that kernels can take."""
+        return self.values[:, channel].copy()
+
+    def first_channel(self) -> "Signal":
+        return replace(self, values=self.values[:, :1], names=self.names and self.names[:1])
+
+    @property
+    def labels(self) -> list[str]:
+        """A different text for each channel."""
+        count = self.values.shape[1]
+        names = [str(name) for name in self.names or range(count)]
+        return names if len(set(names)) == count else [f"{n}_{i}" for i, n in enumerate(names)]
+
+    def subject(self, channel: int) -> str:
+        """Return a channel's label, unless it is the only one."""
+        return self.labels[channel] if self.values.shape[1] > 1 else ""
+
+    def channel_name(self, channel: int | np.integer) -> str:
+        return f"channel {channel}" if self.names is None else f"column {self.names[channel]!r}"
+
+
+def with_gaps_noted(signal: Signal, notes: list[Warning]) -> list[Warning]:
+    """Say how the positions in the warnings of a signal with gaps are counted."""
+    if signal.kept is None:
+        return notes
+    aside = " Positions here count only the samples that are not missing."
+    return [type(n)(f"{n}{aside}") if "[" in str(n) or "index" in str(n) else n for n in notes]

@@ -1,15 +1,31 @@
-"""What a series has beside its changes and its noise: its times, its scale and its season."""
+"""What a series has beside its changes and its noise: its times, its scale and its season.
 
+``_clock`` reads the index, ``_cycles`` turns periods into phases, ``_season`` fits their patterns
+(``_pattern``) around the clear ``_steps``, and ``_refinements`` adds a seasonal spread and a drift.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._checks import one_of
 from .._runtime.arrays import Floats
-from .._signal import Signal
+from .._signal import Signal, dates_of
+from ..exceptions import AssumptionWarning
+from . import _cycles
+from ._clock import Clock, clock_of, times_of
+from ._cycles import FEWEST_CYCLES, Cycle
+from ._refinements import seasonal_drift, seasonal_precision
+from ._season import DUST, SeasonFit
 
 __all__: list[str] = []
+
+_UNTESTABLE = 1e12  # an inflation under which nothing is significant
 
 
 @dataclass(frozen=True)
@@ -21,24 +37,138 @@ class Background:
     inflation: float = 1.0  # of every test's variance; it pays for having fitted the season
     precision: Floats | None = None  # (samples, channels), where the spread has a season
     notes: tuple[Warning, ...] = ()
+    is_auto: bool = False  # the calendar's periods were tried
 
-    @property
+    @cached_property
     def times(self) -> Floats:
         """The time of each sample, in usual steps."""
-        return self.signal.original(np.arange(len(self.signal.values))).astype(float)
+        return times_of(self.signal)
 
 
 def check_arguments(period: Any, log: Any) -> None:
-    one_of("period", period, (None,))
+    if period is not None and not _is_auto(period):
+        _cycles.periods_in(period)
     one_of("log", log, (False, True))
 
 
-def adjust(signal: Signal, period: Any, log: bool) -> Background:
-    if not log:
-        return Background(signal)
-    for row, channel in np.argwhere(signal.values <= 0)[:1]:
+def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Background:
+    """Take logarithms, and then the season off. A `growing` series may yet get enough cycles."""
+    if log:
+        signal = _with_values(signal, _logarithms(signal))
+    if period is None:
+        return Background(signal, bool(log))
+    clock, plain = clock_of(signal), Background(signal, bool(log), is_auto=_is_auto(period))
+    if plain.is_auto:
+        _check_dates(signal)
+        periods = _cycles.calendar_periods(clock)
+    else:
+        periods = sorted({_cycles.as_meant(clock, one) for one in _cycles.periods_in(period)})
+        if problem := _too_few_cycles(signal, clock, periods[-1]):
+            if not growing:
+                raise ValueError(problem)
+            note = f"Nothing can be confirmed until there are more samples: {problem}."
+            return replace(plain, inflation=_UNTESTABLE, notes=(AssumptionWarning(note),))
+    if not periods or len(signal.values) < 2 * FEWEST_CYCLES:
+        return plain
+    choices = list(itertools.product(*(_cycles.readings(clock, one) for one in periods)))
+    return _without_season(plain, choices)
+
+
+def _without_season(plain: Background, choices: list[tuple[Cycle, ...]]) -> Background:
+    signal = plain.signal
+    season, adjusted = np.zeros(signal.values.shape), signal.values.copy()
+    periods, inflation, precision = set(), 1.0, None
+    for channel in range(signal.values.shape[1]):
+        fit = _best_fit(plain, channel, choices)
+        if not any(fit.harmonics):
+            continue
+        if (own_precision := seasonal_precision(fit)) is not None:
+            precision = np.ones(season.shape) if precision is None else precision
+            precision[:, channel], fit.worth = own_precision, fit.worth * own_precision
+            fit.converge()
+        own, drift = fit.season, seasonal_drift(fit)
+        own = own if drift is None else own + drift
+        season[:, channel] = (own - own.mean()) * fit.unit
+        adjusted[:, channel] -= season[:, channel]
+        if fit.scale <= 100 * DUST:  # without noise, the tests would find changes in the rounding
+            adjusted[:, channel] = _rounded(adjusted[:, channel], 1e4 * DUST * fit.unit)
+        periods |= {one.period for one, count in zip(fit.cycles, fit.harmonics) if count}
+        inflation = max(inflation, fit.inflation)
+    if not periods:
+        return plain
+    return replace(
+        plain,
+        signal=_with_values(signal, adjusted),
+        periods=tuple(sorted(map(float, periods))),
+        season=season,
+        inflation=inflation,
+        precision=precision,
+    )
+
+
+def _best_fit(plain: Background, channel: int, choices: Sequence[Sequence[Cycle]]) -> SeasonFit:
+    values, weights = plain.signal.channel(channel), plain.signal.weights
+    worth = np.ones(len(values)) if weights is None else weights / np.median(weights)
+    fits = [SeasonFit(values, worth, plain.times, cycles) for cycles in choices]
+    for fit in fits:
+        fit.simplify(may_drop=plain.is_auto)
+    if len(fits) == 1:
+        return fits[0]
+    return min(fits, key=lambda fit: math.log(fit.noise()[0]) + fit.dof / len(values))
+
+
+def _is_auto(period: Any) -> bool:
+    return isinstance(period, str) and period == "auto"
+
+
+def _with_values(signal: Signal, values: Floats) -> Signal:
+    values.flags.writeable = False
+    return replace(signal, values=values)
+
+
+def _rounded(values: Floats, grid: float) -> Floats:
+    middle = np.median(values)
+    with np.errstate(over="ignore"):
+        whole = np.round((values - middle) / grid)
+    return np.where(np.abs(whole) < 1e15, middle + whole * grid, values)
+
+
+def _logarithms(signal: Signal) -> Floats:
+    if signal.values.min() > 0:
+        return np.log(signal.values)
+    bad = np.argwhere(signal.values <= 0)
+    row, channel = bad[0]
+    place = signal.place(signal.original(row))
+    place += "" if signal.flat else f" of {signal.channel_name(channel)}"
+    raise ValueError(
+        f"log=True needs positive values, but the signal has {len(bad):,} of 0 or less; the first "
+        f"is {signal.values[row, channel]:g} at {place}. If these are counts, add 1 to them all; "
+        "otherwise leave log out"
+    )
+
+
+def _check_dates(signal: Signal) -> None:
+    if (dates := dates_of(signal.index)) is None:
         raise ValueError(
-            f"log=True needs positive values, but the signal has {signal.values[row, channel]:g} "
-            f"at index {signal.original(row)}; if these are counts, add 1 to them"
+            'period="auto" reads the dates in the index of a pandas object, and this signal has '
+            "none; put the dates in the index, as in frame.set_index('date'), or pass the number "
+            "of samples in a cycle, such as period=12 for the year in monthly data"
         )
-    return Background(replace(signal, values=np.log(signal.values)), log=True)
+    if dates.hasnans:
+        raise ValueError(
+            f'period="auto" needs a date for every row, but index {dates.isna().argmax()} has '
+            "none; drop such rows, or pass the number of samples in a cycle, such as period=12"
+        )
+
+
+def _too_few_cycles(signal: Signal, clock: Clock, period: float) -> str:
+    if _cycles.has_enough_cycles(clock, period):
+        return ""
+    n_cycles = min(_cycles.cycles_in(clock, period), len(signal.values) / period)
+    return (
+        f"period={period:g} needs at least {FEWEST_CYCLES} cycles, or "
+        f"{math.ceil(FEWEST_CYCLES * period):,} samples, to tell a season from a change, but "
+        f"{signal.describe_length()} make {math.floor(n_cycles * 10) / 10:g}; pass a longer "
+        'series or a shorter period, or leave that period out and pass change="jump", which '
+        "allows for a slow background"
+    )

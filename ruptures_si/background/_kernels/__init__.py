@@ -1,0 +1,1 @@
+"""The compiled loops of the background, on plain, writable, C-contiguous arrays."""

@@ -1,0 +1,75 @@
+"""The steps that a season must not be fitted across, in noise of any colour."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Floats, Ints
+from ._kernels.steps import fill_cleaned_sums, steps_at_scale
+
+_SAMPLED = 2000  # values; enough for a scale that is good to 3%
+_MEDIAN, _QUARTILE = 0.6745, 1.1503  # of the size of a normal variable
+_TIED = 1e-6  # a median this far below the quartile stands for ties, not for small noise
+_CLIP = 2.0  # standard deviations from the running median
+_BLOCKS = 12  # a scale is scanned if the series has this many blocks to measure its noise by
+_MARGIN = 6.0  # beyond 2 log n, which chance reaches; about where the tests' own thresholds lie
+_ALIKE = 1.5  # scales whose errors are within this factor measure a step about equally well
+
+
+class Scan(NamedTuple):
+    places: Ints
+    sizes: Floats
+    best_side: float  # the number of samples that best tells the level at an edge; may be infinite
+
+
+def sampled(count: int) -> Ints:
+    """Return up to `_SAMPLED` positions, which keep in step with no period."""
+    if count <= _SAMPLED:
+        return np.arange(count)
+    return (np.arange(_SAMPLED) * (math.sqrt(5) - 1) / 2 % 1 * count).astype(np.int64)
+
+
+def spread_of(deviations: Floats) -> float:
+    """Return a robust standard deviation: from the upper quartile, which ties upset less, unless
+    the median shows that outliers have reached it.
+    """
+    sizes = np.sort(np.abs(deviations))
+    upper, middle = sizes[3 * len(sizes) // 4] / _QUARTILE, sizes[len(sizes) // 2] / _MEDIAN
+    return float(middle if _TIED * upper < middle < upper / 2 else upper)
+
+
+def scan(series: Floats, edges: Ints, longest: int, least_noise: float) -> Scan:
+    """Compare the means of 1, 2, 4, ... up to `longest` samples on the two sides of each place.
+
+    Each scale is judged by its own robust spread (Allan's deviation). So a walk shows its jumps at
+    the smallest, and white noise its faint steps at the largest.
+    """
+    n_samples, at = len(series), sampled(len(series) - 1)
+    moves = series[at + 1] - series[at]
+    noise = max(spread_of(moves - _median(moves)) / math.sqrt(2), least_noise)
+    fill_cleaned_sums(series, _CLIP * noise, sums := np.empty(n_samples + 1))
+    z = math.sqrt(2 * math.log(n_samples) + _MARGIN)
+    found, spreads, side, best_side = [np.empty((0, 2))], {}, 1, 0
+    while side == 1 or side <= min(longest, n_samples // _BLOCKS):
+        cuts = sampled(n_samples - 2 * side + 1) + side
+        cuts = cuts[edges[edges.searchsorted(cuts - side, "right")] >= cuts + side]
+        if len(cuts) < min(_BLOCKS * side, _SAMPLED) // 2:
+            break
+        shifts = (sums[cuts + side] - 2 * sums[cuts] + sums[cuts - side]) / side
+        usual = _median(shifts)
+        # No mean is surer than that of white noise, which makes up for a spread that is unsure.
+        spreads[side] = max(spread_of(shifts - usual), noise * math.sqrt(2 / side))
+        if spreads[side] <= _ALIKE * min(spreads.values()):
+            found.append(steps_at_scale(sums, edges, side, usual / side, z * spreads[side]))
+            best_side = side
+            edges = np.union1d(edges, found[-1][:, 0].astype(np.int64))
+        side *= 2
+    places, sizes = np.concatenate(found).T
+    return Scan(
+        places.astype(np.int64), sizes, best_side if 2 * best_side < side and spreads else math.inf
+    )
+
+
+def _median(values: Floats) -> float:
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

@@ -31,7 +31,7 @@ def test_pvalues_are_those_without_the_gaps_and_places_those_of_the_whole_signal
         ]
         assert "142 samples (8 missing left out)" in result.summary()
     drawn = found.plot()[1][0].lines[0].get_ydata()
-    np.testing.assert_array_equal(drawn, GAPPY)
+    np.testing.assert_array_equal(drawn[~np.isnan(drawn)], GAPPY.dropna())
 
 
 def test_windows_and_places_are_positions_in_the_whole_signal():

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..result import InferenceResult
-from ..result._base import Result
-from ..result._layout import Page, as_text
+from .._checks import whole_number
+from ..result._findings import series_changes
+from ..result._frame import AS_PRINTED, frame
+from ..result._layout import as_html, as_text
+from ..result._pages import Tested, batch_page
 from ..result._stored import BatchParts, Stored, load_batch, store_batch
 from ._infer import infer_many
 
@@ -20,6 +22,7 @@ class BatchResult(Mapping[Any, Any]):
     """The results of `infer_many`: a read-only mapping from each series' key to its result.
 
     The keys of a list are its positions. A series that failed is in `errors` instead.
+    Printing it shows the clearest of the series that change.
     """
 
     _parts: BatchParts
@@ -56,7 +59,9 @@ class BatchResult(Mapping[Any, Any]):
         For `SimultaneousInference` that is judged by ``series_pvalue``, so a series may be here
         although its detector missed the change. Otherwise it needs a significant breakpoint.
         """
-        return [key for key, result in self._parts.results.items() if result._changes]
+        return [
+            key for key, result in self._parts.results.items() if series_changes(result._verdicts)
+        ]
 
     def to_frame(self) -> pd.DataFrame:
         """Return one table with a row per breakpoint.
@@ -64,11 +69,15 @@ class BatchResult(Mapping[Any, Any]):
         It starts with the key, as ``series`` or under a groupby's own names, has the columns of
         a result's own ``to_frame``, and ends with ``warned``: whether that series got a warning.
         """
-        results: list[Result[Any]] = list(self._parts.results.values())
-        table = self._kind._frame(results)
-        counts = [len(result.log_pvalues) for result in results]
-        warned = np.array([bool(result.warnings) for result in results], dtype=bool)
+        results = self._parts.results.values()
+        records = [result._record for result in results]
+        table = frame(records, [result._verdicts for result in results])
+        counts = [len(record.cuts) for record in records]
+        warned = np.array([bool(record.warnings) for record in records], dtype=bool)
         table["warned"] = np.repeat(warned, counts)
+        # A groupby's key, such as "shift", keeps its name beside a column that only repeats others.
+        repeats = (set(AS_PRINTED) - {"term"}).intersection(self._parts.key_names)
+        table.columns = [f"change_{name}" if name in repeats else name for name in table]
         for place, name in enumerate(self._parts.key_names):
             keys = [
                 key[place] if len(self._parts.key_names) > 1 else key for key in self._parts.results
@@ -77,18 +86,40 @@ class BatchResult(Mapping[Any, Any]):
             table.insert(place, name, pd.Index(keys, tupleize_cols=False).repeat(counts))
         return table
 
-    def __repr__(self) -> str:
-        results: list[Result[Any]] = list(self._parts.results.values())
-        found, tested = (sum(count(one.reject) for one in results) for count in (np.sum, len))
-        shared = results[0]._fields() if results else {}
-        fields = {name: text for name, text in shared.items() if name in ("Test", "Correction")}
-        if self._kind is not InferenceResult:
-            fields["Changed"] = f"{len(self.changed):,} series"
-        fields["Warnings"] = f"{sum(bool(result.warnings) for result in results):,} series"
-        fields["Errors"] = f"{len(self.errors):,} series"
-        title = f"{self._kind._TEST} on {len(results):,} series: "
-        return as_text(Page(f"{title}{found:,} of {tested:,} breakpoints significant", fields))
+    def plot(
+        self, ax: Any = None, *, count: int = 9, adjusted: bool = False
+    ) -> tuple[Any, list[Any]]:
+        """Draw the series with the smallest p-values, each in a small panel.
 
-    @property
-    def _kind(self) -> type[Result[Any]]:
-        return next(map(type, self._parts.results.values()), InferenceResult)
+        Those that change come first, and the title of any other says that it does not. Of
+        several channels, the one with the clearest change is drawn. This needs matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or sequence of Axes, optional
+            One per series to draw. Their number then replaces `count`.
+        count : int, default 9
+            The most series to draw.
+        adjusted : bool, default False
+            Draw each without its season, if the test allowed for one.
+
+        Returns
+        -------
+        figure, list of Axes
+        """
+        count = whole_number("count", count, 1) if ax is None else max(np.size(ax), 1)
+        if not self:
+            raise ValueError("no series was tested, so there is nothing to draw; see .errors")
+        from ..result._figures.signal import plot_batch
+
+        with np.errstate(all="ignore"):
+            return plot_batch(self._tested(), count, ax, adjusted)
+
+    def __repr__(self) -> str:
+        return as_text(batch_page(self._tested(), self.errors))
+
+    def _repr_html_(self) -> str:
+        return as_html(batch_page(self._tested(), self.errors))
+
+    def _tested(self) -> list[Tested]:
+        return [Tested(key, one._record, one._verdicts) for key, one in self._parts.results.items()]

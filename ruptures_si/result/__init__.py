@@ -1,20 +1,17 @@
 """The results of testing one signal."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._checks import is_number, level
+from .._checks import is_number
 from .._runtime.arrays import Floats
-from . import _tables
 from ._base import Result, read_only
 from ._intervals import confidence_intervals
-from ._records import ConditionalRecord, Verdicts
+from ._records import ConditionalRecord
 from ._simultaneous import SimultaneousResult
-from ._stored import Stored, load_conditional, store_conditional
+from ._stored import load_conditional, store_conditional
 
 __all__ = ["InferenceResult", "SimultaneousResult"]
 
@@ -23,11 +20,15 @@ class InferenceResult(Result[ConditionalRecord]):
     """The tests of one signal's breakpoints, as `SelectiveInference.infer` returns them.
 
     It is immutable and can be pickled. Its arrays have one entry per breakpoint, and are empty
-    when there is none. Printing it gives the table of `summary`.
+    when there is none. Printing it gives a brief `summary`.
+
+    Its `to_frame` also has ``mean_before``, ``mean_after``, ``std_error`` and ``pvalue_naive``.
+    With several channels it has a ``shift_<name>`` for each instead of the means, the clearest
+    as ``term``, and their norm as ``size``.
     """
 
-    _TEST = "Selective inference"
     _CALLED = "an InferenceResult"
+    _store, _load = store_conditional, load_conditional
 
     def __init__(self) -> None:
         raise TypeError("an InferenceResult comes from SelectiveInference(estimator).infer(...)")
@@ -89,41 +90,8 @@ class InferenceResult(Result[ConditionalRecord]):
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        alpha = self._verdicts.alpha if alpha is None else level(alpha)
-        return confidence_intervals([self._record], alpha)
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return a table with one row per breakpoint.
-
-        The columns are ``bkp``; ``label``, if the signal has an index; ``mean_before`` and
-        ``mean_after``, or with several channels a ``shift_<name>`` for each; and ``statistic``,
-        ``std_error``, ``ci_lower``, ``ci_upper``, ``pvalue``, ``log_pvalue``, ``pvalue_naive``,
-        ``pvalue_corrected`` and ``reject``.
-        """
-        return self._frame([self])
-
-    def plot(self, ax: Any = None) -> tuple[Any, list[Any]]:
-        """Draw the signal, its segment means and its breakpoints. This needs matplotlib.
-
-        Significant breakpoints are solid lines under a triangle, and the others dotted lines under
-        a cross. Corrected p-values are written where they fit.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes or sequence of Axes, optional
-            One per channel.
-
-        Returns
-        -------
-        figure, list of Axes
-            As ``ruptures.display`` does.
-        """
-        from ._figures import Marks, mean_curve, plot_signal
-
-        signal, cuts = self._record.signal, self._record.cuts
-        name = "p" if self._verdicts.correction is None else "corr. p"
-        marks = Marks(cuts, self.reject, self.pvalues_corrected, name)
-        return plot_signal(signal, mean_curve(signal.values, cuts), "segment means", marks, ax)
+        with np.errstate(under="ignore"):
+            return confidence_intervals([self._record], self._level(alpha))
 
     def plot_region(self, k: int, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw one test: the null density, the region and the statistic. This needs matplotlib.
@@ -146,23 +114,7 @@ class InferenceResult(Result[ConditionalRecord]):
                 f"k={k!r} is not a row of this result, which has {count} breakpoint(s); "
                 "count rows from 0, not samples"
             )
-        from ._region_figure import plot_region
+        from ._figures.region import plot_region
 
-        return plot_region(self._record, int(k), self.regions[int(k)], ax)
-
-    def _store(self) -> Stored:
-        return store_conditional(self._record, self._verdicts)
-
-    @staticmethod
-    def _load(stored: Stored) -> tuple[ConditionalRecord, Verdicts]:
-        return load_conditional(stored)
-
-    @staticmethod
-    def _frame(results: Sequence["InferenceResult"]) -> pd.DataFrame:
-        return _tables.frame([one._record for one in results], [one._verdicts for one in results])
-
-    def _fields(self) -> dict[str, str]:
-        return _tables.fields(self._record, self._verdicts)
-
-    def _table(self, brief: bool) -> tuple[dict[str, list[str]], list[str]]:
-        return _tables.string_table(self._record, self._verdicts, brief)
+        with np.errstate(all="ignore"):
+            return plot_region(self._record, int(k), self.regions[int(k)], ax)

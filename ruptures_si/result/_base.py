@@ -1,14 +1,16 @@
 """What the results of all tests share."""
 
-from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from .._checks import level
 from .._runtime.arrays import Bools, Floats, Ints
-from ._layout import Page, as_html, as_text, headline
+from ._frame import frame
+from ._layout import as_html, as_text
+from ._pages import page
 from ._records import Record, Verdicts
 from ._stored import Stored
 
@@ -17,10 +19,11 @@ _Self = TypeVar("_Self", bound="Result[Any]")
 
 
 class Result(Generic[_Record]):
-    """An immutable record with its verdicts. A subclass adds its table and its stored format."""
+    """An immutable record with its verdicts. A subclass adds what only its own test finds."""
 
-    _TEST: ClassVar[str]  # as a title names it
     _CALLED: ClassVar[str]  # as an error names the class
+    _store: ClassVar[Callable[..., Stored]]
+    _load: ClassVar[Callable[..., tuple[Any, Verdicts]]]
     _record: _Record
     _verdicts: Verdicts
 
@@ -30,33 +33,11 @@ class Result(Generic[_Record]):
         result.__dict__.update(_record=record, _verdicts=verdicts)
         return result
 
-    @abstractmethod
-    def _store(self) -> Stored:
-        """Return the stored format."""
-
-    @staticmethod
-    @abstractmethod
-    def _load(stored: Stored) -> tuple[_Record, Verdicts]:
-        """Read the stored format."""
-
-    @staticmethod
-    @abstractmethod
-    def _frame(results: Sequence[Any]) -> pd.DataFrame:
-        """Return one table with a row for each breakpoint of several results of this class."""
-
-    @abstractmethod
-    def _fields(self) -> dict[str, str]:
-        """Return the lines above the table by name. A batch shows "Test" and "Correction"."""
-
-    @abstractmethod
-    def _table(self, brief: bool) -> tuple[dict[str, list[str]], list[str]]:
-        """Return the columns as strings, and the lines below them, if there are breakpoints."""
-
     def __getstate__(self) -> Stored:
-        return self._store()
+        return type(self)._store(self._record, self._verdicts)
 
     def __setstate__(self, state: Stored) -> None:
-        record, verdicts = self._load(state)
+        record, verdicts = type(self)._load(state)
         self.__dict__.update(_record=record, _verdicts=verdicts)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -83,7 +64,8 @@ class Result(Generic[_Record]):
     @property
     def pvalues(self) -> Floats:
         """The test's two-sided p-values, before the chosen ``correction``."""
-        return read_only(np.exp(self.log_pvalues))
+        with np.errstate(under="ignore"):
+            return read_only(np.exp(self.log_pvalues))
 
     @property
     def log_pvalues(self) -> Floats:
@@ -106,27 +88,56 @@ class Result(Generic[_Record]):
         return self._record.warnings
 
     def summary(self) -> str:
-        """Return the whole table as text, with the test, noise model, correction and warnings."""
-        return as_text(self._page(brief=False))
+        """Return the finding, the whole table, the method and the warnings, as text."""
+        return as_text(page(self._record, self._verdicts, brief=False))
 
     def __repr__(self) -> str:
-        return as_text(self._page(brief=True))
+        return as_text(page(self._record, self._verdicts, brief=True))
 
     def _repr_html_(self) -> str:
-        return as_html(self._page(brief=True))
+        return as_html(page(self._record, self._verdicts, brief=True))
 
-    def _page(self, brief: bool) -> Page:
-        table, footer = self._table(brief) if len(self.reject) else (None, [])
-        return Page(self._headline(), self._fields(), table, footer, self.warnings)
+    def to_frame(self) -> pd.DataFrame:
+        """Return a table with one row per breakpoint.
 
-    def _headline(self) -> str:
-        length = self._record.signal.describe_length()
-        return headline(self._TEST, length, int(self.reject.sum()), len(self.reject))
+        Both tests give ``bkp``, and ``label`` if the signal has an index; ``statistic``, with
+        ``ci_lower`` and ``ci_upper`` as in `conf_int`; and ``pvalue``, ``log_pvalue``,
+        ``pvalue_corrected`` and ``reject``. The class says which columns its own test adds.
 
-    @property
-    def _changes(self) -> bool:
-        """Whether the series as a whole is found to change."""
-        return bool(self.reject.any())
+        The last columns are named as in the printed table, and are of the clearest term:
+        ``before`` and ``after``, in the data's units; ``shift``; ``percent``, which is NaN
+        unless it is a level of values that are never negative; and ``significant``, which is
+        ``reject``.
+        """
+        return frame([self._record], [self._verdicts])
+
+    def plot(self, ax: Any = None, *, adjusted: bool = False) -> tuple[Any, list[Any]]:
+        """Draw the signal, its fit and its breakpoints, in matplotlib's current style.
+
+        A significant breakpoint is a solid line under a triangle, on the channels that changed,
+        and the others are dotted lines under a cross. The clearest are labelled with their place,
+        size and p-value, and their plausible places are shaded if the test gives them. Weights
+        show as the sizes of dots. Outliers that would flatten the fit are marked at the edge.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes or sequence of Axes, optional
+            One per channel.
+        adjusted : bool, default False
+            Draw the signal without its season, if the test allowed for one.
+
+        Returns
+        -------
+        figure, list of Axes
+            As ``ruptures.display`` does.
+        """
+        from ._figures.signal import plot_signal
+
+        with np.errstate(all="ignore"):
+            return plot_signal(self._record, self._verdicts, ax, adjusted)
+
+    def _level(self, alpha: float | None) -> float:
+        return self._verdicts.alpha if alpha is None else level(alpha)
 
     def _with_length(self, cuts: Ints) -> list[int]:
         return [*self._record.signal.original(cuts).tolist(), self._record.signal.whole_length]

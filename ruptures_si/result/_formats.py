@@ -1,40 +1,9 @@
-"""How numbers and breakpoints are named in any table or figure."""
+"""How numbers are written in any table, sentence or figure."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
-
-from .._runtime.arrays import Floats, Ints
-
-
-def joined_columns(
-    parts: Sequence[Mapping[str, Floats]], counts: Sequence[int]
-) -> dict[str, Floats]:
-    """Join the columns of several signals; one that a signal lacks is NaN."""
-    return {
-        name: np.concatenate(
-            [
-                part[name] if name in part else np.full(count, np.nan)
-                for part, count in zip(parts, counts)
-            ]
-        )
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
-
-
-def label_column(indexes: Sequence[pd.Index | None], cuts: Sequence[Ints]) -> pd.Index | None:
-    """Return the labels of several signals' breakpoints, or None if no signal has an index."""
-    if all(index is None for index in indexes):
-        return None
-    labels = [
-        pd.Index(own) if index is None else index[own].to_flat_index()
-        for index, own in zip(indexes, cuts)
-    ]
-    labels = [part for part in labels if len(part)] or labels
-    return labels[0].append(labels[1:])
+from .._checks import abridged
 
 
 def format_pvalue(pvalue: float, log_pvalue: float | None = None) -> str:
@@ -47,14 +16,43 @@ def format_pvalue(pvalue: float, log_pvalue: float | None = None) -> str:
     return f"{mantissa}e{int(exponent) + int(carry)}"
 
 
+def p_equals(text: str, corrected: bool = False) -> str:
+    return "corrected " * corrected + (f"p < {text[1:]}" if text[0] == "<" else f"p = {text}")
+
+
 def interval_name(alpha: float) -> str:
     """Name an interval by its coverage, which is never rounded to 100%."""
-    return f"{100 * (1 - alpha):g}% interval" if alpha >= 1e-6 else f"1 - {alpha:g} interval"
+    return f"{100 * (1 - alpha):g}% CI" if alpha >= 1e-6 else f"1 - {alpha:g} CI"
 
 
-def format_numbers(numbers: Any, scale: float) -> list[str]:
-    """Give all numbers the decimals that show `scale`, a standard error, to three digits."""
-    if 1e-4 < scale < 1e7:
-        decimals = max(2 - math.floor(math.log10(scale)), 1 if scale < 1e3 else 0)
-        return [f"{n:.{decimals}f}" if abs(n) < 1e15 else f"{n:.3e}" for n in numbers]
-    return [f"{number:.5g}" for number in numbers]
+def format_number(number: float, scale: float, digits: int = 3, sign: str = "") -> str:
+    """Give it the decimals that show `scale`, a standard error, to so many digits."""
+    if not (0 < scale < math.inf and math.isfinite(number)):
+        return f"{number:{sign}.6g}"
+    last = math.floor(math.log10(scale)) - digits + 1  # the power of ten of the last digit
+    if -8 < last < 8 and abs(number) < 1e13:
+        number = round(float(number), -last) + 0.0  # without the sign of a zero
+        return f"{number:{sign}{',' * (last >= 0 or abs(number) >= 1e4)}.{max(-last, 0)}f}"
+    first = math.floor(math.log10(abs(number))) if number else last
+    return f"{number:{sign}.{min(max(first - last, 0), 15 if abs(number) < 1e13 else 3)}e}"
+
+
+def format_percent(percent: float, digits: int = 3, sign: str = "+") -> str:
+    """Write a relative change. A fall is never rounded to the whole."""
+    near_whole = 0 < 100 + percent < 1
+    scale = max(100 + percent, 1e-4) * 10 ** (digits - 1) if near_whole else min(abs(percent), 99)
+    return format_number(percent, scale, digits, sign) + "%" * math.isfinite(percent)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    return abridged(items, most, str)[1:-1]
+
+
+def clipped(text: str, width: int) -> str:
+    """Keep a label on one line, and both ends of a long one."""
+    text, half = " ".join(text.split()), (width - 3) // 2
+    return text if len(text) <= width else f"{text[:half]}...{text[-half:]}"

@@ -5,58 +5,95 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
+WIDTH = 100
+_NAME_WIDTH = 12  # of a field's name, with its colon
+_GLUE = "\0"  # stands for a space at which no line breaks
 
-from .._runtime.arrays import Floats, Ints
-
-WHERE_ALL = "summary() and to_frame() have all."
-_MAX_ROWS = 60  # of a brief table
-_WIDTH = 96
+Block = Mapping[str, Sequence[str]]  # columns that belong together, by heading
 
 
 class Page(NamedTuple):
+    """In the order of reading: the finding, its table, and then the method."""
+
     title: str
+    findings: Sequence[str]
+    table: Sequence[Block]  # the first column names the rows
+    remarks: Sequence[str]
     fields: Mapping[str, str]
-    table: Mapping[str, Sequence[str]] | None = None  # by column
-    footer: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
 
-def headline(test: str, length: str, n_significant: int, count: int) -> str:
-    verdict = f"{n_significant} of {count} breakpoint{'s' * (count > 1)} significant"
-    return f"{test} on {length}: {verdict if count else 'no breakpoints to test'}"
-
-
-def shown_rows(log_pvalues: Floats, brief: bool) -> tuple[Ints, list[str]]:
-    """Return the ascending rows that a table shows, and a footer if that is not all of them."""
-    if not brief or len(log_pvalues) <= _MAX_ROWS:
-        return np.arange(len(log_pvalues)), []
-    smallest = np.argsort(log_pvalues, kind="stable")[:_MAX_ROWS]
-    return np.sort(smallest), [f"The {_MAX_ROWS} smallest p-values are shown; {WHERE_ALL}"]
-
-
 def as_text(page: Page) -> str:
-    lines = [page.title]
-    lines += [_wrapped(f"{name + ':':<12}{value}", 12) for name, value in page.fields.items()]
-    if page.table:
-        columns = [[name, *cells] for name, cells in page.table.items()]
-        widths = [max(map(len, column)) for column in columns]
-        lines += ["", *("  ".join(map(str.rjust, row, widths)) for row in zip(*columns))]
-    warnings = ["\n" + _wrapped(f"Warning: {note}", 2) for note in page.warnings]
-    return "\n".join([*lines, *(_wrapped(line, 2) for line in page.footer), *warnings])
+    paragraphs = [
+        [_wrapped(page.title, 0, 2), *(_wrapped(line, 2, 4) for line in page.findings)],
+        *_folded(page.table),
+        [_wrapped(line, 0, 2) for line in page.remarks],
+        [
+            _wrapped(f"{name + ':':<{_NAME_WIDTH}}{text}", 0, _NAME_WIDTH)
+            for name, text in page.fields.items()
+        ],
+        *([_wrapped(f"Warning: {note}", 0, 2)] for note in page.warnings),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def _folded(table: Sequence[Block]) -> list[list[str]]:
+    """Continue a wide table below itself, between two blocks if that will do."""
+    blocks = [[_aligned([name, *cells]) for name, cells in block.items()] for block in table]
+    if not blocks:
+        return []
+    key = blocks[0].pop(0)
+    parts = [[key]]
+
+    def fits(columns: list[list[str]]) -> bool:
+        return sum(len(column[0]) + 2 for column in columns) - 2 <= WIDTH
+
+    for block in blocks:
+        for columns in [block] if fits([key, *block]) else [[column] for column in block]:
+            if not fits(parts[-1] + columns):
+                parts.append([key])
+            parts[-1] += columns
+    return [["  ".join(row).rstrip() for row in zip(*part)] for part in parts]
+
+
+def _aligned(cells: list[str]) -> list[str]:
+    width = max(map(len, cells))
+    return [cell.rjust(width) for cell in cells]
+
+
+def _wrapped(line: str, first: int, rest: int) -> str:
+    line = line.replace("p = ", f"p{_GLUE}={_GLUE}")
+    indents = {"initial_indent": " " * first, "subsequent_indent": " " * rest}
+    return textwrap.fill(line, WIDTH, break_on_hyphens=False, **indents).replace(_GLUE, " ")  # type: ignore[arg-type]
 
 
 def as_html(page: Page) -> str:
-    details = "".join(f"<br>{name}: {escape(value)}" for name, value in page.fields.items())
-    parts = [f"<p><strong>{escape(page.title)}</strong>{details}</p>"]
-    if page.table:
-        parts.append(pd.DataFrame(page.table).to_html(index=False, border=0))
-    parts += [f"<p>{escape(line)}</p>" for line in page.footer if line]
-    parts += [f"<p><strong>Warning:</strong> {escape(note)}</p>" for note in page.warnings]
+    """Set no colours, so that it suits any theme."""
+    parts = [_paragraph([f"<strong>{escape(page.title)}</strong>", *map(escape, page.findings)])]
+    columns = [[name, *cells] for block in page.table for name, cells in block.items()]
+    if columns:
+        head, *body = zip(*columns)
+        parts.append(
+            '<div style="overflow-x:auto"><table class="dataframe" style="white-space:nowrap;'
+            'border-collapse:collapse;font-variant-numeric:tabular-nums">'
+            f"<thead>{_row(head, 'th')}</thead>"
+            f"<tbody>{''.join(_row(cells, 'td') for cells in body)}</tbody></table></div>"
+        )
+    parts.append(_paragraph(list(map(escape, page.remarks))))
+    parts.append(_paragraph([_named(name, text) for name, text in page.fields.items()]))
+    parts += [_paragraph([_named("Warning", note)]) for note in page.warnings]
     # These classes keep MathJax from reading a label with dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _wrapped(line: str, indent: int) -> str:
-    return textwrap.fill(line, _WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False)
+def _paragraph(lines: Sequence[str]) -> str:
+    return f'<p style="max-width:60em;margin:0.8em 0">{"<br>".join(lines)}</p>' * bool(lines)
+
+
+def _named(name: str, text: str) -> str:
+    return f"<strong>{name}:</strong> {escape(text)}"
+
+
+def _row(cells: Sequence[str], tag: str) -> str:
+    style = "text-align:right;padding:0.2em 0.6em" + ";border-bottom:1px solid" * (tag == "th")
+    return f"<tr>{''.join(f'<{tag} style={style!r}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"

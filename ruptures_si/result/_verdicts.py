@@ -50,10 +50,3 @@ def judge_series(
             SeriesVerdicts(corrected, reject, correction, alpha, family, least, changes)
         )
     return verdicts
-
-
-def describe_correction(verdicts: Verdicts) -> str:
-    method = verdicts.correction or "none"
-    if verdicts.correction and verdicts.family:
-        method += " across {:,} tests in {:,} series".format(*verdicts.family)
-    return f"{method}, alpha = {verdicts.alpha:g}"

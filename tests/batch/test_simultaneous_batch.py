@@ -27,7 +27,7 @@ def test_statsmodels_says_which_series_change_and_their_breakpoints_pay_for_it(m
         max(factor * ALONE[2].pvalues, corrected[2])
     )
     assert f"{method} across 4 series" in results["a"].summary()
-    assert "Changed:    2 series" in repr(results)
+    assert "in 2 of 4 series" in repr(results)
     pd.testing.assert_frame_equal(
         pickle.loads(pickle.dumps(results)).to_frame(), results.to_frame()
     )

@@ -5,6 +5,7 @@ from matplotlib import dates
 from matplotlib import pyplot as plt
 
 from ..helpers import any_noise, infer, nile_flows, steps
+from .reading import lines
 
 pytestmark = any_noise
 
@@ -15,17 +16,13 @@ def close_figures():
     plt.close("all")
 
 
-def lines(panel):
-    return {line.get_label(): line for line in panel.lines}
-
-
 def test_significance_shows_in_more_than_colour():
     figure, (panel,) = infer(nile_flows(), n_bkps=3, sigma=125, window=20).plot()
     yes, no = lines(panel)["significant"], lines(panel)["not significant"]
     assert (yes.get_xdata().tolist(), len(no.get_xdata())) == ([1898.5], 2)
     assert yes.get_marker() != no.get_marker()
-    assert len({str(group.get_linestyle()) for group in panel.collections}) == 2
-    assert len(panel.texts) == 3
+    assert len({str(group.get_linestyle()) for group in panel.collections[:2]}) == 2
+    assert len(panel.texts) == 1
     assert panel.figure is figure
 
 
@@ -60,13 +57,12 @@ def test_an_index_that_is_no_axis_gives_positions(index):
     assert panel.get_xlabel() == "sample"
 
 
-def test_a_long_signal_keeps_its_extremes_and_a_crowd_loses_its_labels():
+def test_a_long_signal_keeps_its_extremes():
     signal = steps([0, 4] * 100, 500)
     _, (panel,) = infer(signal, pen=30).plot()
     drawn = lines(panel)["signal"].get_ydata()
     assert len(drawn) < 10_000
     assert (drawn.min(), drawn.max()) == (signal.min(), signal.max())
-    assert not panel.texts
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "grid"}])
@@ -78,10 +74,8 @@ def test_the_region_plot_shades_the_region_around_the_statistic(channels, option
     )
     assert result.plot_region(0, given) == (given.figure, [given])
     assert lines(given)["observed"].get_xdata()[0] == result.statistic[0]
-    ends = [
-        given.transData.inverted().transform(patch.get_window_extent())[:, 0]
-        for patch in given.patches
-    ]
+    across = [shade.get_paths()[0].vertices[:, 0] for shade in given.collections]
+    ends = [(one.min(), one.max()) for one in across]
     assert any(low <= result.statistic[0] <= high for low, high in ends)
 
 

@@ -47,7 +47,7 @@ def test_the_table_names_the_test_the_noise_and_the_correction(nile):
         "sigma = 125 (given)",
         "bonferroni",
         "1899",
-        "95% interval",
+        "95% CI",
     ):
         assert part in str(nile)
         assert part in nile._repr_html_()
@@ -116,8 +116,8 @@ def test_a_later_stored_format_is_refused(nile):
 def test_the_brief_table_leaves_the_shifts_of_many_channels_to_the_summary():
     signal = np.random.default_rng(0).normal(size=(400, 120)) + np.repeat([0, 1], 200)[:, None]
     result = infer(signal, n_bkps=1, sigma=1)
-    assert "shift 119" in result.summary()
-    assert "shift 119" not in repr(result) + result._repr_html_()
+    assert "shift_119" in result.summary()
+    assert "shift_119" not in repr(result) + result._repr_html_()
     assert "summary() and to_frame() have all" in repr(result)
 
 
@@ -144,11 +144,11 @@ def test_repr_solves_only_the_intervals_that_it_shows(monkeypatch):
         Law, "limits", lambda law, *rest: solved.append(len(law.z)) or limits(law, *rest)
     )
     rows = {tuple(line.split()) for line in repr(result).splitlines() if line.endswith("yes")}
-    assert solved == [60] == [len(rows & whole)]
+    assert solved == [50] == [len(rows & whole)]
 
 
 @pytest.mark.parametrize(
     ("alpha", "name"), [(1e-6, "99.9999%"), (1e-7, "1 - 1e-07"), (1e-17, "1 - 1e-17")]
 )
 def test_no_interval_is_called_certain(alpha, name):
-    assert f"{name} interval" in str(infer(steps([0, 5], 20), n_bkps=1, alpha=alpha))
+    assert f"{name} CI" in str(infer(steps([0, 5], 20), n_bkps=1, alpha=alpha))

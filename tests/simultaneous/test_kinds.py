@@ -42,7 +42,7 @@ def test_the_kind_follows_the_cost_and_the_summary_names_it(estimator, change):
     signal = example(change)
     result = SimultaneousInference(estimator.fit(signal.copy())).infer(bkps=[150, 300])
     assert (result.change, result.significant_bkps) == (change, [150, 300])
-    assert change in result.summary().splitlines()[2]
+    assert change in result.summary().partition("Test:")[2].splitlines()[0]
     np.testing.assert_array_equal(result.pvalues, at([150, 300], signal, change=change).pvalues)
 
 

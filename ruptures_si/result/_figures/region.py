@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.arrays import Floats
-from ._figures import FITTED, OTHER, SIGNAL, SIGNIFICANT, draw_legend, make_axes
-from ._formats import format_pvalue
-from ._records import ConditionalRecord
+from ..._runtime.arrays import Floats
+from .._formats import format_pvalue
+from .._labels import Labels
+from .._records import ConditionalRecord
+from .headroom import add_headroom
+from .style import SIGNAL, SIGNIFICANT, figure_size, ink, line_width, make_axes
 
 
 def plot_region(
     record: ConditionalRecord, k: int, region: Floats, ax: Any
 ) -> tuple[Any, list[Any]]:
-    figure, axes = make_axes(ax, 1, (8, 3.6))
+    figure, axes = make_axes(ax, 1, figsize=figure_size(8, 3.6))
     panel, signed, dof = axes[0], record.signed, record.dof
     statistic, std_error = record.statistic[k], record.std_error[k]
     mode = np.sqrt(dof - 1) * std_error
@@ -29,20 +31,21 @@ def plot_region(
     near_mode = np.clip(mode + std_error * np.linspace(-5, 5, 201), low, high)
     whole = np.union1d(np.linspace(low, high, 200), near_mode)
     density = np.exp(log_density(whole) - log_density(whole).max())
-    panel.plot(whole, density, color=OTHER, ls="dashed", lw=1.2, label="null density")
+    panel.plot(whole, density, color=ink(), ls="dashed", lw=line_width(0.7), label="null density")
     parts = [np.linspace(lower, upper, 600) for lower, upper in visible]
     top = max((log_density(part).max() for part in parts), default=0)
     for number, part in enumerate(parts):
         hide = "_" * (number > 0)  # matplotlib leaves such labels out of the legend
-        panel.axvspan(part[0], part[-1], color=SIGNAL, alpha=0.3, lw=0, label=hide + "region")
+        look = {"color": SIGNAL, "alpha": 0.2, "lw": 0, "label": hide + "region"}
+        panel.fill_between(part[[0, -1]], 0, 1.03, **look)
         density = np.exp(log_density(part) - top)
-        panel.plot(part, density, color=FITTED, label=hide + "null density in the region")
-    panel.axvline(statistic, color=SIGNIFICANT, lw=1.8, label="observed")
+        panel.plot(part, density, color=ink(), label=hide + "null density in the region")
+    panel.plot([statistic] * 2, [0, 1.03], "-o", color=SIGNIFICANT, markevery=[1], label="observed")
     pvalue = format_pvalue(np.exp(record.log_pvalues[k]), record.log_pvalues[k])
     naive = format_pvalue(record.pvalues_naive[k])
-    cut = record.signal.original(record.cuts)[k]
-    panel.set_title(f"Breakpoint {cut}: p-value {pvalue} (naive {naive})", pad=24)
-    panel.set(xlim=(low, high), ylim=(0, 1.05), ylabel="density, scaled to its peak")
+    place = Labels(record.signal).at(record.signal.original(record.cuts)[k])
+    panel.set_title(f"Breakpoint at {place}: p-value {pvalue} (naive {naive})", parse_math=False)
+    panel.set(xlim=(low, high), ylim=(0, 1.06), ylabel="density, scaled to its peak")
     panel.set_xlabel("shift in the mean" if signed else "size of the shift")
-    draw_legend(panel)
+    add_headroom(panel, [], {name: one for one, name in zip(*panel.get_legend_handles_labels())})
     return figure, axes

@@ -1,0 +1,104 @@
+"""Where the samples lie along a figure, and the lines through them."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+
+from ..._runtime.arrays import Floats, Ints
+from ..._signal import Signal, dates_of
+
+_MOST_POINTS = 8000  # of a line; a page has fewer pixels across
+_TIME_UNITS = ("days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
+# A step in time is a gap if it is this much longer than nine steps in ten, as a weekend is not.
+_GAP = 1.5
+_TICK = 0.65  # inches, for a date
+
+
+class Axis:
+    """The index, if it is increasing dates or numbers, or else the positions."""
+
+    def __init__(self, signal: Signal) -> None:
+        index, self._is_dated = signal.index, False
+        self.places, self._name = np.arange(signal.whole_length, dtype=float), "sample"
+        times = self.places
+        if (dated := dates_of(index)) is not None:
+            index = dated
+        elif index is not None and index.inferred_type in ("timedelta", "timedelta64"):
+            index = _in_time_units(pd.to_timedelta(index))
+        if index is not None and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
+            self._name, self._is_dated = str(index.name or ""), dated is not None
+            if dated is None:
+                self.places = times = index.to_numpy(float)
+            else:  # drawn in local time, which skips an hour once a year
+                self.places = _days(dated.tz_localize(None))
+                times = _days(dated.tz_convert(None)) if dated.tz else self.places
+        kept = signal.original(np.arange(len(signal.values)))
+        self.kept = self.places[kept]
+        self._gaps = _gaps(times, kept)
+
+    def between(self, positions: Any) -> Floats:
+        """Return the places of positions in the whole signal, which may be fractional."""
+        return np.interp(positions, np.arange(len(self.places)), self.places)
+
+    def line(self, values: Floats, steps: Ints | None = None) -> tuple[Floats, Floats]:
+        """Return a line that breaks at gaps, and is vertical just before each of `steps`."""
+        gaps = self._gaps
+        steps = gaps[:0] if steps is None else np.setdiff1d(steps, gaps)
+        outlines = map(outline, values.reshape(len(values), -1).T)
+        shown = np.unique(np.concatenate([*outlines, gaps - 1, gaps, steps - 1, steps]))
+        before = shown.searchsorted(np.concatenate([steps, steps, gaps]))
+        middles = (self.kept[steps - 1] + self.kept[steps]) / 2
+        across = np.concatenate([middles, middles, self.kept[gaps]])
+        heights = np.concatenate([values[steps - 1], values[steps], values[gaps] * np.nan])
+        return (
+            np.insert(self.kept[shown], before, across),
+            np.insert(values[shown], before, heights, axis=0),
+        )
+
+    def alone(self) -> Ints:
+        """Return the samples between two gaps, which no line shows."""
+        edges = np.array([0, *self._gaps, len(self.kept)])
+        return edges[:-1][np.diff(edges) == 1]
+
+    def decorate(self, panel: Any, named: bool) -> None:
+        if self._is_dated:
+            panel.xaxis_date()
+            inches = panel.bbox.width / panel.figure.dpi
+            locator = dates.AutoDateLocator(dt.timezone.utc, 3, max(int(inches / _TICK), 7))
+            panel.xaxis.set_major_locator(locator)
+            panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, dt.timezone.utc))
+        if named:
+            panel.set_xlabel(self._name, parse_math=False)
+
+
+def _days(times: pd.DatetimeIndex) -> Floats:
+    return dates.date2num(times.to_numpy("M8[us]"))
+
+
+def _in_time_units(index: pd.Index) -> pd.Index:
+    """Return durations as numbers of the largest unit that they span a few times."""
+    span = index.max() - index.min()
+    unit = next((u for u in _TIME_UNITS if span >= pd.Timedelta(3, u)), _TIME_UNITS[-1])
+    return (index / pd.Timedelta(1, unit)).rename(f"{index.name} ({unit})" if index.name else unit)
+
+
+def _gaps(times: Floats, kept: Ints) -> Ints:
+    """Return the samples that follow omitted ones or absent rows, where that could be seen."""
+    if len(kept) < 2:
+        return kept[:0]
+    steps, usual = np.diff(times[kept]), np.quantile(np.diff(times), 0.9)
+    apart = (np.diff(kept) > 1) | (steps > _GAP * (usual or np.inf))
+    return np.flatnonzero(apart & (steps * _MOST_POINTS / 4 > np.ptp(times))) + 1
+
+
+def outline(values: Floats) -> Ints:
+    """Choose the samples to draw: of a long signal, the extremes of each short stretch."""
+    size = 2 * len(values) // _MOST_POINTS
+    if size < 3:
+        return np.arange(len(values))
+    blocks = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    extremes = np.array([blocks.argmin(axis=1), blocks.argmax(axis=1)])
+    return np.union1d(extremes + size * np.arange(len(blocks)), [0, len(values) - 1])

@@ -1,0 +1,197 @@
+"""What was found, in sentences: a change, none, or that the test cannot tell."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._formats import counted, format_number, format_percent, format_pvalue, listed, p_equals
+from ._labels import Labels
+from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
+from ._rows import Row
+from ._terms import as_percent, moved
+
+_MOST_SENTENCES = 3
+_MOST_SIZES = 4  # of channels
+
+
+def series_changes(verdicts: Verdicts) -> bool:
+    if isinstance(verdicts, SeriesVerdicts):
+        return verdicts.series_reject
+    return bool(verdicts.reject.any())
+
+
+def obstacle(record: Any, verdicts: Verdicts) -> str:
+    """Return why the test can tell nothing, and the next step; nothing if it can tell."""
+    if series_changes(verdicts):
+        return ""
+    blind = record.detectable is not None and np.isinf(record.detectable).all()
+    if not record.obstacle and (blind or record.noise.endswith("too few to tell much")):
+        return (
+            "The series has too few independent samples to confirm a change of any size. Test a "
+            "longer one, or pass a sigma or a cov that is known to hold."
+        )
+    return str(record.obstacle)
+
+
+def series_pvalue(record: SimultaneousRecord, verdicts: Any, corrected: bool = True) -> str:
+    if corrected and verdicts.family and verdicts.family[1] > 1:
+        return p_equals(format_pvalue(verdicts.series_corrected), corrected=True)
+    return p_equals(format_pvalue(math.exp(record.series_log_pvalue), record.series_log_pvalue))
+
+
+def missed_place(record: Record, verdicts: Verdicts) -> int | None:
+    """Return where a series changes, if it does so at none of its breakpoints."""
+    missed = getattr(record, "missed", None)
+    if missed is None or verdicts.reject.any() or not series_changes(verdicts):
+        return None
+    return int(record.signal.original(np.array(missed)))
+
+
+def change_noun(record: Record, count: int = 1) -> str:
+    change = record.wording.change if isinstance(record, SimultaneousRecord) else "mean"
+    if change == "jump":
+        return "jump" + "s" * (count != 1)
+    return f"change{'s' * (count != 1)} of {'autoregression' if change == 'ar' else change}"
+
+
+def format_shift(record: Record, size: float, digits: int = 2) -> str:
+    """Write the size of a shift in either direction, given on the tested scale."""
+    if isinstance(record, SimultaneousRecord) and record.setting.log:
+        rise, fall = (format_percent(x, digits) for x in as_percent(np.array([size, -size])))
+        return rise[1:] if rise[1:] == fall[1:] else f"{rise} or {fall}"
+    return format_number(size, size, digits) if digits < 3 else f"{size:g}"
+
+
+def findings(
+    record: Record, verdicts: Verdicts, rows: Sequence[Row], labels: Labels
+) -> tuple[str, list[str]]:
+    """Return the headline, and the sentences below it."""
+    if verdicts.reject.any():
+        title, lines = _changes(record, verdicts, rows)
+    elif isinstance(record, SimultaneousRecord) and series_changes(verdicts):
+        title, lines = _unplaced(record, verdicts, labels)
+    elif reason := obstacle(record, verdicts):
+        title, lines = f"Cannot tell whether there is a {change_noun(record)}", [reason]
+    else:
+        title, lines = _no_change(record, verdicts)
+    if isinstance(record, SimultaneousRecord) and record.recent:
+        first = labels.at(
+            int(record.signal.original(np.array(len(record.signal.values) - record.recent)))
+        )
+        which = f"{record.recent:,} samples, from {first} on, lie"
+        which = which if record.recent > 1 else f"sample, at {first}, lies"
+        lines.append(
+            f"Note, not a finding: the newest {which} far from the rest. That is too little to "
+            "confirm a change; test again when there are more."
+        )
+    return title, lines
+
+
+def _tested(record: Record) -> str:
+    if isinstance(record, SimultaneousRecord) and record.wording.searched:
+        return ""
+    count = len(record.cuts)
+    return f"; {counted(count, 'breakpoint')} tested" if count else "; no breakpoints to test"
+
+
+def _changes(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[str, list[str]]:
+    count = int(verdicts.reject.sum())
+    title = (
+        f"{count:,} significant {change_noun(record, count)} in {record.signal.describe_length()}"
+    )
+    title += _tested(record) + f"; the {_MOST_SENTENCES} clearest are:" * (count > _MOST_SENTENCES)
+    significant = [row for row in rows if row.values["reject"]]
+    chosen = sorted(significant, key=lambda row: row.values["log_pvalue"])[:_MOST_SENTENCES]
+    channels = moved(record, verdicts.alpha).sum(axis=1)
+    return title, [
+        _sentence(record, row, channels[row.number])
+        for row in sorted(chosen, key=lambda row: row.number)
+    ]
+
+
+def _sentence(record: Record, row: Row, n_moved: int) -> str:
+    place = f"{'Near' if row.is_misplaced else 'At'} {row.when}"
+    if row.location and (
+        row.is_misplaced or row.values["location_last"] > row.values["location_first"]
+    ):
+        place += f" (plausibly {row.location})"
+    shift = row.values["shift"]
+    verb = "rose" if shift > 0 else "fell" if shift < 0 else "went"
+    sides = f"from {row.side('before', 2)} to {row.side('after', 2)}"
+    size = " per step" if row.term.kind == "slope" else f" ({row.size})"
+    among = f", the clearest of {n_moved} channels" * (int(n_moved) > 1)
+    return f"{place}, {_subject(record, row)} {verb} {sides}{size}{among}; {row.pvalue}."
+
+
+def _subject(record: Record, row: Row) -> str:
+    signal, kind, name = record.signal, row.term.kind, row.term.subject
+    if kind.startswith("ar"):
+        kind = f"coefficient of lag {kind[2:]}"
+    elif kind == "mean" and isinstance(record, SimultaneousRecord):
+        kind = "level"  # outliers are clipped
+    kind = {"coef": "coefficient", "value": "line"}.get(kind, kind)
+    if name:
+        name = name.replace("~", " and ") if kind == "correlation" else name
+        name = f"channel {name}" if name[0].isdigit() and not signal.names else name
+    elif signal.names:
+        name = signal.labels[0]
+    of_logarithms = row.term.log and not row.term.in_percent
+    return f"the {kind}" + f" of {name}" * bool(name) + ", in logarithms," * of_logarithms
+
+
+def _unplaced(
+    record: SimultaneousRecord, verdicts: Verdicts, labels: Labels
+) -> tuple[str, list[str]]:
+    title = f"A significant {change_noun(record)} ({series_pvalue(record, verdicts)}), but "
+    if verdicts.family and (record.log_pvalues <= math.log(verdicts.alpha)).any():
+        return title + "no single breakpoint survives the correction", []
+    title += "at none of the breakpoints" if len(record.cuts) else "no breakpoint marks it"
+    if (missed := missed_place(record, verdicts)) is None:
+        return title, ["SimultaneousInference() without an estimator or bkps finds its own."]
+    return title, [
+        f"The change lies near {labels.at(missed)}. To measure it, add {missed} to bkps."
+    ]
+
+
+def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
+    title = f"No significant {change_noun(record)} in {record.signal.describe_length()}"
+    lines = []
+    if isinstance(record, SimultaneousRecord):
+        title += f" ({series_pvalue(record, verdicts)})"
+        if record.setting.min_shift:
+            least = format_shift(record, record.setting.min_shift, 3)
+            lines.append(f"Only a shift of more than {least} counts, as min_shift asks.")
+        if verdicts.family and record.series_log_pvalue <= math.log(verdicts.alpha):
+            lines.append(
+                f"Its own {series_pvalue(record, verdicts, corrected=False)} does not survive "
+                f"the correction across {verdicts.family[1]:,} series."
+            )
+            return title + _tested(record), lines
+    if sizes := _detectable(record):
+        alone = ", were this series tested alone" * bool(verdicts.family)
+        lines.append(
+            f"A lasting shift of about {sizes} in the middle would be found four times in "
+            f"five{alone}. Smaller or briefer ones, and those near an end, may well be missed."
+        )
+    elif len(record.cuts):
+        lines.append("That does not rule one out: the intervals show what is still plausible.")
+    else:
+        lines.append("That does not rule one out: small or brief changes are often missed.")
+    return title + _tested(record), lines
+
+
+def _detectable(record: Any) -> str:
+    if record.detectable is None:
+        return ""
+    sizes, signal = [], record.signal
+    plain = not (isinstance(record, SimultaneousRecord) and record.setting.log)
+    for channel in np.flatnonzero(np.isfinite(record.detectable) & (record.detectable > 0)):
+        size, values = float(record.detectable[channel]), signal.values[:, channel]
+        text = format_shift(record, size)
+        if plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
+            text += f" ({format_percent(100 * size / level, 2, '')} of the mean)"
+        name = signal.labels[channel] if signal.names else f"channel {channel}"
+        sizes.append(text + f" in {name}" * (len(record.detectable) > 1))
+    return listed(sizes, _MOST_SIZES)

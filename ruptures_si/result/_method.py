@@ -1,0 +1,88 @@
+"""How a result was obtained, and the hypothesis that was really tested, as named lines."""
+
+from ._findings import format_shift, series_pvalue
+from ._formats import counted, listed
+from ._labels import Labels
+from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
+
+
+def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]:
+    signal = record.signal
+    data = [listed(signal.labels, 4)] if signal.names else []
+    if (n_channels := signal.values.shape[1]) > 1:
+        data = [f"{n_channels:,} channels" + "".join(f" ({names})" for names in data)]
+    data.append(signal.describe_length())
+    if signal.index is not None:
+        data.append(
+            labels.between(0, signal.whole_length - 1) + f" ({labels.zone})" * bool(labels.zone)
+        )
+    shown = {"Data": ", ".join(data), "Detector": record.detector} | hypothesis_fields(record)
+    if isinstance(record, ConditionalRecord):
+        shown["Method"] = _regions(record)
+    shown |= {"Noise": record.noise} | error_fields(record, verdicts)
+    if isinstance(record, SimultaneousRecord):
+        shown["Any change"] = series_pvalue(record, verdicts, corrected=False)
+        if (corrected := series_pvalue(record, verdicts)) != shown["Any change"]:
+            shown["Any change"] += f", {corrected}"
+    elif isinstance(record, ConditionalRecord) and record.procedure.sees_more_than_level:
+        shown["Note"] = (
+            "the detector may find other kinds of change; only a shift in mean is tested"
+        )
+    return shown
+
+
+def hypothesis_fields(record: Record) -> dict[str, str]:
+    if isinstance(record, ConditionalRecord):
+        window = record.procedure.window
+        sides = "the adjacent segments" if window is None else f"{window} samples on each side"
+        given = "all the breakpoints" if window is None else "that breakpoint"
+        given = "every step of the search" if record.procedure.conditioning == "path" else given
+        law = "two-sided" if record.signed else f"chi with {record.dof} d.f."
+        return {
+            "Test": f"selective inference, given {given}; {law}",
+            "Null": f"equal means in {sides}",
+        }
+    assert isinstance(record, SimultaneousRecord)
+    setting, is_jump = record.setting, record.wording.change == "jump"
+    null = "no jump" if is_jump else "no shift" if setting.min_shift else "no change"
+    if setting.min_shift:
+        null += f" of more than {format_shift(record, setting.min_shift, 3)}"
+    null += " in a breakpoint's window"
+    if setting.log:
+        null += ", on the logarithms, so that changes are factors"
+    if setting.periods:
+        lengths = " and ".join(f"{round(period, 2):g}" for period in setting.periods)
+        seasons = "a season" if len(setting.periods) == 1 else "seasons"
+        null += f", after taking out {seasons} of {lengths} samples"
+    if record.signal.weights is not None:
+        null += ", with each sample counted by its weight"
+    return {"Test": f"simultaneous inference for {record.wording.description}", "Null": null}
+
+
+def error_fields(record: Record, verdicts: Verdicts) -> dict[str, str]:
+    method, family = verdicts.correction or "none", verdicts.correction and verdicts.family
+    if family:
+        tests = f"{counted(family[0], 'test')} in " * isinstance(record, ConditionalRecord)
+        method += f" across {tests}{family[1]:,} series"
+    shown = {"Correction": f"{method}, alpha = {verdicts.alpha:g}"}
+    if not isinstance(record, SimultaneousRecord):
+        return shown
+    rate = f"{100 * verdicts.alpha:g}%"
+    aim = f"at most a {rate} chance of any false finding" + " in any series" * bool(family)
+    if family and "fdr" in method.lower():
+        aim = f"that on average at most {rate} of the series that are found to change do not"
+    if record.setting.horizon:
+        aim += f", over all runs until there are {record.setting.horizon:,} samples"
+    basis = "checked by simulation, not proved"
+    if not record.setting.simulated:
+        basis = "by an approximate threshold, if the noise is as stated"
+    return (shown if family else {}) | {"Error rate": f"the aim is {aim}; {basis}"}
+
+
+def _regions(record: ConditionalRecord) -> str:
+    procedure, method = record.procedure, record.procedure.method
+    if method == "grid":
+        method += f" (step {procedure.grid_step:g}, {procedure.runs:,} detector runs)"
+        if not procedure.has_exact_method:
+            method += ", as no exact method exists for this detector"
+    return method

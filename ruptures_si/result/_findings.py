@@ -26,8 +26,11 @@ def obstacle(record: Any, verdicts: Verdicts) -> str:
     """Return why the test can tell nothing, and the next step; nothing if it can tell."""
     if series_changes(verdicts):
         return ""
-    blind = record.detectable is not None and np.isinf(record.detectable).all()
-    if not record.obstacle and (blind or record.noise.endswith("too few to tell much")):
+    if record.detectable is None:  # as in stored formats 1 and 2
+        blind = record.noise.endswith("too few to tell much")
+    else:
+        blind = np.isinf(record.detectable).all()
+    if blind and not record.obstacle:
         return (
             "The series has too few independent samples to confirm a change of any size. Test a "
             "longer one, or pass a sigma or a cov that is known to hold."
@@ -106,7 +109,7 @@ def _changes(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[s
     chosen = sorted(significant, key=lambda row: row.values["log_pvalue"])[:_MOST_SENTENCES]
     channels = moved(record, verdicts.alpha).sum(axis=1)
     return title, [
-        _sentence(record, row, channels[row.number])
+        _sentence(record, row, int(channels[row.number]))
         for row in sorted(chosen, key=lambda row: row.number)
     ]
 
@@ -121,8 +124,14 @@ def _sentence(record: Record, row: Row, n_moved: int) -> str:
     verb = "rose" if shift > 0 else "fell" if shift < 0 else "went"
     sides = f"from {row.side('before', 2)} to {row.side('after', 2)}"
     size = " per step" if row.term.kind == "slope" else f" ({row.size})"
-    among = f", the clearest of {n_moved} channels" * (int(n_moved) > 1)
-    return f"{place}, {_subject(record, row)} {verb} {sides}{size}{among}; {row.pvalue}."
+    others = ""
+    if not isinstance(record, SimultaneousRecord):
+        others = f", the clearest of {record.shift.shape[1]} channels" * (record.shift.shape[1] > 1)
+    elif row.is_joint:
+        others = ", which is significant only together with the other channels"
+    elif n_moved > 1:
+        others = f", and {counted(n_moved - 1, 'other channel')} changed"
+    return f"{place}, {_subject(record, row)} {verb} {sides}{size}{others}; {row.pvalue}."
 
 
 def _subject(record: Record, row: Row) -> str:

@@ -20,6 +20,7 @@ class Row(NamedTuple):
     scale: float  # of that term
     when: str
     location: str  # empty without one
+    is_joint: bool  # it is significant only for all the channels together
 
     def side(self, name: str, digits: int = 3) -> str:
         """Write ``"before"`` or ``"after"``."""
@@ -74,5 +75,6 @@ def rows_of(record: Record, verdicts: Verdicts, numbers: Ints, labels: Labels) -
         first, last = values.get("location_first", math.nan), values.get("location_last")
         location = "" if math.isnan(first) else labels.between(int(first), int(last))
         term, scale = terms[values.get("term", "mean")]
-        rows.append(Row(number, values, term, scale, labels.at(values["bkp"]), location))
+        is_joint = values.get("changed", "").endswith("the channels together")
+        rows.append(Row(number, values, term, scale, labels.at(values["bkp"]), location, is_joint))
     return rows

@@ -153,25 +153,19 @@ def _other_terms(
 def _surprise(record: Record, verdicts: Verdicts, row: Row) -> str:
     """Explain an interval that seems to contradict its verdict."""
     values, null = row.values, int(row.term.is_ratio)
-    least = record.setting.min_shift if isinstance(record, SimultaneousRecord) else 0
-    holds_null = values["ci_lower"] <= null <= values["ci_upper"]
-    if values["reject"] and holds_null:
-        if isinstance(record, SimultaneousRecord) and _is_joint(record, row):
+    if values["reject"] != (values["ci_lower"] <= null <= values["ci_upper"]):
+        return ""
+    test = record if isinstance(record, SimultaneousRecord) else None
+    if values["reject"]:
+        if row.is_joint or (test and test.terms[test.lead[row.number]].dof > 1):
+            several = "channels" if row.is_joint else "coefficients"
             return (
-                "the change is significant only for several channels or coefficients together, "
-                f"so the interval of the clearest may hold {null}."
+                f"the change is significant only for the {several} together, so the interval of "
+                f"the clearest may hold {null}."
             )
         return f"the change is confirmed, but its size is too uncertain to leave out {null}."
-    if values["reject"] or holds_null:
-        return ""
     if values["pvalue"] <= verdicts.alpha:
-        return f"the interval leaves out {null} only because it lacks the verdict's correction."
-    if least:
+        return f"the interval leaves out {null}, but unlike the verdict it is not corrected."
+    if test and test.setting.min_shift:
         return f"the interval leaves out {null}, but a shift beyond min_shift is not confirmed."
     return f"the interval leaves out {null}, but the test, which decides, confirms no change."
-
-
-def _is_joint(record: SimultaneousRecord, row: Row) -> bool:
-    """Whether the clearest term of a significant breakpoint would not be so by itself."""
-    several = record.terms[record.lead[row.number]].dof > 1
-    return several or row.values.get("changed", "").endswith("the channels together")

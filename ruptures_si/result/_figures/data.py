@@ -9,7 +9,7 @@ from ...detectors._segments import segment_means
 from .. import _findings
 from .._records import Record, SimultaneousRecord, Verdicts
 from .axis import Axis, outline
-from .style import SIGNAL, ink, line_width
+from .style import data_colour, ink, line_width
 
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
@@ -33,7 +33,7 @@ def draw_data(
     _draw_samples(panel, axis, on_scale, record.signal.weights, name)
     if len(beyond := np.flatnonzero(on_scale != values)):
         beyond = beyond[outline(values[beyond])]
-        look = {"color": SIGNAL, "mec": ink(), "mew": 0.5, "ms": 4, "label": "off the scale"}
+        look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "ms": 4, "label": "off the scale"}
         panel.plot(axis.kept[beyond], on_scale[beyond], "d", **look)
     panel.margins(x=0.01, y=0.07)
     if fitted is None:
@@ -54,7 +54,7 @@ def draw_data(
 def _draw_samples(
     panel: Any, axis: Axis, values: Floats, weights: Floats | None, name: str
 ) -> None:
-    look = {"color": SIGNAL, "alpha": 0.65}
+    look = {"color": data_colour(), "alpha": 0.65}
     if weights is None:
         panel.plot(*axis.line(values), lw=line_width(0.65), label=name, **look)
         if len(alone := axis.alone()):

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from scipy.optimize import isotonic_regression
 
-from .style import SIGNIFICANT, ink, line_width
+from .style import change_colour, ink, line_width
 
 _SPACE, _LEADER = 8, 15  # points between labels, and below them
 _FULLEST = 0.85  # of the width, for labels; in a fuller strip they stray far from their lines
@@ -70,7 +70,7 @@ def add_headroom(panel: Any, labels: Sequence[tuple[float, str]], legend: dict[s
     low, high = scale.transform(np.array(panel.get_ylim()))
     panel.set_ylim(scale.inverted().transform(np.array([low, low + (high - low) / share])))
     if texts:
-        leaders = _Leaders([], colors=SIGNIFICANT, linewidths=line_width(0.5), zorder=2)
+        leaders = _Leaders([], colors=change_colour(), linewidths=line_width(0.5), zorder=2)
         leaders.set_transform(panel.transAxes)
         leaders.labels = sorted(texts, key=lambda text: text.xy[0])
         for text in texts:

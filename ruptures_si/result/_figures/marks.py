@@ -14,7 +14,7 @@ from .._records import Record, SimultaneousRecord, Verdicts
 from .._rows import clearest, rows_of
 from .._terms import moved
 from .axis import Axis
-from .style import SIGNIFICANT, ink, line_width
+from .style import change_colour, ink, line_width
 
 _CROWD = 25  # breakpoints; among more, the lines recede and the markers tell
 _TOP = 0.97  # of the height, so that a marker is whole
@@ -60,9 +60,9 @@ class Marks:
         }
         look: dict[str, Any]
         for places, colour, style, marker, name in (
-            (self._places[changed], SIGNIFICANT, "solid", "v", "significant"),
+            (self._places[changed], change_colour(), "solid", "v", "significant"),
             (self._places[~self._reject], ink(), "dotted", "x", "not significant"),
-            (self._missed, SIGNIFICANT, "dashed", "o", "a change without a breakpoint"),
+            (self._missed, change_colour(), "dashed", "o", "a change without a breakpoint"),
         ):
             if len(places):
                 look = {"color": colour, "transform": span, "alpha": 0.6 if marker == "x" else 1}
@@ -77,6 +77,6 @@ class Marks:
         if self._intervals is not None and changed.any():
             ends = self._axis.between(self._intervals[changed] - [1, 0])
             boxes = [[(first, 0), (first, 1), (last, 1), (last, 0)] for first, last in ends]
-            look = {"color": SIGNIFICANT, "alpha": 0.2, "lw": 0, "label": "plausible places"}
+            look = {"color": change_colour(), "alpha": 0.2, "lw": 0, "label": "plausible places"}
             panel.add_collection(PolyCollection(boxes, transform=span, **look), autolim=False)
         return height

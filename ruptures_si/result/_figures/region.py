@@ -9,7 +9,7 @@ from .._formats import format_pvalue
 from .._labels import Labels
 from .._records import ConditionalRecord
 from .headroom import add_headroom
-from .style import SIGNAL, SIGNIFICANT, figure_size, ink, line_width, make_axes
+from .style import change_colour, data_colour, figure_size, ink, line_width, make_axes
 
 
 def plot_region(
@@ -36,11 +36,13 @@ def plot_region(
     top = max((log_density(part).max() for part in parts), default=0)
     for number, part in enumerate(parts):
         hide = "_" * (number > 0)  # matplotlib leaves such labels out of the legend
-        look = {"color": SIGNAL, "alpha": 0.2, "lw": 0, "label": hide + "region"}
+        look = {"color": data_colour(), "alpha": 0.2, "lw": 0, "label": hide + "region"}
         panel.fill_between(part[[0, -1]], 0, 1.03, **look)
         density = np.exp(log_density(part) - top)
         panel.plot(part, density, color=ink(), label=hide + "null density in the region")
-    panel.plot([statistic] * 2, [0, 1.03], "-o", color=SIGNIFICANT, markevery=[1], label="observed")
+    panel.plot(
+        [statistic] * 2, [0, 1.03], "-o", color=change_colour(), markevery=[1], label="observed"
+    )
     pvalue = format_pvalue(np.exp(record.log_pvalues[k]), record.log_pvalues[k])
     naive = format_pvalue(record.pvalues_naive[k])
     place = Labels(record.signal).at(record.signal.original(record.cuts)[k])

@@ -6,8 +6,15 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 
-SIGNAL, SIGNIFICANT = "C0", "C1"  # the first two of the style's cycle
+
+def data_colour() -> Any:
+    return to_rgba("C0")  # resolved now, as the figure may be saved outside the style's context
+
+
+def change_colour() -> Any:
+    return to_rgba("C1")
 
 
 def ink() -> Any:

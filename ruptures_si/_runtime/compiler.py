@@ -8,20 +8,28 @@ import functools
 import hashlib
 import math
 import weakref
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from importlib import resources
 from typing import Any, ClassVar, Literal, TypeVar, cast
 
 from .uncompiled import Abandoned, Trial, largest_array, rebound
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Mode = Literal["auto", "compiled", "uncompiled"]
-_HERE = Path(__file__)
-_KERNEL_FILES = [
-    _HERE,
-    _HERE.with_name("jit.py"),
-    *sorted(_HERE.parents[1].glob("**/_kernels/*.py")),
-]
+
+
+def _kernel_files(folder: Any) -> Iterator[Any]:
+    """Yield the sources that compiled code depends on, even from inside a zip archive."""
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir():
+            yield from () if entry.name == "__pycache__" else _kernel_files(entry)
+        elif entry.name.endswith(".py") and (
+            folder.name == "_kernels" or entry.name in ("compiler.py", "jit.py")
+        ):
+            yield entry
+
+
+_KERNEL_FILES = list(_kernel_files(resources.files(__name__.partition(".")[0])))
 _SOURCES = b"".join(path.read_bytes() for path in _KERNEL_FILES)
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 

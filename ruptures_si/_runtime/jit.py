@@ -28,8 +28,10 @@ def dispatcher(function: Callable[..., Any], cache: bool = False, **internal: bo
     options = _known_options(no_cfunc_wrapper=True, **internal)
     try:
         compiled = numba.njit(nogil=True, error_model="numpy", cache=cache, **options)(function)
-    except RuntimeError:  # no folder is writable
+    except (RuntimeError, OSError, ValueError):  # no folder is writable, or no source is found
         compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with _CHANGED_INTERNALS:
+        _tolerate_bad_cache(compiled._cache)
     with _CHANGED_INTERNALS:
         _ignore_constants(compiled)
     return compiled
@@ -41,6 +43,25 @@ def is_on_disk(compiled: Any) -> bool:
         name, (major, minor) = compiled.py_func.__qualname__, sys.version_info[:2]
         return any(Path(compiled.stats.cache_path).glob(f"*.{name}-*.py{major}{minor}*.nbi"))
     return False
+
+
+def _tolerate_bad_cache(cache: Any) -> None:
+    """A truncated file or a full disk then costs only the time to compile."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_sound(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                cache.flush()  # or a damaged index would keep every later save from working
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with contextlib.suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_if_sound, save_if_possible
 
 
 def _ignore_constants(compiled: Any) -> None:

@@ -1,5 +1,6 @@
 """Running long work: threads, workers, and a prompt stop on Ctrl-C."""
 
+import contextlib
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -72,13 +73,17 @@ class Work:
         pool = ThreadPoolExecutor(1 if in_order else count_jobs(self.n_jobs))
         try:
             with Progress(label, gauge.total if gauge else len(items), self.progress) as progress:
-                futures = [pool.submit(function, item) for item in items]
+                futures = []
+                # Once the main thread has ended, pools take no more work; the rest runs here.
+                with contextlib.suppress(RuntimeError):
+                    for item in items:
+                        futures.append(pool.submit(function, item))
                 for done, future in enumerate(futures):
                     while wait([future], timeout=0.1).not_done:
                         progress.reach(gauge.read() if gauge else done)
                     future.result()
                     progress.reach(gauge.read() if gauge else done + 1)
-            return [future.result() for future in futures]
+            return [one.result() for one in futures] + list(map(function, items[len(futures) :]))
         except BaseException:
             self.halt[0] = True
             raise

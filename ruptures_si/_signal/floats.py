@@ -2,31 +2,32 @@
 
 import decimal
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Bools, Floats
+from .text import describe_text
 
 _NOT_NUMBERS = {
     "c": "complex numbers; take the real part, or pass both parts as two channels",
     "M": "dates; move them to the index of a pandas object, where they label the breakpoints, "
     "or as a regressor convert them to numbers",
     "m": "durations; convert them to numbers, such as seconds",
-    "S": "text; drop it or convert it to numbers",
-    "U": "text; drop it or convert it to numbers",
-    "T": "text; drop it or convert it to numbers",
 }
 
 
-def is_polars(data: Any) -> bool:
-    return type(data).__module__.partition(".")[0] == "polars"
+def comes_from(library: str, data: Any) -> bool:
+    """Tell without importing a library that the package does not need."""
+    return type(data).__module__.partition(".")[0] == library
 
 
 def is_table(data: Any) -> bool:
-    return isinstance(data, pd.DataFrame) or (is_polars(data) and hasattr(data, "columns"))
+    return isinstance(data, pd.DataFrame) or (
+        comes_from("polars", data) and hasattr(data, "columns")
+    )
 
 
 def to_floats(data: Any, what: str) -> Floats:
@@ -40,23 +41,36 @@ def to_floats(data: Any, what: str) -> Floats:
         return np.array(data.to_numpy(dtype=np.float64, na_value=np.nan))
     kind = data.dtype.kind if isinstance(data, pd.Series) else None
     try:
-        array = np.asarray(data.to_numpy() if is_polars(data) else data)
+        array = np.asarray(data.to_numpy() if comes_from("polars", data) else data)
     except ValueError:
         raise ValueError(
             f"the rows of {what} differ in length; for separate series, use infer_many"
         ) from None
     kind = kind if kind in _NOT_NUMBERS else array.dtype.kind
-    if kind in "SU" and isinstance(data, list | tuple):
-        array, kind = np.array(data, dtype=object), "O"  # to find the first text among numbers
-    if kind == "O":
-        return _objects_to_floats(array, what)
+    hidden = _mask(data)
+    if kind in "OSUT":
+        # From the list itself, or the numbers beside a text would be text too.
+        cells = np.array(data if isinstance(data, list | tuple) else array, dtype=object)
+        if hidden is not None:
+            cells[hidden] = None
+        return _objects_to_floats(cells, what)
     if kind not in "biuf":
         problem = _NOT_NUMBERS.get(kind, f"values of type {array.dtype}; convert them to numbers")
         raise ValueError(f"{what} holds {problem}")
     values = np.array(array, dtype=np.float64, order="C")
-    if np.ma.isMaskedArray(data):
-        values[np.ma.getmaskarray(data)] = np.nan
+    if hidden is not None:
+        values[hidden] = np.nan
     return values
+
+
+def _mask(data: Any) -> Bools | None:
+    """Return the mask that `np.asarray` drops, also from a list of masked rows."""
+    if isinstance(data, np.ndarray):
+        return np.ma.getmaskarray(data) if isinstance(data, np.ma.MaskedArray) else None
+    kinds = set(map(type, data)) if isinstance(data, Sequence) else ()
+    if not any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+        return None
+    return np.array([np.ma.getmaskarray(row) for row in data])
 
 
 def _objects_to_floats(array: Any, what: str) -> Floats:
@@ -66,6 +80,10 @@ def _objects_to_floats(array: Any, what: str) -> Floats:
             values[place] = float(item)
         elif item is None or item is pd.NA or item is np.ma.masked:
             values[place] = np.nan
+        elif isinstance(item, str) and place:
+            cells = array[(slice(None), *place[1:])].tolist()
+            row, cure = describe_text(cells)
+            raise ValueError(f"{what} holds text, {cells[row]!r}, at index {row}; {cure}")
         else:
             kind = "text" if isinstance(item, str | bytes) else f"a {type(item).__name__}"
             raise ValueError(

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .._checks import one_of
-from .floats import is_polars, is_table, to_floats
+from .._runtime.arrays import Floats
+from .dates import dates_of
+from .floats import comes_from, is_table, to_floats
+from .gaps import check_finite, without_gaps
 from .signal import Signal
+from .text import header_row, separator_hint
 from .weights import as_weights, split_off
-
-_LARGEST = 1e300  # sums of larger values overflow
 
 
 def check_nan_policy(nan_policy: Any) -> None:
@@ -24,67 +26,96 @@ def as_signal(
     """Convert and check `data`, which errors call `what`. Only tests have a `nan_policy`."""
     if isinstance(data, Signal):
         return data
-    if is_polars(data) and hasattr(data, "collect"):
+    if comes_from("polars", data) and hasattr(data, "collect"):
         raise TypeError("signal is a lazy frame; call .collect() on it first")
     if weights is not None:
         data, weights = split_off(data, weights)
-    signal = _converted(data, what)
+    signal = _of_table(data, what) if is_table(data) else _of_array(data, what)
     if weights is not None:
         signal = replace(signal, weights=as_weights(weights, data, signal, nan_policy == "omit"))
     if weights is not None or nan_policy == "omit":
-        signal = _without_gaps(signal, what, nan_policy == "omit")
-    _check_finite(signal, what, offers_omit=nan_policy is not None)
+        signal = without_gaps(signal, what, nan_policy == "omit")
+    check_finite(signal, what, offers_omit=nan_policy is not None)
     signal.values.flags.writeable = False
     return signal
 
 
-def _converted(data: Any, what: str) -> Signal:
-    index, names = _labels(data)
-    if names is not None and is_table(data):
-        columns = (
-            [c for _, c in data.items()] if isinstance(data, pd.DataFrame) else data.get_columns()
-        )
-        floats = [to_floats(c, f"column {name!r} of {what}") for name, c in zip(names, columns)]
-        values = np.column_stack(floats) if floats else np.empty((0, 0))
-    else:
-        values = to_floats(data, what)
+def _of_array(data: Any, what: str) -> Signal:
+    try:
+        values, index, names = to_floats(data, what), None, None
+    except ValueError:
+        _check_header([data] if isinstance(data, pd.Series) else [], what)
+        raise
     _check_shape(values.shape, what)
+    if isinstance(data, pd.Series) or comes_from("polars", data):
+        index = _telling(getattr(data, "index", None))
+        names = None if data.name is None or data.name == "" else _names(data.name, values)
+    elif comes_from("xarray", data):
+        index = _telling(getattr(data, "indexes", {}).get(data.dims[0]))
+        if values.ndim == 2 and time_dimensions(data) == [data.dims[1]]:
+            raise ValueError(
+                f"{what} has its times along the second dimension, but time runs down the rows; "
+                "pass its transpose (.T), or use infer_many for separate series"
+            )
     return Signal(values.reshape(len(values), -1), index, names, values.ndim == 1)
 
 
-def _without_gaps(signal: Signal, what: str, omits: bool) -> Signal:
-    """Leave out the samples without weight, and if it `omits`, those with a missing value."""
-    weights, missing = signal.weights, np.isnan(signal.values)
-    keep = ~missing.any(axis=1) if omits else np.ones(len(missing), dtype=bool)
-    if weights is not None:
-        keep &= weights > 0
-    if not keep.any():
-        empty = np.flatnonzero(missing.all(axis=0))
-        where = f"{signal.channel_name(empty[0])} of " if len(empty) and not signal.flat else ""
-        weighted = "" if weights is None else " with a weight"
-        raise ValueError(
-            f"{where}{what} has a missing value in every row{weighted}, so nan_policy='omit' "
-            "leaves no samples; drop the empty columns, or test the columns one by one"
-        )
-    if weights is not None:
-        weights = weights[keep]
-        weights.flags.writeable = False
-        signal = replace(signal, weights=weights if weights.min() < weights.max() else None)
-    if keep.all():
-        return signal
-    kept = np.append(np.flatnonzero(keep), len(missing))
-    return replace(signal, values=signal.values[keep], kept=kept)
+def _of_table(data: Any, what: str) -> Signal:
+    index = _telling(getattr(data, "index", None))
+    is_pandas = isinstance(data, pd.DataFrame)
+    columns = [column for _, column in data.items()] if is_pandas else data.get_columns()
+    if not columns and index is not None and (hint := separator_hint(index[:10].tolist())):
+        raise ValueError(f"{what} has no columns; {hint}")
+    try:
+        floats = [to_floats(one, f"column {one.name!r} of {what}") for one in columns]
+    except ValueError:
+        _check_header(columns, what)
+        raise
+    values = np.column_stack(floats) if floats else np.empty((0, 0))
+    _check_shape(values.shape, what)
+    names = tuple(name for whole, one in zip(data.columns, floats) for name in _names(whole, one))
+    return Signal(values, index, names, flat=False, doubts=_row_numbers(names[0], values))
 
 
-def _labels(data: Any) -> tuple[pd.Index | None, tuple[Any, ...] | None]:
-    if not (isinstance(data, pd.Series | pd.DataFrame) or is_polars(data)):
-        return None, None
-    index = getattr(data, "index", None)
-    if index is not None and index.equals(pd.RangeIndex(len(index))):
-        index = None
-    if is_table(data):
-        return index, tuple(data.columns)
-    return index, None if data.name is None or data.name == "" else (data.name,)
+def time_dimensions(array: Any) -> list[Any]:
+    """Return those dimensions of an xarray object that hold dates, or are named for time."""
+    indexes = getattr(array, "indexes", {})
+    return [one for one in array.dims if one == "time" or dates_of(indexes.get(one)) is not None]
+
+
+def _telling(index: pd.Index | None) -> pd.Index | None:
+    """Return an index only if it says more than the position does."""
+    if index is None or index.dtype.kind == "M":
+        return index
+    return None if index.equals(pd.RangeIndex(len(index))) else index
+
+
+def _names(name: Any, values: Floats) -> tuple[Any, ...]:
+    """A polars column of arrays holds several channels."""
+    width = values.shape[1] if values.ndim == 2 else 1
+    return (name,) if width == 1 else tuple(f"{name}_{place}" for place in range(width))
+
+
+def _row_numbers(name: Any, values: Floats) -> tuple[str, ...]:
+    if not (isinstance(name, str) and name in ("Unnamed: 0", "") and values.shape[1] > 1):
+        return ()
+    if (np.diff(values[:, 0]) <= 0).any():
+        return ()
+    return (
+        f"The column {name!r} seems to number the rows, but was tested as a channel. Make it the "
+        "index, with read_csv(..., index_col=0).",
+    )
+
+
+def _check_header(columns: list[Any], what: str) -> None:
+    for column in columns:
+        cells = column.to_list()
+        if (row := header_row(cells)) is not None:
+            raise ValueError(
+                f"column {column.name!r} of {what} holds text, {cells[row]!r}, at index {row}, "
+                f"above its numbers; if that is the header, below a title, pass header={row + 1} "
+                f"to read_csv, and if it is a unit, skiprows=[{row + 1}]"
+            ) from None
 
 
 def _check_shape(shape: tuple[int, ...], what: str) -> None:
@@ -103,24 +134,4 @@ def transposed_hint(shape: tuple[int, ...], what: str = "signal") -> str:
     return (
         f"{what} has shape {shape}, which is fewer samples than channels; time runs down the "
         "rows, so if it is a row vector or transposed, pass its transpose (.T)"
-    )
-
-
-def _check_finite(signal: Signal, what: str, offers_omit: bool) -> None:
-    if signal.values.min() >= -_LARGEST and signal.values.max() <= _LARGEST:
-        return
-    bad, kind = np.isnan(signal.values), "missing (NaN or masked)"
-    cure = ", or pass nan_policy='omit'" if offers_omit and bad.any() else ""
-    if not bad.any():
-        bad, kind = np.isinf(signal.values), "infinite"
-    if not bad.any():
-        bad, kind = np.abs(signal.values) > _LARGEST, f"overlarge (beyond {_LARGEST:g})"
-    row, channel = np.argwhere(bad)[0]
-    place = signal.place(signal.original(row))
-    if not signal.flat:
-        place += f" of {signal.channel_name(channel)}"
-    count = int(bad.sum())
-    raise ValueError(
-        f"{what} has {count} {kind} value{'s' * (count > 1)}, the first at {place}; "
-        f"drop or fill them before detection{cure}"
     )

@@ -22,6 +22,7 @@ class Signal:
     # The index is always that of the whole signal.
     kept: Ints | None = None
     weights: Floats | None = None  # per kept sample, positive, as given; None if all are equal
+    doubts: tuple[str, ...] = ()  # what seemed wrong with the table as it was read
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"index": store_labels(self.index), "names": store_labels(self.names)}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._checks import abridged
 from .._runtime.arrays import Floats
-from .floats import is_polars, is_table, to_floats
+from .floats import is_table, to_floats
 from .signal import Signal
 
 
@@ -36,7 +36,8 @@ def split_off(data: Any, weights: Any) -> tuple[Any, Any]:
         raise ValueError(
             f"the signal has no column but its weights, {weights!r}; select the values too"
         )
-    return data.drop(weights) if is_polars(data) else data.drop(columns=[weights]), data[weights]
+    rest = data.drop(columns=[weights]) if isinstance(data, pd.DataFrame) else data.drop(weights)
+    return rest, data[weights]
 
 
 def as_weights(weights: Any, data: Any, signal: Signal, omits: bool) -> Floats:

@@ -12,6 +12,11 @@ from .._runtime.arrays import Floats, Ints
 
 MAX_DENSE_SAMPLES = 20_000
 _NEGLIGIBLE = 1e-17  # an autocorrelation that no longer changes a sum with 1
+_FEW_CHANNELS = 10  # a longer sigma may well be meant for the samples
+ERROR_BARS = (
+    "pass error bars as weights, in SimultaneousInference().fit(signal, weights=1 / errors**2), "
+    "or give the conditional test cov=np.diag(errors**2)"
+)
 
 
 class Stationary:
@@ -221,7 +226,11 @@ def checked_sigma(sigma: Any) -> float | tuple[float, ...]:
             f"sigma must be a number or one number per channel, but has shape {np.shape(sigma)}; "
             "pass the correlation between channels as channel_corr, and that over time as cov"
         )
-    return tuple(positive_number("sigma", value) for value in np.asarray(sigma).tolist())
+    try:
+        return tuple(positive_number("sigma", value) for value in np.asarray(sigma).tolist())
+    except ValueError as error:
+        hint = f". If it has a value for each sample, {ERROR_BARS}" * (len(sigma) > _FEW_CHANNELS)
+        raise ValueError(f"{error}{hint}") from None
 
 
 def positive_definite(name: str, given: Any) -> tuple[Floats, Floats]:

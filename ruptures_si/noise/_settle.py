@@ -13,6 +13,7 @@ from .._runtime.work import Work
 from .._signal import Signal
 from . import AR
 from ._covariance import (
+    ERROR_BARS,
     Dense,
     Noise,
     NoNoise,
@@ -132,9 +133,11 @@ def _per_channel(signal: Signal, sigma: Any) -> Floats:
     n_channels = signal.values.shape[1]
     levels = np.array(checked_sigma(sigma), ndmin=1)
     if len(levels) not in (1, n_channels):
+        if len(levels) in (len(signal.values), signal.whole_length):
+            raise ValueError(f"sigma has a value for each sample, not each channel; {ERROR_BARS}")
         raise ValueError(
             f"sigma has {len(levels)} values, but the signal has {n_channels} channel(s); pass one "
-            "number, one per channel, or a diagonal cov for a noise level that varies in time"
+            "number, or one per channel"
         )
     return levels.repeat(n_channels // len(levels))
 

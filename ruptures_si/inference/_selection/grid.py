@@ -73,7 +73,7 @@ class GridSelector:
             "Fix its random seed, and use a new estimator for each signal, since a cost may keep "
             "old data"
         )
-        if extras := " and ".join(one.name for one in self._rerun.extra_parameters):
+        if extras := " and ".join(self._rerun.extra_names):
             cure = (
                 f"If you passed {extras} to its fit, wrap it in a class whose fit takes only the "
                 f"signal. Otherwise: {cure}"

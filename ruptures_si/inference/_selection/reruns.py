@@ -1,7 +1,5 @@
 """Running fresh copies of the user's estimator on moved signals."""
 
-import copy
-import inspect
 import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._pipeline import Pipeline
+from ..._pipeline.arguments import BIND, extra_parameters, unknown
 from ..._runtime.arrays import Floats
 from ...detectors._rule import Rule
 from ...exceptions import SelectiveInferenceWarning
@@ -27,11 +26,17 @@ class Reruns:
 
     def __init__(self, pipeline: Pipeline, rule: Rule | None) -> None:
         self._pipeline, self._rule = pipeline.blank(), rule
-        self._arguments: dict[str, Any] = {}
+        self._arguments, complete = pipeline.arguments()
+        self.extra_names = [one.name for one in extra_parameters(pipeline.estimator)]
         self.notes: list[Warning] = []
-        self.extra_parameters = [] if pipeline.has_known_code else _extras(pipeline.estimator)
-        if self.extra_parameters:
-            self._recover_arguments(pipeline)
+        if not complete:
+            self.notes.append(
+                SelectiveInferenceWarning(
+                    f"{unknown(pipeline.name, self.extra_names)}, and a copy fitted to the signal "
+                    "alone differs from it. If you passed more to fit, these p-values are for "
+                    f"another detector; {BIND}."
+                )
+            )
 
     def __call__(self, values: Floats) -> Answer:
         estimator = self._pipeline.fitted_copy(values, self._arguments)
@@ -72,77 +77,6 @@ class Reruns:
                 f"For some segments {problem}, and the p-values may be too small; {cure}."
             )
         )
-
-    def _recover_arguments(self, pipeline: Pipeline) -> None:
-        """Find what the user passed to `fit` besides the signal, from what the estimator kept."""
-        estimator, values = pipeline.estimator, pipeline.signal.values
-        if pipeline.is_fitted_on_its_signal is False:
-            return
-        kept = {p.name: _kept(estimator, p.name) for p in self.extra_parameters}
-        kept = {name: value for name, value in kept.items() if value is not None}
-        required = {p.name for p in self.extra_parameters if _is_required(p)}
-        if missing := required - set(kept):
-            raise TypeError(f"{self._unknown(sorted(missing))}; {_BIND}")
-        self._arguments = {name: copy.deepcopy(kept[name]) for name in required}
-        refitted = self._pipeline.fitted_copy(values, self._arguments)
-        lost = [name for name, value in kept.items() if not _same(value, _kept(refitted, name))]
-        if lost and pipeline.is_fitted_on_its_signal:
-            self._arguments |= {name: copy.deepcopy(kept[name]) for name in lost}
-            refitted, lost = self._pipeline.fitted_copy(values, self._arguments), []
-        if lost or not _same_arrays(estimator, refitted):
-            self.notes.append(
-                SelectiveInferenceWarning(
-                    f"{self._unknown([p.name for p in self.extra_parameters])}, and a copy fitted "
-                    "to the signal alone differs from it. If you passed more to fit, these "
-                    f"p-values are for another detector; {_BIND}."
-                )
-            )
-
-    def _unknown(self, names: list[str]) -> str:
-        return (
-            f"{self._pipeline.name} takes {' and '.join(names)} in fit, which the reruns cannot "
-            "recover"
-        )
-
-
-_BIND = "wrap the estimator in a class whose fit takes only the signal"
-
-
-def _extras(estimator: Any) -> list[inspect.Parameter]:
-    try:
-        return list(inspect.signature(estimator.fit).parameters.values())[1:]
-    except ValueError:  # compiled code may have no signature
-        return []
-
-
-def _is_required(parameter: inspect.Parameter) -> bool:
-    variadic = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
-    return parameter.default is parameter.empty and not variadic
-
-
-def _owners(estimator: Any) -> tuple[Any, Any]:
-    return estimator, getattr(estimator, "cost", None)
-
-
-def _kept(estimator: Any, name: str) -> Any:
-    spellings = itertools.product(_owners(estimator), (name, f"_{name}", f"{name}_"))
-    found = (getattr(owner, spelling, None) for owner, spelling in spellings)
-    return next((value for value in found if value is not None), None)
-
-
-def _same(one: Any, other: Any) -> bool:
-    one, other = np.asarray(one), np.asarray(other)
-    numeric = one.dtype.kind in "fc" and other.dtype.kind in "fc"
-    return np.array_equal(one, other, equal_nan=numeric)
-
-
-def _same_arrays(estimator: Any, refitted: Any) -> bool:
-    return all(
-        _same(np.ravel(value), np.ravel(getattr(again, name, np.nan)))
-        for owner, again in zip(_owners(estimator), _owners(refitted))
-        for name, value in getattr(owner, "__dict__", {}).items()
-        if hasattr(value, "__array__") and np.ndim(value)
-    )
 
 
 def _costs(estimator: Any, segments: list[tuple[int, int]]) -> Floats:

@@ -1,19 +1,22 @@
 """The verbs and the arguments that both tests share."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any, TypeVar
-
-from ruptures.base import BaseEstimator
 
 from . import _checks
 from ._laws.correction import check_correction
+from ._runtime.arithmetic import usual_arithmetic
+from ._runtime.work import Work
+from ._settings import Settings
 from ._signal import Signal, as_signal, check_nan_policy
+from .detectors._rule import Rule
 from .result._base import Result
 
 _Self = TypeVar("_Self", bound="Verbs")
 
 
-class Verbs(BaseEstimator):
+class Verbs(Settings):
     alpha: float
     correction: str | None
     nan_policy = "raise"  # for objects that were pickled without it
@@ -26,6 +29,23 @@ class Verbs(BaseEstimator):
         self, n_bkps: int | None, pen: float | str | None, epsilon: float | None
     ) -> Result[Any]:
         """Test the breakpoints."""
+
+    @abstractmethod
+    def _test(
+        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    ) -> tuple[Any, list[Warning]]:
+        """Return the record of one signal, and its warnings without giving them."""
+
+    @abstractmethod
+    def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Any]:
+        """Correct the records, and make their results."""
+
+    @usual_arithmetic
+    def _infer(self, rule: Rule | None, bkps: Sequence[int] | None) -> Any:
+        record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
+        for note in notes:
+            _checks.warn(note)
+        return self._results([record], together=False)[0]
 
     def fit(self: _Self, signal: Any) -> _Self:
         """Set the signal. This is not needed when the estimator is already fitted.

@@ -14,6 +14,7 @@ LAYERS = [
     "_runtime",
     "exceptions",
     "_checks",
+    "_settings",
     "_signal",
     "_laws",
     "detectors",

@@ -2,11 +2,12 @@
 
 from typing import Any, TypeVar
 
-from ruptures.base import BaseEstimator
 from ruptures.costs import CostL2
 
 from .._checks import whole_number
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.work import Work
+from .._settings import Settings
 from .._signal import Signal, as_signal
 from ._rule import Rule
 from ._search import OptimalSearch
@@ -16,7 +17,9 @@ __all__ = ["Dynp", "Pelt"]
 _Self = TypeVar("_Self", bound="_Detector")
 
 
-class _Detector(BaseEstimator):
+class _Detector(Settings):
+    _ALWAYS_SHOWN = ("min_size", "jump")
+
     def __init__(
         self,
         model: str = "l2",
@@ -33,6 +36,7 @@ class _Detector(BaseEstimator):
             )
         if params:
             raise ValueError(f"the 'l2' cost takes no parameters; remove params={params!r}")
+        self.model, self.custom_cost, self.params = model, custom_cost, params
         self.cost = CostL2()
         self.min_size = max(whole_number("min_size", min_size, 0), 1)
         self.jump = whole_number("jump", jump, 1)
@@ -56,13 +60,11 @@ class _Detector(BaseEstimator):
         self.cost = CostL2().fit(self._signal.values)
         return self
 
+    @usual_arithmetic
     def _segment(self, rule: Rule) -> list[int]:
         if self._signal is None:
             raise ValueError(f"this {type(self).__name__} is not fitted; call fit(signal) first")
         return OptimalSearch(self._signal.values, rule, self.min_size, self.jump, Work()).best()
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(min_size={self.min_size}, jump={self.jump})"
 
 
 class Dynp(_Detector):

@@ -59,7 +59,7 @@ def farthest(values: Floats) -> str:
 def too_extreme(values: Floats, task: str) -> ValueError:
     return ValueError(
         f"{farthest(values)} is too far from the rest of the signal for 64-bit floats to {task}; "
-        "if it marks missing data, drop or fill such samples before detection"
+        "if it marks missing data, make such samples NaN and pass nan_policy='omit' to the test"
     )
 
 

@@ -1,18 +1,21 @@
 """One test on many series: key them, run the workers, correct, and gather the warnings."""
 
+import inspect
 from typing import TYPE_CHECKING, Any
 
 from .._checks import check_n_jobs
+from .._runtime.arithmetic import usual_arithmetic
 from ..result._stored import BatchParts
 from ._protocol import Inference
-from ._series import keyed_series
+from ._series import keyed_series, keyed_weights, without_shared_weights
 from ._warnings import warn_once
-from ._workers import run_all
+from ._workers import Series, run_all
 
 if TYPE_CHECKING:
     from . import BatchResult
 
 
+@usual_arithmetic
 def infer_many(
     inference: Inference,
     signals: Any,
@@ -20,6 +23,7 @@ def infer_many(
     n_bkps: int | None = None,
     pen: float | str | None = None,
     epsilon: float | None = None,
+    weights: Any = None,
     correct_across: bool = True,
     n_jobs: int | None = None,
 ) -> "BatchResult":
@@ -33,9 +37,13 @@ def infer_many(
         The detector, noise model and correction. It need not be fitted, and is not changed.
     signals : list, dict, DataFrame or pandas groupby
         The series. A DataFrame holds one per column. A groupby holds one per group, whose
-        channels are the selected columns, less those that it is grouped by.
+        channels are the selected columns, less those that it is grouped by. A Series of
+        arrays is keyed by its index, and an xarray DataArray by the dimension that is not time.
     n_bkps, pen, epsilon : optional
         The estimator's stopping rule, if there is one. ``pen="bic"`` adapts to each series.
+    weights : str or collection, optional
+        How much each sample is worth, for `SimultaneousInference`. Either the name of a column,
+        which is then no channel and no series, or a collection with the keys of `signals`.
     correct_across : bool, default True
         Correct for all the tests of all the series together, or else within each series.
     n_jobs : int, optional
@@ -66,10 +74,14 @@ def infer_many(
     inference._check_arguments()
     check_n_jobs(n_jobs)
     rule = inference._pick_rule(n_bkps, pen, epsilon)
+    if weights is not None and "weights" not in inspect.signature(inference.fit).parameters:
+        raise ValueError(
+            f"{type(inference).__name__} takes no weights; use SimultaneousInference(), which does"
+        )
+    signals, weights = without_shared_weights(signals, weights)
     series, key_names = keyed_series(signals)
-    outcomes = run_all(
-        inference, list(series.values()), rule, inference.n_jobs if n_jobs is None else n_jobs
-    )
+    weighted = list(map(Series, series.values(), keyed_weights(weights, series)))
+    outcomes = run_all(inference, weighted, rule, inference.n_jobs if n_jobs is None else n_jobs)
     errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
     tested = {key: one for key, one in zip(series, outcomes) if not isinstance(one, Exception)}
     results = inference._results([record for record, _ in tested.values()], together=correct_across)

@@ -17,6 +17,9 @@ class Inference(Protocol):
     progress: bool | None
     _signal: Signal | None  # what `fit` was given; it is not sent to the workers
 
+    def fit(self, signal: Any) -> Any:
+        """A batch only looks whether it also takes `weights`."""
+
     def _check_arguments(self) -> None:
         """Raise if a setting is wrong; they may have been changed since construction."""
 

@@ -8,21 +8,26 @@ import numpy as np
 import pandas as pd
 from pandas.core.resample import Resampler
 
-from .._checks import is_number
+from .._checks import abridged, is_number
+from .._signal import comes_from, is_name, is_table, split_off, time_dimensions
 
 
 def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
     """Return the series by key, and the names of the key's parts."""
     if isinstance(signals, pd.core.groupby.GroupBy | Resampler):
         return _groups(signals)
-    if type(signals).__module__.partition(".")[0] == "polars":
+    if comes_from("polars", signals):
         if type(signals).__name__.startswith("Lazy"):
             raise TypeError("signals is lazy; call .collect() on the frame first")
         if type(signals).__name__.endswith("GroupBy"):
             return _polars_groups(signals)
-    if isinstance(signals, pd.DataFrame) and not signals.columns.is_unique:
-        repeated = signals.columns[signals.columns.duplicated()][0]
-        raise ValueError(f"signals has several columns named {repeated!r}; give each its own name")
+    if isinstance(signals, pd.DataFrame):
+        _check_unique(signals.columns, "columns")
+    if isinstance(signals, pd.Series) and not all(map(is_number, signals)):
+        _check_unique(signals.index, "series")
+        return dict(signals.items()), ["series"]
+    if comes_from("xarray", signals) and hasattr(signals, "ndim"):
+        return _along_time(signals), ["series"]
     if isinstance(signals, pd.DataFrame | Mapping):
         return dict(signals.items()), ["series"]
     if hasattr(signals, "get_columns"):  # polars
@@ -40,6 +45,63 @@ def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
         "signals must be a list or dict of series, a DataFrame or a groupby; "
         "for a single series, use the test's own infer"
     )
+
+
+def keyed_weights(weights: Any, series: dict[Hashable, Any]) -> list[Any]:
+    """Return the weights of each series, as `as_signal` takes them."""
+    if weights is None or is_name(weights):
+        tables = filter(is_table, series.values())
+        if weights is not None and series and not any(weights in one.columns for one in tables):
+            split_off(next(iter(series.values())), weights)  # it says what is wrong
+        return [weights] * len(series)
+    try:
+        keyed, _ = keyed_series(weights)
+    except TypeError:
+        raise TypeError(
+            "weights must be the name of a column, or a list, dict, DataFrame or groupby with the "
+            f"keys of the signals; got {type(weights).__name__}"
+        ) from None
+    if lacking := [key for key in series if key not in keyed]:
+        raise ValueError(
+            f"weights lacks {len(lacking):,} of the signals' keys: {abridged(lacking, 5)}; its own "
+            f"are {abridged(list(keyed), 5)}. Give None for a series without weights"
+        )
+    if isinstance(weights, list | tuple) and len(keyed) > len(series):
+        raise ValueError(
+            f"weights lists {len(keyed):,} series, but there are {len(series):,} signals; pass "
+            "one for each, in the same order"
+        )
+    return [keyed[key] for key in series]
+
+
+def without_shared_weights(signals: Any, weights: Any) -> tuple[Any, Any]:
+    """In a table with a series in each column, a column of weights serves all the others."""
+    if not (is_table(signals) and is_name(weights)):
+        return signals, weights
+    signals, column = split_off(signals, weights)
+    return signals, dict.fromkeys(signals.columns, column)
+
+
+def _check_unique(keys: pd.Index, kind: str) -> None:
+    if not keys.is_unique:
+        repeated = keys[keys.duplicated()][0]
+        raise ValueError(f"signals has several {kind} named {repeated!r}; give each its own name")
+
+
+def _along_time(array: Any) -> dict[Hashable, Any]:
+    """Split an xarray DataArray into series, by the labels of the dimension that is not time."""
+    times = time_dimensions(array)
+    if array.ndim != 2 or len(times) != 1:
+        raise TypeError(
+            f"signals is a DataArray with the dimensions {array.dims}, but needs one for time and "
+            "one for the series; name the first 'time', and stack any others into one"
+        )
+    (across,) = set(array.dims) - set(times)
+    keys = array.get_index(across)
+    _check_unique(keys, "series")
+    index = array.get_index(times[0])
+    rows = array.transpose(across, *times).to_numpy()
+    return {key: pd.Series(row, index) for key, row in zip(keys, rows)}
 
 
 def _groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:

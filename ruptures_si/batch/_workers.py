@@ -1,11 +1,11 @@
-"""Testing many series on joblib's workers."""
+"""Testing many series, here or on joblib's workers."""
 
 import copy
 import pickle
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.progress import Progress
 from .._runtime.work import Work, count_jobs, workers
 from .._signal import as_signal
@@ -15,32 +15,47 @@ from ._packing import Packed, packed, unpacked
 from ._protocol import Inference
 
 Outcome = tuple[Record, list[Warning]] | Exception
-_TASK_SAMPLES = 20_000
+_TASK_SAMPLES = 20_000  # enough work to hide joblib's overhead
+_TASKS_PER_WORKER = 4  # at least, so that none is left idle for long
+
+
+class Series(NamedTuple):
+    data: Any
+    weights: Any
 
 
 def run_all(
-    inference: Inference, series: list[Any], rule: Rule | None, n_jobs: int | None
+    inference: Inference, series: list[Series], rule: Rule | None, n_jobs: int | None
 ) -> list[Outcome]:
-    from joblib import delayed
-
     settings = copy.copy(inference)
     settings._signal = None
-    # Tasks are long enough to hide joblib's overhead, and enough of them keep each worker busy.
-    mean_length = np.mean([_length(one) for one in series] or [1])
-    size = int(min(_TASK_SAMPLES / mean_length, len(series) / 4 / count_jobs(n_jobs))) or 1
+    if count_jobs(n_jobs) == 1:
+        found: Iterable[Outcome] = (_test_one(settings, one, rule) for one in series)
+    else:
+        found = _on_workers(settings, series, rule, n_jobs)
+    outcomes = []
+    with Progress("testing", len(series), inference.progress, "series") as progress:
+        for outcome in found:
+            outcomes.append(outcome)
+            progress.advance(1)
+    return outcomes
+
+
+def _on_workers(
+    inference: Inference, series: list[Series], rule: Rule | None, n_jobs: int | None
+) -> Iterator[Outcome]:
+    from joblib import delayed
+
+    mean_length = max(sum(_length(one.data) for one in series), 1) / max(len(series), 1)
+    most = len(series) / _TASKS_PER_WORKER / count_jobs(n_jobs)
+    size = int(min(_TASK_SAMPLES / mean_length, most)) or 1
     tasks = (
-        delayed(_test_each)(settings, series[first : first + size], rule)
+        delayed(_test_each)(inference, packed(series[first : first + size]), rule)
         for first in range(0, len(series), size)
     )
-    outcomes: list[Outcome] = []
-    with Progress("testing", len(series), inference.progress, "series") as progress:
-        for remarks, pack in workers(n_jobs)(tasks):
-            records = iter(unpacked(pack))
-            outcomes += [
-                one if isinstance(one, Exception) else (next(records), one) for one in remarks
-            ]
-            progress.advance(len(remarks))
-    return outcomes
+    for remarks, pack in workers(n_jobs)(tasks):
+        records = iter(unpacked(pack))
+        yield from (one if isinstance(one, Exception) else (next(records), one) for one in remarks)
 
 
 def _length(series: Any) -> int:
@@ -50,22 +65,22 @@ def _length(series: Any) -> int:
         return 1
 
 
+@usual_arithmetic
 def _test_each(
-    inference: Inference, series: list[Any], rule: Rule | None
+    inference: Inference, series: Packed, rule: Rule | None
 ) -> tuple[list[list[Warning] | Exception], Packed]:
     """Return each series' warnings or error, and the records."""
-    remarks: list[list[Warning] | Exception] = []
-    records = []
-    for one in series:
-        try:
-            signal = as_signal(one, nan_policy=inference.nan_policy)
-            record, notes = inference._test(signal, rule, None, Work(1, False))
-        except Exception as error:
-            remarks.append(_portable(error))
-        else:
-            remarks.append(notes)
-            records.append(record)
-    return remarks, packed(records)
+    outcomes = [_test_one(inference, one, rule) for one in unpacked(series)]
+    remarks = [one if isinstance(one, Exception) else one[1] for one in outcomes]
+    return remarks, packed([one[0] for one in outcomes if not isinstance(one, Exception)])
+
+
+def _test_one(inference: Inference, series: Series, rule: Rule | None) -> Outcome:
+    try:
+        signal = as_signal(series.data, "signal", inference.nan_policy, series.weights)
+        return inference._test(signal, rule, None, Work(1, False))
+    except Exception as error:
+        return _portable(error)
 
 
 def _portable(error: Exception) -> Exception:

@@ -7,7 +7,7 @@ from typing import Any
 from .. import _checks
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, check_time_order, with_gaps_noted
+from .._signal import Signal, check_table, with_gaps_noted
 from .._verbs import Verbs
 from ..detectors._rule import Rule
 from ..noise import AR
@@ -19,6 +19,7 @@ from ..result._records import ConditionalRecord, Procedure
 from ..result._verdicts import judge
 from ._cautions import diagnose
 from ._contrasts import Contrasts
+from ._power import detectable, obstacle
 from ._record import empty_record, tested_record
 from ._selection import Selector, choose_selector
 
@@ -158,11 +159,7 @@ class SelectiveInference(Verbs):
             If the estimator's cost looks for something other than a shift in the mean.
         """
         self._check_arguments()
-        rule = self._pick_rule(n_bkps, pen, epsilon)
-        record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
-        for note in notes:
-            _checks.warn(note)
-        return self._results([record], together=False)[0]
+        return self._infer(self._pick_rule(n_bkps, pen, epsilon), bkps)
 
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
@@ -182,8 +179,16 @@ class SelectiveInference(Verbs):
         noise = given_segments(noise, signal, bkps)
         record = self._test_breakpoints(pipeline, rule, selector, bkps, noise)
         notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
-        notes = with_gaps_noted(signal, notes) + check_time_order(signal)
-        return replace(record, warnings=tuple(map(str, notes))) if notes else record, notes
+        notes = with_gaps_noted(signal, notes) + check_table(signal)
+        record = replace(record, warnings=tuple(map(str, notes)))
+        if isinstance(noise, Noise):
+            window, alpha = record.procedure.window, float(self.alpha)
+            record = replace(
+                record,
+                detectable=detectable(pipeline, rule, noise, window, alpha),
+                obstacle=obstacle(record, pipeline, rule, noise, alpha),
+            )
+        return record, notes
 
     def _test_breakpoints(
         self,

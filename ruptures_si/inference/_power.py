@@ -1,0 +1,84 @@
+"""What the conditional test could have found, and when it can tell nothing."""
+
+import math
+
+import numpy as np
+
+from .._pipeline import Pipeline
+from .._runtime.arrays import Floats
+from ..detectors._rule import Rule
+from ..noise._covariance import Noise
+from ..result._records import ConditionalRecord
+
+_FOUR_IN_FIVE = 0.84  # the normal quantile
+# Given its exact place, a step keeps only part of its evidence z^2: as it is moved towards 0, a
+# neighbouring place soon fits better. By simulation, four in five keep at least this share.
+_KEPT_BY_THE_PLACE = 0.2
+_FEWEST_INDEPENDENT = 8  # samples; under estimated correlation, fewer cannot confirm any change
+
+
+def detectable(
+    pipeline: Pipeline, rule: Rule | None, noise: Noise, window: int | None, alpha: float
+) -> Floats | None:
+    """Return, per channel, about the least step in the middle that is found four times in five.
+
+    Beyond a bar of c standard errors, a step of z has a p-value near ``exp((c^2 - z^2) / 2)``.
+    The penalty sets one bar, and the competition for the breakpoint's place another.
+    """
+    if pipeline.search is None or rule is None or rule.name == "epsilon":
+        return None  # the bar is in the units of an unknown cost
+    n_samples, middle = len(pipeline.signal.values), len(pipeline.signal.values) // 2
+    if _why_no_breakpoint(pipeline, rule):
+        return np.full(len(noise.sigma), np.inf)
+    side = min(window or n_samples, middle)
+    variance = float(noise.time.variances(np.array([[middle - side, middle, middle + side]]))[0])
+    needed = -2 * math.log(alpha)
+    by_place = math.sqrt(needed / _KEPT_BY_THE_PLACE)
+    # A step in the middle lowers the cost by its square times a quarter of the length.
+    bar = 2 * math.sqrt((rule.penalty or 0) / n_samples)
+    sizes = []
+    for sigma, weights in zip(noise.sigma.tolist(), noise.whitener.tolist()):
+        error = math.sqrt(variance) / math.hypot(*weights) if sigma else math.inf
+        by_penalty = math.hypot(bar / error, math.sqrt(needed)) + _FOUR_IN_FIVE
+        sizes.append(error * max(by_place, by_penalty))
+    return np.array(sizes)
+
+
+def obstacle(
+    record: ConditionalRecord, pipeline: Pipeline, rule: Rule | None, noise: Noise, alpha: float
+) -> str:
+    """Say why "no significant change" would mislead, if it would."""
+    if not len(record.cuts):
+        if reason := _why_no_breakpoint(pipeline, rule):
+            return reason
+    elif record.log_pvalues.min() <= math.log(alpha):
+        return ""
+    n_samples = len(record.signal.values)
+    if "time" in noise.estimated and n_samples < _FEWEST_INDEPENDENT * noise.time.long_run_variance:
+        return (
+            "The signal is so smooth that it has too few independent samples to confirm a change. "
+            'To look for sudden moves in it, use SimultaneousInference(change="jump").'
+        )
+    # There are fewer than n^3 ways to choose two adjacent segments.
+    obvious = record.pvalues_naive * float(n_samples) ** 3 <= alpha
+    if not obvious.any():
+        return ""
+    return (
+        f"The shift at {record.signal.place(record.signal.original(record.cuts)[obvious][0])} is "
+        "large, but the detector so nearly gave another answer that conditioning on this one "
+        "leaves little evidence. SimultaneousInference does not condition, so test with that."
+    )
+
+
+def _why_no_breakpoint(pipeline: Pipeline, rule: Rule | None) -> str:
+    if rule is not None and rule.name == "n_bkps" and rule.value == 0:
+        return "With n_bkps=0 there is nothing to test. Ask for a breakpoint, or pass a penalty."
+    if pipeline.search is None:
+        return ""
+    n_samples, min_size, jump = len(pipeline.signal.values), pipeline.min_size, pipeline.jump
+    if -(-min_size // jump) * jump + min_size <= n_samples:
+        return ""
+    return (
+        f"With min_size={min_size} and jump={jump}, no breakpoint fits into {n_samples:,} samples. "
+        "Lower them, or pass a longer signal."
+    )

@@ -1,5 +1,6 @@
 """A page of plain strings -> text or HTML."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -74,7 +75,7 @@ def as_html(page: Page) -> str:
     if columns:
         head, *body = zip(*columns)
         parts.append(
-            '<div style="overflow-x:auto"><table class="dataframe" style="white-space:nowrap;'
+            '<div style="overflow-x:auto"><table class="dataframe" style="'
             'border-collapse:collapse;font-variant-numeric:tabular-nums">'
             f"<thead>{_row(head, 'th')}</thead>"
             f"<tbody>{''.join(_row(cells, 'td') for cells in body)}</tbody></table></div>"
@@ -96,4 +97,11 @@ def _named(name: str, text: str) -> str:
 
 def _row(cells: Sequence[str], tag: str) -> str:
     style = "text-align:right;padding:0.2em 0.6em" + ";border-bottom:1px solid" * (tag == "th")
-    return f"<tr>{''.join(f'<{tag} style={style!r}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+    written = (escape(cell) if tag == "th" else _breakable(cell) for cell in cells)
+    return "<tr>" + "".join(f'<{tag} style="{style}">{one}</{tag}>' for one in written) + "</tr>"
+
+
+def _breakable(cell: str) -> str:
+    """On a narrow page a range or a list may take two lines, but no date or number does."""
+    parts = re.split("(?<= to) |(?<=,) ", cell)
+    return " ".join(f'<span style="white-space:nowrap">{escape(part)}</span>' for part in parts)

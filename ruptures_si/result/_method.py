@@ -49,7 +49,7 @@ def hypothesis_fields(record: Record) -> dict[str, str]:
         null += f" of more than {format_shift(record, setting.min_shift, 3)}"
     null += " in a breakpoint's window"
     if setting.log:
-        null += ", on the logarithms, so that changes are factors"
+        null += ", on the logarithms, so that changes are factors and levels geometric means"
     if setting.periods:
         lengths = " and ".join(f"{round(period, 2):g}" for period in setting.periods)
         seasons = "a season" if len(setting.periods) == 1 else "seasons"

@@ -66,6 +66,7 @@ class Axis:
     def decorate(self, panel: Any, named: bool) -> None:
         if self._is_dated:
             panel.xaxis_date()
+            panel.margins(x=0)  # a tick beyond the data could name the wrong month
             inches = panel.bbox.width / panel.figure.dpi
             locator = dates.AutoDateLocator(dt.timezone.utc, 3, max(int(inches / _TICK), 7))
             panel.xaxis.set_major_locator(locator)

@@ -60,7 +60,7 @@ def add_headroom(panel: Any, labels: Sequence[tuple[float, str]], legend: dict[s
     texts = _labels_that_fit(panel, labels, room - (_LEADER + _SPACE) * point)
     taken = max((_size(text)[1] + (_LEADER + _SPACE) * point for text in texts), default=0)
     if legend:
-        height = _legend(panel, legend).get_window_extent().height + _SPACE * point
+        height = _legend(panel, legend).get_window_extent().height + _SPACE * point / 2
         if taken + height <= room:
             taken += height
         else:
@@ -109,6 +109,7 @@ def _legend(panel: Any, entries: dict[str, Any]) -> Any:
             entries,
             **{"loc": "upper left", "ncols": columns, "frameon": False, "fontsize": "small"},
             **{"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.4},
+            **{"borderpad": 0.2, "labelspacing": 0.2},
         )
         legend.set_in_layout(False)
         if legend.get_window_extent().width < panel.bbox.width / _SPARE:

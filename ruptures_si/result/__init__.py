@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import is_number
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Floats
 from ._base import Result, read_only
 from ._intervals import confidence_intervals
@@ -49,6 +50,7 @@ class InferenceResult(Result[ConditionalRecord]):
         return read_only(self._record.pvalues_naive)
 
     @cached_property
+    @usual_arithmetic
     def regions(self) -> tuple[Floats, ...]:
         """Per breakpoint, the values of `statistic` at which the detector gives the same answer.
 
@@ -75,6 +77,7 @@ class InferenceResult(Result[ConditionalRecord]):
         """How the regions were found: ``"exact"`` or ``"grid"``."""
         return self._record.procedure.method
 
+    @usual_arithmetic
     def conf_int(self, alpha: float | None = None) -> Floats:
         """Return selective, equal-tailed confidence intervals for the shifts.
 
@@ -90,8 +93,7 @@ class InferenceResult(Result[ConditionalRecord]):
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        with np.errstate(under="ignore"):
-            return confidence_intervals([self._record], self._level(alpha))
+        return confidence_intervals([self._record], self._level(alpha))
 
     def plot_region(self, k: int, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw one test: the null density, the region and the statistic. This needs matplotlib.

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import level
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Bools, Floats, Ints
 from ._frame import frame
 from ._layout import as_html, as_text
@@ -62,10 +63,10 @@ class Result(Generic[_Record]):
         return read_only(self._record.shift)
 
     @property
+    @usual_arithmetic
     def pvalues(self) -> Floats:
         """The test's two-sided p-values, before the chosen ``correction``."""
-        with np.errstate(under="ignore"):
-            return read_only(np.exp(self.log_pvalues))
+        return read_only(np.exp(self.log_pvalues))
 
     @property
     def log_pvalues(self) -> Floats:

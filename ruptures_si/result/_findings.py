@@ -141,13 +141,18 @@ def _subject(record: Record, row: Row) -> str:
     elif kind == "mean" and isinstance(record, SimultaneousRecord):
         kind = "level"  # outliers are clipped
     kind = {"coef": "coefficient", "value": "line"}.get(kind, kind)
-    if name:
-        name = name.replace("~", " and ") if kind == "correlation" else name
-        name = f"channel {name}" if name[0].isdigit() and not signal.names else name
-    elif signal.names:
-        name = signal.labels[0]
+    names = (
+        name.split("~")
+        if kind == "correlation"
+        else [name or signal.labels[0] * bool(signal.names)]
+    )
+    name = " and ".join(map(_channel_name, names))
     of_logarithms = row.term.log and not row.term.in_percent
     return f"the {kind}" + f" of {name}" * bool(name) + ", in logarithms," * of_logarithms
+
+
+def _channel_name(label: str) -> str:
+    return f"channel {label}" if label.isdigit() else label
 
 
 def _unplaced(
@@ -178,7 +183,9 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
                 f"the correction across {verdicts.family[1]:,} series."
             )
             return title + _tested(record), lines
-    if sizes := _detectable(record):
+    if not np.ptp(record.signal.values, axis=0).any():
+        lines.append("The signal is constant.")
+    elif sizes := _detectable(record):
         alone = ", were this series tested alone" * bool(verdicts.family)
         lines.append(
             f"A lasting shift of about {sizes} in the middle would be found four times in "
@@ -201,6 +208,6 @@ def _detectable(record: Any) -> str:
         text = format_shift(record, size)
         if plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
             text += f" ({format_percent(100 * size / level, 2, '')} of the mean)"
-        name = signal.labels[channel] if signal.names else f"channel {channel}"
+        name = _channel_name(signal.labels[channel])
         sizes.append(text + f" in {name}" * (len(record.detectable) > 1))
     return listed(sizes, _MOST_SIZES)

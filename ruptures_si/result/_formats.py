@@ -30,11 +30,12 @@ def format_number(number: float, scale: float, digits: int = 3, sign: str = "") 
     if not (0 < scale < math.inf and math.isfinite(number)):
         return f"{number:{sign}.6g}"
     last = math.floor(math.log10(scale)) - digits + 1  # the power of ten of the last digit
-    if -8 < last < 8 and abs(number) < 1e13:
+    if -8 < last < 8 and abs(number) < 1e15:
         number = round(float(number), -last) + 0.0  # without the sign of a zero
         return f"{number:{sign}{',' * (last >= 0 or abs(number) >= 1e4)}.{max(-last, 0)}f}"
     first = math.floor(math.log10(abs(number))) if number else last
-    return f"{number:{sign}.{min(max(first - last, 0), 15 if abs(number) < 1e13 else 3)}e}"
+    decimals = max(first - last, 0)  # more than a float holds would be of a fill value
+    return f"{number:{sign}.{decimals if decimals < 16 else 3}e}"
 
 
 def format_percent(percent: float, digits: int = 3, sign: str = "+") -> str:

@@ -85,15 +85,18 @@ def _joined(parts: Sequence[Any], dtype: type = float) -> Any:
     return np.concatenate(parts) if parts else np.empty(0, dtype)
 
 
-def _taken(parts: Sequence[tuple[pd.Index | None, Ints]]) -> pd.Index:
+def _taken(parts: Sequence[tuple[Any, Ints]]) -> pd.Index:
     """Join labels of several indexes. Their arrays are far quicker to take from than they are."""
-    first: Any = parts[0][0]
-    if type(first) in (pd.Index, pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex):
-        arrays: Any = [one.array[own] for one, own in parts if type(one) is type(first)]  # type: ignore[union-attr]
-        if len(arrays) == len(parts) and all(one.dtype == arrays[0].dtype for one in arrays):
-            return pd.Index(type(arrays[0])._concat_same_type(arrays), dtype=first.dtype)
-    labels = [pd.Index(own) if one is None else one[own].to_flat_index() for one, own in parts]
-    return labels[0].append(labels[1:])
+    first = parts[0][0]
+    plain = first is not None and not isinstance(first, pd.MultiIndex | pd.CategoricalIndex)
+    if plain and all(type(one) is type(first) and one.dtype == first.dtype for one, _ in parts):
+        if isinstance(first.dtype, np.dtype):
+            labels = np.concatenate([one.values[own] for one, own in parts])
+        else:
+            labels = type(first.array)._concat_same_type([one.array[own] for one, own in parts])
+        return pd.Index(labels, dtype=first.dtype, tupleize_cols=False)
+    taken = [pd.Index(own) if one is None else one[own].to_flat_index() for one, own in parts]
+    return taken[0].append(taken[1:])
 
 
 def _conditional(rows: _Rows) -> tuple[Columns, Columns]:

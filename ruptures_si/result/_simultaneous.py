@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Floats, Ints
 from ._base import Result, read_only
 from ._intervals import effect_intervals, place_intervals
@@ -103,6 +104,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         """
         return place_intervals(self._record, self.reject, self._level(alpha))
 
+    @usual_arithmetic
     def conf_int(self, alpha: float | None = None) -> Floats:
         """Return confidence intervals for the effects, which hold for all breakpoints at once.
 

@@ -95,7 +95,10 @@ def _window(record: SimultaneousRecord, row: Row, labels: Labels) -> str:
 
 
 def _changed(row: Row) -> str:
-    return clipped(listed(row.values.get("changed", "").split(", "), _MOST_NAMES), _WIDEST)
+    text = row.values.get("changed", "")
+    return (
+        text if len(text) < _WIDEST / 2 else clipped(listed(text.split(", "), _MOST_NAMES), _WIDEST)
+    )
 
 
 def _channels(

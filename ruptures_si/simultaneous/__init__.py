@@ -19,7 +19,7 @@ from ..noise import AR
 from ..result import SimultaneousResult
 from ..result._records import Setting, SimultaneousRecord, Wording
 from ..result._verdicts import judge_series
-from . import _noise
+from . import _jumps, _noise
 from ._advice import advise
 from ._evidence import Evidence
 from ._kinds import KINDS
@@ -179,7 +179,10 @@ class SimultaneousInference(Verbs):
             background, assumed.white, gaussian, order, float(self.min_shift), self.horizon
         )
         cuts = None if bkps is None else np.array(bkps[:-1], dtype=np.int64)
-        record = _test_windows(change, request, assumed, cuts, alpha, work)
+        if change == "jump":
+            record = _jumps.test_jumps(request, cuts, alpha, work)
+        else:
+            record = _test_windows(change, request, assumed, cuts, alpha, work)
         setting = Setting(
             background.log,
             background.periods,
@@ -218,7 +221,7 @@ class SimultaneousInference(Verbs):
     def _check_arguments(self) -> None:
         if self.estimator is not None:
             check_estimator(self.estimator)
-        _checks.one_of("change", self.change, (None, *KINDS))
+        _checks.one_of("change", self.change, (None, *KINDS, "jump"))
         check_arguments(self.period, self.log)
         _noise.check_arguments(self.sigma, self.cov)
         super()._check_arguments()

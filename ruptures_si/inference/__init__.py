@@ -180,15 +180,12 @@ class SelectiveInference(Verbs):
         record = self._test_breakpoints(pipeline, rule, selector, bkps, noise)
         notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
         notes = with_gaps_noted(signal, notes) + check_table(signal)
-        record = replace(record, warnings=tuple(map(str, notes)))
-        if isinstance(noise, Noise):
-            window, alpha = record.procedure.window, float(self.alpha)
-            record = replace(
-                record,
-                detectable=detectable(pipeline, rule, noise, window, alpha),
-                obstacle=obstacle(record, pipeline, rule, noise, alpha),
-            )
-        return record, notes
+        texts = tuple(map(str, notes))
+        if isinstance(noise, NoNoise):
+            return replace(record, warnings=texts), notes
+        case = record, pipeline, rule, noise, float(self.alpha)
+        size, reason = detectable(*case), obstacle(*case)
+        return replace(record, warnings=texts, detectable=size, obstacle=reason), notes
 
     def _test_breakpoints(
         self,

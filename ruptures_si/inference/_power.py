@@ -13,12 +13,12 @@ from ..result._records import ConditionalRecord
 _FOUR_IN_FIVE = 0.84  # the normal quantile
 # Given its exact place, a step keeps only part of its evidence z^2: as it is moved towards 0, a
 # neighbouring place soon fits better. By simulation, four in five keep at least this share.
-_KEPT_BY_THE_PLACE = 0.2
+_KEPT_BY_THE_PLACE = 0.17
 _FEWEST_INDEPENDENT = 8  # samples; under estimated correlation, fewer cannot confirm any change
 
 
 def detectable(
-    pipeline: Pipeline, rule: Rule | None, noise: Noise, window: int | None, alpha: float
+    record: ConditionalRecord, pipeline: Pipeline, rule: Rule | None, noise: Noise, alpha: float
 ) -> Floats | None:
     """Return, per channel, about the least step in the middle that is found four times in five.
 
@@ -27,15 +27,16 @@ def detectable(
     """
     if pipeline.search is None or rule is None or rule.name == "epsilon":
         return None  # the bar is in the units of an unknown cost
-    n_samples, middle = len(pipeline.signal.values), len(pipeline.signal.values) // 2
     if _why_no_breakpoint(pipeline, rule):
         return np.full(len(noise.sigma), np.inf)
-    side = min(window or n_samples, middle)
+    middle = len(record.signal.values) // 2
+    segment = max(middle // max(len(record.cuts), 1), 1)  # other breakpoints shorten both sides
+    side = min(record.procedure.window or segment, middle)
     variance = float(noise.time.variances(np.array([[middle - side, middle, middle + side]]))[0])
     needed = -2 * math.log(alpha)
     by_place = math.sqrt(needed / _KEPT_BY_THE_PLACE)
-    # A step in the middle lowers the cost by its square times a quarter of the length.
-    bar = 2 * math.sqrt((rule.penalty or 0) / n_samples)
+    # A step lowers the cost by its square times half the length of a side.
+    bar = math.sqrt(2 * (rule.penalty or 0) / segment)
     sizes = []
     for sigma, weights in zip(noise.sigma.tolist(), noise.whitener.tolist()):
         error = math.sqrt(variance) / math.hypot(*weights) if sigma else math.inf

@@ -1,7 +1,7 @@
 """The verbs and the arguments that both tests share."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 from . import _checks
@@ -35,6 +35,12 @@ class Verbs(Settings):
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> tuple[Any, list[Warning]]:
         """Return the record of one signal, and its warnings without giving them."""
+
+    def _stages(
+        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    ) -> Iterator[tuple[Any, list[Warning]] | None]:
+        """Yield None at any pauses, and last what `_test` returns."""
+        yield self._test(signal, rule, claimed, work)
 
     @abstractmethod
     def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Any]:

@@ -1,6 +1,6 @@
 """What a batch asks of a test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, runtime_checkable
 
 from .._runtime.work import Work
@@ -26,10 +26,13 @@ class Inference(Protocol):
     def _pick_rule(self, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
         """Return the stopping rule, if the test needs one."""
 
-    def _test(
+    def _stages(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> tuple[Record, list[Warning]]:
-        """Test one signal, and return its warnings without giving them. It may run on a worker."""
+    ) -> Iterator[tuple[Record, list[Warning]] | None]:
+        """Test one signal, maybe on a worker, and yield its record and its warnings, not yet given.
+
+        Before that it may yield None, between stages.
+        """
 
     def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Result[Any]]:
-        """Correct the records of `_test`, `together` or each alone, and make their results."""
+        """Correct the records of `_stages`, `together` or each alone, and make their results."""

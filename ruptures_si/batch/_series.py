@@ -108,15 +108,26 @@ def _groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
     sizes = grouped.size()  # a DataFrame, with the keys as columns, under as_index=False
     names = list(sizes.index.names if sizes.ndim == 1 else sizes.columns[:-1])
     series = {}
-    for key, group in grouped:
+    for key, group in _without_keys(grouped, names):
         key = (
             key[0]
             if len(names) == 1 and isinstance(key, tuple) and isinstance(grouped.keys, list)
             else key
         )
-        series[key] = group.drop(columns=names, errors="ignore") if group.ndim == 2 else group
+        series[key] = group
     default = ["series"] if len(names) == 1 else [f"series_{place}" for place in range(len(names))]
     return series, [fallback if name is None else name for name, fallback in zip(names, default)]
+
+
+def _without_keys(grouped: Any, names: list[Any]) -> Iterable[tuple[Any, Any]]:
+    """Drop the columns that make the groups; at once if possible, which is far faster."""
+    _, first = next(iter(grouped), (None, pd.Series()))
+    if first.ndim == 1:
+        return grouped
+    columns = first.drop(columns=names, errors="ignore").columns
+    if isinstance(grouped, Resampler) or not columns.is_unique or columns.nlevels > 1:
+        return ((key, group.drop(columns=names, errors="ignore")) for key, group in grouped)
+    return grouped if len(columns) == first.shape[1] else grouped[list(columns)]
 
 
 def _polars_groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:

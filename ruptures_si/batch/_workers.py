@@ -16,6 +16,7 @@ from ._protocol import Inference
 
 Outcome = tuple[Record, list[Warning]] | Exception
 _TASK_SAMPLES = 20_000  # enough work to hide joblib's overhead
+_GROUP_SAMPLES = 5_000  # so that long series, whose tests hold much memory, go one at a time
 _TASKS_PER_WORKER = 4  # at least, so that none is left idle for long
 
 
@@ -30,7 +31,7 @@ def run_all(
     settings = copy.copy(inference)
     settings._signal = None
     if count_jobs(n_jobs) == 1:
-        found: Iterable[Outcome] = (_test_one(settings, one, rule) for one in series)
+        found: Iterable[Outcome] = _test_here(settings, series, rule)
     else:
         found = _on_workers(settings, series, rule, n_jobs)
     outcomes = []
@@ -70,17 +71,38 @@ def _test_each(
     inference: Inference, series: Packed, rule: Rule | None
 ) -> tuple[list[list[Warning] | Exception], Packed]:
     """Return each series' warnings or error, and the records."""
-    outcomes = [_test_one(inference, one, rule) for one in unpacked(series)]
+    outcomes = list(_test_here(inference, unpacked(series), rule))
     remarks = [one if isinstance(one, Exception) else one[1] for one in outcomes]
     return remarks, packed([one[0] for one in outcomes if not isinstance(one, Exception)])
 
 
-def _test_one(inference: Inference, series: Series, rule: Rule | None) -> Outcome:
+def _test_here(
+    inference: Inference, series: Iterable[Series], rule: Rule | None
+) -> Iterator[Outcome]:
+    """Take a group of series through one stage at a time, whose code then stays in the cache."""
+    group, samples = [], 0
+    for one in series:
+        group.append(_stages(inference, one, rule))
+        if (samples := samples + _length(one.data)) >= _GROUP_SAMPLES:
+            yield from _in_step(group)
+            group, samples = [], 0
+    yield from _in_step(group)
+
+
+def _in_step(tests: list[Iterator[Outcome | None]]) -> list[Outcome]:
+    outcomes: list[Any] = [None] * len(tests)
+    while any(one is None for one in outcomes):
+        outcomes = [next(test) if one is None else one for one, test in zip(outcomes, tests)]
+    return outcomes
+
+
+def _stages(inference: Inference, series: Series, rule: Rule | None) -> Iterator[Outcome | None]:
     try:
         signal = as_signal(series.data, "signal", inference.nan_policy, series.weights)
-        return inference._test(signal, rule, None, Work(1, False))
+        yield None
+        yield from inference._stages(signal, rule, None, Work(1, False))
     except Exception as error:
-        return _portable(error)
+        yield _portable(error)
 
 
 def _portable(error: Exception) -> Exception:

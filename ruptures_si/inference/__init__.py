@@ -1,6 +1,6 @@
 """The conditional test: signal, noise, detection, line, region, p-value, correction, result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from .._signal import Signal, check_table, with_gaps_noted
 from .._verbs import Verbs
 from ..detectors._rule import Rule
 from ..noise import AR
-from ..noise._covariance import Noise, NoNoise, required
+from ..noise._covariance import required
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ..result import InferenceResult
@@ -164,6 +164,11 @@ class SelectiveInference(Verbs):
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> tuple[ConditionalRecord, list[Warning]]:
+        return next(filter(None, self._stages(signal, rule, claimed, work)))
+
+    def _stages(
+        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    ) -> Iterator[tuple[ConditionalRecord, list[Warning]] | None]:
         """Everything up to the correction, which may span many series."""
         pipeline = Pipeline(self.estimator, signal, self.nan_policy)
         signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
@@ -173,37 +178,30 @@ class SelectiveInference(Verbs):
             signal, self.sigma, self.cov, self.channel_corr, work, sets_penalty=is_bic
         )
         rule = resolve_penalty(rule, pipeline, noise)
+        yield None
         path = self.conditioning == "path"
         selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
-        bkps = selector.breakpoints(claimed)
+        bkps, detector = selector.breakpoints(claimed), pipeline.describe(rule)
         noise = given_segments(noise, signal, bkps)
-        record = self._test_breakpoints(pipeline, rule, selector, bkps, noise)
+        yield None
+        if len(bkps) == 1:
+            record = empty_record(signal, noise, detector, self._procedure(pipeline, selector))
+        else:
+            window = self.window and int(self.window)
+            contrasts = Contrasts(signal.values, bkps, required(noise), window)
+            yield None
+            selection = selector.select(bkps, contrasts)
+            yield None
+            procedure = self._procedure(pipeline, selector)
+            record = tested_record(signal, contrasts, selection, detector, procedure)
+        yield None
         notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
+        yield None
         notes = with_gaps_noted(signal, notes) + check_table(signal)
-        texts = tuple(map(str, notes))
-        if isinstance(noise, NoNoise):
-            return replace(record, warnings=texts), notes
         case = record, pipeline, rule, noise, float(self.alpha)
         size, reason = detectable(*case), obstacle(*case)
-        return replace(record, warnings=texts, detectable=size, obstacle=reason), notes
-
-    def _test_breakpoints(
-        self,
-        pipeline: Pipeline,
-        rule: Rule | None,
-        selector: Selector,
-        bkps: list[int],
-        noise: Noise | NoNoise,
-    ) -> ConditionalRecord:
-        signal, detector = pipeline.signal, pipeline.describe(rule)
-        if len(bkps) == 1:
-            return empty_record(signal, noise, detector, self._procedure(pipeline, selector))
-        contrasts = Contrasts(
-            signal.values, bkps, required(noise), self.window and int(self.window)
-        )
-        selection = selector.select(bkps, contrasts)
-        procedure = self._procedure(pipeline, selector)
-        return tested_record(signal, contrasts, selection, detector, procedure)
+        texts = tuple(map(str, notes))
+        yield replace(record, warnings=texts, detectable=size, obstacle=reason), notes
 
     def _procedure(self, pipeline: Pipeline, selector: Selector) -> Procedure:
         return Procedure(

@@ -7,7 +7,7 @@ import numpy as np
 from .._pipeline import Pipeline
 from .._runtime.arrays import Floats
 from ..detectors._rule import Rule
-from ..noise._covariance import Noise
+from ..noise._covariance import Noise, NoNoise
 from ..result._records import ConditionalRecord
 
 _FOUR_IN_FIVE = 0.84  # the normal quantile
@@ -18,15 +18,21 @@ _FEWEST_INDEPENDENT = 8  # samples; under estimated correlation, fewer cannot co
 
 
 def detectable(
-    record: ConditionalRecord, pipeline: Pipeline, rule: Rule | None, noise: Noise, alpha: float
+    record: ConditionalRecord,
+    pipeline: Pipeline,
+    rule: Rule | None,
+    noise: Noise | NoNoise,
+    alpha: float,
 ) -> Floats | None:
     """Return, per channel, about the least step in the middle that is found four times in five.
 
     Beyond a bar of c standard errors, a step of z has a p-value near ``exp((c^2 - z^2) / 2)``.
     The penalty sets one bar, and the competition for the breakpoint's place another.
     """
+    if isinstance(noise, NoNoise):
+        return None
     if pipeline.search is None or rule is None or rule.name == "epsilon":
-        return None  # the bar is in the units of an unknown cost
+        return None  # the bar is unknown
     if _why_no_breakpoint(pipeline, rule):
         return np.full(len(noise.sigma), np.inf)
     middle = len(record.signal.values) // 2
@@ -46,7 +52,11 @@ def detectable(
 
 
 def obstacle(
-    record: ConditionalRecord, pipeline: Pipeline, rule: Rule | None, noise: Noise, alpha: float
+    record: ConditionalRecord,
+    pipeline: Pipeline,
+    rule: Rule | None,
+    noise: Noise | NoNoise,
+    alpha: float,
 ) -> str:
     """Say why "no significant change" would mislead, if it would."""
     if not len(record.cuts):
@@ -55,6 +65,9 @@ def obstacle(
     elif record.log_pvalues.min() <= math.log(alpha):
         return ""
     n_samples = len(record.signal.values)
+    if isinstance(noise, NoNoise):
+        is_flat = (record.signal.values == record.signal.values[0]).all()
+        return "" if is_flat else "There is no noise to estimate, so pass sigma."
     if "time" in noise.estimated and n_samples < _FEWEST_INDEPENDENT * noise.time.long_run_variance:
         return (
             "The signal is so smooth that it has too few independent samples to confirm a change. "

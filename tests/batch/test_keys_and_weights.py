@@ -90,6 +90,14 @@ def test_fields_that_only_some_have_survive_packing():
         assert repr(again) == repr(signal)
 
 
+def test_the_columns_of_a_table_travel_with_one_index():
+    columns = [column for _, column in WIDE.items()]
+    sent = list(unpacked(pickle.loads(pickle.dumps(packed(columns)))))
+    for column, again in zip(columns, sent, strict=True):
+        pd.testing.assert_series_equal(again, column)
+    assert sent[0].index.is_(sent[2].index)
+
+
 def test_workers_get_the_masks_and_give_the_same_table():
     signals = [np.ma.masked_greater(one, 5) for one in SERIES.values()] * 8
     inference = SimultaneousInference(nan_policy="omit")

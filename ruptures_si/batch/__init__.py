@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._checks import whole_number
-from ..result._findings import series_changes
+from ..result._batch_page import Tested, batch_page
 from ..result._frame import AS_PRINTED, frame
 from ..result._layout import as_html, as_text
-from ..result._pages import Tested, batch_page
+from ..result._outcome import series_changes
 from ..result._stored import BatchParts, Stored, load_batch, store_batch
 from ._infer import infer_many
 

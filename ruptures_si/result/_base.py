@@ -11,7 +11,7 @@ from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Bools, Floats, Ints
 from ._frame import frame
 from ._layout import as_html, as_text
-from ._pages import page
+from ._page import page
 from ._records import Record, Verdicts
 from ._stored import Stored
 

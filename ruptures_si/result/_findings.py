@@ -6,65 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ._formats import counted, format_number, format_percent, format_pvalue, listed, p_equals
+from ._formats import counted, format_percent, listed
 from ._labels import Labels
-from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
+from ._outcome import (
+    change_noun,
+    format_shift,
+    missed_place,
+    obstacle,
+    series_changes,
+    series_pvalue,
+)
+from ._records import Record, SimultaneousRecord, Verdicts
 from ._rows import Row
-from ._terms import as_percent, moved
+from ._terms import moved
 
 _MOST_SENTENCES = 3
 _MOST_SIZES = 4  # of channels
-
-
-def series_changes(verdicts: Verdicts) -> bool:
-    if isinstance(verdicts, SeriesVerdicts):
-        return verdicts.series_reject
-    return bool(verdicts.reject.any())
-
-
-def obstacle(record: Any, verdicts: Verdicts) -> str:
-    """Return why the test can tell nothing, and the next step; nothing if it can tell."""
-    if series_changes(verdicts):
-        return ""
-    if record.detectable is None:  # as in stored formats 1 and 2
-        blind = record.noise.endswith("too few to tell much")
-    else:
-        blind = np.isinf(record.detectable).all()
-    if blind and not record.obstacle:
-        return (
-            "The series has too few independent samples to confirm a change of any size. Test a "
-            "longer one, or pass a sigma or a cov that is known to hold."
-        )
-    return str(record.obstacle)
-
-
-def series_pvalue(record: SimultaneousRecord, verdicts: Any, corrected: bool = True) -> str:
-    if corrected and verdicts.family and verdicts.family[1] > 1:
-        return p_equals(format_pvalue(verdicts.series_corrected), corrected=True)
-    return p_equals(format_pvalue(math.exp(record.series_log_pvalue), record.series_log_pvalue))
-
-
-def missed_place(record: Record, verdicts: Verdicts) -> int | None:
-    """Return where a series changes, if it does so at none of its breakpoints."""
-    missed = getattr(record, "missed", None)
-    if missed is None or verdicts.reject.any() or not series_changes(verdicts):
-        return None
-    return int(record.signal.original(np.array(missed)))
-
-
-def change_noun(record: Record, count: int = 1) -> str:
-    change = record.wording.change if isinstance(record, SimultaneousRecord) else "mean"
-    if change == "jump":
-        return "jump" + "s" * (count != 1)
-    return f"change{'s' * (count != 1)} of {'autoregression' if change == 'ar' else change}"
-
-
-def format_shift(record: Record, size: float, digits: int = 2) -> str:
-    """Write the size of a shift in either direction, given on the tested scale."""
-    if isinstance(record, SimultaneousRecord) and record.setting.log:
-        rise, fall = (format_percent(x, digits) for x in as_percent(np.array([size, -size])))
-        return rise[1:] if rise[1:] == fall[1:] else f"{rise} or {fall}"
-    return format_number(size, size, digits) if digits < 3 else f"{size:g}"
 
 
 def findings(
@@ -80,9 +37,8 @@ def findings(
     else:
         title, lines = _no_change(record, verdicts)
     if isinstance(record, SimultaneousRecord) and record.recent:
-        first = labels.at(
-            int(record.signal.original(np.array(len(record.signal.values) - record.recent)))
-        )
+        start = np.array(len(record.signal.values) - record.recent)
+        first = labels.at(int(record.signal.original(start)))
         which = f"{record.recent:,} samples, from {first} on, lie"
         which = which if record.recent > 1 else f"sample, at {first}, lies"
         lines.append(
@@ -141,11 +97,8 @@ def _subject(record: Record, row: Row) -> str:
     elif kind == "mean" and isinstance(record, SimultaneousRecord):
         kind = "level"  # outliers are clipped
     kind = {"coef": "coefficient", "value": "line"}.get(kind, kind)
-    names = (
-        name.split("~")
-        if kind == "correlation"
-        else [name or signal.labels[0] * bool(signal.names)]
-    )
+    name = name or signal.labels[0] * bool(signal.names)
+    names = name.split("~") if kind == "correlation" else [name]
     name = " and ".join(map(_channel_name, names))
     of_logarithms = row.term.log and not row.term.in_percent
     return f"the {kind}" + f" of {name}" * bool(name) + ", in logarithms," * of_logarithms
@@ -174,9 +127,6 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
     lines = []
     if isinstance(record, SimultaneousRecord):
         title += f" ({series_pvalue(record, verdicts)})"
-        if record.setting.min_shift:
-            least = format_shift(record, record.setting.min_shift, 3)
-            lines.append(f"Only a shift of more than {least} counts, as min_shift asks.")
         if verdicts.family and record.series_log_pvalue <= math.log(verdicts.alpha):
             lines.append(
                 f"Its own {series_pvalue(record, verdicts, corrected=False)} does not survive "
@@ -188,13 +138,18 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
     elif sizes := _detectable(record):
         alone = ", were this series tested alone" * bool(verdicts.family)
         lines.append(
-            f"A lasting shift of about {sizes} in the middle would be found four times in "
+            f"Halfway through, a lasting shift of about {sizes} would be found four times in "
             f"five{alone}. Smaller or briefer ones, and those near an end, may well be missed."
         )
     elif len(record.cuts):
         lines.append("That does not rule one out: the intervals show what is still plausible.")
     else:
         lines.append("That does not rule one out: small or brief changes are often missed.")
+    if record.detectable is not None and np.isinf(record.detectable).any():
+        varies = np.ptp(record.signal.values, axis=0) > 0
+        blind = np.compress(np.isinf(record.detectable) & varies, record.signal.labels)
+        if names := listed(list(map(_channel_name, blind)), _MOST_SIZES):
+            lines.append(f"The test cannot tell for {names}: it could confirm no shift there.")
     return title + _tested(record), lines
 
 

@@ -1,8 +1,8 @@
 """How a result was obtained, and the hypothesis that was really tested, as named lines."""
 
-from ._findings import format_shift, series_pvalue
 from ._formats import counted, listed
 from ._labels import Labels
+from ._outcome import beyond, series_pvalue
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 
 
@@ -45,9 +45,7 @@ def hypothesis_fields(record: Record) -> dict[str, str]:
     assert isinstance(record, SimultaneousRecord)
     setting, is_jump = record.setting, record.wording.change == "jump"
     null = "no jump" if is_jump else "no shift" if setting.min_shift else "no change"
-    if setting.min_shift:
-        null += f" of more than {format_shift(record, setting.min_shift, 3)}"
-    null += " in a breakpoint's window"
+    null += f"{beyond(record)} in a breakpoint's window"
     if setting.log:
         null += ", on the logarithms, so that changes are factors and levels geometric means"
     if setting.periods:

@@ -57,13 +57,13 @@ def format_term(value: float, term: Quantity, scale: float, digits: int = 3) -> 
 
 
 def clearest(log_pvalues: Floats, reject: Any, most: int) -> Ints:
-    """Return the numbers of the clearest breakpoints, the clearest first."""
+    """Return their numbers: the significant ones first, and the smallest p-value first."""
     return np.lexsort((log_pvalues, ~reject))[:most]
 
 
-def rows_of(record: Record, verdicts: Verdicts, numbers: Ints, labels: Labels) -> list[Row]:
-    """Return the rows with these numbers, in the order of time."""
-    if not len(numbers := np.sort(numbers)):
+def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels) -> list[Row]:
+    """Return the rows of the clearest breakpoints, in the order of time."""
+    if not len(numbers := np.sort(clearest(record.log_pvalues, verdicts.reject, most))):
         return []
     if isinstance(record, ConditionalRecord):  # its intervals are dear
         table = frame([record.rows(numbers)], [verdicts.rows(numbers)])

@@ -31,7 +31,7 @@ def table(
     where = {"bkp": cells(lambda row: str(row.values["bkp"]))}
     key = {"bkp": where.pop("bkp")} if labels.index is None else {"label": cells(lambda r: r.when)}
     sure = {"p-value": cells(lambda r: format_pvalue(r.values["pvalue"], r.values["log_pvalue"]))}
-    if verdicts.correction and (verdicts.family or isinstance(record, ConditionalRecord)):
+    if is_corrected(record, verdicts):
         sure["corrected"] = cells(lambda row: format_pvalue(row.values["pvalue_corrected"]))
     if not (_searched(record) and verdicts.reject.all()):
         sure["significant"] = cells(lambda row: "yes" if row.values["reject"] else "no")
@@ -70,6 +70,11 @@ def filled(blocks: Sequence[Block]) -> list[Block]:
     """Leave out the columns that have nothing to say, but never the first."""
     key = next(iter(blocks[0]))
     return [{n: cells for n, cells in block.items() if any(cells) or n == key} for block in blocks]
+
+
+def is_corrected(record: Record, verdicts: Verdicts) -> bool:
+    """The simultaneous test needs a correction only across series."""
+    return bool(verdicts.correction and (verdicts.family or isinstance(record, ConditionalRecord)))
 
 
 def _searched(record: Record) -> bool:

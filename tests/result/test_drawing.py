@@ -16,12 +16,6 @@ from .reading import lines
 pytestmark = any_noise
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def test_a_change_is_labelled_with_its_date_its_size_and_its_pvalue():
     result = infer_on(pd.Series(stepping([8, 6]), MONTHS))
     (text,) = result.plot()[1][0].texts

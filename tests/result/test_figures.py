@@ -10,12 +10,6 @@ from .reading import lines
 pytestmark = any_noise
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def test_significance_shows_in_more_than_colour():
     figure, (panel,) = infer(nile_flows(), n_bkps=3, sigma=125, window=20).plot()
     yes, no = lines(panel)["significant"], lines(panel)["not significant"]

@@ -66,13 +66,20 @@ def test_no_change_and_cannot_tell_read_differently():
     result = infer_on(stepping([50]))
     quiet = with_fields(result, detectable=np.array([2.0]))
     assert finding(quiet).startswith("No significant change of level")
-    assert "A lasting shift of about 2.0 (4.0% of the mean)" in finding(quiet)
+    assert "a lasting shift of about 2.0 (4.0% of the mean)" in finding(quiet)
     blind = with_fields(
         result, obstacle="It is smooth. Do this.", warnings=("It is smooth. Do this.",)
     )
     assert finding(blind) == "Cannot tell whether there is a change of level It is smooth. Do this."
     assert repr(blind).count("It is smooth") == 1
     assert finding(with_fields(result, detectable=np.array([np.inf]))).startswith("Cannot tell")
+
+
+def test_a_channel_that_could_show_nothing_is_named():
+    result = infer_on(pd.DataFrame({"a": stepping([0]), "b": -stepping([0])}))
+    said = finding(with_fields(result, detectable=np.array([2, np.inf])))
+    assert "about 2.0 in a would be found" in said
+    assert "cannot tell for b" in said
 
 
 def test_a_change_that_the_breakpoints_miss_is_placed_in_the_whole_signal():

@@ -3,18 +3,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot as plt
 
 from ..helpers import nile_flows, steps, unpickled
 from ..simultaneous.test_kinds import EXAMPLES, example
 from ..simultaneous.test_level import at, own
 from .reading import assert_has_columns, lines
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 def test_the_summary_says_what_is_aimed_at_and_what_was_assumed():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...detectors._segments import segment_means
-from .. import _findings
+from .. import _outcome
 from .._records import Record, SimultaneousRecord, Verdicts
 from .axis import Axis, outline
 from .style import data_colour, ink, line_width
@@ -70,7 +70,7 @@ def _draw_samples(
 def _fit(record: Record, verdicts: Verdicts, channel: int) -> tuple[Floats, Floats | None] | None:
     """Return the fit and its spread per sample, or nothing if that would belie the verdict."""
     values = record.signal.values[:, channel]
-    if _findings.obstacle(record, verdicts):
+    if _outcome.obstacle(record, verdicts):
         return None
     if not isinstance(record, SimultaneousRecord):
         edges = np.array([0, *record.cuts, len(values)])
@@ -78,7 +78,7 @@ def _fit(record: Record, verdicts: Verdicts, channel: int) -> tuple[Floats, Floa
     # A flat fit would deny a change that no breakpoint marks, and steps would claim those that
     # a correction across series does not keep.
     has_steps = len(record.places.rows) > 0
-    if not verdicts.reject.any() and (has_steps or _findings.series_changes(verdicts)):
+    if not verdicts.reject.any() and (has_steps or _outcome.series_changes(verdicts)):
         return None
     (positions, fit, spreads), samples = record.curve, np.arange(len(values))
     spread = np.interp(samples, positions, spreads[:, channel]) if spreads.size else None

@@ -7,11 +7,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, blended_transform_factory
 
-from .. import _findings
+from .. import _outcome
 from .._intervals import place_intervals
 from .._labels import Labels
 from .._records import Record, SimultaneousRecord, Verdicts
-from .._rows import clearest, rows_of
+from .._rows import clearest_rows
 from .._terms import moved
 from .axis import Axis
 from .style import change_colour, ink, line_width
@@ -33,9 +33,7 @@ class Marks:
         self.labels: list[list[tuple[float, str]]] = [[] for _ in signal.labels]
         self.clearest_channel, self._missed = 0, np.empty(0)
         names, count = Labels(signal), min(most_labels, int(verdicts.reject.sum()))
-        rows = rows_of(
-            record, verdicts, clearest(record.log_pvalues, verdicts.reject, count), names
-        )
+        rows = clearest_rows(record, verdicts, count, names)
         for row in sorted(rows, key=lambda row: -row.values["log_pvalue"]):
             self.clearest_channel = channel = row.term.channel(signal.labels)
             self._moved[row.number, channel] = True
@@ -43,10 +41,10 @@ class Marks:
             size = row.size if row.term.is_level else sides
             text = f"{row.when}\n{size}\n{row.pvalue.replace('corrected', 'corr.')}"
             self.labels[channel].insert(0, (self._places[row.number], text))
-        missed = _findings.missed_place(record, verdicts)
+        missed = _outcome.missed_place(record, verdicts)
         if missed is not None and isinstance(record, SimultaneousRecord):
             self._missed = axis.between([missed - 0.5])
-            pvalue = _findings.series_pvalue(record, verdicts).replace("corrected", "corr.")
+            pvalue = _outcome.series_pvalue(record, verdicts).replace("corrected", "corr.")
             self.labels[0].append((self._missed[0], f"near {names.at(missed)}\n{pvalue}"))
 
     def draw(self, panel: Any, channel: int) -> Affine2D:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
-from .. import _findings
-from .._pages import Tested, clearest_series
-from .._records import Record, SimultaneousRecord, Verdicts
+from .. import _outcome
+from .._batch_page import Tested, clearest_series
+from .._records import Record, Verdicts
 from .axis import Axis
 from .data import draw_data
 from .headroom import add_headroom
@@ -90,12 +90,10 @@ def _settle(figure: Any) -> None:
 
 def _verdict(record: Record, verdicts: Verdicts) -> str:
     """Say what no mark does."""
-    if verdicts.reject.any() or _findings.missed_place(record, verdicts) is not None:
+    if verdicts.reject.any() or _outcome.missed_place(record, verdicts) is not None:
         return ""
-    if _findings.series_changes(verdicts):
+    if _outcome.series_changes(verdicts):
         return "it changes, but no breakpoint is significant"
-    if _findings.obstacle(record, verdicts):
+    if _outcome.obstacle(record, verdicts):
         return "cannot tell whether it changes"
-    if isinstance(record, SimultaneousRecord) and record.setting.min_shift:
-        return "no significant change beyond min_shift"
-    return "no significant change"
+    return f"no significant change{_outcome.beyond(record)}"

@@ -1,18 +1,17 @@
-"""What a result prints, and what a batch of them does."""
+"""What a batch prints: how many series change, and the clearest of them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _findings, _method, _table
+from . import _method, _outcome, _table
 from ._formats import clipped, counted, format_pvalue, listed
 from ._labels import Labels, key_text
 from ._layout import Block, Page
 from ._records import Record, SimultaneousRecord, Verdicts
-from ._rows import Row, clearest, rows_of
+from ._rows import clearest, clearest_rows
 
-_MOST_ROWS = 50  # of a brief table
 _MOST_SERIES = 10
 _WIDEST_KEY = 30
 
@@ -29,24 +28,6 @@ class Tested(NamedTuple):
         return clipped(key_text(self.key), _WIDEST_KEY)
 
 
-def page(record: Record, verdicts: Verdicts, brief: bool) -> Page:
-    with np.errstate(all="ignore"):
-        labels = Labels(record.signal)
-        most = _MOST_ROWS if brief else len(record.cuts)
-        rows = rows_of(
-            record, verdicts, clearest(record.log_pvalues, verdicts.reject, most), labels
-        )
-        title, findings = _findings.findings(record, verdicts, rows, labels)
-        return Page(
-            title,
-            findings,
-            _table.table(record, verdicts, rows, labels, brief),
-            _table.remarks(record, verdicts, rows, brief),
-            _method.fields(record, verdicts, labels),
-            [note for note in record.warnings if note not in findings],
-        )
-
-
 def clearest_series(batch: Sequence[Tested], most: int) -> list[Tested]:
     """Return those that change first, and the smallest p-value first."""
     least = [
@@ -55,39 +36,40 @@ def clearest_series(batch: Sequence[Tested], most: int) -> list[Tested]:
         else record.log_pvalues.min(initial=0)
         for _, record, _ in batch
     ]
-    changes = np.array([_findings.series_changes(one.verdicts) for one in batch], dtype=bool)
+    changes = np.array([_outcome.series_changes(one.verdicts) for one in batch], dtype=bool)
     return [batch[k] for k in clearest(np.array(least), changes, most)]
 
 
 def batch_page(batch: Sequence[Tested], errors: Mapping[Any, Exception]) -> Page:
-    changed = [one for one in batch if _findings.series_changes(one.verdicts)]
-    title, findings, table, fields = "No series was tested", [], [], {}
-    if batch:
-        _, record, verdicts = batch[0]
-        noun = _findings.change_noun(record)
-        title = f"A significant {noun} in {len(changed):,} of {len(batch):,} series"
-        title = title if changed else f"No significant {noun} in any of {len(batch):,} series"
-        unclear = [one.name for one in batch if _findings.obstacle(one.record, one.verdicts)]
-        if len(unclear) == len(batch):
-            title = f"Cannot tell whether there is a {noun} in any of {len(batch):,} series"
-        if unclear:
-            findings.append(f"The test cannot tell for {_some(unclear)}; their results say why.")
-        if changed:
-            which = f"The {_MOST_SERIES} clearest" if len(changed) > _MOST_SERIES else "They"
-            each = f"{which} are below, each" if len(changed) > 1 else "It is below,"
-            findings.append(f"{each} with its clearest change.")
-        with np.errstate(all="ignore"):
-            table, fields = _batch_table(clearest_series(changed, _MOST_SERIES)), _shared(batch)
-        found = sum(int(one.verdicts.reject.sum()) for one in batch)
-        tested = counted(sum(len(one.record.cuts) for one in batch), "breakpoint")
-        fields |= _method.error_fields(record, verdicts) | {
-            "In all": f"{found:,} of {tested} significant"
-        }
-    fields["Warnings"] = _some([one.name for one in batch if one.record.warnings])
-    fields["Errors"] = _some([clipped(key_text(key), _WIDEST_KEY) for key in errors])
-    if errors:
-        fields["Errors"] += f"; the first: {next(iter(errors.values()))}"
-    return Page(title, findings, table, [], fields)
+    failed = _some([clipped(key_text(key), _WIDEST_KEY) for key in errors])
+    trouble = {
+        "Warnings": _some([one.name for one in batch if one.record.warnings]),
+        "Errors": f"{failed}; the first: {next(iter(errors.values()))}" if errors else failed,
+    }
+    if not batch:
+        return Page("No series was tested", [], [], [], trouble)
+    changed = [one for one in batch if _outcome.series_changes(one.verdicts)]
+    found = sum(int(one.verdicts.reject.sum()) for one in batch)
+    tested = counted(sum(len(one.record.cuts) for one in batch), "breakpoint")
+    with np.errstate(all="ignore"):
+        fields = _shared(batch) | _method.error_fields(batch[0].record, batch[0].verdicts)
+        fields["In all"] = f"{found:,} of {tested} significant"
+        table = _batch_table(clearest_series(changed, _MOST_SERIES))
+        return Page(*_findings(batch, len(changed)), table, [], fields | trouble)
+
+
+def _findings(batch: Sequence[Tested], n_changed: int) -> tuple[str, list[str]]:
+    noun, whole = _outcome.change_noun(batch[0].record), f"of {len(batch):,} series"
+    unclear = [one.name for one in batch if _outcome.obstacle(one.record, one.verdicts)]
+    lines = [f"The test cannot tell for {_some(unclear)}; their results say why."] * bool(unclear)
+    if len(unclear) == len(batch):
+        return f"Cannot tell whether there is a {noun} in any {whole}", lines
+    if not n_changed:
+        return f"No significant {noun} in any {whole}", lines
+    which = f"The {_MOST_SERIES} clearest" if n_changed > _MOST_SERIES else "They"
+    below = f"{which} are below, each" if n_changed > 1 else "It is below,"
+    lines.insert(0, f"{below} with its clearest change.")
+    return f"A significant {noun} in {n_changed:,} {whole}", lines
 
 
 def _some(names: Sequence[str]) -> str:
@@ -112,9 +94,7 @@ def _batch_table(changed: Sequence[Tested]) -> list[Block]:
         return []
     named = any(len(getattr(r, "terms", r.signal.labels)) > 1 for _, r, _ in changed)
     lines = [_batch_line(one, named) for one in changed]
-    corrected = changed[0].verdicts.correction and (
-        changed[0].verdicts.family or not isinstance(changed[0].record, SimultaneousRecord)
-    )
+    corrected = _table.is_corrected(changed[0].record, changed[0].verdicts)
     place = "bkp" if all(one.record.signal.index is None for one in changed) else "label"
     headings = {
         "significant": "significant bkps",
@@ -134,11 +114,9 @@ def _batch_line(one: Tested, named: bool) -> dict[str, str]:
     _, record, verdicts = one
     labels, count = Labels(record.signal), int(verdicts.reject.sum())
     line = {"series": one.name, "significant": f"{count:,} of {len(record.cuts):,}"}
-    rows: list[Row] = rows_of(
-        record, verdicts, clearest(record.log_pvalues, verdicts.reject, min(count, 1)), labels
-    )
+    rows = clearest_rows(record, verdicts, min(count, 1), labels)
     if not rows:  # it changes, but no breakpoint is significant
-        missed = _findings.missed_place(record, verdicts)
+        missed = _outcome.missed_place(record, verdicts)
         line["place"] = "unknown" if missed is None else f"near {labels.between(missed, missed)}"
         return line | {"p": format_pvalue(getattr(verdicts, "series_corrected", 1.0))}
     bkp, pvalue = rows[0].values["bkp"], rows[0].values["pvalue_corrected"]

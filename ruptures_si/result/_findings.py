@@ -83,8 +83,8 @@ def _sentence(record: Record, row: Row, n_moved: int) -> str:
     others = ""
     if not isinstance(record, SimultaneousRecord):
         others = f", the clearest of {record.shift.shape[1]} channels" * (record.shift.shape[1] > 1)
-    elif row.is_joint:
-        others = ", which is significant only together with the other channels"
+    elif row.together:
+        others = f", which is significant only together with the other {row.together}"
     elif n_moved > 1:
         others = f", and {counted(n_moved - 1, 'other channel')} changed"
     return f"{place}, {_subject(record, row)} {verb} {sides}{size}{others}; {row.pvalue}."

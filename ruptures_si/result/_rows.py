@@ -9,7 +9,7 @@ from .._runtime.arrays import Floats, Ints
 from ._formats import format_number, format_percent, format_pvalue, p_equals
 from ._frame import frame
 from ._labels import Labels
-from ._records import ConditionalRecord, Record, Verdicts
+from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 from ._terms import Quantity, quantities, scales
 
 
@@ -20,7 +20,7 @@ class Row(NamedTuple):
     scale: float  # of that term
     when: str
     location: str  # empty without one
-    is_joint: bool  # it is significant only for all the channels together
+    together: str  # "channels" or "coefficients", if it is significant only for all of those
 
     def side(self, name: str, digits: int = 3) -> str:
         """Write ``"before"`` or ``"after"``."""
@@ -75,6 +75,16 @@ def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels)
         first, last = values.get("location_first", math.nan), values.get("location_last")
         location = "" if math.isnan(first) else labels.between(int(first), int(last))
         term, scale = terms[values.get("term", "mean")]
-        is_joint = values.get("changed", "").endswith("the channels together")
-        rows.append(Row(number, values, term, scale, labels.at(values["bkp"]), location, is_joint))
+        when, together = labels.at(values["bkp"]), _together(record, number, values)
+        rows.append(Row(number, values, term, scale, when, location, together))
     return rows
+
+
+def _together(record: Record, number: int, values: dict[str, Any]) -> str:
+    if not isinstance(record, SimultaneousRecord):
+        return ""
+    if record.changed[number].endswith("the channels together"):
+        return "channels"
+    term = record.terms[record.lead[number]]
+    unsure = values["ci_lower"] <= term.is_ratio <= values["ci_upper"]
+    return "coefficients" if term.dof > 1 and unsure else ""

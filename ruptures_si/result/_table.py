@@ -163,17 +163,15 @@ def _surprise(record: Record, verdicts: Verdicts, row: Row) -> str:
     values, null = row.values, int(row.term.is_ratio)
     if values["reject"] != (values["ci_lower"] <= null <= values["ci_upper"]):
         return ""
-    test = record if isinstance(record, SimultaneousRecord) else None
     if values["reject"]:
-        if row.is_joint or (test and test.terms[test.lead[row.number]].dof > 1):
-            several = "channels" if row.is_joint else "coefficients"
+        if row.together:
             return (
-                f"the change is significant only for the {several} together, so the interval of "
-                f"the clearest may hold {null}."
+                f"the change is significant only for the {row.together} together, so the interval "
+                f"of the clearest may hold {null}."
             )
         return f"the change is confirmed, but its size is too uncertain to leave out {null}."
     if values["pvalue"] <= verdicts.alpha:
         return f"the interval leaves out {null}, but unlike the verdict it is not corrected."
-    if test and test.setting.min_shift:
+    if isinstance(record, SimultaneousRecord) and record.setting.min_shift:
         return f"the interval leaves out {null}, but a shift beyond min_shift is not confirmed."
     return f"the interval leaves out {null}, but the test, which decides, confirms no change."

@@ -134,6 +134,27 @@ def test_a_change_of_the_channels_together_says_why_its_interval_holds_zero():
     assert "significant only for the channels together, so the interval" in said
 
 
+def test_a_change_of_the_coefficients_together_says_so():
+    line = stepping([0], 200) + np.repeat([0, 0.9], 100) + np.maximum(np.arange(200) - 100, 0) / 65
+    result = infer_on(line, [100, 200], change="trend")
+    assert result.reject[0]
+    assert result.conf_int()[0, 0] < 0 < result.conf_int()[0, 1]
+    assert "significant only together with the other coefficients" in finding(result)
+
+
+def test_a_jump_under_growth_and_a_season_is_told_as_it_was_made():
+    logarithms = np.log(200) + np.arange(120) / 100 + SEASON + steps([0], 120) / 200
+    sales = pd.Series(np.exp(logarithms) * np.repeat([1, 0.75], 60), MONTHS)
+    result = SimultaneousInference(change="jump", period="auto", log=True).fit(sales).infer()
+    assert finding(result).startswith(
+        "1 significant jump in 120 samples At 2005-01, the level fell"
+    )
+    row = result.to_frame().iloc[0]
+    assert row[["before", "percent"]].tolist() == pytest.approx([200 * np.exp(0.6), -25], rel=0.03)
+    np.testing.assert_allclose(result.season, SEASON, atol=0.01)
+    assert "a season of 12 samples" in flat(repr(result))
+
+
 def test_a_series_that_the_correction_drops_does_not_read_as_changed():
     signals = [stepping([0, 0.8]), *[stepping([0])] * 99]
     batch = infer_many(SimultaneousInference(sigma=1), signals)

@@ -39,6 +39,8 @@ def draw_data(
     if fitted is None:
         return
     (fit, spread), changes = fitted, record.cuts[verdicts.reject]
+    if test is not None and test.wording.change == "jump":  # each is fitted at its best place
+        changes = np.union1d(changes, test.places.places[test.places.drops == 0])
     whole, steps = fit if season is None else fit + season, _steps(fit, changes)
     name = "segment means" if test is None else test.wording.curve
     panel.plot(*axis.line(in_units(fit), steps), color=ink(), label=name, zorder=4)

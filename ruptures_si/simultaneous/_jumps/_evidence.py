@@ -109,7 +109,7 @@ class Window:
         size = float(weights @ sizes)
         error = math.sqrt(weights @ (variances / info + (sizes - size) ** 2))
         # An interval reaches about _USUAL_Z errors, and a t is this much longer there.
-        known = self._loudness_dof(weights @ info, change.start)
+        known = self._loudness_dof(float(weights @ info), change.start)
         error *= 1 + _USUAL_Z**2 / 4 / min(self._dof, known)
         gain = self._gain(alternative, sizes**2 / variances, change.start)
         z = self._z(gain, known) * allowed[:, kept].any()
@@ -134,7 +134,7 @@ class Window:
             sizes**2 * info / variances / self._dof
         )
         gains = self._gain(self._null[:, None], sizes**2 / variances, place) - 2 * log_total(nulls)
-        reached = self._z(gains, self._loudness_dof(np.exp(self._null) @ info[:, 0], place))
+        reached = self._z(gains, self._loudness_dof(float(np.exp(self._null) @ info[:, 0]), place))
         return float(sizes[reached >= z + _FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
 
     def _gain(self, alternatives: Floats, squares: Floats, place: int) -> Floats:

@@ -36,7 +36,7 @@ def test_jumps(request: Request, cuts: Ints | None, alpha: float, work: Work) ->
 
     @np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
     def fit(channel: int) -> Channel:
-        return Channel(request, channel, len(tested), alpha, work.halt)
+        return Channel(request, channel, len(tested), alpha, work)
 
     fitted = work.map(fit, tested.tolist(), "Jumps", brief=values.size < _LONG)
     with np.errstate(all="ignore"):

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.work import Work
 from .._local import Request
 from ._evidence import Finding, Rules, Window, log_pvalues
 from ._fit import LASTING, Fit
 from ._kernels.kalman import BEND, GAP, KINK, VALUE
 from ._model import describe, smooth
-from ._samples import prepare
+from ._samples import Samples, prepare
 from ._search import search
 
 _Z = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # where the law is tabulated
@@ -31,18 +32,20 @@ class Jump(NamedTuple):
 
 class Channel:
     def __init__(
-        self, request: Request, channel: int, share: int, alpha: float, halt: Bools
+        self, request: Request, channel: int, share: int, alpha: float, work: Work
     ) -> None:
         background, values = request.background, request.signal.channel(channel)
         precision = np.ones(1) if background.precision is None else background.precision[:, channel]
         samples = prepare(values, background.times, request.signal.weights, precision)
         rules = Rules(background.inflation, request.horizon, share)
-        fit, self._rules, findings = search(Fit(samples, request.white), rules, alpha, halt)
+        fit, self._rules, findings = search(Fit(samples, request.white), rules, alpha, work)
         self._fit, self._min_shift, self._log_alpha = fit, request.min_shift, math.log(alpha)
         levels = smooth(samples.table, fit.free, best := fit.best, with_levels=True).levels
         self.curve = samples.cleaned - (samples.table[:, VALUE] - levels) * samples.unit
         self.noise = describe(best.table[0])
         self.noise += ", with a spread that varies" * (samples.loudness_dof < math.inf)
+        if np.count_nonzero(np.diff(samples.cleaned, 2)) <= 2 * np.count_nonzero(fit.free):
+            self.noise = "none: straight lines between the changes"
         self._bends = bool(best.table[0, BEND])
 
         left, right = fit.between(len(values) // 2)
@@ -52,9 +55,7 @@ class Channel:
         least = self._window.detectable((left + right) // 2, self._z_of(self._log_alpha))
         self.detectable = least + request.min_shift
         self.jumps = [self._jump(parts) for parts in self._grouped(findings)]
-        # One or two samples cannot show that a move lasts.
-        sides = (np.sign(values - samples.cleaned) * samples.outliers)[-1:-LASTING:-1]
-        self.recent = int(np.count_nonzero(np.cumprod(sides == sides[0]) * sides))
+        self.recent = _recent(values, samples)
 
     def at(self, cut: int) -> Jump:
         """Test a place at which the search put no jump."""
@@ -116,11 +117,21 @@ class Channel:
         return float(abs(after - before) * gaps[start:stop].sum())
 
 
+def _recent(values: Floats, samples: Samples) -> int:
+    """Count the newest samples that are outliers on one side: too few to show that a move lasts."""
+    sides = (np.sign(values - samples.cleaned) * samples.outliers)[-1:-LASTING:-1]
+    count = int(np.count_nonzero(np.cumprod(sides == sides[0]) * sides))
+    # The end of a smooth curve strays from the local slope too, but by no sudden move.
+    moves = np.abs(np.diff(values[-count - 1 - _SIDE :][: _SIDE + 2]))
+    return count if count and moves[-1] > 2 * np.median(moves[:-1]) else 0
+
+
 def _is_joined(one: Finding, later: Finding) -> bool:
     """Whether too few samples lie on the step between two moves, or in the bump that they make."""
+    between = later.change.start - (one.change.stop - 1)
     if (one.size > 0) == (later.size > 0):
-        return later.change.start - (one.change.stop - 1) < LASTING
-    return later.change.stop - 1 - one.change.start < LASTING
+        return between < LASTING
+    return between < 2 or later.change.stop - 1 - one.change.start < LASTING
 
 
 def _leaders(found: Finding, first: int, last: int) -> tuple[Ints, Floats]:

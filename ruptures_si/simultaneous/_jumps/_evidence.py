@@ -19,8 +19,8 @@ SHARES = np.array([0.9, 0.05, 0.05, 0.05])  # of alpha, for each shape; kinks ar
 HANDICAPS = 2 * np.log(SHARES[0] / SHARES)[:, None]
 _USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
-# deviations of a move has its likelihood cut by the square of its share of them, down to a tenth.
-_CLEAR, _LEAST_CREDIT = 3.0, 0.1
+# deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
+_CLEAR, _LEAST_CREDIT = 2.4, 0.1
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
@@ -140,7 +140,7 @@ class Window:
     def _gain(self, alternatives: Floats, squares: Floats, place: int) -> Floats:
         """`squares` are those of the jump under each background, in units of the scale."""
         credit = squares / self._samples.table[place, LOUDNESS] / _CLEAR**2
-        return 2 * log_total(alternatives + np.log(np.clip(credit, _LEAST_CREDIT, 1)))
+        return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
 
     def _loudness_dof(self, info: float, place: int) -> float:
         """A jump that is measured on many samples averages over many errors of the loudness."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.arrays import Bools, Floats
-from ._kernels.kalman import KINK
-from ._model import Models, backgrounds, likelihoods, log_total
+from ._kernels.kalman import KINK, WALK
+from ._model import SLOWEST, Models, backgrounds, likelihoods, log_total
 from ._samples import Samples
 
 LASTING = 3  # samples that must lie on each side of a jump
@@ -68,11 +68,16 @@ class Fit:
         """Mark the backgrounds that are worth a pass over the whole signal."""
         if self.n_samples < 2 * _PROBES * _PROBE:
             return np.ones(len(self._plain), dtype=bool)
+        # No test spans more than two stretches between jumps.
+        reach = 2 * np.diff([0, *np.flatnonzero(self.free[:, 0]), self.n_samples]).max()
+        walks = self._grid.table[:, WALK]
+        is_seen = (walks == 0) | (walks * reach**2 > SLOWEST / 2)
         starts = np.linspace(0, self.n_samples - _PROBE, _PROBES).astype(np.int64)
         parts = [slice(start, start + _PROBE) for start in starts]
         sums = np.sum([self.sums_over(part, self._grid) for part in parts], axis=0)
         each = self._grid._replace(log_priors=self._grid.log_priors * _PROBES)  # has its own line
-        return _plausible(each.log_weights(sums[0], sums[1], _PROBES * (_PROBE - 1)))
+        log_weights = each.log_weights(sums[0], sums[1], _PROBES * (_PROBE - 1))
+        return _plausible(np.where(is_seen, log_weights, -np.inf))
 
     def sums_over(self, part: slice, models: Models) -> Floats:
         return likelihoods(self.samples.table[part], self.free[part], models)

@@ -12,6 +12,7 @@ from ._kernels.kalman import BEND, DIFFUSE, GAP, KINK, LOUDNESS, NOISE, SLOPE, W
 
 _COEFS = (0.3, 0.6, 0.85)  # nearer to 1, AR noise is a walk as far as a jump can tell
 _RISE = 10.0  # the prior size of a line's whole rise, in standard deviations of a move
+SLOWEST = 30.0  # a walk's variance over the noise's, times the squared length; less goes unseen
 # Prior weights. A walk in white noise has 1 for each factor of 4 in its variance. Such walks look
 # most like steps, so they must outweigh the rest for the level to hold on them.
 _STILL, _STILL_AR, _WALK_AR, _PURE_WALK, _CURVE = 0.4, 0.8, 0.2, 3.0, 0.3
@@ -35,9 +36,8 @@ def _grid(n_samples: int, white: bool) -> Floats:
     line = math.nan
     rows: list[tuple[float, ...]] = [(0, 1, 0, 0, slope, _STILL) for slope in (0, line)]
     if not white:
-        # Slower walks and bends than the last ones hide in the error of the line.
-        walks = [2.0**k for k in range(2, -60, -1) if 2.0**k * n_samples**2 > 30]
-        bends = [16.0**k for k in range(1, -8, -1) if 16.0**k * n_samples**4 > 1000]
+        walks = [2.0**k for k in range(2, -60, -1) if 2.0**k * n_samples**2 > SLOWEST]
+        bends = [16.0**k for k in range(1, -8, -1) if 16.0**k * n_samples**4 > SLOWEST**2]
         rows += [(0, 1, walk, 0, line, 0.5) for walk in walks[:10]]
         rows += [(0, 1, walk, 0, line, 1) for walk in walks[10::2]]
         for coef in _COEFS:

@@ -1,30 +1,18 @@
-"""One channel -> the filter's samples: in units of the noise, with the variance of each.
-
-All is worked out from moves and wiggles, which a jump spoils in one place only.
-"""
+"""One channel -> the filter's samples: in units of the noise, with the variance of each."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..._runtime.arrays import Bools, Floats
 from ...noise._estimation import NORMAL_MAD, median
-from ._kernels.kalman import GAP, LOUDNESS, ROUNDING, SPREAD, VALUE, WALK
-from ._model import Models, likelihoods, line_priors, smooth
+from ._spread import by_level, by_weight, over_time, running_median
 
-_NEARBY = 21  # samples in a running median of slopes or of sizes
 _OUTLIER = 3.5  # standard deviations from the running median of 5, which a run of three survives
-_CAP = 3.0  # robust standard deviations; no wiggle counts for more towards a variance
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _FINEST = 1e-3  # of the largest usual move: the least noise that is believed, for the same reason
 _OFTEN = 20  # times that the least turn must recur before it is fully taken for rounding
-_BLOCK = 8  # samples to one reading of the loudness
-_READING = 0.6  # the variance of the logarithm of that reading, in Gaussian noise
-# That logarithm may be constant (at prior log odds of 2), a line, or one of these walks.
-_WALKS = [(0, 1, 4.0**k, 0, 0) for k in range(-5, 2)]
-_SWELLS = Models(np.array([(0, 1, 0, 0, 0), (0, 1, 0, 0, np.nan), *_WALKS]), 2 * np.eye(9)[0])
 
 
 class Samples(NamedTuple):
@@ -45,16 +33,23 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
     digits = min(max(digits / unit, 1e-9), 0.1)
     moves = np.clip(moves / unit, -1e30, 1e30)
     slopes = moves / gaps
-    drift, local = median(slopes), _running_median(slopes)
+    drift, local = median(slopes), running_median(slopes)
     # How far each sample lies from the line through its neighbours; as large as white noise is.
     share = gaps[:-1] / (gaps[:-1] + gaps[1:])
     wiggles = np.abs(np.diff(slopes)) * share * gaps[1:] / np.sqrt(2 - 2 * share * (1 - share))
     wiggles = np.concatenate([wiggles[:1], wiggles, wiggles[-1:]])
-    least = max(_FINEST * _running_median(np.abs(moves - drift * gaps)).max(), digits)
+    least = max(_FINEST * running_median(np.abs(moves - drift * gaps)).max(), digits)
     grain = np.maximum(_grain(values / unit, moves, weights, digits), least)
-    variances = _unequal(wiggles, grain, weights) / precision
+    squares, grains = wiggles**2, grain**2
+    variances = np.ones(len(values)) / precision
+    if weights is not None:
+        variances *= by_weight(squares / variances, grains / variances, weights)
     variances *= (1 / variances).mean()
-    loudness, dof = _loudness(wiggles**2 / variances, grain**2 / variances)
+    swell = by_level(squares / variances, grains / variances, values)
+    known = variances if swell is None else variances * swell
+    loudness, dof = over_time(squares / known, grains / known)
+    if swell is not None:
+        loudness, dof = loudness * swell, min(dof, len(values))
 
     spread, expected = np.sqrt(loudness * variances), local * gaps
     # Over the two steps that the median of 5 spans, a walk goes further than its wiggles say.
@@ -78,10 +73,6 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
     return Samples(table, unit * scale, drift / scale, cleaned, excess, outliers, dof)
 
 
-def _running_median(values: Floats) -> Floats:
-    return ndimage.median_filter(values, min(_NEARBY, (len(values) - 1) | 1), mode="mirror")
-
-
 def _grain(values: Floats, moves: Floats, weights: Floats | None, digits: float) -> Floats:
     """Return the step to which the values are rounded: one event, if they are rates."""
     if weights is not None and (values == 0).any():
@@ -91,51 +82,10 @@ def _grain(values: Floats, moves: Floats, weights: Floats | None, digits: float)
     made = turns[turns > digits]
     if not 0 < len(made) < 0.9 * len(turns):  # rounding that matters makes ties
         return np.zeros(len(values))
-    recurs = np.count_nonzero(made <= made.min() + digits)
-    return np.full(len(values), made.min() * min(recurs / _OFTEN, 1))
-
-
-def _capped(squares: Floats, grains: Floats) -> Floats:
-    usual = _running_median(squares) / NORMAL_MAD**2
-    return np.minimum(squares, _CAP**2 * usual + grains) + grains / 12
-
-
-def _unequal(wiggles: Floats, grain: Floats, weights: Floats | None) -> Floats:
-    """Return the variances ``a + b / weight`` that fit the wiggles best, up to a factor."""
-    if weights is None:
-        return np.ones(len(wiggles))
-    inverse = np.minimum(weights.max() / weights, 1e12)
-    # A wiggle holds the errors of three samples, in these shares.
-    near, grains = (ndimage.convolve1d(x, [1 / 6, 2 / 3, 1 / 6]) for x in (inverse, grain**2))
-
-    def deviance(floor: float) -> float:
-        squares = _capped(wiggles**2 / (floor + near), grains / (floor + near))
-        return float(np.log(floor + near).mean() + np.log(squares.mean()))
-
-    return inverse + min([0.0, *np.geomspace(0.5, 8 * inverse.max(), 10)], key=deviance)
-
-
-def _loudness(squares: Floats, grains: Floats) -> tuple[Floats, float]:
-    """Return the local variance, and the degrees of freedom with which it is known.
-
-    It is a stochastic volatility, smoothed on logarithms (Harvey, Ruiz and Shephard 1994).
-    """
-    squares, count = _capped(squares, grains), max(len(squares) // _BLOCK, 2)
-    edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)
-    table, free = np.zeros((count, ROUNDING + 1)), np.zeros((count, 2), dtype=bool)
-    table[:, VALUE] = np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges))
-    table[:, GAP], table[:, LOUDNESS], table[:, SPREAD] = 1, _READING, 1
-    log_weights = _SWELLS.log_priors + line_priors(table, _SWELLS.table)
-    best = int(np.argmax(log_weights - likelihoods(table, free, _SWELLS).sum(axis=0) / 2))
-    if best == 0:
-        return np.full(len(squares), squares.mean()), math.inf
-    # A burst that starts inside a block is loud from the block before.
-    logs = ndimage.maximum_filter1d(smooth(table, free, _SWELLS.rows([best]), True).levels, 3)
-    loudness = np.exp(np.interp(np.arange(len(squares)), (edges[:-1] + edges[1:] - 1) / 2, logs))
-    walk = _SWELLS.table[best, WALK]
-    variance = _READING * (2 / count + math.sqrt(walk / (walk + 4)))
-    # A chi-square's logarithm has the variance 2 / dof; that maximum makes up for half of it.
-    return loudness * np.exp(table[:, VALUE] - logs).mean(), 4 / variance
+    # A few steps between flat stretches are more likely jumps.
+    least = abs(moves[moves != 0]).min(initial=made.min())
+    recurs = np.count_nonzero(made <= least + digits) if median(abs(moves)) == 0 else _OFTEN
+    return np.full(len(values), least * min(recurs / _OFTEN, 1))
 
 
 def _hampel(values: Floats, times: Floats, slopes: Floats, limits: Floats) -> tuple[Bools, Floats]:

@@ -1,75 +1,96 @@
-"""The search of one channel: add the peaks of the score, then test, move or drop each change."""
+"""The search of one channel: add the peaks of the score, then test, move or drop each change.
+
+Jumps that are left out pass for a walk, under which none of them stands out. So changes are also
+tried many at once, and stay if together they pay their price.
+"""
 
 import math
 
 import numpy as np
 from scipy import special
 
-from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.work import Work
+from ...detectors._rule import Rule
+from ...detectors._search import OptimalSearch
 from ._evidence import HANDICAPS, Finding, Rules, Window, count_places
-from ._fit import Change, Fit
+from ._fit import LASTING, Change, Fit
+from ._kernels.kalman import GAP, LOUDNESS, SPREAD, VALUE
 from ._model import smooth
 
-_GENEROUS = (3.5, 3.0, 2.5, 2.0)  # heights of z above which all peaks are tried together
-_ROUNDS = 10  # nearly all searches end within four
+_GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chance gives half as many
+_ROUNDS = 10  # nearly all searches end within three
 _TRUSTED = 500  # independent places at which the scores' own variance counts by half
 _ORDINARY = 16.0  # no squared z counts for more towards that variance
+_CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 
 
-def search(fit: Fit, rules: Rules, alpha: float, halt: Bools) -> tuple[Fit, Rules, list[Finding]]:
+def search(fit: Fit, rules: Rules, alpha: float, work: Work) -> tuple[Fit, Rules, list[Finding]]:
     """Return the model, the rules under it, and the tests of its changes and of the next best."""
+    price = special.ndtri(alpha / 2 / rules.tests(fit.n_samples)) ** 2
+    if 0 < 4 * len(steps := _plain_steps(fit, work)) < fit.dof:
+        fit = max(fit, fit.with_changes(steps), key=lambda one: _worth(one, rules, price))
     findings: list[Finding] = []
     seen: list[list[Change]] = []
-    widened = rules
-    while fit.changes not in seen and len(seen) < _ROUNDS and not halt[0]:
+    widened, is_settled = rules, False
+    while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
-        gains, spread = _scan(fit)
+        squares, places, spread = _scan(fit)
         widened = rules._replace(inflation=rules.inflation * spread)
-        fit, added = _proposed(fit, gains / widened.inflation - HANDICAPS, widened, alpha)
-        findings = []
-        for change in dict.fromkeys([*added[::-1], *fit.changes]):  # the weakest first
-            window = Window(fit, widened, fit.between(change.start, change), change)
-            left, right = window.ends
-            findings.append(
-                found := window.best(min(left + 1, change.start), max(right, change.stop))
-            )
-            if found.log_pvalue > math.log(alpha):
-                fit.replace(change, None)
-            elif found.change != change:
-                fit.replace(change, found.change)
+        peaks, counts = _proposals(squares / widened.inflation - HANDICAPS, places, price)
+        tried = (
+            fit.with_changes(peaks[:k]) for k in {min(k, max(fit.dof // 4, 1)) for k in counts}
+        )
+        fit = max(tried, key=lambda one: _worth(one, rules, price))
+        added = peaks[: len(fit.changes) - len(seen[-1])]
+        findings = _sweep(fit, [*added[::-1], *seen[-1]], widened, alpha)
+        is_settled = len(fit.changes) == len(seen[-1]) and all(
+            abs(new.start - old.start) < LASTING and new.shape == old.shape
+            for new, old in zip(fit.changes, seen[-1])
+        )
     return fit, widened, findings
 
 
-def _scan(fit: Fit) -> tuple[Floats, float]:
-    """Return each squared z under the best background, and the variance of those z.
+def _worth(fit: Fit, rules: Rules, price: float) -> float:
+    """Each change costs what significance would, less the orders in which all could be found."""
+    costs = price + HANDICAPS[[change.shape for change in fit.changes], 0]
+    return float(fit.merit / rules.inflation - costs.sum() + 2 * math.lgamma(len(costs) + 1))
 
-    That is 1 if the background is right. It is more if the grid has none that is near enough.
+
+def _plain_steps(fit: Fit, work: Work) -> list[Change]:
+    """Return the optimal segmentation, as if the noise were white and the background a line."""
+    table, drift = fit.samples.table, fit.samples.drift
+    is_flat = abs(drift) * math.sqrt(fit.n_samples) < _CLEAR_DRIFT
+    values = table[:, VALUE] + is_flat * drift * np.cumsum(table[:, GAP])
+    variance = np.mean(table[:, LOUDNESS] * table[:, SPREAD] ** 2)
+    # The floor keeps a steep curve from looking like extreme values.
+    rule = Rule("pen", 2 * math.log(fit.n_samples) * max(variance, 1e-9 * np.ptp(values) ** 2))
+    cuts = OptimalSearch(values[:, None], rule, LASTING, 1, work.quietly()).best()[:-1]
+    return [Change(cut, 0) for cut in cuts]
+
+
+def _scan(fit: Fit) -> tuple[Floats, float, float]:
+    """Return each squared z under the best background, the independent places, and z's variance.
+
+    That is 1 if the background is right, and more if the grid has none that is near enough.
     """
     sums, scores, infos, _ = smooth(fit.samples.table, fit.free, fit.best)
     squares = scores[0] ** 2 / infos[0] * (max(fit.dof, 1) / sums[1, 0])
     places, spread = count_places(infos)[0], max(np.minimum(squares[0], _ORDINARY).mean(), 1)
     squares[~fit.allowed(fit.free, 0)] = -math.inf
-    return squares, float(spread ** (places / (places + _TRUSTED)))
+    return squares, places, float(spread ** (places / (places + _TRUSTED)))
 
 
-def _proposed(fit: Fit, gains: Floats, rules: Rules, alpha: float) -> tuple[Fit, list[Change]]:
-    """Add the highest peak, or all above some height if together they pay their price.
-
-    Jumps that are left out pass for a walk, under which none stands out; so many are tried at
-    once. Each costs what significance would, less the orders in which they could be found.
-    """
-    starts = _peaks(heights := gains.max(axis=0))[: fit.dof // 4 + 1]
-    shapes = gains[:, starts].argmax(axis=0)
-    peaks = list(map(Change, starts.tolist(), shapes.tolist()))
-    price = special.ndtri(alpha / 2 / rules.tests(fit.n_samples)) ** 2
-    orders = np.log(len(fit.changes) + 1 + np.arange(len(peaks)))
-    costs = np.cumsum(price + HANDICAPS[shapes, 0] - 2 * orders)
-    chosen = (-math.inf, fit, 0)
-    for count in sorted({1, *(int((heights[starts] > z * z).sum()) for z in _GENEROUS)} - {0}):
-        tried = fit.with_changes(peaks[:count])
-        if (worth := tried.merit / rules.inflation - costs[count - 1]) > chosen[0]:
-            chosen = worth, tried, count
-    return chosen[1], peaks[: chosen[2]]
+def _proposals(gains: Floats, places: float, price: float) -> tuple[list[Change], list[int]]:
+    """Return the peaks from the highest down, and how many of them are worth a trial."""
+    starts = _peaks(heights := gains.max(axis=0))
+    counts = [max(int(np.count_nonzero(heights[starts] > price)), 1)]
+    for z in _GENEROUS:
+        count = int(np.count_nonzero(heights[starts] > z * z))
+        if count > counts[-1] and count - counts[0] > 2 * places * 2 * special.ndtr(-z) - 1:
+            counts.append(count)
+    starts = starts[: counts[-1]]
+    return list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist())), counts
 
 
 def _peaks(heights: Floats) -> Ints:
@@ -79,3 +100,17 @@ def _peaks(heights: Floats) -> Ints:
     is_top = heights[high] == np.maximum.reduceat(heights[high], np.flatnonzero(is_first))[runs]
     places = high[is_top][np.diff(runs[is_top], prepend=-1) > 0]
     return places[np.argsort(-heights[places], kind="stable")]
+
+
+def _sweep(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Finding]:
+    """Test each change in turn, and move it to its best place and shape, or drop it."""
+    findings = []
+    for change in changes:
+        left, right = ends = fit.between(change.start, change)
+        window = Window(fit, rules, ends, change)
+        findings.append(found := window.best(min(left + 1, change.start), max(right, change.stop)))
+        if found.log_pvalue > math.log(alpha):
+            fit.replace(change, None)
+        elif found.change != change:
+            fit.replace(change, found.change)
+    return findings

@@ -1,0 +1,101 @@
+"""How the variance differs between samples: by their weight, with the level, and over time.
+
+It is read from wiggles, the distances of samples from the line through their neighbours, which
+neither drift nor a jump spoils for long. `grains` are the squared steps of the values' rounding.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage
+
+from ..._runtime.arrays import Floats
+from ...noise._estimation import NORMAL_MAD
+from ._kernels.kalman import GAP, LOUDNESS, ROUNDING, SPREAD, VALUE, WALK
+from ._model import Models, likelihoods, line_priors, smooth
+
+_NEARBY = 21  # samples in a running median of slopes or of sizes
+_CAP = (3 / NORMAL_MAD) ** 2  # over the median square: no wiggle counts for more than 3 deviations
+_ENOUGH = 2000  # wiggles to choose a variance function by
+_WORTH = 12.0  # of a variance function, in deviance: 6, doubled since the wiggles overlap
+_BLOCK = 8  # samples to one reading of the loudness
+_READING = 0.6  # the variance of the logarithm of that reading, in Gaussian noise
+# That logarithm may be constant, a line, or one of these walks.
+_WALKS = [(0, 1, 4.0**k, 0, 0) for k in range(-5, 2)]
+_SWELLS = Models(np.array([(0, 1, 0, 0, 0), (0, 1, 0, 0, np.nan), *_WALKS]), np.zeros(9))
+
+
+def running_median(values: Floats, width: int = _NEARBY) -> Floats:
+    return ndimage.median_filter(values, min(width, (len(values) - 1) | 1), mode="mirror")
+
+
+def by_weight(squares: Floats, grains: Floats, weights: Floats) -> Floats:
+    """Return the variances ``a + b / weight`` that fit best, up to a factor."""
+    inverse = np.minimum(weights.max() / weights, 1e12)
+    # A wiggle holds the errors of three samples, in these shares.
+    near, grains = (ndimage.convolve1d(one, [1 / 6, 2 / 3, 1 / 6]) for one in (inverse, grains))
+    floors = np.append(0, np.geomspace(0.5, 8 * inverse.max(), 12))
+    return (
+        inverse + floors[_deviances(squares, grains, near, lambda x: x + floors[:, None]).argmin()]
+    )
+
+
+def by_level(squares: Floats, grains: Floats, values: Floats) -> Floats | None:
+    """Return variances that are a power of the level, as in counts or in growth, if any fit."""
+    levels = running_median(values, 5)
+    heights = np.minimum((levels - levels.min()) / (np.ptp(levels) or 1), 1)
+    laws = [
+        (0, 1, 0),
+        *(
+            (end, zero, power)
+            for end in (0, 1)
+            for zero in 3.0 ** -np.arange(5)
+            for power in (1, 2)
+        ),
+    ]
+    ends, zeros, powers = np.array(laws).T[..., None]
+    deviances = _deviances(squares, grains, heights, lambda x: (abs(x - ends) + zeros) ** powers)
+    if deviances[0] - deviances[best := deviances.argmin()] < _WORTH:
+        return None
+    # A move between two levels is as loud as the louder.
+    return ndimage.maximum_filter1d((abs(heights - ends[best]) + zeros[best]) ** powers[best], 3)
+
+
+def _deviances(
+    squares: Floats, grains: Floats, causes: Floats, laws: Callable[[Floats], Floats]
+) -> Floats:
+    """Return the deviance of each row of ``laws(causes)``: Gaussian, with a tail beyond the cap."""
+    some = slice(None, None, len(squares) // _ENOUGH + 1)
+    variances = laws(causes[some])
+    ratios = (squares[some] + grains[some] / 12) / variances
+    caps = _CAP * np.median(ratios, axis=1, keepdims=True) + grains[some] / variances
+    scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
+    return np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
+
+
+def over_time(squares: Floats, grains: Floats) -> tuple[Floats, float]:
+    """Return the local variance, and the degrees of freedom with which it is known.
+
+    It is a stochastic volatility, smoothed on logarithms (Harvey, Ruiz and Shephard 1994).
+    """
+    squares = np.minimum(squares, _CAP * running_median(squares) + grains) + grains / 12
+    count = max(len(squares) // _BLOCK, 2)
+    edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)
+    table, free = np.zeros((count, ROUNDING + 1)), np.zeros((count, 2), dtype=bool)
+    table[:, VALUE] = np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges))
+    table[:, GAP], table[:, LOUDNESS], table[:, SPREAD] = 1, _READING, 1
+    log_weights = (
+        line_priors(table, _SWELLS.table) - likelihoods(table, free, _SWELLS).sum(axis=0) / 2
+    )
+    # A short signal cannot show that its spread is even, so it gets less benefit of the doubt.
+    log_weights[0] += math.log(count / _BLOCK)
+    if (best := int(log_weights.argmax())) == 0:
+        return np.full(len(squares), squares.mean()), math.inf
+    # A burst that starts inside a block is loud from the block before.
+    logs = ndimage.maximum_filter1d(smooth(table, free, _SWELLS.rows([best]), True).levels, 3)
+    loudness = np.exp(np.interp(np.arange(len(squares)), (edges[:-1] + edges[1:] - 1) / 2, logs))
+    walk = _SWELLS.table[best, WALK]
+    variance = _READING * (2 / count + math.sqrt(walk / (walk + 4)))
+    # A chi-square's logarithm has the variance 2 / dof; that maximum makes up for half of it.
+    return loudness * np.exp(table[:, VALUE] - logs).mean(), 4 / variance

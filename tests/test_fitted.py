@@ -4,6 +4,7 @@ import gc
 import weakref
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 import ruptures as rpt
@@ -74,6 +75,12 @@ def test_the_samples_that_the_ar_cost_overwrites_are_recovered(search, channels)
 def test_what_the_ar_cost_has_lost_is_asked_for(signal):
     with pytest.raises(ValueError, match=r"first samples.*fit\(signal\)"):
         SimultaneousInference(rpt.Pelt(model="ar").fit(signal), nan_policy="omit").infer(pen=50)
+
+
+def test_the_signal_is_recovered_from_a_cost_that_takes_only_tables():
+    cost = Changing(lambda table: table.to_numpy())
+    estimator = rpt.Pelt(custom_cost=cost).fit(pd.DataFrame({"a": SIGNAL}))
+    np.testing.assert_array_equal(Pipeline(estimator, None).signal.values[:, 0], SIGNAL)
 
 
 def test_masks_survive_the_linear_cost_a_list_of_rows_and_objects():

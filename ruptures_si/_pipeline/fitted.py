@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from ruptures import costs
 
-from .._runtime.arrays import Floats
 from .._signal import Signal
 from .arguments import extra_parameters, is_required, kept_argument
 
@@ -65,29 +65,35 @@ def _stores_unchanged(part: Any, signal: Any) -> bool:
 
     The stored signal itself would not do: clipping or centring it again changes nothing.
     """
+    if np.ndim(_values(signal)) not in (1, 2) or not len(_values(signal)):
+        return False
     required = {
         one.name: kept_argument(part, one.name)
         for one in extra_parameters(part)
         if is_required(one)
     }
-    for probe in _probes(np.shape(_values(signal))):
+    for probe in _probes(_values(signal)):
         with contextlib.suppress(Exception), np.errstate(all="ignore"):
             trial = copy.deepcopy(part)
             trial.fit(probe.copy(), **copy.deepcopy(required))
             kept = np.asarray(_values(stored_signal(trial)[1]), dtype=float)
-            return np.array_equal(kept.ravel(), probe.ravel(), equal_nan=True)
+            return np.array_equal(kept.ravel(), np.ravel(probe), equal_nan=True)
     return False
 
 
-def _probes(shape: tuple[int, ...]) -> Iterator[Floats]:
+def _probes(like: Any) -> Iterator[Any]:
     """Yield ever milder signals, for code that takes only some values. All fit in float32."""
-    for form in [shape, shape[:1]] if shape[1:] == (1,) else [shape]:
-        counts = np.random.default_rng(0).integers(1, 1000, form).astype(float)
-        signed = (counts - 400) / 8
-        wild = signed * np.where(counts % 4 == 0, 2.0**40, 1)
-        gappy = wild.copy()
-        gappy[len(gappy) // 2] = np.nan
-        yield from (gappy, wild, signed, counts / 8, counts, counts / 1024, counts % 2)
+    counts = np.random.default_rng(0).integers(1, 1000, np.shape(like)).astype(float)
+    signed = (counts - 400) / 8
+    wild = signed * np.where(counts % 4 == 0, 2.0**40, 1)
+    gappy = wild.copy()
+    gappy[len(gappy) // 2] = np.nan
+    labels = getattr(like, "axes", [])
+    for probe in (gappy, wild, signed, counts / 8, counts, counts / 1024, counts % 2):
+        yield probe
+        if probe.shape[1:] == (1,):
+            yield probe.ravel()
+        yield (pd.Series if probe.ndim == 1 else pd.DataFrame)(probe, *labels)
 
 
 def _values(signal: Any) -> Any:

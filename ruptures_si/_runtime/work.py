@@ -2,7 +2,8 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,6 +13,7 @@ from .progress import Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+Task = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]
 
 
 class Gauge(NamedTuple):
@@ -21,8 +23,28 @@ class Gauge(NamedTuple):
     read: Callable[[], int]
 
 
+class _NoWorkers:
+    """Stands in for joblib, which is slow to import, when there is one job."""
+
+    def __enter__(self) -> "_NoWorkers":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+    def __call__(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        return (function(*arguments, **keywords) for function, arguments, keywords in tasks)
+
+
+def task(function: Callable[..., Any], *arguments: Any) -> Task:
+    """Return a call as ``joblib.delayed`` does."""
+    return function, arguments, {}
+
+
 def workers(n_jobs: int | None) -> Any:
     """Return joblib's workers, which yield results as they come if the backend can."""
+    if count_jobs(n_jobs) == 1:
+        return _NoWorkers()
     from joblib import Parallel
 
     try:
@@ -34,6 +56,8 @@ def workers(n_jobs: int | None) -> Any:
 def count_jobs(n_jobs: int | None) -> int:
     if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):
         return 1  # without joblib, no parallel_config can have set another default
+    if not threading.main_thread().is_alive():
+        return 1  # Python is shutting down, and starts no more pools
     from joblib import effective_n_jobs
 
     return int(effective_n_jobs(n_jobs))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.progress import Progress
-from .._runtime.work import Work, count_jobs, workers
+from .._runtime.work import Work, count_jobs, task, workers
 from .._signal import as_signal
 from ..detectors._rule import Rule
 from ..result._records import Record
@@ -45,13 +45,11 @@ def run_all(
 def _on_workers(
     inference: Inference, series: list[Series], rule: Rule | None, n_jobs: int | None
 ) -> Iterator[Outcome]:
-    from joblib import delayed
-
     mean_length = max(sum(_length(one.data) for one in series), 1) / max(len(series), 1)
     most = len(series) / _TASKS_PER_WORKER / count_jobs(n_jobs)
     size = int(min(_TASK_SAMPLES / mean_length, most)) or 1
     tasks = (
-        delayed(_test_each)(inference, packed(series[first : first + size]), rule)
+        task(_test_each, inference, packed(series[first : first + size]), rule)
         for first in range(0, len(series), size)
     )
     for remarks, pack in workers(n_jobs)(tasks):

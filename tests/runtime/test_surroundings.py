@@ -58,10 +58,11 @@ def late():
     threading.main_thread().join()
     test = si.SelectiveInference(si.Pelt(jump=1), sigma=1, progress=True)  # a bar needs a thread
     print(test.fit_predict([0, 1, 0, 7, 8, 7], pen=5), si._runtime.compiler._DIGEST)
+    print(test.set_params(method="grid", n_jobs=2, progress=False).predict(pen=5))
     print(trace_back.compiled(np.zeros((1, 3), np.int32), 0), "package.zip" in si.__file__)
 
 threading.Thread(target=late).start()
 """
     env = os.environ | {"PYTHONPATH": str(archive), "XDG_CACHE_HOME": str(tmp_path)}
     found = subprocess.check_output([sys.executable, "-c", code], text=True, env=env, cwd=tmp_path)
-    assert found.splitlines() == [f"[3, 6] {compiler._DIGEST}", "[0 2] True"]
+    assert found.splitlines() == [f"[3, 6] {compiler._DIGEST}", "[3, 6]", "[0 2] True"]

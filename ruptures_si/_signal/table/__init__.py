@@ -22,8 +22,17 @@ def check_table(signal: Signal) -> list[Warning]:
     ]
 
 
+def _is_regular(index: pd.Index) -> bool:
+    """See quickly that dates rise by a fixed step."""
+    if isinstance(index, pd.PeriodIndex):
+        return bool((np.diff(index.array.view("i8")) == 1).all())
+    return isinstance(index, pd.DatetimeIndex) and index.freq is not None and index.freq.n > 0
+
+
 def _fault(index: pd.Index, signal: Signal) -> str | None:
     """Return the first fault of the index. The later checks would only repeat it."""
+    if _is_regular(index):
+        return None
     rows = signal.original(np.arange(len(signal.values)))
     index = index if signal.kept is None else index[rows]
     if fault := split_at_commas(index, signal):

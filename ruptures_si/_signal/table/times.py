@@ -16,6 +16,7 @@ _YEARS = (1500, 2200)  # whole numbers in this range are years
 _DAY_NUMBERS = (19000101, 22001231)  # and in this one, dates such as 20240131
 _TIME_NAME = re.compile(r"years?|date|time|timestamp|datetime", re.IGNORECASE)
 _LEAST_READ = 0.8  # of the labels must be dates, for the others to count as strays
+_MOST_REMEMBERED = 5000  # labels; reading more takes less time than testing them
 _CLOCK = re.compile(r"(.*?)(,? \d\d?:\d\d)?(:\d\d)?( [AP]M)?")
 _NUMBERED = re.compile(r"(\d{4})(?:[- ]?[QW](\d\d?))?")  # years, quarters and weeks
 _DAY_FORMATS = [
@@ -88,9 +89,19 @@ def _may_be_years(index: pd.Index) -> bool:
 
 
 def _of_text(index: pd.Index, sample: str) -> Axis | None:
+    if not _formats(sample.strip()) and not _NUMBERED.fullmatch(sample):
+        return None
+    read = _best_reading if len(index) <= _MOST_REMEMBERED else _best_reading.__wrapped__
+    axis = read(tuple(index.tolist()), sample.strip())
+    return axis and axis._replace(labels=index)
+
+
+@lru_cache(maxsize=4)  # the series of a batch share their labels
+def _best_reading(labels: tuple[object, ...], sample: str) -> Axis | None:
     """Where day and month could be either way round, take the reading that is most in order."""
+    texts = pd.Index([str(label).strip() for label in labels], dtype=object)
     readings = [
-        axis for axis in _readings(index, sample) if len(axis.rows) >= _LEAST_READ * len(index)
+        one for one in _readings(texts, sample) if len(one.rows) >= _LEAST_READ * len(texts)
     ]
     return max(readings, key=_plausibility, default=None)
 
@@ -100,22 +111,18 @@ def _plausibility(axis: Axis) -> tuple[int, int]:
     return len(axis.rows), max((later >= earlier).sum(), (later <= earlier).sum())
 
 
-def _readings(index: pd.Index, sample: str) -> Iterator[Axis]:
-    formats = _formats(sample.strip())
-    if not formats and not _NUMBERED.fullmatch(sample):
-        return
-    texts = np.array([str(label).strip() for label in index.tolist()], dtype=object)
-    if not formats:
+def _readings(texts: pd.Index, sample: str) -> Iterator[Axis]:
+    if _NUMBERED.fullmatch(sample):
         matches = map(_NUMBERED.fullmatch, texts)
         years = np.array([int(m[1]) + int(m[2] or 0) / 100 if m else np.nan for m in matches])
         years[(years < _YEARS[0]) | (years > _YEARS[1])] = np.nan
-        yield _axis(index, years)
-    for form in formats:
+        yield _axis(texts, years)
+    for form in _formats(sample):
         dates = pd.to_datetime(texts, format=form, errors="coerce", utc=True, cache=False)
-        yield _of_dates(index, dates.tz_convert(None), f"format={form!r}")
+        yield _of_dates(texts, dates.tz_convert(None), f"format={form!r}")
 
 
-@lru_cache(maxsize=32)  # the series of a batch share their labels
+@lru_cache(maxsize=32)
 def _formats(label: str) -> list[str]:
     if ISO_DATE.fullmatch(label):
         return ["ISO8601"]

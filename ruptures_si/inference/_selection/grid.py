@@ -13,7 +13,7 @@ from ..._laws.truncated import Bracket, Selection, Support
 from ..._pipeline import Pipeline
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.progress import Progress
-from ..._runtime.work import Work, workers
+from ..._runtime.work import Work, task, workers
 from ...detectors._extremes import too_extreme
 from ...detectors._rule import Rule, check_feasible
 from ...exceptions import HypothesisWarning, SelectiveInferenceWarning
@@ -84,8 +84,6 @@ class GridSelector:
         )
 
     def select(self, bkps: Sequence[int], contrasts: Contrasts) -> Selection:
-        from joblib import delayed
-
         values = self._pipeline.signal.values
         if contrasts.z.max() > _MOST_STEPS * self._step:
             raise too_extreme(values, "move it by one step of the grid")
@@ -110,7 +108,7 @@ class GridSelector:
             while wanted := [
                 (test, point) for test in unsettled for point in lattices[test].wanted()
             ]:
-                answers = parallel(delayed(self._rerun)(moved(*place)) for place in wanted)
+                answers = parallel(task(self._rerun, moved(*place)) for place in wanted)
                 for (found, is_finite), (test, point) in zip(answers, wanted):
                     same = found == list(bkps) if contrasts.window is None else bkps[test] in found
                     lattices[test].selected[point] = same

@@ -1,7 +1,7 @@
 """What a series has beside its changes and its noise: its times, its scale and its season.
 
 ``_clock`` reads the index, ``_cycles`` turns periods into phases, ``_season`` fits their patterns
-(``_pattern``) around the clear ``_steps``, and ``_refinements`` adds a seasonal spread and a drift.
+(``_pattern``) around the clear ``_steps``, and ``_choices`` decides how much to fit.
 """
 
 import itertools
@@ -18,13 +18,14 @@ from .._runtime.arrays import Floats
 from .._signal import Signal, dates_of
 from ..exceptions import AssumptionWarning
 from . import _cycles
+from ._choices import choose_patterns, inflation_of, seasonal_precision, seasonal_wander
 from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
-from ._refinements import seasonal_drift, seasonal_precision
 from ._season import DUST, SeasonFit
 
 __all__: list[str] = []
 
+_Choices = Sequence[Sequence[Cycle]]  # the ways to read the periods
 _UNTESTABLE = 1e12  # an inflation under which nothing is significant
 
 
@@ -37,7 +38,6 @@ class Background:
     inflation: float = 1.0  # of every test's variance; it pays for having fitted the season
     precision: Floats | None = None  # (samples, channels), where the spread has a season
     notes: tuple[Warning, ...] = ()
-    is_auto: bool = False  # the calendar's periods were tried
 
     @cached_property
     def times(self) -> Floats:
@@ -57,8 +57,8 @@ def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Bac
         signal = _with_values(signal, _logarithms(signal))
     if period is None:
         return Background(signal, bool(log))
-    clock, plain = clock_of(signal), Background(signal, bool(log), is_auto=_is_auto(period))
-    if plain.is_auto:
+    clock, plain = clock_of(signal), Background(signal, bool(log))
+    if is_auto := _is_auto(period):
         _check_dates(signal)
         periods = _cycles.calendar_periods(clock)
     else:
@@ -71,29 +71,28 @@ def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Bac
     if not periods or len(signal.values) < 2 * FEWEST_CYCLES:
         return plain
     choices = list(itertools.product(*(_cycles.readings(clock, one) for one in periods)))
-    return _without_season(plain, choices)
+    return _without_season(plain, choices, may_drop=is_auto)
 
 
-def _without_season(plain: Background, choices: list[tuple[Cycle, ...]]) -> Background:
+def _without_season(plain: Background, choices: _Choices, may_drop: bool) -> Background:
     signal = plain.signal
     season, adjusted = np.zeros(signal.values.shape), signal.values.copy()
     periods, inflation, precision = set(), 1.0, None
     for channel in range(signal.values.shape[1]):
-        fit = _best_fit(plain, channel, choices)
-        if not any(fit.harmonics):
+        fit = _best_fit(plain, channel, choices, may_drop)
+        if not fit.patterns:
             continue
         if (own_precision := seasonal_precision(fit)) is not None:
             precision = np.ones(season.shape) if precision is None else precision
             precision[:, channel], fit.worth = own_precision, fit.worth * own_precision
             fit.converge()
-        own, drift = fit.season, seasonal_drift(fit)
-        own = own if drift is None else own + drift
+        own = fit.season + seasonal_wander(fit)
         season[:, channel] = (own - own.mean()) * fit.unit
         adjusted[:, channel] -= season[:, channel]
         if fit.scale <= 100 * DUST:  # without noise, the tests would find changes in the rounding
             adjusted[:, channel] = _rounded(adjusted[:, channel], 1e4 * DUST * fit.unit)
-        periods |= {one.period for one, count in zip(fit.cycles, fit.harmonics) if count}
-        inflation = max(inflation, fit.inflation)
+        periods |= {one.cycle.period for one in fit.patterns}
+        inflation = max(inflation, inflation_of(fit))
     if not periods:
         return plain
     return replace(
@@ -106,15 +105,15 @@ def _without_season(plain: Background, choices: list[tuple[Cycle, ...]]) -> Back
     )
 
 
-def _best_fit(plain: Background, channel: int, choices: Sequence[Sequence[Cycle]]) -> SeasonFit:
+def _best_fit(plain: Background, channel: int, choices: _Choices, may_drop: bool) -> SeasonFit:
     values, weights = plain.signal.channel(channel), plain.signal.weights
     worth = np.ones(len(values)) if weights is None else weights / np.median(weights)
     fits = [SeasonFit(values, worth, plain.times, cycles) for cycles in choices]
     for fit in fits:
-        fit.simplify(may_drop=plain.is_auto)
+        choose_patterns(fit, may_drop)
     if len(fits) == 1:
         return fits[0]
-    return min(fits, key=lambda fit: math.log(fit.noise()[0]) + fit.dof / len(values))
+    return min(fits, key=lambda fit: math.log(fit.noise()[0]) + fit.dof() / len(values))
 
 
 def _is_auto(period: Any) -> bool:

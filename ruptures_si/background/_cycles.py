@@ -12,7 +12,7 @@ from .._runtime.arrays import Floats, Ints
 from ._clock import DAY, YEAR, Clock
 
 FEWEST_CYCLES = 3  # with two, a step in one cycle looks like the opposite step in the other
-_SLACK = 0.1  # cycles; three years of days are not quite three times 365.25
+LEAST_CYCLES = 2.9  # three years of days are not quite three times 365.25
 _FEWEST_PER_PHASE = 2  # samples, where rows are absent
 _NEAR = 0.05  # a period this near to the calendar's means it, as 252 trading days mean a year
 _FINE = 4096  # slots, for phases that lie between the samples of earlier cycles
@@ -50,7 +50,7 @@ def periods_in(period: Any) -> list[float]:
 
 def has_enough_cycles(clock: Clock, period: float) -> bool:
     enough_samples = len(clock.ticks) >= _FEWEST_PER_PHASE * period
-    return enough_samples and cycles_in(clock, period) >= FEWEST_CYCLES - _SLACK
+    return enough_samples and cycles_in(clock, period) >= LEAST_CYCLES
 
 
 def cycles_in(clock: Clock, period: float) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Bools, Floats, Ints
 from ._kernels.steps import fill_cleaned_sums, steps_at_scale
 
 _SAMPLED = 2000  # values; enough for a scale that is good to 3%
@@ -15,6 +15,8 @@ _CLIP = 2.0  # standard deviations from the running median
 _BLOCKS = 12  # a scale is scanned if the series has this many blocks to measure its noise by
 _MARGIN = 6.0  # beyond 2 log n, which chance reaches; about where the tests' own thresholds lie
 _ALIKE = 1.5  # scales whose errors are within this factor measure a step about equally well
+_ECHO = 1.4  # the margin on the size of an echo
+_WITH_SLOPE = 1.3  # the preference for a step that takes the place of some slope
 
 
 class Scan(NamedTuple):
@@ -69,6 +71,18 @@ def scan(series: Floats, edges: Ints, longest: int, least_noise: float) -> Scan:
     return Scan(
         places.astype(np.int64), sizes, best_side if 2 * best_side < side and spreads else math.inf
     )
+
+
+def no_echoes(sizes: Floats, n_cycles: float, slope: float) -> Bools:
+    """Mark the steps that are too large to be another's echo, and at least one.
+
+    A step that has leaked into the season shows in the other cycles too, the other way and
+    1 / (cycles - 1) as large. The phase at which the series starts is entered once less, so with
+    three cycles a step there is as large as its echo, and only the slope tells them apart.
+    """
+    leader = sizes[np.argmax(np.abs(sizes) * np.where(sizes * slope > 0, _WITH_SLOPE, 1))]
+    others = np.where(sizes * leader > 0, n_cycles - 1, n_cycles - 2)
+    return np.abs(sizes) * others >= _ECHO * abs(leader)
 
 
 def _median(values: Floats) -> float:

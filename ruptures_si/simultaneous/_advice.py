@@ -1,20 +1,80 @@
 """Warnings that the series has a background which the arguments do not allow for."""
 
 import math
+from dataclasses import replace
 
-from ..background import Background
+from .._checks import abridged
+from .._signal import Signal
+from ..background import Background, adjust
+from ..background._signs import Signs, season_cure
 from ..exceptions import AssumptionWarning
 from ..result._records import SimultaneousRecord
 
+_UPSET_BY_SEASONS = ("level", "jump", "trend", "distribution")
+_DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
 
-def advise(background: Background, record: SimultaneousRecord, alpha: float) -> list[Warning]:
-    """`record.wording.change` is the kind of change that was tested."""
-    if not record.obstacle or record.series_log_pvalue <= math.log(alpha):
+
+def advise(
+    background: Background, record: SimultaneousRecord, alpha: float, gaussian: bool = False
+) -> list[Warning]:
+    """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
+    change, signal = record.wording.change, background.signal
+    if change not in _UPSET_BY_SEASONS or background.notes:
         return []
-    return [
-        AssumptionWarning(
-            "The signal wanders like a random walk, a trend or a slow season, which leaves too few "
-            'independent samples to confirm a change. Pass change="jump", or test its '
-            "differences, np.diff(signal, axis=0)."
+    cuts = record.cuts[record.log_pvalues <= math.log(alpha)]
+    n_channels = signal.values.shape[1]
+    seasonal: dict[int, list[float]] = {}
+    drifting: dict[int, str] = {}
+    for channel in range(n_channels):
+        signs = Signs(signal.channel(channel), background.times)
+        if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
+            seasonal[channel] = periods
+        if change != "level" or gaussian:
+            continue
+        if channel in seasonal:
+            alone = replace(signal, values=signal.values[:, channel : channel + 1])
+            alone = adjust(alone, periods, log=False, growing=True).signal
+            signs = Signs(alone.channel(0), background.times)
+        if drift := signs.drift(cuts, n_channels):
+            drifting[channel] = drift
+    # A season that leaves too few independent samples is cured by its period.
+    is_stuck = change == "level" and bool(record.obstacle) and not seasonal
+    if not (seasonal or drifting or is_stuck):
+        return []
+    sentences = []
+    if seasonal:
+        cure = season_cure(signal, next(iter(seasonal.values())), background.periods)
+        sentences.append(
+            f"The signal{_where(signal, list(seasonal))} repeats itself, and a season can hide a "
+            "change or pass for one. Unless those repeats are the changes that you seek, pass "
+            f"{cure}."
         )
-    ]
+    if drifting or is_stuck:
+        sentences.append(_about_drift(background, drifting, found_any=len(cuts) > 0))
+    return [AssumptionWarning(" ".join(sentences))]
+
+
+def _about_drift(background: Background, drifting: dict[int, str], found_any: bool) -> str:
+    signal = background.signal
+    grows = not background.log and any(
+        Signs(signal.channel(channel), background.times).spread_grows()
+        for channel in drifting or range(signal.values.shape[1])
+    )
+    shape = _DRIFTS[next(iter(drifting.values()), "walk")]
+    harm = (
+        "which explains it as well as steps do, so the changes found may be only its stairs"
+        if found_any and drifting
+        else "which leaves too few independent samples to confirm a change of level"
+    )
+    return (
+        f"The signal{_where(signal, list(drifting))} {shape}, {harm}. "
+        'Pass change="jump" to test for sudden moves on such a background'
+        + ", and log=True, since its spread grows with its level" * grows
+        + "."
+    )
+
+
+def _where(signal: Signal, channels: list[int]) -> str:
+    if signal.values.shape[1] == 1 or not channels:
+        return ""
+    return " in " + abridged(list(map(signal.channel_name, channels)), 4, str)[1:-1]

@@ -9,7 +9,10 @@ _WEIGHTLESS = 1e-7  # a sum of weights below this may be all rounding
 
 
 @leaf
-def _common_slope(series: Floats, weights: Floats, times: Floats, edges: Ints) -> float:
+def common_slope(
+    series: Floats, weights: Floats, times: Floats, edges: Ints
+) -> tuple[float, float]:
+    """Return the one slope that best fits inside all the segments, and its leverage."""
     moment = leverage = 0.0
     for segment in range(len(edges) - 1):
         first, total, run, rise, runs, products = edges[segment], 1e-300, 0.0, 0.0, 0.0, 0.0
@@ -21,7 +24,7 @@ def _common_slope(series: Floats, weights: Floats, times: Floats, edges: Ints) -
             products += weights[at] * time * series[at]
         moment += products - run * rise / total
         leverage += runs - run * run / total
-    return moment / leverage if leverage > 0 else 0.0
+    return (moment / leverage, leverage) if leverage > 0 else (0.0, 0.0)
 
 
 @kernel
@@ -33,13 +36,13 @@ def fill_rest(
     reaches: tuple[int, int],
     sums: Floats,
     rest: Floats,
-) -> None:
-    """Take off a common slope and a centred mean. `sums` is scratch, of shape (samples + 1, 2).
+) -> float:
+    """Take off a common slope, which is returned, and a centred mean. `sums` is scratch.
 
     The mean reaches at most ``reaches[1]`` samples each way. Towards an edge it narrows, down to
     ``reaches[0]``, and from there on it stays in place.
     """
-    slope = _common_slope(series, weights, times, edges)
+    slope = common_slope(series, weights, times, edges)[0]
     for segment in range(len(edges) - 1):
         first, stop = edges[segment], edges[segment + 1]
         total = weight = sums[first, 0] = sums[first, 1] = 0.0
@@ -55,6 +58,7 @@ def fill_rest(
             weight, at = sums[high, 1] - sums[low, 1], unsigned(sample)
             mean = (sums[high, 0] - sums[low, 0]) / weight if weight > _WEIGHTLESS else rest[at]
             rest[at] -= mean
+    return slope
 
 
 @kernel

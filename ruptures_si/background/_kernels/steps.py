@@ -11,7 +11,7 @@ SHORTEST = 3  # samples; the shortest run that survives a median of five
 
 
 @leaf
-def _running_median(series: Floats, sample: int) -> float:
+def running_median(series: Floats, sample: int) -> float:
     at = max(min(sample, len(series) - 3), 2)
     a, b = series[unsigned(at - 2)], series[unsigned(at - 1)]
     c, d = series[unsigned(at + 1)], series[unsigned(at + 2)]
@@ -20,11 +20,17 @@ def _running_median(series: Floats, sample: int) -> float:
 
 
 @kernel
-def fill_weights(series: Floats, worth: Floats, limit: float, weights: Floats) -> None:
-    """Beyond `limit` from the running median, a sample counts for less the farther it lies."""
+def fill_spikes(series: Floats, spikes: Floats) -> None:
     for sample in range(len(series)):
-        spike = series[sample] - _running_median(series, sample)
-        weights[sample] = min(worth[sample], limit * limit / (spike * spike + 1e-200))
+        spikes[sample] = series[sample] - running_median(series, sample)
+
+
+@kernel
+def fill_weights(deviations: Floats, worth: Floats, limit: float, weights: Floats) -> None:
+    """Beyond `limit`, a sample counts for less the farther out it lies."""
+    for sample in range(len(deviations)):
+        square = deviations[sample] * deviations[sample] + 1e-200
+        weights[sample] = min(worth[sample], limit * limit / square)
 
 
 @kernel
@@ -32,7 +38,7 @@ def fill_cleaned_sums(series: Floats, limit: float, sums: Floats) -> None:
     """Sum the series, with each sample held within `limit` of the running median."""
     total = sums[0] = 0.0
     for sample in range(len(series)):
-        usual = _running_median(series, sample)
+        usual = running_median(series, sample)
         total += min(max(series[sample], usual - limit), usual + limit)
         sums[sample + 1] = total
 
@@ -50,7 +56,7 @@ def _best_cut(sums: Floats, left: int, right: int, slope: float) -> tuple[int, f
     for cut in range(left + 1, right):
         shift = _shift(sums, left, cut, right) - slope * (right - left) / 2
         if shift * shift * (cut - left) * (right - cut) > most:
-            best, size, most = cut, abs(shift), shift * shift * (cut - left) * (right - cut)
+            best, size, most = cut, shift, shift * shift * (cut - left) * (right - cut)
     return best, size
 
 

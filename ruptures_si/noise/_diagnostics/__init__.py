@@ -13,6 +13,8 @@ from ..._checks import abridged
 from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
 from ..._signal import Signal
+from ...background._clock import times_of
+from ...background._signs import Signs, season_cure
 from ...detectors._extremes import MILD, tamed
 from ...detectors._segments import centred
 from ...exceptions import AssumptionWarning
@@ -28,12 +30,19 @@ _Check = Callable[[Residuals, float], Finding | None]
 
 
 def check_assumptions(
-    signal: Signal, noise: Noise, any_small: bool, work: Work, *, channels: bool = True
+    signal: Signal,
+    noise: Noise,
+    any_small: bool,
+    work: Work,
+    *,
+    channels: bool = True,
+    seasons: bool = True,
 ) -> list[Warning]:
     """Return one warning about all that is wrong, or none.
 
     `any_small` says whether some p-value is small. Only then can a drift pass for steps.
-    `channels` says whether the test relies on the model of their correlation.
+    `channels` says whether the test relies on the model of their correlation, and
+    `seasons` whether a season is to be named here.
     """
     n_samples, n_channels = signal.values.shape
     found: dict[str, tuple[Finding, list[str]]] = {}
@@ -47,6 +56,8 @@ def check_assumptions(
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
         findings, white = _check_channel(signal, channel, noise, checks, work)
+        if findings and seasons and (season := _season(signal, channel)):
+            findings = [season, *findings]
         if white is not None:
             whitened[channel] = white
         for finding in findings:
@@ -64,6 +75,18 @@ def check_assumptions(
         for (problem, evidence, cure, direction), where in found.values()
     ]
     return [AssumptionWarning(" ".join(sentences))]
+
+
+def _season(signal: Signal, channel: int) -> Finding | None:
+    if not (periods := Signs(signal.channel(channel), times_of(signal)).periods()):
+        return None
+    return Finding(
+        "The signal has a season",
+        f"it repeats every {periods[-1]:.4g} samples",
+        f"unless those repeats are the changes that you seek, use SimultaneousInference with "
+        f"{season_cure(signal, periods)}",
+        "too small or too large",
+    )
 
 
 def _check_channel(

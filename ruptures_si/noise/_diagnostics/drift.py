@@ -19,7 +19,20 @@ from ._kernels.cosines import best_cosines
 from ._kernels.stairs import MEAN, climb_of, fit_slope, stairs_of
 from .residuals import LEVEL, Finding, Residuals
 
+_JUMPS = 'use SimultaneousInference(change="jump"), which allows for that'
 _FOLLOWS = 1.645  # standard errors: a one-sided test at 5%
+# All leads and prices are in twice the log likelihood.
+_WALK_STEP, _WALK_STEP_MOST = 3.0, 10.5  # a step's price against a walk: per log n, and its limit
+_WALK_LEAD = 9.0  # what a walk needs to prove itself
+_HIGH_CORRELATION, _WALK_LAG = 0.7, 8.0  # an estimate beyond this must rule a walk out by that
+_SLOPE_GAIN = 12.0  # what a slope must explain: 3.5 standard errors
+# A slope may lose the lesser of two amounts by replacing steps: for a short series, a price per
+# log n for each, less its own; for a long one, a fixed price for each, and some more.
+_SLOPE_STEP, _SLOPE_OWN = 2.5, 17.0
+_SLOPE_STEP_MOST, _SLOPE_MORE = 7.0, 3.0
+_STEP_KEPT = 2.0  # for each step that the slope leaves in place
+_CLIMB = 0.6  # the least mean z-score by which the segments slope with their stairs
+_CURVE_SAMPLES, _PER_COSINE = 40, 10  # the least samples for a curve, and for each of its cosines
 
 
 def random_walk(pilot: Residuals, level: float) -> Finding | None:
@@ -32,17 +45,16 @@ def random_walk(pilot: Residuals, level: float) -> Finding | None:
     walk = max(dot(moves, moves) / len(moves), 1e-300)
     n_steps = max(pilot.n_steps - (len(differences) - len(moves)), 0)
     lead = n_samples * math.log(innovation / walk)
-    lead += min(3 * math.log(n_samples), 10.5) * n_steps
-    # A high estimated correlation must rule a walk out; otherwise the walk must prove itself.
-    if lead - _surcharge(level) < (-8 if estimated and time.decay > 0.7 else 9):
+    lead += min(_WALK_STEP * math.log(n_samples), _WALK_STEP_MOST) * n_steps
+    is_suspect = estimated and time.decay > _HIGH_CORRELATION
+    if lead - _surcharge(level) < (-_WALK_LAG if is_suspect else _WALK_LEAD):
         return None
-    cure = "test its differences, np.diff(signal, axis=0)"
     return Finding(
         "The signal wanders like a random walk or a trend",
         "that fits as well as steps do, or better",
-        f"{cure}, or pass a cov=AR(coefs, sigma) that is known to hold"
+        f"{_JUMPS}, or pass a cov=AR(coefs, sigma) that is known to hold"
         if estimated
-        else f"pass cov='ar1', and if it still wanders, {cure}",
+        else f"pass cov='ar1', and if it still wanders, {_JUMPS}",
     )
 
 
@@ -57,17 +69,17 @@ def trend(pilot: Residuals, level: float) -> Finding | None:
     return Finding(
         "The signal has a trend",
         f"a slope of {evidence:.1f} standard errors, which fits as well as more steps",
-        "remove the trend first, or test the differences, np.diff(signal, axis=0)",
+        _JUMPS,
     )
 
 
 def curve(pilot: Residuals, level: float) -> Finding | None:
     """Compare steps with a smooth curve, such as a season, each under AR(1) noise of its own."""
     signal, n_samples = pilot.signal, len(pilot.signal)
-    if n_samples < 40 or (pilot.time.is_white and pilot.n_steps < 2):
+    if n_samples < _CURVE_SAMPLES or (pilot.time.is_white and pilot.n_steps < 2):
         return None
     cosines, price = fft.dct(signal, norm="ortho"), math.log(n_samples)
-    cost, count = best_cosines(cosines, n_samples // 10, price)
+    cost, count = best_cosines(cosines, n_samples // _PER_COSINE, price)
     needed = cost - 2 * math.log(level)
     as_white = n_samples * math.log(dot(pilot.raw, pilot.raw) / (n_samples - pilot.n_steps - 1))
     if as_white + 2 * price * pilot.n_steps < needed:
@@ -86,20 +98,20 @@ def curve(pilot: Residuals, level: float) -> Finding | None:
     if dot(bends, misfit) < _FOLLOWS * math.sqrt(dot(bends, bends) * steps.innovation_variance):
         return None
     return Finding(
-        "The signal follows a smooth curve, such as a season or a trend",
+        "The signal follows a smooth curve, such as a trend or a slow season",
         "that fits better than steps do",
-        "remove the season or trend first, for example with statsmodels' STL",
+        _JUMPS,
     )
 
 
 def _common_slope(stairs: Floats, n_samples: int, level: float) -> float:
     """Return the z-score of one slope that replaces some or all of the steps, or else 0."""
-    price = 2.5 * math.log(n_samples)
+    price = _SLOPE_STEP * math.log(n_samples)
     for kept in list(largest_steps(stairs[:, MEAN]))[:-1]:
         (gain, loss), n_kept = fit_slope(stairs, kept), len(kept) - 2
         dropped = len(stairs) - 1 - n_kept
-        allowed = min(price * dropped - 17, 7 * dropped + 3) - 2 * n_kept
-        if gain > 12 and loss < allowed - _surcharge(level):
+        allowed = min(price * dropped - _SLOPE_OWN, _SLOPE_STEP_MOST * dropped + _SLOPE_MORE)
+        if gain > _SLOPE_GAIN and loss < allowed - _STEP_KEPT * n_kept - _surcharge(level):
             return math.sqrt(gain)
     return 0.0
 
@@ -107,7 +119,7 @@ def _common_slope(stairs: Floats, n_samples: int, level: float) -> float:
 def _climb(stairs: Floats, level: float) -> float:
     """Return the z-score of segments that slope the way their neighbours lead, or else 0."""
     climb = climb_of(stairs)
-    return climb * (climb > 0.6 * math.sqrt(len(stairs)) and climb > -special.ndtri(2 * level))
+    return climb * (climb > _CLIMB * math.sqrt(len(stairs)) and climb > -special.ndtri(2 * level))
 
 
 def _surcharge(level: float) -> float:

@@ -1,0 +1,248 @@
+"""Measure the level test under `period`, and the advice that a test without options gives."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ruptures_si import SimultaneousInference
+
+from . import noises
+from .output import make_parser, run_parts
+from .scores import alarm, rate, scores
+from .simulation import ar1, white
+
+OWN = SimultaneousInference()
+NOISES = {"Gaussian": white, "t(3)": noises.student(3), "AR 0.6": ar1(0.6)}
+SHAPES = ((4, 10), (12, 3), (12, 10), (7, 26), (52, 3), (52.18, 6), (168, 4), (365, 3))
+
+
+def pattern(rng, turns, slots=None):
+    """Return a season at phases given in cycles: two waves, or a value of its own for each slot."""
+    if slots and rng.random() < 0.5:
+        values = 3 * rng.normal(size=slots)
+        return (values - values.mean())[np.round(turns * slots).astype(int) % slots]
+    first, second = 2 * np.pi * (turns + rng.random((2, 1)))
+    return 4 * np.sin(first) + 2 * np.sin(2 * second + 1)
+
+
+def season(rng, n, period):
+    return pattern(rng, np.arange(n) / period, None if period % 1 else period)
+
+
+def seasonal(period, noise):
+    return lambda rng, n: season(rng, n, period) + noise(rng, n)
+
+
+def _label(period, cycles):
+    return {"period, cycles": f"{period}, {cycles}"}
+
+
+def false_alarms(output):
+    chosen = NOISES | {"Poisson(2)": noises.COVERED["Poisson(2)"]}
+    rows = []
+    for period, cycles in SHAPES:
+        score, n = alarm(SimultaneousInference(period=period)), int(period * cycles)
+        rows.append(_label(period, cycles))
+        for name, noise in chosen.items():
+            rows[-1][name] = rate(score, seasonal(period, noise), n, output.trials(200))
+    output.table("seasons_alarms", rows)
+
+
+def _step(rng, n, z):
+    """Return a step in the middle half that is `z` standard errors tall in unit white noise."""
+    place = int(rng.integers(n // 4, 3 * n // 4 + 1))
+    return place, z * np.sqrt(n / place / (n - place)) * (np.arange(n) >= place)
+
+
+def _distances(test, signal, place):
+    return np.abs(np.array(test.fit_predict(signal)[:-1]) - place)
+
+
+def _found_both_ways(period, drawn):
+    place, without, with_season = drawn
+    tests = (OWN, without), (SimultaneousInference(period=period), with_season)
+    return [(_distances(*one, place) <= len(without) / 8).any() for one in tests]
+
+
+def _stepped(period, noise, z, rng, n):
+    place, step = _step(rng, n, z)
+    signal = step + noise(rng, n)
+    return place, signal, signal + season(rng, n, period)
+
+
+def power(output):
+    """The steps are sized to be found about three times in four, where a loss shows most."""
+    rows = []
+    for period, cycles in SHAPES:
+        rows.append(_label(period, cycles))
+        for (name, noise), z in zip(NOISES.items(), (5, 6.5, 10.5)):
+            found = scores(
+                partial(_found_both_ways, period),
+                partial(_stepped, period, noise, z),
+                int(period * cycles),
+                output.trials(100),
+            )
+            rows[-1][name] = "{1:.2f} ({0:.2f})".format(*np.mean(found, axis=0))
+    output.table("seasons_power", rows)
+
+
+def _elsewhere(period, drawn):
+    place, _, signal = drawn
+    return (_distances(SimultaneousInference(period=period), signal, place) > 3).any()
+
+
+def _drifting(period, rng, n):
+    """One pattern turns by half into another."""
+    share = np.linspace(0, 0.5, n)
+    return (1 - share) * season(rng, n, period) + share * season(rng, n, period) + white(rng, n)
+
+
+def _loud_nights(period, rng, n):
+    spread = 2 ** np.sin(2 * np.pi * (np.arange(n) / period + rng.random()))
+    return season(rng, n, period) + spread * white(rng, n)
+
+
+def strains(output):
+    rows, trials = [], output.trials(100)
+    for period, cycles in SHAPES:
+        n, score = int(period * cycles), alarm(SimultaneousInference(period=period))
+        tall = partial(_stepped, period, white, 10 * np.sqrt(n))
+        rows.append(
+            _label(period, cycles)
+            | {
+                "beside a step of 20": rate(partial(_elsewhere, period), tall, n, trials),
+                "the season drifts": rate(score, partial(_drifting, period), n, trials),
+                "seasonal spread": rate(score, partial(_loud_nights, period), n, trials),
+            }
+        )
+    output.table("seasons_strains", rows, decimals=2)
+
+
+HOURS = pd.date_range("2024-03-11", periods=24 * 35, freq="60min", tz="Europe/Paris")
+CALENDARS = {
+    "a day and a week": (HOURS.tz_convert(None), 0),
+    "a tenth of the rows absent": (HOURS.tz_convert(None), 0.1),
+    "summer time": (HOURS, 0),
+    "business days": (pd.bdate_range("2023-01-02", periods=260), 0.04),
+    "a week and a year": (pd.date_range("2019-01-01", "2022-12-31"), 0),
+    "months": (pd.date_range("2010-01-01", periods=96, freq="MS"), 0.1),
+}
+
+
+def by_calendar(rng, dates):
+    if dates[1] - dates[0] > pd.Timedelta(days=20):
+        return pattern(rng, dates.month.to_numpy() / 12, 12)
+    total = 2 * rng.normal(size=7)[dates.dayofweek] + pattern(rng, dates.hour.to_numpy() / 24, 24)
+    return total + (dates.year.nunique() > 2) * pattern(rng, dates.dayofyear.to_numpy() / 365.25)
+
+
+def _dated(dates, absent, z, rng, _):
+    dates = dates[rng.random(len(dates)) >= absent]
+    place, step = _step(rng, len(dates), z)
+    signal = step + white(rng, len(dates))
+    return place, signal, pd.Series(signal + by_calendar(rng, dates), dates)
+
+
+def calendars(output):
+    rows, claims = [], alarm(SimultaneousInference(period="auto"))
+    for name, calendar in CALENDARS.items():
+        null, stepped = (partial(_dated, *calendar, z) for z in (0, 5))
+        found = scores(partial(_found_both_ways, "auto"), stepped, 0, output.trials(100))
+        rows.append(
+            {
+                "dates": name,
+                "false alarms": rate(lambda drawn: claims(drawn[2]), null, 0, output.trials(150)),
+                "step found": np.mean(found, axis=0)[1],
+                "without the season": np.mean(found, axis=0)[0],
+            }
+        )
+    output.table("seasons_calendars", rows, decimals=2)
+
+
+def irregular_steps(rng, n):
+    """Return up to five steps of 1 to 4, each way, at least 10 samples from the ends."""
+    places = np.sort(rng.choice(np.arange(10, n - 10), rng.integers(6), replace=False))
+    sizes = rng.choice([-1, 1], len(places)) * rng.uniform(1, 4, len(places))
+    return np.append(0, sizes.cumsum())[places.searchsorted(np.arange(n), "right")]
+
+
+def _plus(*parts):
+    return lambda rng, n: sum(part(rng, n) for part in parts)
+
+
+def _rise(height, power=1):
+    return lambda rng, n: height * np.linspace(0, 1, n) ** power
+
+
+def _growth(rng, n):
+    return np.exp(np.linspace(3, 5, n) + 0.05 * white(rng, n))
+
+
+def _faint(rng, n):
+    return 1.5 * np.sin(2 * np.pi * (np.arange(n) / 12 + rng.random())) + white(rng, n)
+
+
+JUMP, WALK = 'change="jump"', noises.COVERED["random walk"]
+CLEAR = {
+    "season of 7": (seasonal(7, white), "period=7."),
+    "season of 12 in AR 0.6": (seasonal(12, ar1(0.6)), "period=12."),
+    "wave of 1.5, period 12": (_faint, "period=12."),
+    "season of 24 and steps": (_plus(seasonal(24, white), irregular_steps), "period=24."),
+    "season of 12 and a walk": (_plus(seasonal(12, white), WALK), "period=12."),
+    "line that rises by 5": (_plus(_rise(5), white), JUMP),
+    "line of 10 in AR 0.5": (_plus(_rise(10), ar1(0.5)), JUMP),
+    "curve that rises by 10": (_plus(_rise(10, 2), white), JUMP),
+    "random walk": (WALK, JUMP),
+    "walk and white noise": (_plus(WALK, white), JUMP),
+    "exponential growth": (_growth, "log=True"),
+}
+SHORT_RANGE = ("Gaussian", "t(3)", "Poisson(2)", "AR 0.3", "AR 0.6", "AR 0.5, exponential")
+
+
+def advises(text):
+    return lambda signal: text in " ".join(OWN.fit(signal).infer().warnings)
+
+
+def advice(output):
+    needless = {
+        name: (_plus(irregular_steps, noises.COVERED[name]), "The signal") for name in SHORT_RANGE
+    }
+    for table, heading, cases, trials in (
+        ("advice_given", "background", CLEAR, 100),
+        ("advice_needless", "irregular steps in", needless, 300),
+    ):
+        rows = [
+            {heading: name}
+            | {
+                f"n={n:,}": rate(advises(text), make, n, output.trials(trials))
+                for n in (100, 300, 1000)
+            }
+            for name, (make, text) in cases.items()
+        ]
+        output.table(table, rows, decimals=2)
+
+
+def pedestrians(folder, output):
+    """Lower the counts from each of many hours on, and look for a change within a day of it."""
+    counts = pd.read_csv(folder / "pedestrians.csv", index_col=0).iloc[:, 0]
+    test, hours = SimultaneousInference(period="auto", log=True), np.arange(len(counts))
+    places = range(72, len(counts) - 71, 7)
+    rows = []
+    for drop in (0.4, 0.25):
+        lowered = {place: counts * np.where(hours < place, 1, 1 - drop) + 1 for place in places}
+        found = [_distances(test, one, place).min(initial=999) for place, one in lowered.items()]
+        rows.append({"drop": f"{drop:.0%}", "places": len(places)})
+        rows[-1] |= {f"within {h} hours": np.mean(np.less_equal(found, h)) for h in (24, 6)}
+    output.table("seasons_pedestrians", rows, decimals=2)
+
+
+if __name__ == "__main__":
+    parser = make_parser(__doc__)
+    parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
+    arguments = parser.parse_args()
+    by_name = {part.__name__: part for part in (false_alarms, power, strains, calendars, advice)}
+    if arguments.data:
+        by_name["pedestrians"] = partial(pedestrians, arguments.data)
+    run_parts(by_name, arguments)

@@ -1,0 +1,136 @@
+"""The period of a season that nobody has named, for a warning to give.
+
+A smooth season is a line in the spectrum. A rough one spreads over many lines, and shows better as
+moves that repeat. Quick screens look for both, and a test confirms what they find.
+"""
+
+import math
+
+import numpy as np
+from scipy import fft, special
+
+from .._runtime.arrays import Floats
+from ._cycles import LEAST_CYCLES
+from ._kernels.screens import best_lag, fill_lines
+from ._pattern import dot
+
+_LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
+_LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
+_LEVEL = 1e-4  # of the tests that confirm
+_REPEATS = 0.25  # the least correlation of the moves from one cycle to the next
+_FIXED = 0.6  # the share of that which a fixed pattern must explain; a cycle that slips is noise
+_FAINT = 0.1  # of the noise's variance; a fainter season does no harm, unless it is slow
+_SLOW = 10.0  # the variance of a season times its period, from which half cycles pass for levels
+_DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
+_HARMONICS = 8  # the strongest line is taken to be one of so many
+_NEIGHBOURS = 12  # bins on each side of a line
+_FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
+
+
+def hidden_periods(rows: Floats, block: int, least_cycles: float) -> list[float]:
+    """Take the `tamed_rows` of means of `block` samples, and return periods in samples."""
+    size = rows.shape[1]
+    padded = 2 * fft.next_fast_len(size, real=True)
+    waves = np.fft.rfft(rows[1:], padded)
+    lines = np.empty(waves.shape[1])
+    peak = fill_lines(waves.view(np.float64), int(least_cycles * padded / size + 0.5), lines)
+    found, moves = [], rows[2]
+    if lines[peak] > _LINE + math.log(size) and (wave := _wave(rows[1], lines, peak, block)):
+        found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
+        waves[1] = np.square(np.abs(np.fft.rfft(moves - moves.mean(), padded)))
+    if block > 1:  # blocks cut a rough pattern differently in each cycle
+        return found
+    lag, correlation, z = best_lag(np.fft.irfft(waves[1]), size, int(size / least_cycles))
+    if correlation < _REPEATS or z < math.sqrt(2 * math.log(size)) + _LAG:
+        return found
+    if not (period := _repeat(moves - moves.mean(), lag, correlation)):
+        return found
+    if found and _divides(period, found[0]) and not _divides(found[0], period):
+        return found
+    return [period] if not found or _divides(found[0], period) else sorted([*found, period])
+
+
+def _divides(short: float, long: float) -> bool:
+    """Whether a whole number of short cycles ends within half a sample of the long one."""
+    return abs(max(round(long / short), 1) * short - long) <= 0.5 + 0.02 * short
+
+
+def _wave(series: Floats, lines: Floats, peak: int, block: int) -> tuple[float, Floats] | None:
+    """Return the period behind a line and what its harmonics leave, if the line is clear."""
+    size = len(series)
+    cycles = _refined(series, peak * size / (2 * len(lines) - 2), 1)[0]
+    order = _order(lines, cycles * (2 * len(lines) - 2) / size, size / cycles, cycles)
+    count = max(min(2 * order + 2, int(size / cycles * order / 2)), 1)
+    cycles, error = _refined(series, cycles / order, count)
+    coefs, rest = _harmonic_fit(series, cycles, count)
+    line = round(cycles * order)
+    around = np.fft.rfft(rest)[max(line - _NEIGHBOURS, 1) : min(line + _NEIGHBOURS, 2 * line) + 2]
+    dof = max(2 * len(around) * (1 - 1 / cycles) - 2, 1)
+    variance = float(np.square(coefs[order - 1 :: count][:2]).sum()) / 2
+    ratio = variance * size**2 / (2 * np.square(np.abs(around)).sum() / dof + 1e-300) / 2
+    if special.fdtrc(2, dof, ratio) > _LEVEL * LEAST_CYCLES / line or cycles < _DOUBTFUL_CYCLES:
+        return None
+    if variance / block < _FAINT and variance * size / line < _SLOW:
+        return None
+    period = size / cycles * block
+    return _rounded(period, 3 * error / cycles * period), rest
+
+
+def _order(lines: Floats, peak: float, period: float, cycles: float) -> int:
+    """Return which harmonic the strongest line is, by the other lines that each choice explains."""
+    best, most = 1, 0.0
+    for order in range(2, min(_HARMONICS, int(cycles / _DOUBTFUL_CYCLES)) + 1):
+        others = [k for k in range(1, min(3 * order, int(period * order / 2) + 1)) if k % order]
+        at = np.minimum(np.round(np.array(others) * peak / order).astype(int), len(lines) - 1)
+        gain = float(np.maximum(lines[at] - _LINE - math.log(len(lines)), 0).sum())
+        best, most = (order, gain) if gain > most else (best, most)
+    return best
+
+
+def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[Floats, Floats]:
+    """Fit cosines, sines and a line by least squares. Return their coefficients and the rest."""
+    times = np.linspace(-0.5, 0.5, len(series), endpoint=False)
+    waves = np.exp(2j * np.pi * cycles * times)[None].repeat(count, axis=0).cumprod(axis=0)
+    design = np.vstack([waves.real, waves.imag, times, np.ones(len(times))])
+    gram = design @ design.T + 1e-6 * len(times) * np.eye(len(design))  # the fastest has no sine
+    coefs = np.linalg.solve(gram, design @ series)
+    return coefs, series - coefs @ design
+
+
+def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
+    """Return the number of cycles that fits best nearby, and its standard error."""
+    error = step = 0.25 / count
+    for _ in range(2):
+        rests = [_harmonic_fit(series, cycles + side * step, count)[1] for side in (-1, 0, 1)]
+        low, middle, high = (dot(rest, rest) for rest in rests)
+        if (bend := low - 2 * middle + high) <= 0:
+            break
+        carried = min(max(dot(rests[1][1:], rests[1][:-1]) / (middle + 1e-300), 0), 0.99)
+        error = step * math.sqrt(2 * middle / len(series) * (1 + carried) / (1 - carried) / bend)
+        cycles, step = cycles + step * min(max((low - high) / (2 * bend), -1.5), 1.5), step / 2
+    return min(cycles, len(series) / 2), error
+
+
+def _rounded(period: float, doubt: float) -> float:
+    """Return the most natural number within the doubt."""
+    doubt = max(doubt, 1e-4 * period)
+    roundings = [round(period, digits) for digits in (0, 1, 2, 3)]
+    return next((one for one in (*_FAMILIAR, *roundings) if abs(one - period) <= doubt), period)
+
+
+def _repeat(moves: Floats, lag: int, correlation: float) -> int:
+    """Return the divisor of `lag` by which the moves repeat, or 0 if no fixed pattern is clear."""
+    size, total = len(moves), dot(moves, moves)
+
+    def left_by(period: int) -> float:
+        phases = np.arange(size) % period
+        explained = np.square(np.bincount(phases, moves)) / np.bincount(phases)
+        return max(total - float(explained.sum()), 1e-12 * total)
+
+    lefts = {one: left_by(one) for one in range(2, lag + 1) if lag % one == 0}
+    period = min(lefts, key=lambda one: size * math.log(lefts[one]) + 4 * one)
+    noise = lefts[period] / (size - period)
+    ratio = (total - lefts[period]) / (period - 1) / noise
+    # Neighbouring moves share a sample, which takes a third of the degrees of freedom.
+    is_clear = special.fdtrc(max((period - 1) / 1.5, 1), (size - period) / 1.5, ratio) < _LEVEL
+    return period if is_clear and 1 - noise * size / total > _FIXED * correlation else 0

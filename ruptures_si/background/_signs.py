@@ -1,0 +1,141 @@
+"""Signs of a background that a test has not allowed for: a season, a drift, a growing spread.
+
+A long series is looked at through a few thousand samples, or means of blocks, at a time.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._runtime.arrays import Floats, Ints
+from .._signal import Signal
+from ..detectors._coarse import sweep_edges
+from ._clock import clock_of
+from ._cycles import LEAST_CYCLES, calendar_periods
+from ._hidden_season import hidden_periods
+from ._kernels.drift import leads_of_drift
+from ._kernels.screens import tamed_rows, unrest
+from ._pattern import dot
+
+_FEWEST = 12  # samples
+_SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
+_ZOOM = 64  # the ratio between the blocks of two views
+_SURE_CYCLES = 8  # with fewer in a view of a part, the next view tells the period better
+_PER_SEGMENT = 32  # blocks; with fewer, steps would blur into a walk
+_GAPPY = 3  # times the number of samples; across a longer span, nothing is filled in
+_UNREST = 1.5  # standard errors of a slope or a correlation, below which no drift is looked for
+_MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
+_SURELY_NOISE = 0.5  # a correlation that passes for noise however short the series
+_NOTHING_FOUND = 4.0  # a drift needs this much less of a lead where it contradicts no finding
+_PER_CHANNEL = 4.0  # of lead, for each e-fold of channels; it keeps their joint rate about level
+_CLEAR = 2.0  # standard errors of the spread's growth
+_SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
+_STRETCHES = 8
+_GROWTH = 1.4  # the least ratio of the highest level to the lowest for logarithms to matter
+_POWER = 0.4  # of the level, with which the spread must grow; counts have 0.5 and factors 1
+
+
+class Signs:
+    """One channel, and the times of its samples."""
+
+    def __init__(self, values: Floats, times: Floats) -> None:
+        self._values, self._times = values, times
+        is_short = _FEWEST <= len(values) <= _DRIFT_VIEW
+        self._rows = tamed_rows(values) if is_short else None
+
+    def periods(self) -> list[float]:
+        """Return the period of a clear season, or two that are unrelated, in usual steps."""
+        values, times, span = self._values, self._times, self._times[-1] - self._times[0] + 1
+        if len(values) < _FEWEST:
+            return []
+        if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
+            values = np.interp(times[0] + np.arange(span), times, values)
+        elif self._rows is not None:
+            return hidden_periods(self._rows, 1, LEAST_CYCLES)
+        block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
+        while True:
+            rows = tamed_rows(_view(values, block, _SEASON_VIEW)[1])
+            found = hidden_periods(rows, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES)
+            if found or block == coarsest:
+                return found
+            block = min(block * _ZOOM, coarsest)
+
+    def drift(self, cuts: Ints, n_channels: int) -> str:
+        """Return "line" or "walk" if that explains the series better than steps do, or else "".
+
+        `cuts` are the steps that a test has confirmed. Among many channels, each must be clearer.
+        """
+        if len(self._values) < _FEWEST:
+            return ""
+        rows, times, edges = (
+            self._rows,
+            self._times,
+            np.array([0, *cuts.tolist(), len(self._times)]),
+        )
+        if rows is None:
+            means, times, edges = _drift_view(self._values, times, edges)
+            rows = tamed_rows(means)
+        if unrest(series := rows[0], edges) < _UNREST:
+            return ""
+        size = len(series)
+        # The test leaves out the steps that it cannot confirm, but they must have their chance.
+        edges = sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
+        most_carried = max(1 - _MEMORY / size, _SURELY_NOISE)
+        line, walk = leads_of_drift(series, times, edges, most_carried)
+        if max(line, walk) <= _PER_CHANNEL * math.log(n_channels) - _NOTHING_FOUND * (
+            not len(cuts)
+        ):
+            return ""
+        return "line" if line >= walk else "walk"
+
+    def spread_grows(self) -> bool:
+        """Whether the values are positive, and their spread grows with them over some stretches."""
+        values, length = self._values, (len(self._values) - 2) // _STRETCHES
+        if length < 4 or values.min() <= 0:
+            return False
+        stride = length // _DRIFT_VIEW + 1
+        at = 1 + length * np.arange(_STRETCHES)[:, None] + np.arange(0, length, stride)
+        bends = np.sort(np.abs(values[at - 1] - 2 * values[at] + values[at + 1]), axis=1)
+        spreads = bends[:, : 9 * at.shape[1] // 10].mean(axis=1)  # jumps are no spread
+        levels = np.log(np.median(values[at], axis=1))
+        if spreads.min() <= 0 or np.ptp(levels) < math.log(_GROWTH):
+            return False
+        levels -= levels.mean()
+        power, leverage = dot(levels, np.log(spreads)) / dot(levels, levels), dot(levels, levels)
+        return power > max(_POWER, _CLEAR / math.sqrt(leverage * at.shape[1]))
+
+
+def _view(values: Floats, block: int, most: int) -> tuple[int, Floats]:
+    """Return the means of up to `most` blocks from the middle, after their first sample."""
+    count = min(len(values) // block, most)
+    first = (len(values) - count * block) // 2
+    return first, values[first : first + count * block].reshape(count, block).mean(axis=1)
+
+
+def _drift_view(values: Floats, times: Floats, edges: Ints) -> tuple[Floats, Floats, Ints]:
+    """Return the means of some blocks, with their times and their edges."""
+    longest = len(values) // (len(edges) - 1) // _PER_SEGMENT
+    block = max(min(math.ceil(len(values) / _DRIFT_VIEW), longest), 1)
+    first, means = _view(values, block, _DRIFT_VIEW)
+    edges = np.unique(np.clip((edges - first + block // 2) // block, 0, len(means)))
+    return means, times[first::block][: len(means)].copy(), edges
+
+
+def season_cure(signal: Signal, found: Sequence[float], given: Sequence[float] = ()) -> str:
+    """Return the argument that allows for the `found` periods too; "" if the `given` ones do."""
+    calendar = calendar_periods(clock_of(signal)) if signal.index is not None else []
+    found = [
+        next((length for length in calendar if abs(one / length - 1) < _SAME_PERIOD), one)
+        for one in found
+    ]
+    new = [
+        one
+        for one in found
+        if not any(abs(old / one / max(round(old / one), 1) - 1) < _SAME_PERIOD for old in given)
+    ]
+    if not new:
+        return ""
+    numbers = [f"{round(one, 3):.9g}" for one in sorted([*given, *new])]
+    cure = f"period={numbers[0]}" if len(numbers) == 1 else f"period=({', '.join(numbers)})"
+    return cure + ' (or period="auto")' * (not given and set(new) <= set(calendar))

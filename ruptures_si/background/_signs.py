@@ -27,7 +27,7 @@ _GAPPY = 3  # times the number of samples; across a longer span, nothing is fill
 _UNREST = 1.5  # standard errors of a slope or a correlation, below which no drift is looked for
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.5  # a correlation that passes for noise however short the series
-_NOTHING_FOUND = 4.0  # a drift needs this much less of a lead where it contradicts no finding
+_SUSPECT = 4.0  # a drift needs this much less of a lead where there is other cause to expect one
 _PER_CHANNEL = 4.0  # of lead, for each e-fold of channels; it keeps their joint rate about level
 _CLEAR = 2.0  # standard errors of the spread's growth
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
@@ -61,7 +61,7 @@ class Signs:
                 return found
             block = min(block * _ZOOM, coarsest)
 
-    def drift(self, cuts: Ints, n_channels: int) -> str:
+    def drift(self, cuts: Ints, n_channels: int, is_suspect: bool) -> str:
         """Return "line" or "walk" if that explains the series better than steps do, or else "".
 
         `cuts` are the steps that a test has confirmed. Among many channels, each must be clearer.
@@ -83,9 +83,7 @@ class Signs:
         edges = sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
         most_carried = max(1 - _MEMORY / size, _SURELY_NOISE)
         line, walk = leads_of_drift(series, times, edges, most_carried)
-        if max(line, walk) <= _PER_CHANNEL * math.log(n_channels) - _NOTHING_FOUND * (
-            not len(cuts)
-        ):
+        if max(line, walk) <= _PER_CHANNEL * math.log(n_channels) - _SUSPECT * is_suspect:
             return ""
         return "line" if line >= walk else "walk"
 

@@ -35,7 +35,8 @@ def advise(
             alone = replace(signal, values=signal.values[:, channel : channel + 1])
             alone = adjust(alone, periods, log=False, growing=True).signal
             signs = Signs(alone.channel(0), background.times)
-        if drift := signs.drift(cuts, n_channels):
+        # Advice does no harm where nothing was found, and seasons seldom come without a drift.
+        if drift := signs.drift(cuts, n_channels, is_suspect=channel in seasonal or not len(cuts)):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
     is_stuck = change == "level" and bool(record.obstacle) and not seasonal

@@ -47,6 +47,7 @@ def test_stored_format_2_opens_whole():
     assert stored["inference"].predict() == [22, 40]
 
 
+@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_long_table_is_cut_only_in_repr():
     result = own(steps([0, 5] * 50, 20))
     assert len(repr(result).splitlines()) < 75 < len(result.summary().splitlines())

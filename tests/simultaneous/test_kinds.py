@@ -94,6 +94,7 @@ def test_with_known_noise_the_trend_test_is_chows():
         (TIME % 60, [60, 120, 180, 240, 300]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_line_has_no_change_of_trend_and_kinks_and_jumps_have(mean, expected):
     signal = mean + steps([0], 300)
     signal[200] += 1e6

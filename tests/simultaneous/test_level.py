@@ -119,6 +119,7 @@ def test_intervals_of_places_grow_with_their_coverage():
 
 
 @pytest.mark.parametrize(("correlation", "size", "length"), [(0.5, 5, 25), (0.8, 10, 60)])
+@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_large_steps_are_not_taken_for_the_innovations_of_correlated_noise(
     correlation, size, length
 ):
@@ -181,7 +182,7 @@ def test_a_rate_of_rare_events_is_reported_unclipped():
 
 
 def test_a_walk_confirms_nothing_and_says_why():
-    with pytest.warns(AssumptionWarning, match=r"wanders.*np.diff"):
+    with pytest.warns(AssumptionWarning, match=r"wanders.*jump"):
         result = own(steps([0], 500, seed=2).cumsum())
     assert result.bkps == [500]
     assert "too few to tell much" in " ".join(result.summary().split())
@@ -197,6 +198,7 @@ def test_an_index_out_of_order_is_pointed_out():
         own(pd.Series(BASE, pd.date_range("2024", periods=100)[::-1]))
 
 
+@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_threads_change_nothing():
     signal = steps([0, 1] * 300, 1000)
     one, two = (at(range(1000, 600_001, 1000), signal, n_jobs=n).to_frame() for n in (1, 2))

@@ -28,8 +28,8 @@ def test_jumps(request: Request, cuts: Ints | None, alpha: float, work: Work) ->
     if request.gaussian is not None:
         raise ValueError(
             'sigma and a Gaussian cov fix the noise, but change="jump" must fit it together with '
-            "the drift and the wander; leave them out, pass cov='white' for independent noise "
-            'around a straight line, or pass change="level"'
+            "the drift and the wander; leave them out, pass cov='white' if the noise around "
+            'them is independent, or pass change="level"'
         )
     values = request.signal.values
     tested = np.flatnonzero((values != values[0]).any(axis=0) & (len(values) >= 2 * LASTING))

@@ -13,7 +13,7 @@ from ._fit import LASTING, Fit
 from ._kernels.kalman import BEND, GAP, KINK, VALUE
 from ._model import describe, smooth
 from ._samples import Samples, prepare
-from ._search import search
+from ._search import beside_small_steps, search
 
 _Z = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # where the law is tabulated
 _SIDE = 5  # moves that give the slope on one side of a jump
@@ -39,6 +39,8 @@ class Channel:
         samples = prepare(values, background.times, request.signal.weights, precision)
         rules = Rules(background.inflation, request.horizon, share)
         fit, self._rules, findings = search(Fit(samples, request.white), rules, alpha, work)
+        if request.min_shift:
+            findings = beside_small_steps(fit, self._rules, findings)
         self._fit, self._min_shift, self._log_alpha = fit, request.min_shift, math.log(alpha)
         levels = smooth(samples.table, fit.free, best := fit.best, with_levels=True).levels
         self.curve = samples.cleaned - (samples.table[:, VALUE] - levels) * samples.unit

@@ -12,7 +12,7 @@ from scipy import special
 
 from ..._runtime.arrays import Floats
 from ._fit import LASTING, Change, Fit
-from ._kernels.kalman import KINK, LOUDNESS
+from ._kernels.kalman import BEND, KINK, LOUDNESS
 from ._model import log_total, smooth
 
 SHARES = np.array([0.9, 0.05, 0.05, 0.05])  # of alpha, for each shape; kinks are never reported
@@ -21,6 +21,12 @@ _USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
 # deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
 _CLEAR, _LEAST_CREDIT = 2.4, 0.1
+# A z that rests on a few shocks has their tail, which in real series is seldom Gaussian.
+_HEAVY = 5  # degrees of freedom for each of them
+_SHORT = 10  # samples; a side with fewer is such a case
+_SMOOTH = (
+    0.003  # so is a curve with so little noise that bends make this share of a move's variance
+)
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
@@ -81,6 +87,7 @@ class Window:
         sums += fit.sums_outside(part)
         self._squares, self._allowed = sums[1], fit.allowed(free, part.start)
         null = fit.models.log_weights(sums[0], sums[1], self._dof)
+        self._is_smooth = fit.models.table[:, BEND] > _SMOOTH
         self._null = null - log_total(null)
         self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
         per_sample = np.exp(self._null) @ count_places(self._infos) / len(free)
@@ -109,7 +116,7 @@ class Window:
         size = float(weights @ sizes)
         error = math.sqrt(weights @ (variances / info + (sizes - size) ** 2))
         # An interval reaches about _USUAL_Z errors, and a t is this much longer there.
-        known = self._loudness_dof(float(weights @ info), change.start)
+        known = self._tail_dof(weights, info, change.start)
         error *= 1 + _USUAL_Z**2 / 4 / min(self._dof, known)
         gain = self._gain(alternative, sizes**2 / variances, change.start)
         z = self._z(gain, known) * allowed[:, kept].any()
@@ -134,7 +141,7 @@ class Window:
             sizes**2 * info / variances / self._dof
         )
         gains = self._gain(self._null[:, None], sizes**2 / variances, place) - 2 * log_total(nulls)
-        reached = self._z(gains, self._loudness_dof(float(np.exp(self._null) @ info[:, 0]), place))
+        reached = self._z(gains, self._tail_dof(np.exp(self._null), info[:, 0], place))
         return float(sizes[reached >= z + _FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
 
     def _gain(self, alternatives: Floats, squares: Floats, place: int) -> Floats:
@@ -142,10 +149,12 @@ class Window:
         credit = squares / self._samples.table[place, LOUDNESS] / _CLEAR**2
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
 
-    def _loudness_dof(self, info: float, place: int) -> float:
-        """A jump that is measured on many samples averages over many errors of the loudness."""
-        return float(self._samples.loudness_dof + info * self._samples.table[place, LOUDNESS])
+    def _tail_dof(self, weights: Floats, infos: Floats, place: int) -> float:
+        """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""
+        side = max(min(place - self.ends[0], self.ends[1] - place), LASTING)
+        few = max(weights @ self._is_smooth / LASTING, (side < _SHORT) / side) / _HEAVY
+        doubt = 1 / self._samples.loudness_dof + few
+        return float(1 / max(doubt, 1e-9) + weights @ infos * self._samples.table[place, LOUDNESS])
 
     def _z(self, gain: Floats, dof: float) -> Floats:
-        gain = np.maximum(gain / self._rules.inflation, 0)
-        return np.sqrt(gain if dof == math.inf else dof * np.log1p(gain / dof))
+        return np.sqrt(dof * np.log1p(np.maximum(gain / self._rules.inflation, 0) / dof))

@@ -35,19 +35,18 @@ def _grid(n_samples: int, white: bool) -> Floats:
     """Return rows (coefficient, noise, walk, bend, slope, prior), with moves of variance 1."""
     line = math.nan
     rows: list[tuple[float, ...]] = [(0, 1, 0, 0, slope, _STILL) for slope in (0, line)]
-    if not white:
-        walks = [2.0**k for k in range(2, -60, -1) if 2.0**k * n_samples**2 > SLOWEST]
-        bends = [16.0**k for k in range(1, -8, -1) if 16.0**k * n_samples**4 > SLOWEST**2]
-        rows += [(0, 1, walk, 0, line, 0.5) for walk in walks[:10]]
-        rows += [(0, 1, walk, 0, line, 1) for walk in walks[10::2]]
-        for coef in _COEFS:
-            rows += [(coef, 1, 0, 0, slope, _STILL_AR) for slope in (0, line)]
-            # Beside correlated noise, a walk counts by its share of the long-run variance.
-            slow = [walk for walk in walks[::3] if walk <= 4 * (1 - coef) ** 2]
-            rows += [(coef, 1, w * (1 + coef) / (1 - coef), 0, line, _WALK_AR) for w in slow]
-        rows += [(0, 0, 1, 0, line, _PURE_WALK)]
-        rows += [(0, 1, 0, bend, line, _CURVE) for bend in bends]
-        rows += [(0, 0, 1, bend, line, _CURVE) for bend in (1 / 256, 1 / 16, 1)]
+    walks = [2.0**k for k in range(2, -60, -1) if 2.0**k * n_samples**2 > SLOWEST]
+    bends = [16.0**k for k in range(1, -8, -1) if 16.0**k * n_samples**4 > SLOWEST**2]
+    rows += [(0, 1, walk, 0, line, 0.5) for walk in walks[:10]]
+    rows += [(0, 1, walk, 0, line, 1) for walk in walks[10::2]]
+    for coef in () if white else _COEFS:
+        rows += [(coef, 1, 0, 0, slope, _STILL_AR) for slope in (0, line)]
+        # Beside correlated noise, a walk counts by its share of the long-run variance.
+        slow = [walk for walk in walks[::3] if walk <= 4 * (1 - coef) ** 2]
+        rows += [(coef, 1, w * (1 + coef) / (1 - coef), 0, line, _WALK_AR) for w in slow]
+    rows += [(0, 0, 1, 0, line, _PURE_WALK)]
+    rows += [(0, 1, 0, bend, line, _CURVE) for bend in bends]
+    rows += [(0, 0, 1, bend, line, _CURVE) for bend in (1 / 256, 1 / 16, 1)]
     grid = np.array(rows)
     moves = 2 * grid[:, NOISE] * (1 - grid[:, kalman.COEF]) + grid[:, WALK] + grid[:, BEND]
     grid[:, NOISE : BEND + 1] /= moves[:, None]

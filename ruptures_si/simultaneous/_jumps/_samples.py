@@ -7,11 +7,15 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats
 from ...noise._estimation import NORMAL_MAD, median
-from ._spread import by_level, by_weight, over_time, running_median
+from ._spread import by_weight, loudness_of, running_median
 
-_OUTLIER = 3.5  # standard deviations from the running median of 5, which a run of three survives
+_OUTLIER = 3.5  # standard deviations from the running median
+_CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
+_LONGEST_RUN = 10  # beyond it, they are the noise rather than outliers
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _FINEST = 1e-3  # of the largest usual move: the least noise that is believed, for the same reason
+_LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
+_WIDE = 41  # samples in the running median of the wiggles that outliers are judged by
 _OFTEN = 20  # times that the least turn must recur before it is fully taken for rounding
 
 
@@ -31,32 +35,24 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
     unit = median(np.abs(moves[moves != 0]))
     digits = 8 * np.spacing(median(np.minimum(abs(values[1:]), abs(values[:-1]))[moves != 0]))
     digits = min(max(digits / unit, 1e-9), 0.1)
-    moves = np.clip(moves / unit, -1e30, 1e30)
-    slopes = moves / gaps
-    drift, local = median(slopes), running_median(slopes)
-    # How far each sample lies from the line through its neighbours; as large as white noise is.
-    share = gaps[:-1] / (gaps[:-1] + gaps[1:])
-    wiggles = np.abs(np.diff(slopes)) * share * gaps[1:] / np.sqrt(2 - 2 * share * (1 - share))
-    wiggles = np.concatenate([wiggles[:1], wiggles, wiggles[-1:]])
+    moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
+    drift, expected = median(moves / gaps), running_median(moves / gaps) * gaps
     least = max(_FINEST * running_median(np.abs(moves - drift * gaps)).max(), digits)
     grain = np.maximum(_grain(values / unit, moves, weights, digits), least)
-    squares, grains = wiggles**2, grain**2
-    variances = np.ones(len(values)) / precision
+    wiggles, variances = _wiggles(moves, gaps), np.ones(len(values)) / precision
     if weights is not None:
-        variances *= by_weight(squares / variances, grains / variances, weights)
+        variances *= by_weight(wiggles**2 / variances, grain**2 / variances, weights)
     variances *= (1 / variances).mean()
-    swell = by_level(squares / variances, grains / variances, values)
-    known = variances if swell is None else variances * swell
-    loudness, dof = over_time(squares / known, grains / known)
-    if swell is not None:
-        loudness, dof = loudness * swell, min(dof, len(values))
 
-    spread, expected = np.sqrt(loudness * variances), local * gaps
-    # Over the two steps that the median of 5 spans, a walk goes further than its wiggles say.
-    strides = np.abs((moves - expected)[1:] + (moves - expected)[:-1]) / spread[1:-1]
-    spread *= max(median(strides) / NORMAL_MAD / math.sqrt(2), 1)
-    outliers, cleaned = _hampel(values, times, local * unit, (_OUTLIER * spread + grain) * unit)
-    moves, reach = np.diff(cleaned) / unit, _HUGE * np.minimum(spread[1:], spread[:-1])
+    limits = _OUTLIER * _rough_spread(wiggles, moves - expected, grain, variances) + grain
+    outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
+    moves = np.clip(np.diff(cleaned) / unit, -_LARGEST, _LARGEST)
+    loudness, dof = loudness_of(
+        _wiggles(moves, gaps) ** 2 / variances, grain**2 / variances, cleaned
+    )
+
+    spread = np.sqrt(loudness * variances)
+    reach = _HUGE * np.minimum(spread[1:], spread[:-1])
     seen = np.clip(moves, expected - reach, expected + reach)
     excess = np.append(0, np.where(seen == moves, 0, np.diff(cleaned) - seen * unit))
 
@@ -73,11 +69,28 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
     return Samples(table, unit * scale, drift / scale, cleaned, excess, outliers, dof)
 
 
+def _wiggles(moves: Floats, gaps: Floats) -> Floats:
+    """Return how far each sample lies from the line through its neighbours, scaled as white noise."""
+    share = gaps[:-1] / (gaps[:-1] + gaps[1:])
+    inner = np.abs(np.diff(moves / gaps)) * share * gaps[1:] / np.sqrt(2 - 2 * share * (1 - share))
+    return np.concatenate([inner[:1], inner, inner[-1:]])
+
+
+def _rough_spread(wiggles: Floats, surprises: Floats, grain: Floats, variances: Floats) -> Floats:
+    """Return standard deviations by medians alone, which a cluster of outliers cannot raise."""
+    spread = np.sqrt(variances)
+    sizes = (wiggles / NORMAL_MAD + grain / 4) / spread
+    spread *= np.maximum(running_median(sizes, _WIDE), median(sizes))
+    # Over the two steps that a median of 5 spans, a walk goes further than its wiggles say.
+    strides = np.abs(surprises[1:] + surprises[:-1]) / spread[1:-1]
+    return spread * max(median(strides) / NORMAL_MAD / math.sqrt(2), 1)
+
+
 def _grain(values: Floats, moves: Floats, weights: Floats | None, digits: float) -> Floats:
     """Return the step to which the values are rounded: one event, if they are rates."""
     if weights is not None and (values == 0).any():
         events = np.abs(values * weights)
-        return np.minimum(events[events > 0].min() / weights, 1e30)
+        return np.minimum(events[events > 0].min() / weights, _LARGEST)
     turns = np.abs(np.diff(moves))
     made = turns[turns > digits]
     if not 0 < len(made) < 0.9 * len(turns):  # rounding that matters makes ties
@@ -88,13 +101,19 @@ def _grain(values: Floats, moves: Floats, weights: Floats | None, digits: float)
     return np.full(len(values), least * min(recurs / _OFTEN, 1))
 
 
-def _hampel(values: Floats, times: Floats, slopes: Floats, limits: Floats) -> tuple[Bools, Floats]:
-    """Find and replace the samples that are far from the median of 5, along the local slope."""
-    first = np.clip(np.arange(len(values)) - 2, 0, len(values) - 5)
-    slopes = np.append(slopes, slopes[-1])
-    a, b, c, d, e = (values[first + k] - slopes * (times[first + k] - times) for k in range(5))
-    one = np.maximum(np.minimum(a, b), np.minimum(c, d))
-    other = np.minimum(np.maximum(a, b), np.maximum(c, d))
-    medians = np.clip(e, np.minimum(one, other), np.maximum(one, other))
-    outliers = np.abs(values - medians) > limits
-    return outliers, np.where(outliers, medians, values)
+def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Floats]:
+    """Find and replace the samples that lie far from a running median, along the trend.
+
+    A run of three survives a median of 5. It is wider where outliers are so many that they would
+    make such a run by chance.
+    """
+    n_samples = len(values)
+    for run in range(3, min(_LONGEST_RUN, (n_samples + 1) // 2) + 1):
+        medians = running_median(values - trend, 2 * run - 1)
+        medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
+        medians += trend
+        high, low = values - medians > limits, medians - values > limits
+        rate = max(high.mean(), low.mean())
+        if n_samples * math.comb(2 * run - 2, run - 1) * rate**run < _CHANCE_RUNS:
+            break
+    return high | low, np.where(high | low, medians, values)

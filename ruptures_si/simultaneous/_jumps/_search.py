@@ -22,6 +22,7 @@ _GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chanc
 _ROUNDS = 10  # nearly all searches end within three
 _TRUSTED = 500  # independent places at which the scores' own variance counts by half
 _ORDINARY = 16.0  # no squared z counts for more towards that variance
+_LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 
 
@@ -49,6 +50,26 @@ def search(fit: Fit, rules: Rules, alpha: float, work: Work) -> tuple[Fit, Rules
             for new, old in zip(fit.changes, seen[-1])
         )
     return fit, widened, findings
+
+
+def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[Finding]:
+    """Measure each jump anew with a likely step beside it, which would else add to its size."""
+    squares, steps = _scan(fit)[0][0] / rules.inflation, {}
+    kept = set(fit.changes)
+    for one in findings:
+        first = max(one.window[0], one.change.start - _BESIDE)
+        near = squares[first : min(one.window[1], one.change.stop + _BESIDE)]
+        if near.max(initial=0) > _LIKELY**2 and one.change in kept:
+            steps[one.change] = Change(first + int(near.argmax()), 0)
+    fit = fit.with_changes(list(set(steps.values()))) if steps else fit
+
+    def measured(one: Finding) -> Finding:
+        start = one.change.start
+        window = Window(fit, rules, fit.between(start, one.change), one.change)
+        anew = window.best(start, start + 1, kinks=False)
+        return one._replace(size=anew.size, error=anew.error)
+
+    return [measured(one) if one.change in steps else one for one in findings]
 
 
 def _worth(fit: Fit, rules: Rules, price: float) -> float:

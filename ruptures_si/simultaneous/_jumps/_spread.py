@@ -41,7 +41,15 @@ def by_weight(squares: Floats, grains: Floats, weights: Floats) -> Floats:
     )
 
 
-def by_level(squares: Floats, grains: Floats, values: Floats) -> Floats | None:
+def loudness_of(squares: Floats, grains: Floats, values: Floats) -> tuple[Floats, float]:
+    """Return the local variance, and the degrees of freedom with which it is known."""
+    if (swell := _by_level(squares, grains, values)) is None:
+        return _over_time(squares, grains)
+    loudness, dof = _over_time(squares / swell, grains / swell)
+    return loudness * swell, min(dof, len(values))
+
+
+def _by_level(squares: Floats, grains: Floats, values: Floats) -> Floats | None:
     """Return variances that are a power of the level, as in counts or in growth, if any fit."""
     levels = running_median(values, 5)
     heights = np.minimum((levels - levels.min()) / (np.ptp(levels) or 1), 1)
@@ -74,11 +82,8 @@ def _deviances(
     return np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
 
 
-def over_time(squares: Floats, grains: Floats) -> tuple[Floats, float]:
-    """Return the local variance, and the degrees of freedom with which it is known.
-
-    It is a stochastic volatility, smoothed on logarithms (Harvey, Ruiz and Shephard 1994).
-    """
+def _over_time(squares: Floats, grains: Floats) -> tuple[Floats, float]:
+    """Smooth a stochastic volatility on logarithms (Harvey, Ruiz and Shephard 1994)."""
     squares = np.minimum(squares, _CAP * running_median(squares) + grains) + grains / 12
     count = max(len(squares) // _BLOCK, 2)
     edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)

@@ -152,7 +152,7 @@ class Window:
     def _tail_dof(self, weights: Floats, infos: Floats, place: int) -> float:
         """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""
         side = max(min(place - self.ends[0], self.ends[1] - place), LASTING)
-        few = max(weights @ self._is_smooth / LASTING, (side < _SHORT) / side) / _HEAVY
+        few = max(float(weights @ self._is_smooth) / LASTING, (side < _SHORT) / side) / _HEAVY
         doubt = 1 / self._samples.loudness_dof + few
         return float(1 / max(doubt, 1e-9) + weights @ infos * self._samples.table[place, LOUDNESS])
 

@@ -70,7 +70,7 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
 
 
 def _wiggles(moves: Floats, gaps: Floats) -> Floats:
-    """Return how far each sample lies from the line through its neighbours, scaled as white noise."""
+    """Return each sample's distance from the line through its neighbours, scaled as white noise."""
     share = gaps[:-1] / (gaps[:-1] + gaps[1:])
     inner = np.abs(np.diff(moves / gaps)) * share * gaps[1:] / np.sqrt(2 - 2 * share * (1 - share))
     return np.concatenate([inner[:1], inner, inner[-1:]])

@@ -26,6 +26,8 @@ def least_pvalue(values, change="level", sigma=None, cov=None):
     signal, work = as_signal(values), Work(1, False)
     assumed = Assumptions(sigma, cov, work)
     gaussian = partial(assumed.fit, bkps=None) if assumed.is_gaussian else None
-    tests = KINDS[change].build(Request(Background(signal), assumed.white, gaussian, 4))
-    log_pvalues = Evidence(tests, len(values), work).log_pvalues(all_triples(len(values)))
+    request = Request(Background(signal), assumed.white, gaussian, 4)
+    log_pvalues = Evidence(KINDS[change].build(request), request, work).log_pvalues(
+        all_triples(len(values))
+    )
     return np.exp(min(log_pvalues.min(), 0))

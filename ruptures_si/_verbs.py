@@ -31,16 +31,10 @@ class Verbs(Settings):
         """Test the breakpoints."""
 
     @abstractmethod
-    def _test(
-        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> tuple[Any, list[Warning]]:
-        """Return the record of one signal, and its warnings without giving them."""
-
     def _stages(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> Iterator[tuple[Any, list[Warning]] | None]:
-        """Yield None at any pauses, and last what `_test` returns."""
-        yield self._test(signal, rule, claimed, work)
+        """Yield None at any pauses, and last the record, with its warnings not yet given."""
 
     @abstractmethod
     def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Any]:
@@ -48,7 +42,8 @@ class Verbs(Settings):
 
     @usual_arithmetic
     def _infer(self, rule: Rule | None, bkps: Sequence[int] | None) -> Any:
-        record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
+        stages = self._stages(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
+        record, notes = next(filter(None, stages))
         for note in notes:
             _checks.warn(note)
         return self._results([record], together=False)[0]

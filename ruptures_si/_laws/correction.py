@@ -9,16 +9,17 @@ from .._runtime.arrays import Bools, Floats
 _LEAST_FOR_LFDR = 1e-280
 
 
-def _alias(correction: str) -> str | None:
+def method_of(correction: str) -> str:
+    """Return the one name that statsmodels has for all of a method's; empty if it has none."""
     if correction == "bonferroni":  # the default needs no import
         return "b"
     from statsmodels.stats import multitest
 
-    return multitest.multitest_alias.get(correction.lower())
+    return multitest.multitest_alias.get(correction.lower(), "")
 
 
 def check_correction(correction: Any) -> None:
-    if correction is not None and not (isinstance(correction, str) and _alias(correction)):
+    if correction is not None and not (isinstance(correction, str) and method_of(correction)):
         from statsmodels.stats import multitest
 
         raise ValueError(
@@ -31,7 +32,7 @@ def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floa
     """Return the corrected p-values and the verdicts."""
     if correction is None or len(pvalues) == 0:
         return pvalues.copy(), pvalues <= alpha
-    method = _alias(correction)
+    method = method_of(correction)
     if method == "b":  # the default, spared statsmodels' sorting
         return np.minimum(pvalues * len(pvalues), 1), pvalues <= alpha / len(pvalues)
     if method == "h":

@@ -15,8 +15,8 @@ def moderated(squares: Floats, dof: float, error_dof: float) -> Floats:
     return _bartlett(dof, error_dof) * np.log1p(squares / error_dof)
 
 
-def _bartlett(dof: float, error_dof: float) -> float:
-    return max(error_dof + min(dof / 2 - 1, 0), error_dof / 2)
+def _bartlett(dof: float, error_dof: Floats | float) -> Floats:
+    return np.maximum(error_dof + min(dof / 2 - 1, 0), error_dof / 2)
 
 
 def z_of_squares(squares: Floats, dof: float | Floats) -> Floats:
@@ -29,10 +29,9 @@ def z_of_squares(squares: Floats, dof: float | Floats) -> Floats:
     return np.abs(special.ndtri_exp(log_tail - math.log(2)))
 
 
-def standard_errors(z: Floats, dof: float, error_dof: float) -> Floats:
+def standard_errors(z: Floats, dof: float, error_dof: Floats | float) -> Floats:
     """Return the distance in standard errors that `moderated` and `z_of_squares` take to `z`."""
     squares = z**2 if dof == 1 else special.chdtri(dof, special.chdtrc(1, z**2))
-    if error_dof < math.inf:
-        with np.errstate(over="ignore"):
-            squares = error_dof * np.expm1(squares / _bartlett(dof, error_dof))
-    return np.sqrt(squares)
+    error_dof = np.minimum(error_dof, 1e100)  # as good as infinite
+    with np.errstate(over="ignore"):
+        return np.sqrt(error_dof * np.expm1(squares / _bartlett(dof, error_dof)))

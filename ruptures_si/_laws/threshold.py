@@ -13,71 +13,58 @@ import numpy as np
 from scipy import special
 
 from .._runtime.arrays import Floats, Ints
+from ._kernels.heights import excess_at, log_pvalues_of, needed_z
 
 # Of alpha, for the triples that touch no end, one end and both ends of the signal.
 _SHARES = np.array([0.5, 0.3, 0.2])
+# Half of alpha for those that touch the first end, which are half of the second class.
+_GROWING_SHARES = np.array([0.5, 2 * 0.5, 1])
 # Below the first height, clumps are not rare; holding their factors there is cautious.
 _HEIGHTS = np.concatenate([np.geomspace(6, 100, 14), [200, 500, 2000, 1e4, 1e6]])
-_APART = 20
-_AXIS = (np.log(_HEIGHTS) + _APART * np.arange(3)[:, None]).ravel()
+_AXIS = np.log(_HEIGHTS)
 
 
 class Threshold:
     """For a chi-square statistic of `dof` degrees of freedom, given as the z of its p-value.
 
     `roughness` is the leverage of a sample at the end of a side, over that of one in a mean.
+    A signal that is `growing` to `n_samples` has no fixed last end: each sample is the newest once.
     """
 
-    def __init__(self, n_samples: int, dof: float = 1, roughness: float = 1) -> None:
-        self._n_samples = n_samples
-        self._key = n_samples, dof, roughness
+    def __init__(
+        self, n_samples: int, dof: float = 1, roughness: float = 1, growing: bool = False
+    ) -> None:
+        self._key, self._last = (n_samples, dof, roughness, growing), -1 if growing else n_samples
 
     def log_pvalues(self, z: Floats, triples: Ints) -> Floats:
         """Return the logarithms. They go on above 0, so that they still order weak evidence."""
-        ends, handicap = self._classes(triples)
-        heights = np.minimum(np.abs(z), 1e150) ** 2 - handicap
-        return _excess_at(_excess(*self._key), heights, ends) - heights / 2
+        return log_pvalues_of(
+            np.atleast_1d(z), triples, self._key[0], self._last, _AXIS, _excess(*self._key)
+        )
 
     def needed(self, triples: Ints, alpha: float) -> Floats:
         """Return the z at which each triple has the p-value `alpha`."""
-        ends, handicap = self._classes(triples)
-        return np.sqrt(np.maximum(_heights(*self._key, alpha)[ends] + handicap, 0))
-
-    def _classes(self, triples: Ints) -> tuple[Ints, Floats]:
-        left, cut, right = triples.T
-        ends = (left == 0).astype(np.int64) + (right == self._n_samples)
-        return ends, _handicap(self._n_samples, cut - left, right - cut)
-
-
-def _handicap(n_samples: int, u: Floats | Ints, v: Floats | Ints) -> Floats:
-    return 2 * np.log(n_samples / 4 * (1 / u + 1 / v))
-
-
-def _excess_at(excess: Floats, heights: Floats, ends: Ints) -> Floats:
-    # The three classes lie side by side on one axis, so that one interpolation serves all.
-    places = np.log(np.minimum(np.maximum(heights, _HEIGHTS[0]), _HEIGHTS[-1]))
-    return np.interp(places + _APART * ends, _AXIS, excess)
+        return needed_z(triples, self._key[0], self._last, _heights(*self._key, alpha))
 
 
 @lru_cache(maxsize=512)
-def _heights(n: int, dof: float, roughness: float, alpha: float) -> Floats:
+def _heights(n: int, dof: float, roughness: float, growing: bool, alpha: float) -> Floats:
     """Return the height at which each class has the p-value `alpha`."""
     heights = np.full(3, 20.0)
-    for _ in range(30):
-        heights = 2 * (
-            _excess_at(_excess(n, dof, roughness), heights, np.arange(3)) - math.log(alpha)
-        )
+    for ends, excess in enumerate(_excess(n, dof, roughness, growing)):
+        for _ in range(30):
+            heights[ends] = 2 * (excess_at(heights[ends], _AXIS, excess) - math.log(alpha))
     return heights
 
 
 @lru_cache(maxsize=512)
-def _excess(n: int, dof: float, roughness: float) -> Floats:
+def _excess(n: int, dof: float, roughness: float, growing: bool) -> Floats:
     """Return ``log p + T / 2`` for each class and height. It varies slowly, so it interpolates."""
-    rows = []
+    rows, shares = [], _GROWING_SHARES if growing else _SHARES
     for ends in range(3):
         u, v, count = _splits(n) if ends == 2 else _pairs(n, ends)
-        rows.append(_log_clumps(n, u, v, count, ends, dof, roughness) - math.log(_SHARES[ends]))
-    return np.concatenate(rows)
+        rows.append(_log_clumps(n, u, v, count, ends, dof, roughness) - math.log(shares[ends]))
+    return np.array(rows)
 
 
 def _grid(last: int) -> tuple[Floats, Floats]:
@@ -113,7 +100,7 @@ def _log_clumps(
 ) -> Floats:
     if not len(count):
         return np.zeros(len(_HEIGHTS))
-    handicap = _handicap(n, u, v)
+    handicap = 2 * np.log(n / 4 * (1 / u + 1 / v))
     squares = _HEIGHTS[:, None] + handicap
     clumps = count * np.exp(-handicap / 2) * special.erfcx(np.sqrt(squares / 2))
     if dof > 1:  # Wilson and Hilferty's cube root is close enough for the factors

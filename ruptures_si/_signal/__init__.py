@@ -8,8 +8,6 @@ from .stored import load_labels, store_labels
 from .table import check_table
 from .weights import is_name, split_off
 
-check_time_order = check_table
-
 __all__ = [
     "Signal",
     "as_signal",

@@ -161,11 +161,6 @@ class SelectiveInference(Verbs):
         self._check_arguments()
         return self._infer(self._pick_rule(n_bkps, pen, epsilon), bkps)
 
-    def _test(
-        self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> tuple[ConditionalRecord, list[Warning]]:
-        return next(filter(None, self._stages(signal, rule, claimed, work)))
-
     def _stages(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> Iterator[tuple[ConditionalRecord, list[Warning]] | None]:

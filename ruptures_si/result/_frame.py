@@ -116,8 +116,8 @@ def _conditional(rows: _Rows) -> tuple[Columns, Columns]:
 def _simultaneous(rows: _Rows) -> tuple[Columns, Columns]:
     records, cuts = rows.records, rows.original(lambda one: one.cuts)
     start, stop = rows.original(lambda one: one.windows).reshape(-1, 2).T
-    places = np.vstack(
-        [place_intervals(r, v.reject, v.alpha) for r, v in zip(records, rows.verdicts)]
+    places = place_intervals(
+        records, np.concatenate([one.reject for one in rows.verdicts]), rows.alpha
     )
     first, last = np.nan_to_num(places).astype(np.int64).T
     labels = rows.labels(
@@ -136,7 +136,7 @@ def _simultaneous(rows: _Rows) -> tuple[Columns, Columns]:
         own["changed"] = [text for one, _ in rows.listed for text in one.changed]
     by_term, extra = _effects(rows, shifts_of_channels=False)
     own |= by_term | {"term": extra.pop("term")}
-    effects = np.vstack([effect_intervals(one, rows.alpha) for one in records])
+    effects = effect_intervals(records, rows.alpha)
     own["statistic"], own["ci_lower"], own["ci_upper"] = effects.T
     if records[0].setting.log:
         limits = np.where(extra["in_percent"][:, None], as_percent(effects[:, 1:]), np.nan)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from .._laws.squares import standard_errors
 from .._laws.threshold import Threshold
 from .._laws.truncated import Bracket, Law, Support
 from .._runtime.arrays import Bools, Floats
-from ._records import ConditionalRecord, SimultaneousRecord
+from ._records import ConditionalRecord, SimultaneousRecord, Term
 
 
 def confidence_intervals(records: Sequence[ConditionalRecord], alpha: float) -> Floats:
@@ -41,31 +42,77 @@ def _joined(supports: Sequence[Support], firsts: Sequence[int]) -> Support:
     return Support(test, np.concatenate(lowers), np.concatenate(uppers), discrete[0])
 
 
-def effect_intervals(record: SimultaneousRecord, alpha: float) -> Floats:
-    """Return rows (effect, lower, upper), by inverting the threshold that holds for all triples."""
-    triples = np.insert(record.windows, 1, record.cuts, axis=1)
-    found = np.empty((len(triples), 3))
-    for lead in np.unique(record.lead):
-        term, rows = record.terms[lead], record.lead == lead
-        threshold = Threshold(len(record.signal.values), term.dof, term.roughness)
-        z = threshold.needed(triples[rows], alpha * term.share)
-        before, after = record.before[rows, lead], record.after[rows, lead]
-        with np.errstate(all="ignore"):  # a spread may be 0, and an error infinite
-            reach = standard_errors(z, term.dof, term.error_dof) * record.std_errors[rows, lead]
-            effect = np.log(after) - np.log(before) if term.is_ratio else after - before
-            known = np.isfinite(reach) & np.isfinite(effect)
-            lower, upper = np.where(known, [effect - reach, effect + reach], [[-np.inf], [np.inf]])
-            ends = np.column_stack([effect, lower, upper])
-            found[rows] = np.exp(ends) if term.is_ratio else ends
-    return found
+def effect_intervals(records: Sequence[SimultaneousRecord], alpha: float) -> Floats:
+    """Return rows (effect, lower, upper) for all the records, by inverting their thresholds."""
+    counts, widths = [len(one.cuts) for one in records], [len(one.terms) for one in records]
+    leads, owners = _of_all(records, "lead"), np.repeat(np.arange(len(records)), counts)
+    cells = np.cumsum(np.append(0, np.repeat(widths, counts)))[:-1] + leads
+    before, after, errors = (
+        _of_all(records, name)[cells] for name in ("before", "after", "std_errors")
+    )
+    triples = np.insert(_of_all(records, "windows").reshape(-1, 2), 1, _of_all(records, "cuts"), 1)
+    terms = [records[owner].terms[lead] for owner, lead in zip(owners.tolist(), leads.tolist())]
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for row, (owner, term) in enumerate(zip(owners.tolist(), terms)):
+        size, horizon = len(records[owner].signal.values), records[owner].setting.horizon
+        groups.setdefault(
+            (size, horizon, term.dof, term.roughness, term.share, term.law), []
+        ).append(row)
+    z, error_dofs = np.empty(len(terms)), np.array([term.error_dof for term in terms])
+    for (size, horizon, dof, roughness, share, law), rows in groups.items():
+        if law is None:
+            threshold = Threshold(horizon or size, dof, roughness, growing=horizon is not None)
+            z[rows] = threshold.needed(triples[rows], alpha * share)
+        else:
+            z[rows] = np.interp(-math.log(alpha * share), np.negative(law[1]), law[0])
+        with np.errstate(all="ignore"):  # an error may be infinite
+            errors[rows] *= standard_errors(z[rows], dof, error_dofs[rows])
+    is_ratio = np.array([term.is_ratio for term in terms], dtype=bool)
+    with np.errstate(all="ignore"):  # a spread may be 0
+        effects = np.where(is_ratio, np.log(after) - np.log(before), after - before)
+        known = np.isfinite(errors) & np.isfinite(effects)
+        ends = np.where(known, [effects - errors, effects + errors], [[-np.inf], [np.inf]]).T
+        _exclude_zero(ends, effects, z, _surplus(records, terms, alpha))
+        found = np.column_stack([effects, ends])
+        return np.where(is_ratio[:, None], np.exp(found), found)
 
 
-def place_intervals(record: SimultaneousRecord, reject: Bools, alpha: float) -> Floats:
-    """Keep the places whose likelihood is near the best (Siegmund 1988); NaN without a change."""
-    rows, places, drops = record.places
-    near = (drops <= -2 * math.log(alpha / (1 + math.sqrt(1 - alpha)))) & reject[rows]
-    places = record.signal.original(places[near])
+def _of_all(records: Sequence[SimultaneousRecord], name: str) -> Any:
+    return np.concatenate([getattr(one, name) for one in records], axis=None)
+
+
+def _surplus(records: Sequence[SimultaneousRecord], terms: Sequence[Term], alpha: float) -> Floats:
+    """Return how far the squared z of a test of the term alone lies beyond its threshold."""
+    known = [
+        np.zeros(len(r.cuts)) if r.lead_log_pvalues is None else r.lead_log_pvalues for r in records
+    ]
+    return 2 * (math.log(alpha) - np.concatenate(known)) * [term.dof == 1 for term in terms]
+
+
+def _exclude_zero(ends: Floats, effects: Floats, z: Floats, surplus: Floats) -> None:
+    """Where ranks confirm what the standard error cannot, their test gives the end nearer to 0.
+
+    That end is where their z, taken to be proportional to the effect, falls to the threshold.
+    """
+    rows = np.flatnonzero((surplus > 0) & (ends[:, 0] <= 0) & (ends[:, 1] >= 0) & (effects != 0))
+    share = 1 - z[rows] / np.sqrt(z[rows] ** 2 + surplus[rows])
+    ends[rows, (effects[rows] < 0).astype(int)] = np.nan_to_num(effects[rows] * share)
+
+
+def plausible_drop(alpha: float) -> float:
+    """Return how far twice the log likelihood of a place may lie below the best (Siegmund 1988)."""
+    return -2 * math.log(alpha / (1 + math.sqrt(1 - alpha)))
+
+
+def place_intervals(records: Sequence[SimultaneousRecord], reject: Bools, alpha: float) -> Floats:
+    """Return the first and last plausible place of all the records' rows; NaN without a change."""
+    firsts = np.cumsum([0] + [len(one.cuts) for one in records[:-1]])
+    rows = np.concatenate([one.places.rows for one in records])
+    rows += np.repeat(firsts, [len(one.places.rows) for one in records])
+    places = np.concatenate([one.signal.original(one.places.places) for one in records])
+    near = np.concatenate([one.places.drops for one in records]) <= plausible_drop(alpha)
+    near &= reject[rows]
     ends = np.full((2, len(reject)), np.nan)
-    np.fmin.at(ends[0], rows[near], places)
-    np.fmax.at(ends[1], rows[near], places)
+    np.fmin.at(ends[0], rows[near], places[near].astype(float))
+    np.fmax.at(ends[1], rows[near], places[near].astype(float))
     return ends.T

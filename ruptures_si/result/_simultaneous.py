@@ -102,7 +102,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         ndarray of shape (n_breakpoints, 2)
             Both ends are included. A row is NaN if its breakpoint is not significant.
         """
-        return place_intervals(self._record, self.reject, self._level(alpha))
+        return place_intervals([self._record], self.reject, self._level(alpha))
 
     @usual_arithmetic
     def conf_int(self, alpha: float | None = None) -> Floats:
@@ -123,4 +123,4 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        return effect_intervals(self._record, self._level(alpha))[:, 1:]
+        return effect_intervals([self._record], self._level(alpha))[:, 1:]

@@ -1,28 +1,38 @@
 """The stored format: what a pickle holds of a result or a batch.
 
-It is a dict of built-in types, arrays and a pandas index, so it names no private class. A change
-to its keys or their meaning needs a new FORMAT and a step in `_upgraded`.
+It is a dict of built-in types and arrays, so it names no private class, and none of pandas. A
+change to its keys or their meaning needs a new FORMAT and a step in `_upgraded`.
 """
 
 from typing import Any, NamedTuple
 
 from .._laws.truncated import Bracket, Support
-from .._signal import Signal
+from .._signal import Signal, load_labels, store_labels
 from ._records import (
     ConditionalRecord,
     Curve,
     Places,
     Procedure,
-    Record,
     SeriesVerdicts,
+    Setting,
     SimultaneousRecord,
     Term,
     Verdicts,
     Wording,
 )
 
-FORMAT = 2
+FORMAT = 3
 Stored = dict[str, Any]
+
+# What formats 1 and 2 lack, with the values that stand for "none" or "unknown".
+_ADDED_TO_ALL: Stored = {"kept": None, "weights": None, "detectable": None, "obstacle": ""}
+_ADDED_TO_SIMULTANEOUS: Stored = {
+    "season": None,
+    "lead_log_pvalues": None,
+    "moved": None,
+    "missed": None,
+    "recent": 0,
+}
 
 
 class BatchParts(NamedTuple):
@@ -37,16 +47,27 @@ def _upgraded(stored: Stored) -> Stored:
             f"this result was stored in format {stored['format']}, but this ruptures-si reads "
             f"up to {FORMAT}; upgrade ruptures-si"
         )
-    return stored if stored["format"] > 1 else stored | {"kept": None}
+    if stored["format"] == FORMAT:
+        return stored
+    if "signal" not in stored:  # a batch
+        keys = {"keys": list(stored["results"]), "failed": list(stored["errors"])}
+        return stored | keys | {name: list(stored[name].values()) for name in ("results", "errors")}
+    setting = Setting(simulated=not stored["noise"].startswith("Gaussian"))
+    derived = {"flat": stored["signal"].shape[1] == 1, "setting": tuple(setting)}
+    return _ADDED_TO_ALL | _ADDED_TO_SIMULTANEOUS | derived | stored
 
 
-def _store_shared(record: Record, verdicts: Verdicts) -> Stored:
+def _store_shared(record: ConditionalRecord | SimultaneousRecord, verdicts: Verdicts) -> Stored:
     signal = record.signal
     return {
         "format": FORMAT,
         "signal": signal.values,
-        "index": signal.index,
-        "names": signal.names,
+        "index": store_labels(signal.index),
+        "names": store_labels(signal.names),
+        "flat": signal.flat,
+        "weights": signal.weights,
+        "detectable": record.detectable,
+        "obstacle": record.obstacle,
         "kept": signal.kept,
         "cuts": record.cuts,
         "shift": record.shift,
@@ -64,9 +85,12 @@ def _store_shared(record: Record, verdicts: Verdicts) -> Stored:
 
 def _load_shared(stored: Stored) -> tuple[Stored, Stored]:
     """Return the fields of any record, and those of any verdicts."""
-    values = stored["signal"]
-    signal = Signal(values, stored["index"], stored["names"], values.shape[1] == 1, stored["kept"])
-    record = {key: stored[key] for key in ("cuts", "shift", "log_pvalues", "detector", "noise")}
+    index, names = load_labels(stored["index"]), load_labels(stored["names"])
+    signal = Signal(
+        stored["signal"], index, names, stored["flat"], stored["kept"], stored["weights"]
+    )
+    plain = ("cuts", "shift", "log_pvalues", "detector", "noise", "detectable", "obstacle")
+    record = {key: stored[key] for key in plain}
     verdicts = ("pvalues_corrected", "reject", "correction", "alpha", "family")
     return (
         record | {"signal": signal, "warnings": stored["notes"]},
@@ -138,6 +162,8 @@ def store_simultaneous(record: SimultaneousRecord, verdicts: SeriesVerdicts) -> 
         "lead": record.lead,
         "places": tuple(record.places),
         "curve": tuple(record.curve),
+        "setting": tuple(record.setting),
+        **{key: getattr(record, key) for key in _ADDED_TO_SIMULTANEOUS},
         "series_corrected": verdicts.series_corrected,
         "series_reject": verdicts.series_reject,
     }
@@ -160,6 +186,8 @@ def load_simultaneous(stored: Stored) -> tuple[SimultaneousRecord, SeriesVerdict
         lead=stored["lead"],
         places=Places(*stored["places"]),
         curve=Curve(*stored["curve"]),
+        setting=Setting(*stored["setting"]),
+        **{key: stored[key] for key in _ADDED_TO_SIMULTANEOUS},
     )
     series = {key: stored[key] for key in ("series_corrected", "series_reject")}
     return record, SeriesVerdicts(**verdicts, **series)
@@ -168,12 +196,16 @@ def load_simultaneous(stored: Stored) -> tuple[SimultaneousRecord, SeriesVerdict
 def store_batch(parts: BatchParts) -> Stored:
     return {
         "format": FORMAT,
-        "results": parts.results,
-        "errors": parts.errors,
-        "key_names": parts.key_names,
+        "keys": store_labels(list(parts.results)),
+        "results": list(parts.results.values()),
+        "failed": store_labels(list(parts.errors)),
+        "errors": list(parts.errors.values()),
+        "key_names": store_labels(parts.key_names),
     }
 
 
 def load_batch(stored: Stored) -> BatchParts:
     stored = _upgraded(stored)
-    return BatchParts(stored["results"], stored["errors"], stored["key_names"])
+    results = dict(zip(load_labels(stored["keys"]), stored["results"]))
+    errors = dict(zip(load_labels(stored["failed"]), stored["errors"]))
+    return BatchParts(results, errors, load_labels(stored["key_names"]))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._laws.correction import correct
+from .._laws.correction import correct, method_of
 from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
 
 
@@ -34,12 +34,17 @@ def judge_series(
     """Correct across series, whose own p-values are already familywise.
 
     `correction` says which series change. Within those, breakpoints pay for all the series, or
-    under a false discovery rate for all over the chosen ones (Benjamini and Bogomolov 2014).
+    under a false discovery rate for all over the chosen ones (Benjamini and Bogomolov 2014), and
+    for any dependence between the series by the same harmonic sum as the series themselves.
     """
     series, chosen = correct(np.exp([one.series_log_pvalue for one in records]), correction, alpha)
     factor, family = 1.0, None
     if correction is not None:
-        factor = len(records) / (max(chosen.sum(), 1) if "fdr" in correction.lower() else 1)
+        method, factor = method_of(correction), len(records)
+        if "fdr" in method:
+            factor /= max(chosen.sum(), 1)
+        if method == "fdr_by":
+            factor *= (1 / np.arange(1, len(records) + 1)).sum()
         family = sum(len(one.cuts) for one in records), len(records)
     verdicts = []
     for record, least, changes in zip(records, series.tolist(), chosen.tolist()):

@@ -1,6 +1,7 @@
-"""The simultaneous test: signal, candidates, noise, local tests, threshold, pruning, result."""
+"""The simultaneous test: signal, background, detection, noise, test, result."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,24 +10,20 @@ import numpy as np
 
 from .. import _checks
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
-from .._runtime.arrays import Ints
 from .._runtime.work import Work
-from .._signal import Signal, check_time_order, with_gaps_noted
+from .._signal import Signal, as_signal, check_table, with_gaps_noted
 from .._verbs import Verbs
 from ..background import adjust, check_arguments
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult
-from ..result._records import Setting, SimultaneousRecord, Wording
+from ..result._records import Setting, SimultaneousRecord
 from ..result._verdicts import judge_series
-from . import _jumps, _noise
+from . import _jumps, _noise, _windows
 from ._advice import advise
-from ._evidence import Evidence
 from ._kinds import KINDS
 from ._local import Request
 from ._many import with_cautions
-from ._pruning import Pruning, search
-from ._record import make_record
 
 __all__ = ["SimultaneousInference"]
 
@@ -46,8 +43,23 @@ class SimultaneousInference(Verbs):
     estimator : ruptures estimator, optional
         Fitted, or else to be given a signal through `fit`. Without one, pass breakpoints to
         `infer`, or let the test find its own.
-    change : {"level", "variance", "distribution", "trend", "regression", "ar"}, optional
+    change : {"level", "jump", "variance", "distribution", "trend", "regression", "ar"}, optional
         What to test. By default it follows the estimator's cost, and is ``"level"`` without one.
+        A ``"jump"`` is a sudden, lasting move that the series' own drift, wander and noise cannot
+        explain; use it for series that grow or wander.
+    period : float, sequence of float or "auto", optional
+        The length of a season to allow for, in samples. ``"auto"`` reads the dates of the index,
+        and keeps those of the day, the week and the year that the data shows. Given a stopping
+        rule, the estimator runs on the signal less its season.
+    log : bool, default False
+        Test the logarithms, so that season, growth and changes are factors. The result's ``shift``
+        and ``conf_int()`` are then on that scale, and so are `min_shift` and `sigma`.
+    min_shift : float, default 0
+        Test whether a shift, up or down, is larger than this, in the units of the result's
+        ``shift``. It is for ``"level"``, ``"jump"``, ``"variance"`` and ``"trend"``.
+    horizon : int, optional
+        For a series that is tested again as it grows: `alpha` then covers all the runs together,
+        until the series has this many samples. Pass the whole series each time.
     sigma : float, sequence of float or {"diff", "mad", "max_segment"}, optional
         Assume white Gaussian noise with this standard deviation, as `SelectiveInference` does.
     cov : "white", AR, "ar1" or array of shape (n_samples, n_samples), optional
@@ -122,6 +134,26 @@ class SimultaneousInference(Verbs):
         self._signal = None
         self._check_arguments()
 
+    def fit(self, signal: Any, weights: Any = None) -> "SimultaneousInference":
+        """Set the signal. This is not needed when the estimator is already fitted.
+
+        Parameters
+        ----------
+        signal : array_like, Series or DataFrame
+            Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
+            breakpoints in the result, and gives the dates that `period` needs.
+        weights : array_like, Series or str, optional
+            How much each sample is worth: a rate's denominator, the count behind a mean, or one
+            over a squared error bar. A Series is matched by its index, and a string names a
+            column of `signal`. Their unit does not matter, and 0 makes a sample missing.
+
+        Returns
+        -------
+        self
+        """
+        self._signal = as_signal(signal, nan_policy=self.nan_policy, weights=weights)
+        return self
+
     def infer(
         self,
         n_bkps: int | None = None,
@@ -149,58 +181,57 @@ class SimultaneousInference(Verbs):
         Warns
         -----
         AssumptionWarning
-            If the data contradicts a Gaussian noise model, or wanders too much to tell anything.
+            If the data contradicts a Gaussian noise model, has a season, a growth or a wander
+            that the arguments do not allow for, or has an index that shows a misread table.
         """
         self._check_arguments()
-        rule = self._pick_rule(n_bkps, pen, epsilon) if bkps is None else None
-        record, notes = self._test(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
-        for note in notes:
-            _checks.warn(note)
-        return self._results([record], together=False)[0]
+        return self._infer(self._pick_rule(n_bkps, pen, epsilon) if bkps is None else None, bkps)
 
-    def _test(
+    def _stages(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> tuple[SimultaneousRecord, list[Warning]]:
+    ) -> Iterator[tuple[SimultaneousRecord, list[Warning]] | None]:
         """Everything up to the correction, which may span many series."""
         pipeline = (
             None if self.estimator is None else Pipeline(self.estimator, signal, self.nan_policy)
         )
         change = str(self.change or (pipeline.change if pipeline else "level"))
         signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(self.alpha)
-        background = adjust(signal, self.period, self.log)
+        assumed, horizon = _noise.Assumptions(self.sigma, self.cov, work), self.horizon
+        self._check_combination(change, signal, assumed.is_gaussian)
+        background = adjust(signal, self.period, self.log, growing=horizon is not None)
         if pipeline is not None and background.signal is not signal:
-            pipeline = Pipeline(self.estimator, background.signal)
-        assumed = _noise.Assumptions(self.sigma, self.cov, work)
+            pipeline = pipeline.on(background.signal)
         bkps, detector = _breakpoints(pipeline, signal, rule, claimed, assumed)
-        has_noise = (signal.values != signal.values[0]).any()
-        gaussian = partial(assumed.fit, bkps=bkps) if assumed.is_gaussian and has_noise else None
-        order = (pipeline and pipeline.ar_order) or _DEFAULT_ORDER
+        is_gaussian = assumed.is_gaussian and (signal.values != signal.values[0]).any()
         request = Request(
-            background, assumed.white, gaussian, order, float(self.min_shift), self.horizon
+            background,
+            assumed.white,
+            partial(assumed.fit, bkps=bkps) if is_gaussian else None,
+            (pipeline and pipeline.ar_order) or _DEFAULT_ORDER,
+            float(self.min_shift),
+            horizon and int(horizon),
         )
-        cuts = None if bkps is None else np.array(bkps[:-1], dtype=np.int64)
+        yield None
+        cuts = None if bkps is None else bkps[:-1]
         if change == "jump":
-            record = _jumps.test_jumps(request, cuts, alpha, work)
+            places = None if cuts is None else np.array(cuts, dtype=np.int64)
+            record = _jumps.test_jumps(request, places, alpha, work)
         else:
-            record = _test_windows(change, request, assumed, cuts, alpha, work)
-        setting = Setting(
-            background.log,
-            background.periods,
-            request.min_shift,
-            request.horizon,
-            simulated=not assumed.is_gaussian,
-        )
-        notes = assumed.diagnose(record.series_log_pvalue, alpha)
-        notes = with_gaps_noted(signal, notes) + advise(background, record, alpha)
-        notes += [*background.notes, *check_time_order(signal)]
-        return replace(
+            record = yield from _windows.stages(change, request, assumed, cuts, alpha, work)
+        notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
+        notes += [*advise(background, record, alpha), *background.notes, *check_table(signal)]
+        shown = signal.first_channel() if change == "regression" else signal
+        season = background.season
+        allowed = background.log, background.periods, request.min_shift, request.horizon
+        record = replace(
             record,
-            signal=signal.first_channel() if change == "regression" else signal,
+            signal=shown,
             detector=detector,
             warnings=tuple(map(str, notes)),
-            setting=setting,
-            season=background.season,
-        ), notes
+            setting=Setting(*allowed, simulated=not assumed.is_gaussian),
+            season=None if season is None else season[:, : shown.values.shape[1]],
+        )
+        yield record, notes
 
     def _results(
         self, records: Sequence[SimultaneousRecord], *, together: bool
@@ -223,8 +254,39 @@ class SimultaneousInference(Verbs):
             check_estimator(self.estimator)
         _checks.one_of("change", self.change, (None, *KINDS, "jump"))
         check_arguments(self.period, self.log)
+        if not _checks.is_number(self.min_shift) or not 0 <= self.min_shift < math.inf:
+            raise ValueError(
+                "min_shift must be a finite number of at least 0, the size of the largest shift "
+                f"that does not matter, up or down; got {self.min_shift!r}"
+            )
+        if self.horizon is not None:
+            _checks.whole_number("horizon", self.horizon, 2)
         _noise.check_arguments(self.sigma, self.cov)
         super()._check_arguments()
+
+    def _check_combination(self, change: str, signal: Signal, is_gaussian: bool) -> None:
+        if self.horizon is not None and len(signal.values) > self.horizon:
+            raise ValueError(
+                f"the signal has {len(signal.values):,} samples, more than horizon={self.horizon}, "
+                "so alpha is spent; start a new series from the recent samples, which gets an "
+                "alpha of its own, and next time choose a horizon that the series will not reach"
+            )
+        if is_gaussian and signal.weights is not None:
+            raise ValueError(
+                "weights have no unit, so the noise level must be estimated; leave out sigma and "
+                "cov, or for known Gaussian errors drop weights and pass cov=np.diag(errors**2)"
+            )
+        given = {
+            "weights": signal.weights is not None,
+            "min_shift": self.min_shift,
+            "log": self.log,
+        }
+        for name, reason in KINDS[change].refuses.items() if change in KINDS else ():
+            if given[name]:
+                raise ValueError(
+                    f"{name} has no plain meaning for change={change!r}, since {reason}; leave "
+                    f"{name} out, or pass change='level', 'jump' or 'trend'"
+                )
 
 
 def _signal_of(pipeline: Pipeline | None, signal: Signal | None, has_regressors: bool) -> Signal:
@@ -250,30 +312,3 @@ def _breakpoints(
         return None, "the test's own search"
     rule = assumed.resolve(rule, pipeline)
     return pipeline.run(rule), pipeline.describe(rule)
-
-
-def _test_windows(
-    change: str,
-    request: Request,
-    assumed: _noise.Assumptions,
-    cuts: Ints | None,
-    alpha: float,
-    work: Work,
-) -> SimultaneousRecord:
-    kind, signal = KINDS[change], request.signal
-    if assumed.is_gaussian and not kind.takes_gaussian:
-        raise ValueError(
-            f"sigma and a Gaussian cov fix the noise, which change={change!r} is to test; leave "
-            "them out, pass cov='white' for independent samples, or pass change='level'"
-        )
-    tests = kind.build(request)
-    evidence = Evidence(tests, len(signal.values), work, request.background.inflation)
-    if cuts is None:
-        rows = (pruned := search(evidence, alpha, work.progress)).alive
-    else:
-        pruned, rows = Pruning(evidence, cuts, alpha, work.progress), np.arange(len(cuts))
-    shown = signal.first_channel() if kind.has_regressors else signal
-    wording = Wording(change, kind.description, kind.curve, searched=cuts is None)
-    record = make_record(shown, tests, evidence, pruned, rows, alpha, wording)
-    obstacle = assumed.obstacle(tests, record.series_log_pvalue, alpha)
-    return replace(record, noise=assumed.describe(tests), obstacle=obstacle)

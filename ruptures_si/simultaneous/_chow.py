@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,12 +12,11 @@ from .._runtime.arrays import Floats, Ints
 from ..detectors._extremes import tamed
 from ..noise._covariance import Noise
 from ..noise._estimation import median
-from ..noise._free import FreeNoise, clearly_above_one
+from ..noise._free import FreeNoise
 from ..noise._free.designs import Design, orthonormal, split_gains
 from ..noise._free.lines import Lines
 from ..noise._free.robust import per_sample, segments, standardised
-from ..noise._free.steps import SHORTEST
-from ..noise._kernels.huber import CLIP
+from ..noise._kernels.huber import CLIP, LOUDEST, SHORTEST
 from ._local import Effect, LocalTest, Request
 
 
@@ -36,10 +36,11 @@ class Chow(LocalTest):
         self.is_constant = bool(response.min() == response.max())
         self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
         self._shrinkage, self._design = response - self._response, Design(regressors)
-        self._lines = Lines(self._response, self._design)
-        self._free = FreeNoise(self._lines.pilot, request.white, self._lines.unit)
+        self._lines = Lines(self._response, self._design, request.worth(channel))
+        self._free = FreeNoise(self._lines.pilot, request.worth(channel), request.white)
         self.noise, self.error_dof = self._free, self._free.size_dof
-        self._weights, self._inflation = self._free.weights, self._free.dependence.inflation
+        self._weights, _, self._limits = self._free.spread
+        self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]
         self._gaussian: Noise | None = None
 
     def assume(self, noise: Noise) -> None:
@@ -48,7 +49,7 @@ class Chow(LocalTest):
         self.noise, self._gaussian = None, noise
         self.error_dof = noise.error_dof(len(self._response))
         self._weights = np.full(len(self._response), 1 / sigma)
-        self._inflation = max(noise.time.long_run_variance, 1)
+        self._inflation, self.last_spread = max(noise.time.long_run_variance, 1), sigma
 
     def z(self, triples: Ints) -> Floats:
         squares, ranks = np.zeros(len(triples)), np.ones(len(triples))
@@ -56,7 +57,7 @@ class Chow(LocalTest):
         for row in np.flatnonzero(np.diff(triples).min(axis=1) >= shortest):
             squares[row], ranks[row] = self._chi_square(*triples[row].tolist())
         if self._gaussian is None:
-            squares /= self._free.tail_variance * self._free.inflation(triples)
+            squares /= self._free.tails.variance * self._free.inflation(triples)
         return z_of_squares(moderated(squares, self.dof, self.error_dof), ranks)
 
     def gains(self, left: int, right: int) -> Floats:
@@ -66,7 +67,7 @@ class Chow(LocalTest):
         # Where a change is continuous, the free jump of the second fit blurs its place.
         return falls / max(left_over, 1) / self._inflation / (1 + (self.dof > 1) / 2)
 
-    def candidates(self) -> Ints:
+    def candidates(self) -> list[int]:
         return self._lines.candidates(self._inflation)
 
     def scores(self) -> Floats:
@@ -112,8 +113,9 @@ class Chow(LocalTest):
         """Return those of Huber's fit, by reweighted least squares; or of least squares."""
         start = basis @ (basis.T @ self._weighted(self._tame, first, stop))
         residuals = self._weighted(self._response, first, stop) - start
+        limits = self._limits[first:stop]
         for _ in range(0 if self._gaussian else 20):
-            weights = CLIP / np.maximum(np.abs(residuals), CLIP)
+            weights = limits / np.maximum(np.abs(residuals), limits)
             pull = basis.T @ (weights * residuals)
             if pull @ pull < 0.01:
                 break
@@ -132,8 +134,9 @@ class Chow(LocalTest):
             variances, axes = np.linalg.eigh(self._covariance(contrasts, left))
             squares = np.square(axes.T @ (contrasts.T @ residuals)) / variances
             return float(squares.sum()), len(squares)
-        squares = np.square(contrasts.T @ np.clip(residuals, -CLIP, CLIP))
-        return float(squares.sum() / self._loudness(contrasts, left)), len(squares)
+        clipped = standardised(residuals, 1.0, self._limits[left:right])
+        squares = np.square(contrasts.T @ clipped)
+        return float(squares.sum() / self._loudness(contrasts, left, clipped)), len(squares)
 
     def _covariance(self, vectors: Floats, first: int) -> Floats:
         """Negative correlation would give the triples more chances than the threshold counts."""
@@ -144,12 +147,18 @@ class Chow(LocalTest):
         excess, axes = np.linalg.eigh(whole - independent)
         return independent + (axes * np.maximum(excess, 0)) @ axes.T
 
-    def _loudness(self, vectors: Floats, first: int) -> float:
-        """Return how much louder the noise is at the samples that have the leverage."""
+    @cached_property
+    def _squares(self) -> Floats:
+        squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
+        return squares / max(squares.mean(), 1e-9)
+
+    def _loudness(self, vectors: Floats, first: int, clipped: Floats) -> float:
+        """Return White's variance at the samples with the leverage, less its error; at least 1."""
         leverage = np.square(vectors).sum(axis=1)
         leverage /= leverage.sum()
-        variance = (leverage * self._free.loudness[first : first + len(vectors)]).sum()
-        return float(clearly_above_one(variance, 1 / np.square(leverage).sum()))
+        variance = (leverage * self._squares[first : first + len(vectors)]).sum()
+        excess = (leverage * np.maximum(np.square(clipped) - CLIP**2, 0)).sum()  # of rare events
+        return float(max(variance / (1 + math.sqrt(2 * np.square(leverage).sum())), 1) + excess)
 
     def _fit(self, first: int, stop: int, combinations: Floats) -> Floats:
         """Return the estimates and their errors; NaN and infinity for what a side cannot tell."""
@@ -158,7 +167,8 @@ class Chow(LocalTest):
         residuals = self._residuals(first, stop, self._bases(first, stop)[1])
         level = self._lines.cleaned[(first + stop) // 2] + median(self._shrinkage[first:stop])
         fitted = self._weighted(self._response, first, stop) - residuals
-        unclipped = float(np.mean(np.abs(residuals) <= CLIP))
+        clipped = standardised(residuals, 1.0, self._limits[first:stop])
+        unclipped = float(np.mean(residuals == clipped))
         with np.errstate(over="ignore", invalid="ignore"):  # a coefficient may not fit a float
             pulls = self._design.pulls(first, stop, weights / weights.max(), combinations)
             pulls /= weights.max()
@@ -170,7 +180,7 @@ class Chow(LocalTest):
             if self._gaussian is not None:
                 found[1, row] = size * math.sqrt(self._covariance(vector, first)[0, 0])
             elif stop - first >= SHORTEST + self.dof and size and unclipped:
-                variance = self._free.tail_variance * self._loudness(vector, first)
+                variance = self._free.tails.variance * self._loudness(vector, first, clipped)
                 found[1, row] = size * math.sqrt(variance) / unclipped
         return found
 

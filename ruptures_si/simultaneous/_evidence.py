@@ -1,31 +1,39 @@
 """The local tests of all channels and aspects -> one familywise p-value per triple."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._laws.squares import z_of_squares
+from .._laws.squares import moderated, z_of_squares
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
 from .._runtime.work import Work
-from ..noise._free import USUAL_LEVEL
-from ._local import LocalTest
-from ._location import Location, locate
+from ._channels import Joint, join
+from ._kernels.splits import leaders_of
+from ._local import Effect, LocalTest, Request
 
-_SHORTEST_JOINT = 10  # samples; the extremes of channels may coincide without any correlation
-_SMOOTHING = 5  # samples; a channel may follow another with a lag
-_TASK_SAMPLES = 500_000
+Triple = tuple[int, int, int]
+_TASK_SAMPLES = 500_000  # enough to hide the cost of a thread
+_USUAL_LEVEL = 0.05  # the chance that a pilot's steps are noise, if they only just beat its rival
+_CLEAR = 10.0  # about the gain that a test needs to see a change by itself
 
 
-class _Joint(NamedTuple):
-    """The sum of some tests' squares. Their correlation is no worse than `overlap` copies."""
+class Tested(NamedTuple):
+    log_pvalue: float  # not yet capped at 0
+    triple: Triple
+    by_test: list[float]  # for each test, and then each joint test
 
-    columns: list[int]
-    overlap: float
-    threshold: Threshold
-    log_share: float
+
+class Location(NamedTuple):
+    """The best place, and those that beat all further out: only they can end an interval."""
+
+    best: int
+    gain: float
+    places: Ints
+    drops: Floats  # of the gain from the best place
 
 
 class Evidence:
@@ -34,53 +42,81 @@ class Evidence:
     With several channels, half of that goes to all of them together, and half to each alone.
     """
 
-    def __init__(
-        self, tests: Sequence[LocalTest], n_samples: int, work: Work, inflation: float = 1.0
-    ) -> None:
-        self._deflation = 1 / math.sqrt(inflation)
+    def __init__(self, tests: Sequence[LocalTest], request: Request, work: Work) -> None:
         self.tests = [test for test in tests if not test.is_constant]
-        self.n_samples, self._work = n_samples, work
-        self._thresholds = [Threshold(n_samples, one.dof, one.roughness) for one in self.tests]
-        self.shares, self._joints = np.empty(len(self.tests)), []
+        self.n_samples, self._request, self._work = len(request.signal.values), request, work
+        self.thresholds = [request.threshold(one.dof, one.roughness) for one in self.tests]
+        self.shares, self.joints = [1.0] * len(self.tests), list[Joint]()
+        self._tested: dict[Triple, Tested] = {}
         self._locations: dict[tuple[int, int], Location] = {}
         aspects = dict.fromkeys(test.aspect for test in self.tests)
         for aspect in aspects:
             columns = [k for k, test in enumerate(self.tests) if test.aspect == aspect]
             share = 1 / len(aspects) / min(len(columns), 2)
-            self.shares[columns] = share / len(columns)
+            for column in columns:
+                self.shares[column] = share / len(columns)
             if len(columns) > 1:
-                self._joints.append(self._joint(columns, share))
+                self.joints.append(join(self.tests, columns, share, request))
 
-    @property
-    def joint_aspects(self) -> list[str]:
-        return [self.tests[joint.columns[0]].aspect for joint in self._joints]
+    def test(self, triples: Sequence[Triple]) -> list[Tested]:
+        if new := [triple for triple in triples if triple not in self._tested]:
+            for triple, row in zip(new, self.log_pvalues(np.array(new)).tolist()):
+                self._tested[triple] = Tested(min(row), triple, row)
+        return [self._tested[triple] for triple in triples]
+
+    def test_beyond(self, triples: Sequence[Triple]) -> list[Tested]:
+        """Test whether the shift of any one channel is beyond `min_shift`."""
+        array, least = np.array(triples), self._request.min_shift
+        found = np.array([one.by_test for one in self.test(triples)])
+        found[:, len(self.tests) :] = np.maximum(found[:, len(self.tests) :], 0)
+        for column, test in enumerate(self.tests):
+            squares = (
+                _excess(test.effects(array)[0], least) ** 2 / self._request.background.inflation
+            )
+            z = z_of_squares(moderated(squares, test.dof, test.error_dof), test.dof)
+            found[:, column] = np.maximum(found[:, column], self._law(column, z, array))
+        return [Tested(min(row), triple, row) for triple, row in zip(triples, found.tolist())]
 
     def log_pvalues(self, triples: Ints) -> Floats:
-        """Return a column for each test and then each joint test, not yet capped at 0."""
-        z = np.zeros((len(triples), len(self.tests)))
-        for rows, found in zip(tasks := self._tasks(triples), self._z(triples, tasks)):
-            z[rows] = found * self._deflation
-        for column, (test, threshold) in enumerate(zip(self.tests, self._thresholds)):
-            if test.noise is not None:
-                z[:, column] = test.noise.doubted(
-                    z[:, column], threshold.needed(triples, USUAL_LEVEL)
-                )
-        columns = [
-            threshold.log_pvalues(own, triples) - math.log(share)
-            for threshold, own, share in zip(self._thresholds, z.T, self.shares)
-        ]
-        for joint in self._joints:
-            squares = np.square(np.minimum(z[:, joint.columns], 1e100)).sum(axis=1) / joint.overlap
-            together = z_of_squares(squares, len(joint.columns) / joint.overlap)
-            together *= np.diff(triples).min(axis=1) >= _SHORTEST_JOINT
-            columns.append(joint.threshold.log_pvalues(together, triples) - joint.log_share)
-        return np.column_stack(columns or [np.zeros(len(triples))])
+        """Return a column for each test and then each joint test."""
+        found = np.zeros((len(triples), len(self.tests) + len(self.joints) or 1))
+        z = [self._z(column, triples) for column in range(len(self.tests))]
+        for column, own in enumerate(z):
+            found[:, column] = self._law(column, own, triples)
+        for column, joint in enumerate(self.joints, len(z)):
+            found[:, column] = joint.log_pvalues(z, triples)
+        return found
 
     def location(self, left: int, right: int) -> Location:
         """Return where the one change of a window is likely to be."""
         if (left, right) not in self._locations:
-            self._locations[left, right] = locate(self._gains(left, right), left)
+            self._locations[left, right] = Location(*leaders_of(self._gains(left, right), left))
         return self._locations[left, right]
+
+    def _law(self, column: int, z: Floats, triples: Ints) -> Floats:
+        return self.thresholds[column].log_pvalues(z, triples) - math.log(self.shares[column])
+
+    def _z(self, column: int, triples: Ints) -> Floats:
+        test = self.tests[column]
+        if len(triples) * self.n_samples < _TASK_SAMPLES:
+            z = test.z(triples)
+        else:
+            work = np.cumsum(triples[:, 2] - triples[:, 0] + 500) // _TASK_SAMPLES
+            tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
+            parts = self._work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
+            z = np.concatenate(parts)
+        z = z / math.sqrt(self._request.background.inflation)
+        return self._doubted(z, test, self.thresholds[column], triples)
+
+    def _doubted(self, z: Floats, test: LocalTest, threshold: Threshold, triples: Ints) -> Floats:
+        """Profile over the pilot: no z is worth more than under its rival, plus the rival's lag."""
+        if test.noise is None or test.noise.rival is None:
+            return z
+        lag, inflation = test.noise.rival
+        lag -= 2 * math.log(_USUAL_LEVEL) + self._request.cost_of_looks
+        as_noise = z * math.sqrt(min(test.noise.dependence.inflation / inflation, 1))
+        nothing = threshold.needed(triples, 1.0) if lag > 0 else 0
+        return np.minimum(z, np.hypot(np.maximum(as_noise, nothing), math.sqrt(max(lag, 0))))
 
     def _gains(self, left: int, right: int) -> Floats:
         """Add those of the tests that see a change, or of all if none does by itself."""
@@ -89,43 +125,21 @@ class Evidence:
         sums, counts = np.zeros((2, right - left - 1)), [0, 0]
         for test, share in zip(self.tests, self.shares):
             gains = test.gains(left, right)
-            clear = int(gains.max() > 10 + 2 * test.dof - 2 * math.log(share))
+            clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(share))
             sums[clear] += gains
             counts[clear] += 1
         chosen = int(counts[1] > 0)
-        overlap = max((joint.overlap for joint in self._joints), default=1)
+        overlap = max((joint.overlap for joint in self.joints), default=1)
         return sums[chosen] / max(min(overlap, counts[chosen]), 1)
 
-    def _tasks(self, triples: Ints) -> list[slice]:
-        work = np.cumsum((triples[:, 2] - triples[:, 0] + 500) * len(self.tests))
-        starts = np.flatnonzero(np.diff(work // _TASK_SAMPLES, prepend=-1)).tolist()
-        return list(map(slice, starts, [*starts[1:], len(triples)])) if self.tests else []
 
-    def _z(self, triples: Ints, tasks: list[slice]) -> list[Floats]:
-        def task(rows: slice) -> Floats:
-            return np.column_stack([test.z(triples[rows]) for test in self.tests])
-
-        return self._work.quietly().map(task, tasks, "testing", brief=len(tasks) < 2)
-
-    def _joint(self, columns: list[int], share: float) -> _Joint:
-        scores = np.column_stack([self.tests[column].scores() for column in columns])
-        sums = np.cumsum(scores, axis=0)
-        overlap = _largest_eigenvalue(scores, len(scores))
-        if len(scores) >= 10 * _SMOOTHING:
-            smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
-            overlap = max(overlap, _largest_eigenvalue(smooth, 1.5 * len(scores) / _SMOOTHING))
-        first = self.tests[columns[0]]
-        dof = math.ceil(len(columns) / overlap) * first.dof
-        threshold = Threshold(self.n_samples, dof, first.roughness)
-        return _Joint(columns, overlap, threshold, math.log(share))
+def _excess(effect: Effect, least: float) -> Floats:
+    """Return by how many standard errors an effect is beyond the least that matters."""
+    lower, higher = np.sort([effect.before, effect.after], axis=0)
+    with np.errstate(all="ignore"):  # a spread may be 0, and an error infinite
+        excess = np.log(higher / (lower + least)) if effect.is_ratio else higher - lower - least
+        return np.clip(np.nan_to_num(excess / effect.std_error), 0, 1e100)
 
 
-def _largest_eigenvalue(scores: Floats, n_independent: float) -> float:
-    """Return that of the correlation matrix, less what sampling alone adds to a spike."""
-    centred = scores - scores.mean(axis=0)
-    centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)  # or its squares might underflow
-    centred /= np.maximum(np.sqrt(np.square(centred).sum(axis=0)), 1)
-    found, ratio = np.linalg.eigvalsh(centred.T @ centred)[-1], scores.shape[1] / n_independent
-    middle = (found + 1 - ratio) / 2
-    spike = middle + math.sqrt(max(middle**2 - found, 0))
-    return float(np.clip(round(max(spike, math.sqrt(found)), 9), 1, scores.shape[1]))
+def triples_of(cuts: Sequence[int], n_samples: int) -> list[Triple]:
+    return list(zip(itertools.chain([0], cuts), cuts, [*cuts[1:], n_samples]))

@@ -2,17 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
 from .._signal import Signal
 from ..background import Background
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
-from ._kernels.splits import fill_falls
+from ..noise._free.spread import Worth
 
 
 class Effect(NamedTuple):
@@ -38,6 +39,7 @@ class LocalTest(ABC):
     roughness = 1.0  # see `Threshold`
     noise: FreeNoise | None = None  # None if the noise is Gaussian
     error_dof: float  # of the effects' standard errors
+    last_spread = math.inf  # of the newest sample around the fitted curve, if there is such a thing
 
     @abstractmethod
     def z(self, triples: Ints) -> Floats:
@@ -48,7 +50,7 @@ class LocalTest(ABC):
         """Return twice the log likelihood ratio of each split of a window, roughly."""
 
     @abstractmethod
-    def candidates(self) -> Ints:
+    def candidates(self) -> list[int]:
         """Return the places at which a change is worth testing."""
 
     @abstractmethod
@@ -58,6 +60,10 @@ class LocalTest(ABC):
     @abstractmethod
     def scores(self) -> Floats:
         """Return the bounded noise that `z` sums, to tell how tests depend on each other."""
+
+    def middle_error(self) -> float:
+        """Return the standard error of a shift of level in the middle; NaN for other kinds."""
+        return math.nan
 
     def fitted(self, edges: Ints) -> Floats | None:
         """Return the curve to draw, per sample."""
@@ -81,37 +87,28 @@ class Request(NamedTuple):
     def signal(self) -> Signal:
         return self.background.signal
 
+    @property
+    def cost_of_looks(self) -> float:
+        """Twice the logarithm of how many fresh looks at its noise a growing series gets."""
+        return 2 * math.log(math.log2(self.horizon + 1)) if self.horizon else 0.0
+
+    def threshold(self, dof: float, roughness: float) -> Threshold:
+        n_samples = self.horizon or len(self.signal.values)
+        return Threshold(n_samples, dof, roughness, growing=self.horizon is not None)
+
+    def worth(self, channel: int) -> Worth:
+        precision = self.background.precision
+        return Worth(self.signal.weights, None if precision is None else precision[:, channel])
+
 
 class Kind(NamedTuple):
     description: str
     curve: str  # the legend of the fitted curve
     build: Callable[[Request], Sequence[LocalTest]]
     takes_gaussian: bool = True
-    has_regressors: bool = False
+    refuses: Mapping[str, str] = {}  # the arguments that have no plain meaning for it, and why
 
 
 def sides(triples: Ints) -> Ints:
     """Return the first sides as rows (first, stop), followed by the second sides."""
     return np.concatenate([triples[:, :2], triples[:, 1:]])
-
-
-def split_squares(scores: Floats) -> tuple[Floats, float]:
-    """Return how far each split lowers the squared error of a mean, and the variance left."""
-    falls = np.empty(len(scores) - 1)
-    return falls, fill_falls(scores, falls) / max(len(scores) - 2, 1)
-
-
-def student_cost(deviations: Floats, dof: float) -> Floats:
-    """Return minus the log density of a t of variance 1, under which an outlier tells little."""
-    return (dof + 1) / 2 * np.log1p(np.square(deviations) / (dof - 2))
-
-
-def likelihood_gains(log_ratios: Floats, cut: int) -> Floats:
-    """Return the gains of all splits, given each sample's log likelihood ratio for the two sides.
-
-    Under the model their variance equals their rise. Otherwise the larger of the two counts.
-    """
-    falls, variance = split_squares(log_ratios)
-    size = len(log_ratios)
-    rise = math.sqrt(falls[cut - 1] * size / (cut * (size - cut)))
-    return falls / max(variance, rise, 1e-12)

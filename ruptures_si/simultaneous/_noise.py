@@ -74,7 +74,7 @@ class Assumptions:
         noises = [one.noise for one in tests if one.noise is not None and not one.is_constant]
         sizes = sorted(max(round(noise.n_independent), 1) for noise in noises)
         text = "any distribution, with short-range correlation"
-        text += " and a slow wander" * any(noise.has_slow_wander for noise in noises)
+        text += " and a slow wander" * any(noise.dependence.walk > 0 for noise in noises)
         text += f"; effective size {sizes[0]:,}" + f" to {sizes[-1]:,}" * (sizes[-1] > sizes[0])
         return text + ", too few to tell much" * (sizes[-1] < _FEW)
 
@@ -86,9 +86,9 @@ class Assumptions:
             return [AssumptionWarning(f"{warning} {cure}") for warning in found]
         return []
 
-    def obstacle(self, tests: Sequence[LocalTest], log_pvalue: float, alpha: float) -> str:
+    def obstacle(self, tests: Sequence[LocalTest]) -> str:
         wandering = [one for one in tests if one.noise and _wanders(one.noise)]
-        if not wandering or log_pvalue <= math.log(alpha):
+        if not wandering:
             return ""
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
         where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""

@@ -6,8 +6,13 @@ from .._laws._kernels.ranks import rank_z
 from .._laws.squares import moderated
 from .._runtime.arrays import Floats, Ints
 from ..noise._free import FreeNoise
+from ..noise._free.spread import Worth
 from ..noise._free.steps import Steps
-from ._local import LocalTest, split_squares
+from ._kernels.splits import split_squares
+from ._local import LocalTest
+
+_EQUAL = Worth()
+_FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
 
 
 class RankTest(LocalTest):
@@ -19,31 +24,44 @@ class RankTest(LocalTest):
     noise: FreeNoise
     power = 1
 
-    def __init__(self, series: Floats, steps: Steps, white: bool) -> None:
-        self.series, self.steps = series, steps
-        self.noise = FreeNoise(steps.pilot, white, steps.unit)
-        self.is_constant = bool(series.min() == series.max())
+    def __init__(
+        self, series: Floats, white: bool, *, worth: Worth = _EQUAL, steady: Floats | None = None
+    ) -> None:
+        """The noise is that of `steady`, if given: scores of the series with a steady spread."""
+        self.series, self.is_constant = series, not (series != series[0]).any()
+        self.steps = Steps(series if steady is None else steady, worth, steady=steady is not None)
+        self.noise = FreeNoise(self.steps.pilot, worth, white)
         self.error_dof = self.noise.size_dof
 
+    def rank_z(self, left: int, cut: int, right: int) -> float:
+        window, after = self.series[left:right].copy(), self.series[cut:right].copy()
+        window.sort()
+        after.sort()
+        return rank_z(window, after, self.power)
+
     def z(self, triples: Ints) -> Floats:
-        found = np.empty(len(triples))
-        for row, (left, cut, right) in enumerate(triples.tolist()):
-            window = self.series[left:right]
-            found[row] = rank_z(window, window.argsort(), cut - left, self.power)
-        variances = self.noise.inflation(triples) * self.noise.rank_imbalance(triples)
-        return np.sqrt(moderated(found**2 / variances, 1, self.noise.dependence.error_dof))
+        squares = np.square([self.rank_z(*triple) for triple in triples.tolist()])
+        squares /= self.noise.inflation(triples)
+        return np.sqrt(moderated(squares, 1, self.noise.dependence.error_dof))
 
     def gains(self, left: int, right: int) -> Floats:
-        falls, variance = split_squares(self.steps.cleaned[left:right])
-        gains = self.sharpened(left, left + 1 + int(falls.argmax()), right)
-        gains = falls / max(variance, 1e-12) if gains is None else gains
-        return gains / self.noise.dependence.inflation
+        falls, cut, variance = split_squares(
+            self.bounded(left, right), self.noise.spread.pulls[left:right]
+        )
+        variance, inflation = max(variance, 1e-12), self.noise.dependence.inflation
+        is_faint = falls[cut - 1] < _FAINT * variance * inflation
+        gains = None if is_faint else self.sharpened(left, left + cut, right)
+        return falls / (variance * inflation) if gains is None else gains / inflation
+
+    def bounded(self, left: int, right: int) -> Floats:
+        """Return a window in a form whose squared error tells roughly where it changes."""
+        return self.steps.cleaned[left:right]
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         """Return better gains, given a rough split, if the kind has a likelihood."""
         return None
 
-    def candidates(self) -> Ints:
+    def candidates(self) -> list[int]:
         return self.steps.candidates(self.noise.dependence.inflation)
 
     def scores(self) -> Floats:

@@ -13,7 +13,7 @@ from ..helpers import seeds
 
 def z_of(values, cut, power=1):
     values = np.asarray(values, dtype=float)
-    return rank_z(values, values.argsort(), cut, power)
+    return rank_z(np.sort(values), np.sort(values[cut:]), power)
 
 
 @given(seeds)

@@ -1,4 +1,4 @@
-"""Ranks, and their two-sample test. `order` sorts the values."""
+"""Ranks, and their two-sample test."""
 
 import math
 
@@ -8,49 +8,55 @@ from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
 from .permutation import permutation_z
 
-
-@leaf
-def _end_of_tie(values: Floats, order: Ints, place: int) -> int:
-    while place < len(order) and values[order[place]] == values[order[place - 1]]:
-        place += 1
-    return place
+_FINENESS = 8  # ranks share a score if they are this many times nearer each other than an extreme
 
 
 @kernel
 def fill_ranks(values: Floats, order: Ints, ranks: Floats) -> None:
-    """Write the midranks, as shares between 0 and 1."""
+    """Write the midranks, as shares between 0 and 1. `order` sorts the values."""
     first = 0
     while first < len(order):
-        stop = _end_of_tie(values, order, first + 1)
+        stop = first + 1
+        while stop < len(order) and values[order[stop]] == values[order[first]]:
+            stop += 1
         for place in range(first, stop):
             ranks[order[place]] = (first + stop) / (2 * len(order))
         first = stop
 
 
-@kernel
-def rank_z(values: Floats, order: Ints, cut: int, power: int) -> float:
-    """Return the permutation z of the ranks from `cut` on, raised to a power.
+@leaf
+def _count(ordered: Floats, low: int, bound: float, with_ties: bool) -> int:
+    """Return how many values lie below the bound, given that `low` do."""
+    high = len(ordered)
+    while low < high:
+        middle = (low + high) // 2
+        if ordered[middle] < bound or (with_ties and ordered[middle] == bound):
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
-    Any scores give an exact test, so near ranks share one, except towards the extremes. That
-    keeps the saddlepoint's work logarithmic.
+
+@kernel
+def rank_z(window: Floats, after: Floats, power: int) -> float:
+    """Return the permutation z of the ranks, raised to a power, of some of a window's values.
+
+    Both are sorted. Any scores give an exact test, so near ranks share one, except towards the
+    extremes. That keeps the work logarithmic.
     """
-    size = len(order)
+    size = len(window)
     most = min(size, int(64 * math.log(size)) + 64)
     scores, counts = np.empty(most, np.float64), np.empty(most, np.float64)
-    first, groups, total = 0, 0, 0.0
+    first, groups, total, taken = 0, 0, 0.0, 0
     while first < size:
-        stop = _end_of_tie(values, order, first + 1)
-        wanted = first + max(min(first, size - first) // 10, 1)
-        while stop < wanted:
-            further = _end_of_tie(values, order, stop + 1)
-            if further > 2 * wanted - first:  # a large tie keeps its own score
-                break
-            stop = further
+        wanted = first + max(min(first, size - first) // _FINENESS, 1)
+        stop = _count(window, wanted, window[wanted - 1], True)
+        if stop > 2 * wanted - first and window[first] < window[stop - 1]:
+            stop = _count(window, first, window[stop - 1], False)  # a large tie keeps its own score
         scores[groups], counts[groups] = 1.0, stop - first
         for _ in range(power):
             scores[groups] *= (first + stop) / (2 * size)
-        after = 0
-        for place in range(first, stop):
-            after += order[place] >= cut
-        first, groups, total = stop, groups + 1, total + after * scores[groups]
-    return permutation_z(scores[:groups], counts[:groups], float(size - cut), total)
+        below = _count(after, taken, window[stop - 1], True)
+        total += (below - taken) * scores[groups]
+        first, groups, taken = stop, groups + 1, below
+    return permutation_z(scores[:groups], counts[:groups], float(len(after)), total)

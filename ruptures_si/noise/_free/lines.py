@@ -1,6 +1,5 @@
 """The pilot fit of a regression whose coefficients step."""
 
-import bisect
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -9,10 +8,11 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
 from .._estimation import median
-from .._kernels.huber import CLIP
 from .designs import Design, split_gains
-from .pilot import Pilot, choose, judge_fit, spread_pieces, weakest_apart
+from .pilot import Pilot, choose, judge, promising, weakest_apart
 from .robust import SMALLEST, per_sample, standardised, typical_size
+from .spread import Worth, find_pieces, fit_spread
+from .steps import RISE
 
 _JUMP = 4  # prices; the fit of a block would smear such a change
 
@@ -20,9 +20,10 @@ _JUMP = 4  # prices; the fit of a block would smear such a change
 class Lines:
     """A response, `cleaned` of outliers, and where its regression is likely to change."""
 
-    def __init__(self, response: Floats, design: Design) -> None:
+    def __init__(self, response: Floats, design: Design, worth: Worth) -> None:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
+        self._pulls = worth.pulls(np.abs(np.diff(response, prepend=response[0])), None, paired=True)
         self._block, self._shortest = max(16, 4 * n_coefs), n_coefs + 3
         # Smaller residuals come from rounding.
         spread = typical_size(np.abs(response - median(response)))
@@ -32,22 +33,17 @@ class Lines:
         jumps = self._polish(next(self._merged(blocks, _JUMP * lowest))[0], _JUMP * lowest)
         if len(jumps) > 2:
             blocks = self._clean(jumps)
-        self._fits, self._prices = [], []
-        for edges, price, residuals in self._merged(blocks, lowest):
-            self._fits.append(judge_fit(residuals(), edges, n_coefs))
-            self._prices.append(price)
+        path = self._merged(blocks, lowest)
+        self._fits = [judge(residuals(), edges, price, n_coefs) for edges, price, residuals in path]
         best, rival = choose(self._fits)
-        edges = self._polish(self._fits[best].edges, self._prices[best])
-        fitted = self.fitted(edges, 1 / self._scales)
-        self.pilot = Pilot(
-            edges, self._beyond_rounding(response - fitted), self._pieces, n_coefs, rival
-        )
+        edges = self._polish(best.edges, best.price)
+        left = self._beyond_rounding(response - self.fitted(edges, 1 / self._scales))
+        self.pilot = Pilot(edges, left, self._pieces, n_coefs, self.unit, rival)
 
-    def candidates(self, inflation: float) -> Ints:
+    def candidates(self, inflation: float) -> list[int]:
         """Return the pilot's cuts, and the weaker ones that have a chance of being significant."""
-        row = bisect.bisect(self._prices, inflation * self._prices[0]) - 1
-        weaker = self._polish(self._fits[row].edges, self._prices[row])
-        return np.union1d(weaker, self.pilot.edges)[1:-1]
+        weaker = promising(self._fits, inflation * self._fits[0].price)
+        return np.union1d(self._polish(weaker.edges, weaker.price), self.pilot.edges)[1:-1].tolist()
 
     def fitted(self, edges: Ints, weights: Floats) -> Floats:
         parts = []
@@ -69,10 +65,13 @@ class Lines:
         ]
         blocks = np.concatenate([[0], *parts]).round().astype(np.int64)
         fitted = _robust_fits(response, self._design.with_level, blocks, self.unit)
-        sizes = self._beyond_rounding(np.abs(response - fitted))
-        self._pieces, scales = spread_pieces(sizes, self.unit)
-        self._scales = scales * math.sqrt(self._block / (self._block - n_coefs))
-        self.cleaned = fitted + self._scales * standardised(response - fitted, self._scales, CLIP)
+        rough = np.minimum(self._pulls, median(self._pulls))  # the blocks are not weighted
+        sizes = self._beyond_rounding(np.abs(response - fitted)) * rough
+        self._pieces = find_pieces(sizes)
+        spread = fit_spread(sizes, self._pieces, self._pulls, self.unit)
+        self._scales = math.sqrt(self._block / (self._block - n_coefs)) / spread.weights
+        limits = spread.limits * self._pulls / rough
+        self.cleaned = fitted + self._scales * standardised(response - fitted, self._scales, limits)
         return blocks
 
     def _merged(
@@ -99,8 +98,9 @@ class Lines:
                 yield edges, price, residuals
                 if not len(gains):
                     return
-                price = max(1.6 * price, 1.01 * float(np.sort(gains)[len(gains) // 5]))
-            chosen = np.flatnonzero(weakest_apart(gains, gains < price, 1))
+                price = max(RISE * price, 1.01 * float(np.sort(gains)[len(gains) // 5]))
+            weak = np.flatnonzero(gains < price).tolist()
+            chosen = np.array(weakest_apart(gains.tolist(), weak, 1), dtype=np.int64)
             triangles[chosen] = merged[chosen]
             triangles, edges = np.delete(triangles, chosen + 1, 0), np.delete(edges, chosen + 1)
 

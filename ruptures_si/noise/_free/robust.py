@@ -1,17 +1,19 @@
 """Scales and ranks that outliers and ties do not upset."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..._laws._kernels.ranks import fill_ranks
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Bools, Floats, Ints
 from .._estimation import NORMAL_MAD, median
 from .._kernels.huber import CLIP
 from .._pilot import dot
 
 SMALLEST = 1e-300  # a scale whose inverse still fits a float
-_BINS = 2**15
+_BINS = 2**15  # their ties move a rank by under 0.0002
+_ENOUGH = 20_000  # sizes for a median that only sets a limit
 
 
 def typical_size(sizes: Floats) -> float:
@@ -20,15 +22,27 @@ def typical_size(sizes: Floats) -> float:
     return max(median(moved) / NORMAL_MAD, SMALLEST) if len(moved) else 0.0
 
 
-def scale_of(sizes: Floats) -> float:
-    """Return the root mean square of the sizes, with outliers clipped."""
-    if not (typical := typical_size(sizes)):
-        return 0.0
+def clipped_scale(sizes: Floats, counted: Bools | None = None) -> tuple[float, float]:
+    """Return the root mean square of the clipped sizes, and how many of it make an outlier.
+
+    Only the `counted` sizes above 0 say what is typical. If those are few, they are rare events:
+    the noise itself, and not its outliers.
+    """
+    moved = sizes[sizes > 0 if counted is None else counted & (sizes > 0)]
+    if not len(moved):
+        return 0.0, CLIP
+    typical = max(median(moved[:: len(moved) // _ENOUGH * 2 + 1]) / NORMAL_MAD, SMALLEST)
     clipped = np.minimum(sizes, CLIP * typical) / typical
-    return max(typical * math.sqrt(dot(clipped, clipped) / len(clipped)), SMALLEST)
+    share = math.sqrt(dot(clipped, clipped) / len(clipped))
+    limit = CLIP if 2 * len(moved) > len(sizes) else max(CLIP / share, CLIP)
+    return max(typical * share, SMALLEST), limit
 
 
-def standardised(values: Floats, scales: Floats | float, limit: float) -> Floats:
+def scale_of(sizes: Floats) -> float:
+    return clipped_scale(sizes)[0]
+
+
+def standardised(values: Floats, scales: Floats | float, limit: Floats | float) -> Floats:
     """Divide and clip, without overflow."""
     with np.errstate(over="ignore"):
         scaled = values / scales
@@ -55,6 +69,6 @@ def per_sample(per_segment: Floats, edges: Ints) -> Floats:
     return np.repeat(per_segment, edges[1:] - edges[:-1], axis=0)
 
 
-def segments(values: Floats, edges: Ints) -> list[Floats]:
+def segments(values: Any, edges: Ints) -> list[Any]:
     bounds = edges.tolist()
     return [values[first:stop] for first, stop in zip(bounds, bounds[1:])]

@@ -5,21 +5,22 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...detectors._coarse import sweep_edges
-from ...detectors._segments import residuals as less_means
-from ...detectors._segments import segment_means
 from .._estimation import median
-from .._kernels.huber import CLIP
-from .._pilot import dot
-from .pilot import Fit, Pilot, choose, judge_fit, spread_pieces, step_price, weakest_apart
-from .robust import per_sample, scale_of, segments, standardised
+from .._kernels.cleaning import cleaned_of, running_median
+from .._kernels.huber import CLIP, SHORTEST, Spread, levels_of
+from .._kernels.memory import best_smoothing
+from .._kernels.merging import coarsened, less_levels, running_sums
+from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
+from .robust import per_sample, segments
+from .spread import Worth, find_pieces, fit_spread, paired_means
 
-SHORTEST = 5  # samples; a shorter excursion counts as outliers
-_TALLEST = 50.0  # noise levels; cutting steps to this keeps fill values out of the sums
+RISE = 1.6  # of the price, from one fit to the next
+_PROMISING = 0.7  # of a step's price; a significant one gains well over the whole
 _CLEAR = 2.5  # prices; about what a step needs to be significant
-_MANY = 6
-_MANY_CELLS = 200
-_HIGHEST_PRICE = 1e6
+_MANY, _WEAK_SHARE = 6, 1 / 3  # of weak steps; fewer are likely to be real, and unlucky
+_GAINS = np.geomspace(0.005, 0.2, 10)  # walks that show in 200 to 5 samples; faster is correlation
+_ONE_BY_ONE = 12  # edges; among so few, no count may be passed over
+_ALIKE = 0.97  # among many steps, a few more or less hardly change the noise
 
 
 class Steps:
@@ -28,83 +29,73 @@ class Steps:
     With `steady`, the spread is taken to be the same throughout.
     """
 
-    def __init__(self, values: Floats, *, steady: bool = False) -> None:
-        self._values, n_samples = values, len(values)
-        sizes = np.abs(np.diff(values, prepend=values[min(1, n_samples - 1)]))
-        pieces, scales = np.array([0, n_samples]), np.full(n_samples, scale_of(sizes) or 1.0)
-        if not steady:
-            pieces, scales = spread_pieces(sizes)
-        scales /= math.sqrt(2)
-        self.unit = float(scales[0])
-        self.cleaned = _cleaned(values, scales)
-        resolution = min(
-            float(sizes.min(where=sizes > 0, initial=np.inf)) / float(scales.max()), CLIP
+    def __init__(self, values: Floats, worth: Worth, *, steady: bool = False) -> None:
+        n_samples, sizes = len(values), np.zeros(len(values))
+        np.abs(values[1:] - values[:-1], out=sizes[1:])
+        sizes[0], finest = sizes[min(1, n_samples - 1)], sizes.min(where=sizes > 0, initial=np.inf)
+        sizes /= math.sqrt(2)
+        self.pulls = widths = worth.pulls(sizes, None, paired=True)
+        if not worth.is_equal:
+            sizes /= np.sqrt(paired_means(self.pulls**-2))
+            widths = 1 / np.minimum(self.pulls, median(self.pulls))  # no median is more precise
+        pieces = np.array([0, n_samples]) if steady else find_pieces(sizes)
+        spread = fit_spread(sizes, pieces, self.pulls, 1.0)
+        scales = self.pulls / spread.weights
+        self.cleaned = cleaned_of(values, running_median(values), scales, widths)
+        self._sums = running_sums(self.cleaned, self.pulls**2)
+        self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
+        self._best, rival = choose(self._fits)
+        edges = self._best.edges
+        self.levels = per_sample(_levels(values, edges, None if worth.is_equal else spread), edges)
+        self.pilot = Pilot(
+            edges, values - self.levels, pieces, 1, scales.item(0), rival, self._walk()
         )
-        fits = self._fits(resolution**2 / 12)
-        best, rival = choose(fits)
-        edges, self._variance = fits[best].edges, fits[best].variance
-        self.levels = self._medians(edges)
-        self.pilot = Pilot(edges, values - self.levels, pieces, 1, rival, self._around_clear_steps)
 
-    def candidates(self, inflation: float) -> Ints:
+    def candidates(self, inflation: float) -> list[int]:
         """Return every step that has a chance of being significant."""
-        price = math.log(len(self.cleaned)) * max(self._variance * inflation, 1e-9)
-        price = min(price, _HIGHEST_PRICE)
-        edges = sweep_edges(self._fine, segment_means(self.cleaned, self._fine), 1, price)
-        return np.union1d(edges, self.pilot.pieces)[1:-1]
+        edges = promising(self._fits, _PROMISING * self._price * inflation).edges
+        return [*edges[1:-1].tolist(), *self.pilot.pieces[1:-1].tolist()]
 
-    def _fits(self, rounding: float) -> list[Fit]:
-        """Return the optimal segmentations at rising penalties."""
-        cleaned, n_samples = self.cleaned, len(self.cleaned)
-        moves = np.minimum(np.abs(np.diff(cleaned)), 2 * CLIP)
-        penalty = math.log(n_samples) * dot(moves, moves) / 2 / n_samples + 1e-12
-        edges = self._fine = sweep_edges(np.arange(n_samples + 1), cleaned, SHORTEST, penalty)
-        cells, means = edges, segment_means(cleaned, edges)
+    @property
+    def _price(self) -> float:
+        return step_price(len(self.cleaned), len(self._best.edges) - 2) * self._best.variance
+
+    def _walk(self) -> float:
+        """Many steps that are too weak to confirm are the stairs of a random walk, so noise."""
+        edges, variance = self._best.edges, self._best.variance
+        if len(edges) - 2 < _MANY or not variance:
+            return 0.0
+        clear = coarsened(self._sums, edges, _CLEAR * self._price * self._best.inflation, SHORTEST)[
+            0
+        ]
+        if len(edges) - len(clear) < max(_MANY, _WEAK_SHARE * (len(edges) - 2)):
+            return 0.0
+        # Exponential smoothing predicts such noise, and its gain tells the walk (Muth, 1960).
+        errors, gain = best_smoothing(
+            less_levels(self.cleaned, self._sums, self.pulls, clear), _GAINS
+        )
+        return gain**2 * errors / variance
+
+    def _path(self, rounding: float) -> list[Fit]:
+        """Merge samples at rising prices, and judge each segmentation."""
+        n_samples, sums = len(self.cleaned), self._sums
+        # In units of the noise, half of the BIC price leaves a few false steps.
+        price, edges = math.log(n_samples) + 1e-12, np.arange(n_samples + 1)
+        edges = coarsened(sums, edges, price / RISE**2, SHORTEST)[0]
         fits: list[Fit] = []
-        while True:
-            # Among many steps, a few more or less hardly change the noise.
-            if not fits or len(edges) < 0.97 * len(fits[-1].edges):
-                fits.append(judge_fit(less_means(cleaned, edges), edges, 1, rounding))
-            if len(edges) == 2:
-                return fits
-            if _MANY_CELLS < len(edges) < len(cells) / 8:  # or a trend takes quadratic time
-                cells, means = edges, segment_means(cleaned, edges)
-            penalty *= 1.6
-            edges = sweep_edges(cells, means, 1, penalty)
-
-    def _medians(self, edges: Ints) -> Floats:
-        return per_sample(np.array(list(map(median, segments(self._values, edges)))), edges)
-
-    def _around_clear_steps(self, inflation: float) -> tuple[Ints, Floats] | None:
-        """Many steps that are too weak to confirm are the stairs of a wander, and so are noise."""
-        edges, n_samples = self.pilot.edges, len(self.cleaned)
-        n_steps = len(edges) - 2
-        if n_steps < _MANY:
-            return None
-        needed = _CLEAR * step_price(n_samples, n_steps) * self._variance * inflation
-        sums = np.concatenate([[0], np.cumsum(self.cleaned)])
-        while len(edges) > 2:
-            lengths = np.diff(edges)
-            gains = np.diff(np.diff(sums[edges]) / lengths) ** 2
-            gains /= 1 / lengths[1:] + 1 / lengths[:-1]
-            if not (gains < needed).any():
-                break
-            edges = np.delete(edges, 1 + np.flatnonzero(weakest_apart(gains, gains < needed, 0.25)))
-        if n_steps - (len(edges) - 2) < max(_MANY, n_steps / 3):
-            return None
-        return edges, self._values - self._medians(edges)
+        while not fits or len(edges) > 2:
+            edges, least = coarsened(sums, edges, price, SHORTEST)
+            if not fits or len(edges) < _ALIKE * len(fits[-1].edges):
+                residuals = less_levels(self.cleaned, sums, self.pulls, edges)
+                fits.append(judge(residuals, edges, price, 1, rounding))
+            is_hopeless = fits[-1].cost > min(fit.cost for fit in fits) + HOPELESS
+            price *= RISE if len(edges) > _ONE_BY_ONE else 1
+            price = math.inf if is_hopeless else max(price, least * (1 + 1e-9) + 1e-12)
+        return fits
 
 
-def running_median(values: Floats) -> Floats:
-    """It follows any run of `SHORTEST` samples, and no shorter one."""
-    from scipy.ndimage import median_filter
-
-    padded = np.pad(values, SHORTEST - 1, mode="reflect")
-    return median_filter(padded, 2 * SHORTEST - 1)[SHORTEST - 1 : 1 - SHORTEST]
-
-
-def _cleaned(values: Floats, scales: Floats) -> Floats:
-    running = running_median(values)
-    cleaned = standardised(values - running, scales, CLIP)
-    cleaned[1:] += np.cumsum(standardised(np.diff(running), scales[1:], _TALLEST))
-    return cleaned
+def _levels(values: Floats, edges: Ints, spread: Spread | None) -> Floats:
+    """Medians keep ties among the residuals, but cannot weigh samples."""
+    if spread is not None:
+        return levels_of(values, spread, edges)
+    return np.array([*map(median, segments(values, edges))])

@@ -1,1 +1,1 @@
-"""Compiled robust fits."""
+"""The compiled loops of the default noise."""

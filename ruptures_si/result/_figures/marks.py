@@ -28,7 +28,7 @@ class Marks:
         self._moved = moved(record, verdicts.alpha) & verdicts.reject[:, None]
         self._intervals = None
         if isinstance(record, SimultaneousRecord):
-            self._intervals = place_intervals(record, verdicts.reject, verdicts.alpha)
+            self._intervals = place_intervals([record], verdicts.reject, verdicts.alpha)
         # Per channel, places with their texts, the clearest first.
         self.labels: list[list[tuple[float, str]]] = [[] for _ in signal.labels]
         self.clearest_channel, self._missed = 0, np.empty(0)

@@ -1,1 +1,1 @@
-"""Compiled scans over the splits of a window."""
+"""Compiled loops over the samples of a window."""

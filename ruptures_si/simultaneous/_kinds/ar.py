@@ -47,4 +47,8 @@ KIND = Kind(
     "fitted values",
     _build,
     takes_gaussian=False,
+    refuses={
+        "weights": "each sample is also a regressor of those after it",
+        "min_shift": "the lags and the intercept share no unit",
+    },
 )

@@ -7,11 +7,11 @@ from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import ranks_of, standardised
-from ...noise._free.steps import SHORTEST, Steps
+from ...noise._kernels.huber import SHORTEST
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
 from .level import Level
-from .variance import Spread
+from .variance import WEIGHTS, Spread
 
 MOST_CHANNELS = 12  # for all pairs; beyond, only neighbouring channels are paired
 
@@ -28,7 +28,7 @@ class Correlation(RankTest):
         pulls = (1 + overall**2) * one * other - overall * (one**2 + other**2)
         # Duplicated channels would leave only rounding to rank.
         pulls *= 1 - overall**2 > 1e-9
-        super().__init__(pulls, Steps(ranks_of(pulls), steady=True), white)
+        super().__init__(pulls, white, steady=ranks_of(pulls))
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair
@@ -48,7 +48,8 @@ def _correlation(one: Floats, other: Floats) -> float:
 def _normal_scores(level: Level) -> Floats:
     """Those of the innovations, with any clear change of spread taken out."""
     noise = level.noise
-    return special.ndtri(ranks_of(standardised(noise.innovations, 1 / noise.weights, 1e100)))
+    scales = noise.spread.pulls / noise.spread.weights
+    return special.ndtri(ranks_of(standardised(noise.innovations, scales, 1e100)))
 
 
 class _SpreadBesideLevel(Spread):
@@ -74,4 +75,5 @@ KIND = Kind(
     "level ± 2 spreads",
     _build,
     takes_gaussian=False,
+    refuses={"weights": WEIGHTS, "min_shift": "levels, spreads and correlations share no unit"},
 )

@@ -10,77 +10,68 @@ from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
 from ...noise._covariance import Noise
 from ...noise._free.robust import per_sample, standardised
-from ...noise._free.steps import SHORTEST, Steps
-from ...noise._kernels.huber import LEVEL, SLOPE, VARIANCE, fill_fits, fill_size_z
+from ...noise._kernels.huber import SHORTEST, levels_of
 from ...noise._kernels.means import fill_means
-from .._local import (
-    Effect,
-    Kind,
-    LocalTest,
-    Request,
-    likelihood_gains,
-    sides,
-    split_squares,
-    student_cost,
-)
+from ...noise._pilot import dot
+from .._kernels.levels import AFTER, BEFORE, ERROR, Law, clipped_scores, compare, fit_sides, student
+from .._kernels.splits import likelihood_gains, split_squares
+from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
+
+_BEYOND_DOUBT = 12.0  # a z that any threshold passes by far, so that sorting is not worth it
 
 
 class Level(RankTest):
     """The larger of two tests: by ranks, and by size against the noise of the whole series.
 
-    Ranks alone could not confirm two short sides, however far apart they lie.
+    Ranks alone could not confirm two short sides, however far apart they lie. Nor can they
+    compare samples of unequal worth, whose laws differ.
     """
 
     aspect = "level"
 
     def __init__(self, request: Request, channel: int) -> None:
-        values = request.signal.channel(channel)
-        super().__init__(values, Steps(values), request.white)
+        worth = request.worth(channel)
+        super().__init__(request.signal.channel(channel), request.white, worth=worth)
         self.channel, self.subject = channel, request.signal.subject(channel)
+        noise, self._has_ranks = self.noise, worth.is_equal
+        inflation, rank_dof, _, walk = noise.dependence
+        self._law = Law(
+            inflation, walk, *noise.tails[:2], noise.burst_dof, rank_dof, noise.size_dof
+        )
+        self.last_spread = 1 / noise.spread.weights.item(-1)
 
     def z(self, triples: Ints) -> Floats:
-        return self.noise.calmed(self._larger(super().z(triples), triples), triples)
+        found, rows = [], compare(self.series, self.noise.spread, self._law, triples).tolist()
+        for triple, (before, after, _, z, variance, dof) in zip(triples.tolist(), rows):
+            if self._has_ranks and z < _BEYOND_DOUBT:
+                by_rank = self.rank_z(*triple)
+                if before != after and (by_rank > 0) == (after > before):  # as the table will say
+                    z = max(z, student(by_rank / math.sqrt(variance), dof))
+            found.append(z)
+        return np.array(found)
 
-    def _larger(self, by_rank: Floats, triples: Ints) -> Floats:
-        if self.noise.is_mostly_tied:
-            return by_rank
-        long_enough = np.diff(triples).min(axis=1) >= SHORTEST
-        chosen, by_size = triples[long_enough], np.empty(long_enough.sum())
-        fill_size_z(self.series, self.noise.weights, chosen, by_size)
-        squares = moderated(by_size**2 / self.noise.size_variance(chosen), 1, self.error_dof)
-        by_rank[long_enough] = np.maximum(by_rank[long_enough], np.sqrt(squares))
-        return by_rank
+    def bounded(self, left: int, right: int) -> Floats:
+        return clipped_scores(self.series, self.noise.spread, left, right)
 
-    def sharpened(self, left: int, cut: int, right: int) -> Floats:
-        fits = self._fits(np.array([[left, cut], [cut, right]]))
-        (first, second), variances = fits[:, LEVEL].tolist(), fits[:, VARIANCE].tolist()
-        squares = variances[0] * (cut - left) + variances[1] * (right - cut)
-        scale = math.sqrt(squares * (right - left)) / self.noise.weights[left:right].sum()
-        scale, window = max(scale, 1e-6 * abs(second - first)) or 1.0, self.series[left:right]
-        before = standardised(window - first, scale, 1e9)
-        after = before - (second - first) / scale
-        dof = self.noise.student_dof
-        return likelihood_gains(student_cost(before, dof) - student_cost(after, dof), cut - left)
+    def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
+        if not self._has_ranks:
+            return None
+        fits, ones = fit_sides(self.series, self.noise.spread, left, cut, right), self.steps.pulls
+        window, dof = self.series[left:right], self.noise.student_dof
+        return likelihood_gains(window, ones[left:right], cut - left, fits, dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
-        stretches = sides(triples)
-        fits, lengths = self._fits(stretches), np.diff(stretches)[:, 0]
-        variances = np.maximum(fits[:, VARIANCE], self.noise.tail_variance)
-        usable = (lengths >= SHORTEST) & (fits[:, SLOPE] > 0)
-        errors = np.full(len(fits), np.inf)
-        np.divide(np.sqrt(variances / lengths), fits[:, SLOPE], out=errors, where=usable)
-        std_error = np.hypot(*errors.reshape(2, -1)) * np.sqrt(self.noise.inflation(triples))
-        before, after = fits[:, LEVEL].reshape(2, -1)
-        return [Effect("mean", self.subject, before, after, std_error)]
+        rows = compare(self.series, self.noise.spread, self._law, triples)
+        return [Effect("mean", self.subject, rows[:, BEFORE], rows[:, AFTER], rows[:, ERROR])]
+
+    def middle_error(self) -> float:
+        law, (weights, pulls, _), size = self._law, self.noise.spread, len(self.series)
+        variance = law.tail_variance * (law.inflation + law.walk * size**2 / 12) * size
+        return 2 * math.sqrt(variance) / dot(weights, pulls) if size >= 2 * SHORTEST else math.inf
 
     def fitted(self, edges: Ints) -> Floats:
-        return per_sample(self._fits(np.column_stack([edges[:-1], edges[1:]]))[:, LEVEL], edges)
-
-    def _fits(self, stretches: Ints) -> Floats:
-        fits = np.empty((len(stretches), 3))
-        fill_fits(self.series, self.noise.weights, stretches, fits)
-        return fits
+        return per_sample(levels_of(self.series, self.noise.spread, edges), edges)
 
 
 class GaussianLevel(LocalTest):
@@ -91,7 +82,7 @@ class GaussianLevel(LocalTest):
     def __init__(self, request: Request, channel: int, noise: Noise) -> None:
         self.channel, self.subject = channel, request.signal.subject(channel)
         self._values, self._time = request.signal.channel(channel), noise.time
-        self._sigma = float(noise.sigma[channel]) or 1.0
+        self._sigma = self.last_spread = float(noise.sigma[channel]) or 1.0
         self.is_constant = bool(self._values.min() == self._values.max())
         self.error_dof = noise.error_dof(len(self._values))
         self._inflation = max(noise.time.long_run_variance, 1)
@@ -105,17 +96,21 @@ class GaussianLevel(LocalTest):
     def gains(self, left: int, right: int) -> Floats:
         window = self._values[left:right]
         scaled = standardised(window - window[len(window) // 2], self._sigma, 1e100)
-        return split_squares(scaled)[0] / self._inflation
+        return split_squares(scaled, np.ones(len(scaled)))[0] / self._inflation
 
-    def candidates(self) -> Ints:
+    def candidates(self) -> list[int]:
         mild = tamed(self._values[:, None])[:, 0]
         scaled = standardised(mild - mild[0], self._sigma, 1e100)
         price = math.log(len(scaled)) * self._inflation
-        return sweep_edges(np.arange(len(scaled) + 1), scaled, 2, price)[1:-1]
+        return sweep_edges(np.arange(len(scaled) + 1), scaled, 2, price)[1:-1].tolist()
 
     def effects(self, triples: Ints) -> list[Effect]:
         before, after = self._means(sides(triples)).sum(axis=0).reshape(2, -1)
         return [Effect("mean", self.subject, before, after, self._std_errors(triples))]
+
+    def middle_error(self) -> float:
+        size = len(self._values)
+        return self._std_errors(np.array([[0, size // 2, size]])).item()
 
     def scores(self) -> Floats:
         return standardised(np.diff(self._values, prepend=self._values[0]), self._sigma, 5)

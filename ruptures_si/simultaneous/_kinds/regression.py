@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import typical_size
-from ...noise._free.steps import running_median
+from ...noise._kernels.cleaning import running_median
 from .._chow import Chow, with_noise
 from .._local import Effect, Kind, LocalTest, Request
 
@@ -41,7 +41,7 @@ def _without_outliers(regressors: Floats) -> Floats:
     """
     centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
-        gross |= sizes > _FARTHEST * np.maximum(typical_size(sizes), running_median(sizes))
+        gross |= sizes > _FARTHEST * np.maximum(typical_size(sizes), running_median(sizes.copy()))
     if not gross.any() or gross.all():
         return regressors
     ordinary = np.flatnonzero(~gross)
@@ -57,5 +57,8 @@ KIND = Kind(
     "a change of regression: the first column on the others",
     "fitted values",
     _build,
-    has_regressors=True,
+    refuses={
+        "min_shift": "the coefficients share no unit",
+        "log": "only you know which columns to take the logarithms of",
+    },
 )

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import per_sample, ranks_of, scale_of, standardised, typical_size
-from ...noise._free.steps import SHORTEST, Steps
-from ...noise._kernels.huber import CLIP
-from .._local import Effect, Kind, LocalTest, Request, likelihood_gains, sides, student_cost
+from ...noise._kernels.huber import CLIP, SHORTEST
+from .._kernels.splits import likelihood_gains
+from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
 from .level import Level
 
-_LIGHTEST_TAILS = 8  # degrees of freedom; squares lean hard on the tails
+_LIGHTEST_TAILS = 8.0  # degrees of freedom; squares lean hard on the tails
 
 
 class Spread(RankTest):
@@ -24,15 +24,15 @@ class Spread(RankTest):
     def __init__(self, level: Level, white: bool) -> None:
         self.channel, self.subject, self._level = level.channel, level.subject, level
         sizes = np.abs(level.noise.innovations)
-        super().__init__(sizes, Steps(ranks_of(sizes) ** self.power, steady=True), white)
+        super().__init__(sizes, white, steady=ranks_of(sizes) ** self.power)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         first, second = scale_of(self.series[left:cut]), scale_of(self.series[cut:right])
         if not (first and second):
             return None
-        before, after = (standardised(self.series[left:right], s, 1e9) for s in (first, second))
-        dof = min(self._level.noise.student_dof, _LIGHTEST_TAILS)
-        return likelihood_gains(student_cost(before, dof) - student_cost(after, dof), cut - left)
+        window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
+        ones = self.steps.pulls[left:right]
+        return likelihood_gains(window, ones, cut - left, (0.0, first, 0.0, second), dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)
@@ -64,4 +64,11 @@ def _build(request: Request) -> list[LocalTest]:
     return [Spread(Level(request, channel), request.white) for channel in channels]
 
 
-KIND = Kind("a change of variance", "level ± 2 spreads", _build, takes_gaussian=False)
+WEIGHTS = "weights say how the spread varies, which is what it tests"
+KIND = Kind(
+    "a change of variance",
+    "level ± 2 spreads",
+    _build,
+    takes_gaussian=False,
+    refuses={"weights": WEIGHTS},
+)

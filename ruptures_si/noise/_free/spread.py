@@ -1,0 +1,99 @@
+"""The spread: a part that weights give, times one that is constant on unknown pieces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.arrays import Bools, Floats, Ints
+from .._kernels.huber import CLIP, Spread
+from .._kernels.merging import coarsened, running_sums
+from .._pilot import dot
+from .pilot import step_price
+from .robust import clipped_scale, per_sample, segments, standardised, typical_size
+
+_CELL = 5  # samples; a piece has at least two
+_SHARED = 1.5  # neighbouring differences share a sample, which inflates their variance by this
+_MOST_FITTED = 4000  # samples that decide between the two parts of a variance
+_PARTS, _BEYOND = 30, 8  # ratios tried, out to where one part is several times the other
+
+
+class Worth(NamedTuple):
+    """What is known beforehand of each sample's noise."""
+
+    weights: Floats | None = None  # its variance is ``a + b / weight``,
+    precision: Floats | None = None  # over this
+
+    @property
+    def is_equal(self) -> bool:
+        return self.weights is None and self.precision is None
+
+    def pulls(self, sizes: Floats, counted: Bools | None, paired: bool = False) -> Floats:
+        """Return one over the relative spread. The `sizes` are of residuals or of differences."""
+        variances = np.ones(len(sizes))
+        if self.is_equal:
+            return variances
+        if self.precision is not None:
+            variances /= self.precision
+        if self.weights is not None:
+            inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
+            own = paired_means(inverse) if paired else inverse
+            variances *= inverse + _common_part(sizes / np.sqrt(variances), own, counted)
+        return 1 / np.sqrt(variances * np.mean(1 / variances))
+
+
+def paired_means(values: Floats) -> Floats:
+    """Return the mean over the two samples of each difference; the first stands twice."""
+    return (values + np.append(values[1:2], values[:-1])) / 2 if len(values) > 1 else values
+
+
+def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float:
+    """Return ``a / b`` by quasi-likelihood. The weights are believed unless the data object."""
+    some = slice(None, None, len(sizes) // _MOST_FITTED + 1)
+    counted = sizes[some] > 0 if counted is None else counted[some] & (sizes[some] > 0)
+    sizes, inverse = sizes[some], inverse[some]
+    if not counted.any():
+        return 0.0
+    # A sample is an outlier only if it is one both with and without the weights.
+    roots, unit = np.sqrt(inverse), typical_size(sizes[counted])
+    weighted = roots * typical_size(sizes[counted] / roots[counted]) / unit
+    squares = standardised(sizes, unit, CLIP * np.maximum(weighted, 1)) ** 2
+    # A tie does not show a sample to be precise: its denominator may be too small for any event.
+    squares[~counted] = inverse[~counted] * np.mean(squares / inverse)
+    parts = np.append(
+        0, np.geomspace(inverse.min() / _BEYOND, typical_size(inverse) * _BEYOND**2, _PARTS)
+    )
+    variances = inverse + parts[:, None]
+    costs = np.log((squares / variances).mean(axis=1)) + np.log(variances).mean(axis=1)
+    return float(parts[costs.argmin()])
+
+
+def find_pieces(sizes: Floats) -> Ints:
+    """Return the edges of the stretches in which `sizes` are alike."""
+    n_samples = len(sizes)
+    if n_samples < 4 * _CELL or not (overall := clipped_scale(sizes)[0]):
+        return np.array([0, n_samples])
+    bounded = sizes / (sizes + overall)
+    sums, edges = running_sums(bounded, np.ones(n_samples)), np.arange(0, n_samples + 1, _CELL)
+    variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
+    if 2 * np.count_nonzero(sizes) <= n_samples:  # rare events have a long tail; use Hoeffding's
+        variance = bounded.max() ** 2 / 4
+    edges[-1], price = n_samples, _SHARED * step_price(n_samples, 1) * variance + 1e-12
+    for share in (0.25, 0.5, 1):  # a weak edge must find its place before it is judged
+        edges = coarsened(sums, edges, share * price, 2 * _CELL)[0]
+    return edges
+
+
+def fit_spread(
+    sizes: Floats, pieces: Ints, pulls: Floats, unit: float, counted: Bools | None = None
+) -> Spread:
+    """Take sizes that are already times the `pulls`. `unit` is the scale if all of them are 0."""
+    overall = clipped_scale(sizes, counted)
+    scales, limits = overall = overall if overall[0] else (unit, CLIP)
+    if len(pieces) > 2:
+        masks = [None] * len(pieces) if counted is None else segments(counted, pieces)
+        own = np.array([*map(clipped_scale, segments(sizes, pieces), masks)])
+        own[own[:, 0] == 0] = overall
+        own[:, 0] *= 1 + 1 / np.sqrt(np.diff(pieces))  # a piece was chosen for its spread
+        scales, limits = per_sample(own, pieces).T
+    # A light sample may lie far out and still pull little; clipping it would bias a small rate.
+    return Spread(pulls / scales, pulls, limits / np.minimum(pulls, 1))

@@ -1,0 +1,91 @@
+"""How well its own past predicts a noise."""
+
+import math
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import kernel
+
+_MOST = 0.9999  # of a partial correlation, so that some innovation is left
+_DOF = 4.0  # of a t law; the usual choice of robust likelihoods (Lange, Little and Taylor, 1989)
+_CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1  # its density's, less the normal's
+
+
+@kernel
+def autocovariances(noise: Floats, lags: int) -> Floats:
+    """Return the variance, then the correlations from lag 1 on.
+
+    The ends count half, which keeps those of a short random walk near 1.
+    """
+    found, squares = np.empty(lags + 1, np.float64), 0.0
+    for lag in range(lags + 1):
+        total = 0.0
+        for place in range(len(noise) - lag):
+            total += noise[place] * noise[place + lag]
+        if lag == 0:
+            squares, found[0] = total, total / len(noise)
+        else:
+            squares -= (noise[lag - 1] ** 2 + noise[len(noise) - lag] ** 2) / 2
+            found[lag] = total / max(squares, 1e-300)
+    return found
+
+
+@kernel
+def autoregressions(correlations: Floats) -> Floats:
+    """Return for each order the innovations' share of the variance, and the coefficients' sum.
+
+    This is the recursion of Levinson and Durbin.
+    """
+    fits = np.empty((len(correlations), 2), np.float64)
+    coefs, unexplained, total = np.empty(len(correlations), np.float64), 1.0, 0.0
+    for order in range(len(correlations)):
+        partial = correlations[order]
+        for back in range(order):
+            partial -= coefs[back] * correlations[order - 1 - back]
+        partial = min(max(partial / unexplained, -_MOST), _MOST)
+        for back in range((order + 1) // 2):
+            near, far = coefs[back], coefs[order - 1 - back]
+            coefs[back], coefs[order - 1 - back] = near - partial * far, far - partial * near
+        coefs[order], unexplained = partial, unexplained * (1 - partial * partial)
+        total += partial * (1 - total)
+        fits[order, 0], fits[order, 1] = unexplained, total
+    return fits
+
+
+@kernel
+def student_cost(noise: Floats, correlation: float, rounding: float) -> float:
+    """Return what the log variance of AR(1) innovations is worth, if they follow a t law."""
+    squares, scale, tails = np.empty(len(noise) - 1, np.float64), 0.0, 0.0
+    for place in range(len(squares)):
+        squares[place] = (noise[place + 1] - correlation * noise[place]) ** 2 + rounding + 1e-12
+        scale += math.sqrt(squares[place]) / len(squares)  # a t(4) has a mean size of 1
+    scale *= scale
+    for _ in range(3):  # of the EM algorithm
+        total = 0.0
+        for place in range(len(squares)):
+            total += squares[place] / (squares[place] + _DOF * scale)
+        scale *= (_DOF + 1) * total / len(squares)
+    product = 1.0
+    for place in range(len(squares)):
+        product *= 1 + squares[place] / (_DOF * scale)
+        if product > 1e200:  # one logarithm serves for many samples
+            product, tails = 1.0, tails + math.log(product)
+    return math.log(scale) + (_DOF + 1) * (tails + math.log(product)) / len(squares) + _CONSTANT
+
+
+@kernel
+def best_smoothing(noise: Floats, gains: Floats) -> tuple[float, float]:
+    """Return the least variance of the errors of exponential smoothing, and its gain."""
+    levels, squares = np.empty(len(gains), np.float64), np.empty(len(gains), np.float64)
+    for k in range(len(gains)):
+        levels[k] = squares[k] = 0.0
+    for place in range(len(noise)):
+        for k in range(len(gains)):
+            error = noise[place] - levels[k]
+            levels[k] += gains[k] * error
+            squares[k] += error * error
+    best = 0
+    for k in range(len(gains)):
+        best = k if squares[k] < squares[best] else best
+    return squares[best] / len(noise), gains[best]

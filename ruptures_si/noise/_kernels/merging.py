@@ -1,0 +1,80 @@
+"""Bottom-up segmentation of a level. `sums` has the running sums of weights and weighted values."""
+
+import math
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import kernel, leaf
+
+_ALIKE = 1.2  # gains this near count as tied, or a smooth curve would lose one edge a round
+
+
+@kernel
+def running_sums(values: Floats, weights: Floats) -> Floats:
+    sums = np.empty((2, len(values) + 1), np.float64)
+    weight = total = sums[0, 0] = sums[1, 0] = 0.0
+    for place in range(len(values)):
+        weight, total = weight + weights[place], total + weights[place] * values[place]
+        sums[0, place + 1], sums[1, place + 1] = weight, total
+    return sums
+
+
+@leaf
+def _gain(sums: Floats, left: int, cut: int, right: int) -> float:
+    before, after = sums[0, cut] - sums[0, left], sums[0, right] - sums[0, cut]
+    cross = (sums[1, right] - sums[1, cut]) * before - (sums[1, cut] - sums[1, left]) * after
+    return cross * cross / max(before * after * (before + after), 1e-100)
+
+
+@leaf
+def _merge(sums: Floats, edges: Ints, count: int, price: float, shortest: int) -> int:
+    """Drop each weak edge that has no weaker neighbour, until none is weak; return the count."""
+    while count > 2:
+        kept, earlier, here = 1, math.inf, math.inf
+        for k in range(count - 1):
+            cut, later = edges[k], math.inf
+            if k + 2 < count:
+                gain = _gain(sums, cut, edges[k + 1], edges[k + 2])
+                short = min(edges[k + 1] - cut, edges[k + 2] - edges[k + 1]) < shortest
+                later = gain if short or gain < price else math.inf
+            goes = here < math.inf and here <= _ALIKE * min(earlier, later)
+            if k > 0:
+                edges[kept], kept = cut, kept + (0 if goes else 1)
+            earlier, here = -1.0 if goes else here, later
+        edges[kept] = edges[count - 1]
+        if kept + 1 == count:
+            break
+        count = kept + 1
+    return count
+
+
+@kernel
+def coarsened(sums: Floats, edges: Ints, price: float, shortest: int) -> tuple[Ints, float]:
+    """Return the edges that gain `price`, each moved to its best place, and their least gain."""
+    kept = np.empty(len(edges), np.int64)
+    for k in range(len(edges)):
+        kept[k] = edges[k]
+    count, least = _merge(sums, kept, len(kept), price, shortest), math.inf
+    for k in range(1, count - 1):
+        left, right, most = kept[k - 1], kept[k + 1], -1.0
+        for cut in range(left + shortest, right - shortest + 1):
+            gain = _gain(sums, left, cut, right)
+            if gain > most:
+                kept[k], most = cut, gain
+    count = _merge(sums, kept, count, price, shortest)
+    for k in range(1, count - 1):
+        least = min(least, _gain(sums, kept[k - 1], kept[k], kept[k + 1]))
+    return kept[:count], least
+
+
+@kernel
+def less_levels(values: Floats, sums: Floats, roots: Floats, edges: Ints) -> Floats:
+    """Return the residuals, times the `roots` of the weights."""
+    residuals = np.empty(len(values), np.float64)
+    for k in range(len(edges) - 1):
+        first, stop = edges[k], edges[k + 1]
+        level = (sums[1, stop] - sums[1, first]) / max(sums[0, stop] - sums[0, first], 1e-100)
+        for place in range(first, stop):
+            residuals[place] = (values[place] - level) * roots[place]
+    return residuals

@@ -1,0 +1,88 @@
+"""The tails of a noise that is in units of its spread."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import inner, kernel, leaf
+from .huber import CLIP, LOUDEST
+
+_BINS = 10  # per standard deviation; rounding to them adds under 0.1% to a variance
+_UNSEEN = 0.25  # samples at each limit, which stand for the outliers that did not occur
+_TILTS = (0.05, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)  # those that the sum of five samples or more needs
+BURST = 16  # samples: enough to tell a spread, and few enough to lie within a burst
+_CLEAR = 2.0  # standard errors by which spreads must differ beyond chance
+
+
+class Tails(NamedTuple):
+    variance: float  # the least of a normal law whose tails bound those of sums of clipped noise
+    loudness: float  # the variance of the clipped noise
+    kurtosis: float  # clipped at `LOUDEST`
+
+
+@leaf
+def _clipped_mean(noise: Floats, centre: float) -> float:
+    total = 0.0
+    for place in range(len(noise)):
+        total += min(max(noise[place] - centre, -CLIP), CLIP)
+    return total / len(noise)
+
+
+@inner
+def _sub_gaussian_variance(counts: Floats, stretch: float) -> float:
+    """Return the largest ``2 log E exp(t x) / t^2`` of a histogram that is centred on 0."""
+    middle, size, mean, most = len(counts) // 2, 2 * _UNSEEN, 0.0, 0.0
+    for k in range(len(counts)):
+        size, mean = size + counts[k], mean + counts[k] * (k - middle) * stretch / _BINS
+    for turn in range(2 * len(_TILTS)):
+        tilt = _TILTS[turn // 2] * (1 - 2 * (turn % 2))
+        step, total = math.exp(tilt * stretch / _BINS), 0.0
+        for k in range(len(counts) - 1, -1, -1):
+            total = total * step + counts[k]
+        total *= math.exp(-tilt * middle * stretch / _BINS)
+        total += _UNSEEN * (math.exp(tilt * CLIP) + math.exp(-tilt * CLIP))
+        most = max(most, 2 * (math.log(total / size) - tilt * mean / size) / tilt**2)
+    return most
+
+
+@kernel
+def tails_of(noise: Floats, edges: Ints, n_free: int) -> Tails:
+    """Centre each segment. `n_free` is the number of samples, less that of the numbers fitted."""
+    middle, loudness, squares, fourths = int(2 * CLIP * _BINS), 1e-9, 1e-9, 0.0
+    counts = np.zeros(2 * middle + 1, np.float64)
+    for k in range(len(edges) - 1):
+        segment = noise[edges[k] : edges[k + 1]]
+        centre = _clipped_mean(segment, 0.0)
+        offset = _clipped_mean(segment, centre)
+        for place in range(len(segment)):
+            clipped = min(max(segment[place] - centre, -CLIP), CLIP) - offset
+            counts[int(clipped * _BINS + middle + 0.5)] += 1
+            loudness += clipped * clipped
+            square = min(abs(segment[place] - centre - offset), LOUDEST) ** 2
+            squares, fourths = squares + square, fourths + square * square
+    variance = _sub_gaussian_variance(counts, math.sqrt(len(noise) / n_free))
+    return Tails(variance, loudness / n_free, fourths * len(noise) / squares**2)
+
+
+@kernel
+def burst_dof(noise: Floats, correlation: float) -> float:
+    """Return the degrees of freedom of a chi-square that varies as the local variance does.
+
+    It is infinite if blocks of samples differ in size no more than chance has it.
+    """
+    n_blocks, total, squares, between = len(noise) // BURST, 0.0, 0.0, 0.0
+    if n_blocks < 4:
+        return math.inf
+    for block in range(n_blocks):
+        own = 0.0
+        for place in range(block * BURST, (block + 1) * BURST):
+            size = min(abs(noise[place]), CLIP)
+            own, squares = own + size / BURST, squares + size * size / BURST / n_blocks
+        total, between = total + own / n_blocks, between + own * own / n_blocks
+    carried = min(correlation**2, 0.9)  # sizes inherit about this much of a correlation
+    chance = (squares - total**2) / BURST * (1 + carried) / (1 - carried)
+    excess = (between - total**2) * n_blocks / (n_blocks - 1)
+    excess -= chance * (1 + _CLEAR * math.sqrt(2 / n_blocks))
+    return total**2 / (2 * excess) if excess > 1e-9 * total**2 else math.inf

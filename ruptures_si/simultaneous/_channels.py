@@ -1,0 +1,54 @@
+"""The test of several channels together."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._laws.squares import z_of_squares
+from .._laws.threshold import Threshold
+from .._runtime.arrays import Floats, Ints
+from ._local import LocalTest, Request
+
+_SHORTEST = 10  # samples; the extremes of channels may coincide without any correlation
+_SMOOTHING = 5  # samples; a channel may follow another with a lag
+_WORTH = 1.5  # independent samples per stretch of that length, since the stretches overlap
+
+
+class Joint(NamedTuple):
+    """The sum of some tests' squares. Their correlation is no worse than `overlap` copies."""
+
+    aspect: str
+    columns: list[int]
+    overlap: float
+    threshold: Threshold
+    share: float
+
+    def log_pvalues(self, z: Sequence[Floats], triples: Ints) -> Floats:
+        squares = sum(np.minimum(z[column], 1e100) ** 2 for column in self.columns)
+        together = z_of_squares(np.divide(squares, self.overlap), len(self.columns) / self.overlap)
+        together *= np.diff(triples).min(axis=1) >= _SHORTEST
+        return self.threshold.log_pvalues(together, triples) - math.log(self.share)
+
+
+def join(tests: Sequence[LocalTest], columns: list[int], share: float, request: Request) -> Joint:
+    scores = np.column_stack([tests[column].scores() for column in columns])
+    overlap, sums = _largest_eigenvalue(scores, len(scores)), np.cumsum(scores, axis=0)
+    if len(scores) >= _SHORTEST * _SMOOTHING:
+        smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
+        overlap = max(overlap, _largest_eigenvalue(smooth, _WORTH * len(scores) / _SMOOTHING))
+    first = tests[columns[0]]
+    threshold = request.threshold(math.ceil(len(columns) / overlap) * first.dof, first.roughness)
+    return Joint(first.aspect, columns, overlap, threshold, share)
+
+
+def _largest_eigenvalue(scores: Floats, n_independent: float) -> float:
+    """Return that of the correlation matrix, less what sampling alone adds to a spike."""
+    centred = scores - scores.mean(axis=0)
+    centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)  # or its squares might underflow
+    centred /= np.maximum(np.sqrt(np.square(centred).sum(axis=0)), 1)
+    found, ratio = np.linalg.eigvalsh(centred.T @ centred)[-1], scores.shape[1] / n_independent
+    middle = (found + 1 - ratio) / 2
+    spike = middle + math.sqrt(max(middle**2 - found, 0))
+    return float(np.clip(round(max(spike, math.sqrt(found)), 9), 1, scores.shape[1]))

@@ -1,0 +1,141 @@
+"""Comparing the levels of two sides."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import kernel, leaf
+from ...noise._kernels.huber import CLIP, SHORTEST, Spread, level_of
+
+# The columns of a comparison.
+BEFORE, AFTER, ERROR, BY_SIZE, RANK_VARIANCE, RANK_DOF = range(6)
+
+
+class Law(NamedTuple):
+    """The numbers of a `FreeNoise`."""
+
+    inflation: float
+    walk: float
+    tail_variance: float
+    loudness: float
+    burst_dof: float
+    rank_dof: float
+    size_dof: float
+
+
+class _Side(NamedTuple):
+    total: float  # of the clipped deviations from some level
+    slope: float  # how fast that falls as the level rises
+    leverage: float  # the same, if nothing were clipped
+    pulls: float  # the sum of their squares
+    loudness: float  # the mean square of the deviations, up to `CLIP`
+    excess: float  # the sum of what their squares have beyond `CLIP`, which no tail bound covers
+
+
+@leaf
+def _side(values: Floats, spread: Spread, first: int, stop: int, level: float) -> _Side:
+    total = slope = leverage = pulls = squares = excess = 0.0
+    for place in range(first, stop):
+        weight, pull, limit = spread.weights[place], spread.pulls[place], spread.limits[place]
+        deviation = (values[place] - level) * weight
+        clipped = min(max(deviation, -limit), limit)
+        total, slope = total + pull * clipped, slope + pull * weight * (abs(deviation) < limit)
+        leverage, pulls = leverage + pull * weight, pulls + pull * pull
+        squares += pull * pull * min(clipped * clipped, CLIP * CLIP)
+        excess += pull * pull * max(clipped * clipped - CLIP * CLIP, 0.0)
+    return _Side(total, slope, leverage, pulls, squares / pulls, excess)
+
+
+@kernel
+def student(z: float, dof: float) -> float:
+    """Return the normal quantile with nearly the tail of Student's t (Bartlett)."""
+    if dof == math.inf:
+        return abs(z)
+    return math.sqrt(max(dof - 0.5, dof / 2) * math.log1p(min(abs(z), 1e150) ** 2 / dof))
+
+
+@leaf
+def _moderated(side: _Side, size: int, law: Law) -> float:
+    """Return a side's variance over its piece's, shrunk towards 1 (Smyth, 2004), and at least 1."""
+    own = side.loudness * size / law.loudness
+    return max(1 + (own - (size - 1)) / (min(law.burst_dof, 1e9) + size - 1), 1.0)
+
+
+@leaf
+def _imbalance(log_ratio: float, u: int, v: int) -> float:
+    """Return the factor by which a louder short side raises the variance of a rank sum."""
+    # The variance of the rank of a Gaussian variable, among those of the window's spread.
+    first = math.asin(1 / (1 + math.exp(min(-log_ratio * v / (u + v), 20.0))))
+    second = math.asin(1 / (1 + math.exp(min(log_ratio * u / (u + v), 20.0))))
+    return max((first * v + second * u) / (first * u + second * v), 1.0)
+
+
+@leaf
+def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -> float:
+    """Return Huber's score statistic. It is bounded, so a few outliers cannot make it large."""
+    level = level_of(values, spread, triple[0], triple[2])
+    one = _side(values, spread, triple[0], triple[1], level)
+    other = _side(values, spread, triple[1], triple[2], level)
+    # An error in the level moves each side's sum by that side's share of the leverage.
+    share = other.leverage / (one.leverage + other.leverage)
+    variance = share**2 * (tail_variance * one.pulls + one.excess)
+    variance += (1 - share) ** 2 * (tail_variance * other.pulls + other.excess)
+    return ((1 - share) * other.total - share * one.total) / math.sqrt(variance)
+
+
+@kernel
+def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
+    """Return a row for each triple."""
+    rows = np.empty((len(triples), 6), np.float64)
+    for k in range(len(triples)):
+        left, cut, right, row = triples[k, 0], triples[k, 1], triples[k, 2], rows[k]
+        u, v = cut - left, right - cut
+        row[BEFORE] = level_of(values, spread, left, cut)
+        row[AFTER] = level_of(values, spread, cut, right)
+        one = _side(values, spread, left, cut, row[BEFORE])
+        other = _side(values, spread, cut, right, row[AFTER])
+        first, second = _moderated(one, u, law), _moderated(other, v, law)
+        inflation, dof = law.inflation + law.walk * u * v / 3, law.burst_dof + min(u, v) - 1
+        louder = math.log(other.leverage / other.pulls) - math.log(one.leverage / one.pulls)
+        row[RANK_VARIANCE] = inflation * _imbalance(2 * louder + math.log(first / second), u, v)
+        row[RANK_DOF] = 1 / (1 / dof + 1 / law.rank_dof + 1e-12)
+        row[ERROR], row[BY_SIZE] = math.inf, 0.0
+        if min(u, v) < SHORTEST or not (one.slope > 0 and other.slope > 0):
+            continue
+        errors = (
+            math.sqrt(law.tail_variance * first * one.pulls + one.excess) / one.slope,
+            math.sqrt(law.tail_variance * second * other.pulls + other.excess) / other.slope,
+        )
+        larger = max(errors[0], errors[1])  # their squares might not fit a float
+        row[ERROR] = larger * math.sqrt(inflation * (1 + (min(errors) / larger) ** 2))
+        score = _score(values, spread, triples[k], law.tail_variance * law.inflation)
+        # Wald's statistic guards against a burst, and leaves the tails to the score.
+        wald = (row[AFTER] - row[BEFORE]) / row[ERROR] * math.sqrt(law.tail_variance / law.loudness)
+        dof = 1 / (1 / dof + 1 / law.size_dof)
+        row[BY_SIZE] = min(student(score, law.size_dof), student(wald, dof))
+    return rows
+
+
+@kernel
+def clipped_scores(values: Floats, spread: Spread, left: int, right: int) -> Floats:
+    """Return the deviations of a window from its one level, clipped, and over their pulls."""
+    scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right)
+    for place in range(left, right):
+        deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]
+        scores[place - left] = min(max(deviation, -limit), limit) / spread.pulls[place]
+    return scores
+
+
+@kernel
+def fit_sides(
+    values: Floats, spread: Spread, left: int, cut: int, right: int
+) -> tuple[float, float, float, float]:
+    """Return the level before, a common spread, the level after, and that spread again."""
+    before, after = level_of(values, spread, left, cut), level_of(values, spread, cut, right)
+    one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
+    squares = one.loudness * one.pulls + other.loudness * other.pulls
+    scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
+    scale = max(scale, 1e-6 * abs(after - before), 1e-300)
+    return before, scale, after, scale

@@ -1,0 +1,130 @@
+"""The breakpoints to list, each with its test: given ones, or those of the test's own search."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..result._intervals import plausible_drop
+from ._evidence import Evidence, Location, Tested
+from ._pruning import Pruning, closest_look, within
+
+_WORTH_TESTING = 8.0  # a split's gain; the lowest threshold asks for about 11
+_ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
+
+
+class Listing(NamedTuple):
+    rows: list[Tested]
+    locations: dict[int, Location]  # by cut, of those that survived
+    strongest: Tested | None  # of all that was tested, listed or not
+
+
+def list_changes(
+    evidence: Evidence, cuts: list[int] | None, alpha: float, beyond: bool, progress: bool | None
+) -> Listing:
+    """`beyond` says that only shifts beyond `min_shift` count."""
+    if cuts is None:
+        pruned = _search(evidence, alpha, progress)
+        locations = dict(zip(pruned.alive, map(_including, pruned.locations, pruned.alive)))
+    else:
+        pruned = Pruning(evidence, cuts, alpha, progress)
+        locations = dict(zip(pruned.alive, pruned.locations))
+    rows = list(pruned.tested.values())
+    if beyond:
+        own = pruned if cuts is None else _search(evidence, alpha, progress)
+        others = _between_changes(
+            evidence, [own.tested[cut] for cut in own.alive], own.alive, alpha
+        )
+        rows = others if cuts is None else _between_changes(evidence, rows, own.alive, alpha)
+    else:  # a p-value that underflows cannot be beaten
+        is_least = bool(rows) and math.exp(min(min(rows).log_pvalue, 0)) == 0
+        others = [] if is_least else _best_split(evidence)
+    listed = [row for row in rows if cuts is not None or row.log_pvalue <= math.log(alpha)]
+    return Listing(listed, locations, min(rows + others, default=None))
+
+
+def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
+    """Find candidates, prune them, move the survivors to their best places, and look between."""
+    found = {cut for test in evidence.tests for cut in test.candidates()}
+    pruned = Pruning(
+        evidence, sorted(found.union(_promising_splits(evidence, []))), alpha, progress
+    )
+    for _ in range(_ROUNDS):
+        moved = _moved(evidence, pruned, [location.best for location in pruned.locations], alpha)
+        cuts = sorted([*moved, *_promising_splits(evidence, moved)]) if moved else moved
+        if cuts == pruned.alive:
+            break
+        pruned = Pruning(evidence, cuts, alpha, progress)
+        if len(pruned.alive) <= len(moved):
+            break
+    if not pruned.alive and any(one.log_pvalue <= math.log(alpha) for one in _best_split(evidence)):
+        # Among weak neighbours, it went too early.
+        return Pruning(evidence, _promising_splits(evidence, []), alpha, progress)
+    for _ in range(_ROUNDS):
+        placed = zip(pruned.alive, pruned.locations)
+        places = [cut if _is_plausible(one, cut, alpha) else one.best for cut, one in placed]
+        cuts = _moved(evidence, pruned, places, alpha)
+        if cuts == pruned.alive or not (again := Pruning(evidence, cuts, alpha, progress)).alive:
+            break
+        pruned = again
+    return pruned
+
+
+def _moved(evidence: Evidence, pruned: Pruning, places: list[int], alpha: float) -> list[int]:
+    """Move each survivor, unless that loses it: its window may hold a second change."""
+    moves = {}
+    for cut, place in zip(pruned.alive, places):
+        left, _, right = pruned.tested[cut].triple
+        if place != cut and left < place < right:
+            moves[cut] = left, place, right
+    tested = zip(moves, evidence.test(list(moves.values())))
+    lost = {cut for cut, one in tested if one.log_pvalue > math.log(alpha)}
+    return sorted({cut if cut in lost else place for cut, place in zip(pruned.alive, places)})
+
+
+def _promising_splits(evidence: Evidence, cuts: list[int]) -> list[int]:
+    edges = [0, *cuts, evidence.n_samples]
+    found = [evidence.location(*one) for one in zip(edges, edges[1:]) if one[1] - one[0] > 1]
+    needed = _WORTH_TESTING + math.log(len(edges) - 1) if cuts else 0
+    return [one.best for one in found if one.gain >= needed]
+
+
+def _best_split(evidence: Evidence) -> list[Tested]:
+    return evidence.test([(0, cut, evidence.n_samples) for cut in _promising_splits(evidence, [])])
+
+
+def _is_plausible(location: Location, cut: int, alpha: float) -> bool:
+    if cut == location.best:
+        return True
+    places = location.places[location.drops <= plausible_drop(alpha)]
+    return bool(places.min() <= cut <= places.max())
+
+
+def _including(location: Location, cut: int) -> Location:
+    """A change that the search lists is plausible where it is listed, at any level."""
+    if cut == location.best:
+        return location
+    return location._replace(
+        places=np.append(location.places, cut), drops=np.append(location.drops, 0)
+    )
+
+
+def _between_changes(
+    evidence: Evidence, rows: Sequence[Tested], changes: list[int], alpha: float
+) -> list[Tested]:
+    """Test for shifts that matter. A window holds one change, so that small ones do not add up."""
+    triples, edges = [], [0, *changes, evidence.n_samples]
+    for triple in (row.triple for row in rows):
+        after = bisect.bisect_left(changes, triple[1]) + 1
+        around = [k for k in (after - 1, after) if 0 < k <= len(changes)]
+        if around:
+            own = min(around, key=lambda k: abs(edges[k] - triple[1]))
+            triple = within(triple, edges[own - 1], edges[own + 1])
+        triples.append(triple)
+    found = closest_look(evidence.test_beyond, triples, math.log(alpha)) if triples else []
+    # One that pruning gave to a neighbour stays out.
+    return [
+        max(old, new) if old.log_pvalue > math.log(alpha) else new for old, new in zip(rows, found)
+    ]

@@ -60,13 +60,13 @@ def _distances(test, signal, place):
     return np.abs(np.array(test.fit_predict(signal)[:-1]) - place)
 
 
-def _found_both_ways(period, drawn):
+def found_both_ways(period, drawn):
     place, without, with_season = drawn
     tests = (OWN, without), (SimultaneousInference(period=period), with_season)
     return [(_distances(*one, place) <= len(without) / 8).any() for one in tests]
 
 
-def _stepped(period, noise, z, rng, n):
+def stepped(period, noise, z, rng, n):
     place, step = _step(rng, n, z)
     signal = step + noise(rng, n)
     return place, signal, signal + season(rng, n, period)
@@ -79,8 +79,8 @@ def power(output):
         rows.append(_label(period, cycles))
         for (name, noise), z in zip(NOISES.items(), (5, 6.5, 10.5)):
             found = scores(
-                partial(_found_both_ways, period),
-                partial(_stepped, period, noise, z),
+                partial(found_both_ways, period),
+                partial(stepped, period, noise, z),
                 int(period * cycles),
                 output.trials(100),
             )
@@ -108,7 +108,7 @@ def strains(output):
     rows, trials = [], output.trials(100)
     for period, cycles in SHAPES:
         n, score = int(period * cycles), alarm(SimultaneousInference(period=period))
-        tall = partial(_stepped, period, white, 10 * np.sqrt(n))
+        tall = partial(stepped, period, white, 10 * np.sqrt(n))
         rows.append(
             _label(period, cycles)
             | {
@@ -148,8 +148,8 @@ def _dated(dates, absent, z, rng, _):
 def calendars(output):
     rows, claims = [], alarm(SimultaneousInference(period="auto"))
     for name, calendar in CALENDARS.items():
-        null, stepped = (partial(_dated, *calendar, z) for z in (0, 5))
-        found = scores(partial(_found_both_ways, "auto"), stepped, 0, output.trials(100))
+        null, changed = (partial(_dated, *calendar, z) for z in (0, 5))
+        found = scores(partial(found_both_ways, "auto"), changed, 0, output.trials(100))
         rows.append(
             {
                 "dates": name,

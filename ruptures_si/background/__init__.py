@@ -21,11 +21,12 @@ from . import _cycles
 from ._choices import choose_patterns, inflation_of, seasonal_precision, seasonal_wander
 from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
-from ._season import DUST, SeasonFit
+from ._season import NO_NOISE, SeasonFit
 
 __all__: list[str] = []
 
 _Choices = Sequence[Sequence[Cycle]]  # the ways to read the periods
+_GRID = 100 * NO_NOISE  # to which a signal without noise is rounded
 _UNTESTABLE = 1e12  # an inflation under which nothing is significant
 
 
@@ -76,7 +77,7 @@ def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Bac
 
 def _without_season(plain: Background, choices: _Choices, may_drop: bool) -> Background:
     signal = plain.signal
-    season, adjusted = np.zeros(signal.values.shape), signal.values.copy()
+    season, grids = np.zeros(signal.values.shape), {}
     periods, inflation, precision = set(), 1.0, None
     for channel in range(signal.values.shape[1]):
         fit = _best_fit(plain, channel, choices, may_drop)
@@ -86,15 +87,19 @@ def _without_season(plain: Background, choices: _Choices, may_drop: bool) -> Bac
             precision = np.ones(season.shape) if precision is None else precision
             precision[:, channel], fit.worth = own_precision, fit.worth * own_precision
             fit.converge()
-        own = fit.season + seasonal_wander(fit)
-        season[:, channel] = (own - own.mean()) * fit.unit
-        adjusted[:, channel] -= season[:, channel]
-        if fit.scale <= 100 * DUST:  # without noise, the tests would find changes in the rounding
-            adjusted[:, channel] = _rounded(adjusted[:, channel], 1e4 * DUST * fit.unit)
+        own = fit.season
+        own += seasonal_wander(fit)
+        own -= own.mean()
+        np.multiply(own, fit.unit, out=season[:, channel])
+        if fit.scale <= NO_NOISE:  # without noise, the tests would find changes in the rounding
+            grids[channel] = _GRID * fit.unit
         periods |= {one.cycle.period for one in fit.patterns}
         inflation = max(inflation, inflation_of(fit))
     if not periods:
         return plain
+    adjusted = signal.values - season
+    for channel, grid in grids.items():
+        adjusted[:, channel] = _rounded(adjusted[:, channel], grid)
     return replace(
         plain,
         signal=_with_values(signal, adjusted),

@@ -40,7 +40,8 @@ def clock_of(signal: Signal) -> Clock:
 
 def times_of(signal: Signal) -> Floats:
     """Return increasing times. They are the positions, unless the index is uneven."""
-    positions = signal.original(np.arange(len(signal.values))).astype(float)
+    kept = signal.kept
+    positions = np.arange(len(signal.values), dtype=float) if kept is None else kept[:-1] * 1.0
     if signal.index is None or (getattr(signal.index, "freqstr", None) and _is_range(signal.index)):
         return positions
     dates = dates_of(signal.index)

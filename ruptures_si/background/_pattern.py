@@ -53,11 +53,11 @@ class Pattern:
         tilted = weights * self.gain
         return np.array([phase_sums(one, tilted, slots, size)[0] for one in (series, self.gain)])
 
-    def take_off(self, series: Floats, table: Floats) -> None:
+    def take_off(self, series: Floats, table: Floats, rest: Floats) -> None:
         if self.gain is None:
-            take_off(series, table, self.cycle.slots)
+            take_off(series, table, self.cycle.slots, rest)
         else:
-            series -= table[self.cycle.slots] * self.gain
+            np.subtract(series, table[self.cycle.slots] * self.gain, out=rest)
 
     def fit(self, sums: Floats, harmonics: int) -> Floats:
         """Return the least-squares table with so many harmonics."""

@@ -17,13 +17,15 @@ from ._kernels.steps import fill_spikes, fill_weights
 from ._pattern import Pattern, dot
 from ._steps import no_echoes, sampled, scan, spread_of
 
-DUST = 1e-10  # of the range; noise below this is rounding
+_DUST = 1e-10  # of the range; the fit goes no finer
+NO_NOISE = 100 * _DUST
 _FARTHEST = 1e6  # ranges; fill values are cut to this
 _OUTLYING = 2.5  # standard deviations; from here on a sample loses weight
 _SHORTEST_MEAN = 12  # samples; a shorter moving mean would take much of the noise with it
 _TOLERANCE = 0.2  # standard errors of one cycle's mean
 _MOST_PASSES, _MOST_SCANS = 40, 10
 _BESIDE_STEP = 1e-3  # the weight that is left to a sample there
+_MANY_CYCLES = 100  # with more, one pass leaves too little of the season to pass for steps
 _BOLDEST = 30.0  # the most by which a pass is stretched
 
 
@@ -37,7 +39,9 @@ class SeasonFit:
         low, middle, high = ordered[len(ordered) * np.array([1, 5, 9]) // 10]
         self.unit = float(high - low) or float(np.ptp(values)) or 1.0
         farthest = min(_FARTHEST * self.unit, 1e301)
-        self._values = np.clip(values - middle, -farthest, farthest) / self.unit
+        self._values = values - middle
+        np.clip(self._values, -farthest, farthest, out=self._values)
+        self._values /= self.unit
         self.weights, self.rest = np.empty(n_samples), np.empty(n_samples)
         self._adjusted, self._sums = self._values.copy(), np.empty((n_samples + 1, 2))
         self._edges, self._best_side, self.scale = np.array([0, n_samples]), math.inf, 1.0
@@ -72,18 +76,22 @@ class SeasonFit:
 
     def noise(self) -> tuple[float, float]:
         """Return the variance of the noise at a weight of 1, and its correlation at lag 1."""
-        scaled = np.sqrt(self.weights) * self.rest
+        scaled = np.sqrt(self.weights, out=self._sums.reshape(-1)[: len(self.rest)])
+        scaled *= self.rest
         squares = max(dot(scaled, scaled), 1e-300)
         correlation = min(max(dot(scaled[1:], scaled[:-1]) / squares, -0.9), 0.999)
-        return max(squares / self.error_dof, DUST**2), correlation
+        return max(squares / self.error_dof, _DUST**2), correlation
 
-    def converge(self) -> float:
+    def refit(self, patterns: list[Pattern]) -> None:
+        self.patterns = patterns
+        if patterns:
+            self._subtract_patterns()
+            self.converge()
+
+    def converge(self, most_passes: int = _MOST_PASSES) -> float:
         """Fit level and patterns in turn. Return how far the season moved, in noise levels."""
-        self._subtract_patterns()
-        if not self.patterns:
-            return 0.0
         start, stretch, previous = self._tables(), 1.0, None
-        for _ in range(_MOST_PASSES):
+        for _ in range(most_passes):
             old_scale, changes = self.scale, self._pass()
             move, is_steady = np.concatenate(changes), self.scale > old_scale / 2
             if previous is None or not is_steady:
@@ -113,20 +121,21 @@ class SeasonFit:
 
     def _find_steps(self) -> None:
         """Add the largest steps first: until they are out, they echo in the other cycles."""
-        self.converge()
         n_cycles = max(len(self.rest) / max(self.dof() + 1, self.patterns[-1].cycle.period), 3)
+        passes = 1 if n_cycles > _MANY_CYCLES else _MOST_PASSES
+        self.converge(passes)
         for _ in range(_MOST_SCANS):
-            found = scan(self._adjusted, self._edges, self._reach, 100 * DUST)
+            found = scan(self._adjusted, self._edges, self._reach, NO_NOISE)
             if found.best_side < self._best_side / 2:
                 # A wander that a wide mean cannot follow to the ends has left steps of its own.
                 self._best_side = found.best_side
-                self.converge()
+                self.converge(passes)
                 continue
             if not len(found.places):
                 return
             is_own = no_echoes(found.sizes, n_cycles, self._slope)
             self._edges = np.union1d(self._edges, found.places[is_own])
-            if self.converge() < _TOLERANCE and is_own.all():
+            if self.converge(passes) < _TOLERANCE and is_own.all():
                 return
 
     def _pass(self) -> list[Floats]:
@@ -143,13 +152,12 @@ class SeasonFit:
         changes = []
         for pattern in self.patterns:
             change = pattern.fit(sums := pattern.sums(rest, weights), pattern.harmonics)
-            pattern.take_off(rest, change)
+            pattern.take_off(rest, change, rest)
             changes.append(change - dot(change, sums[1]) / sums[1].sum())
         spread = spread_of(rest[self._at] * np.sqrt(self.worth[self._at]))
-        self.scale = max(spread * math.sqrt(len(rest) / self.error_dof), DUST)
+        self.scale = max(spread * math.sqrt(len(rest) / self.error_dof), _DUST)
         return changes
 
     def _subtract_patterns(self) -> None:
-        self._adjusted[:] = self._values
-        for pattern in self.patterns:
-            pattern.take_off(self._adjusted, pattern.table)
+        for row, pattern in enumerate(self.patterns):
+            pattern.take_off(self._adjusted if row else self._values, pattern.table, self._adjusted)

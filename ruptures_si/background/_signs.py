@@ -12,7 +12,7 @@ from .._runtime.arrays import Floats, Ints
 from .._signal import Signal
 from ..detectors._coarse import sweep_edges
 from ._clock import clock_of
-from ._cycles import LEAST_CYCLES, calendar_periods
+from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._hidden_season import hidden_periods
 from ._kernels.drift import leads_of_drift
 from ._kernels.screens import tamed_rows, unrest
@@ -23,6 +23,7 @@ _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
 _ZOOM = 64  # the ratio between the blocks of two views
 _SURE_CYCLES = 8  # with fewer in a view of a part, the next view tells the period better
 _PER_SEGMENT = 32  # blocks; with fewer, steps would blur into a walk
+_SHORT, _ECHO = 500, 2.8  # samples, and the z-score at some lag that calls for a spectrum
 _GAPPY = 3  # times the number of samples; across a longer span, nothing is filled in
 _UNREST = 1.5  # standard errors of a slope or a correlation, below which no drift is looked for
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
@@ -37,12 +38,18 @@ _POWER = 0.4  # of the level, with which the spread must grow; counts have 0.5 a
 
 
 class Signs:
-    """One channel, and the times of its samples."""
+    """One channel, the times of its samples, and the `cuts` that a test has confirmed."""
 
-    def __init__(self, values: Floats, times: Floats) -> None:
-        self._values, self._times = values, times
-        is_short = _FEWEST <= len(values) <= _DRIFT_VIEW
-        self._rows = tamed_rows(values) if is_short else None
+    def __init__(self, values: Floats, times: Floats, cuts: Sequence[int] = ()) -> None:
+        self._values, self._times, self._n_cuts = values, times, len(cuts)
+        edges = np.array([0, *cuts, len(values)])
+        if len(values) > _DRIFT_VIEW:
+            values, times, edges = _drift_view(values, times, edges)
+        self._unrest = 0.0
+        if len(values) >= _FEWEST:
+            self._rows, self._view_times = tamed_rows(values), times
+            self._residuals = np.empty(len(values))
+            self._unrest = unrest(self._rows[0], edges, self._residuals)
 
     def periods(self) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -51,8 +58,8 @@ class Signs:
             return []
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
             values = np.interp(times[0] + np.arange(span), times, values)
-        elif self._rows is not None:
-            return hidden_periods(self._rows, 1, LEAST_CYCLES)
+        elif len(values) <= _DRIFT_VIEW:
+            return hidden_periods(self._rows, 1, LEAST_CYCLES) if self._may_repeat() else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
             rows = tamed_rows(_view(values, block, _SEASON_VIEW)[1])
@@ -61,47 +68,44 @@ class Signs:
                 return found
             block = min(block * _ZOOM, coarsest)
 
-    def drift(self, cuts: Ints, n_channels: int, is_suspect: bool) -> str:
-        """Return "line" or "walk" if that explains the series better than steps do, or else "".
+    def _may_repeat(self) -> bool:
+        """For a short series, correlating at each lag is much quicker than a spectrum."""
+        rest = self._residuals
+        if len(rest) > _SHORT or self._n_cuts >= 2 * FEWEST_CYCLES - 1:
+            return True
+        shared = int(len(rest) * (1 - 1 / LEAST_CYCLES))
+        products = np.correlate(rest, rest[:shared]).tolist()
+        return max(products[1:]) * math.sqrt(shared) > _ECHO * products[0]
 
-        `cuts` are the steps that a test has confirmed. Among many channels, each must be clearer.
-        """
-        if len(self._values) < _FEWEST:
+    def drift(self, n_channels: int, is_suspect: bool) -> str:
+        """Return "line" or "walk" if that explains the series better than steps do, or else ""."""
+        if self._unrest < _UNREST:
             return ""
-        rows, times, edges = (
-            self._rows,
-            self._times,
-            np.array([0, *cuts.tolist(), len(self._times)]),
-        )
-        if rows is None:
-            means, times, edges = _drift_view(self._values, times, edges)
-            rows = tamed_rows(means)
-        if unrest(series := rows[0], edges) < _UNREST:
-            return ""
-        size = len(series)
+        series, size = self._rows[0], len(self._residuals)
         # The test leaves out the steps that it cannot confirm, but they must have their chance.
         edges = sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
         most_carried = max(1 - _MEMORY / size, _SURELY_NOISE)
-        line, walk = leads_of_drift(series, times, edges, most_carried)
+        line, walk = leads_of_drift(series, self._view_times, edges, most_carried)
         if max(line, walk) <= _PER_CHANNEL * math.log(n_channels) - _SUSPECT * is_suspect:
             return ""
         return "line" if line >= walk else "walk"
 
-    def spread_grows(self) -> bool:
-        """Whether the values are positive, and their spread grows with them over some stretches."""
-        values, length = self._values, (len(self._values) - 2) // _STRETCHES
-        if length < 4 or values.min() <= 0:
-            return False
-        stride = length // _DRIFT_VIEW + 1
-        at = 1 + length * np.arange(_STRETCHES)[:, None] + np.arange(0, length, stride)
-        bends = np.sort(np.abs(values[at - 1] - 2 * values[at] + values[at + 1]), axis=1)
-        spreads = bends[:, : 9 * at.shape[1] // 10].mean(axis=1)  # jumps are no spread
-        levels = np.log(np.median(values[at], axis=1))
-        if spreads.min() <= 0 or np.ptp(levels) < math.log(_GROWTH):
-            return False
-        levels -= levels.mean()
-        power, leverage = dot(levels, np.log(spreads)) / dot(levels, levels), dot(levels, levels)
-        return power > max(_POWER, _CLEAR / math.sqrt(leverage * at.shape[1]))
+
+def spread_grows(values: Floats) -> bool:
+    """Whether the values are positive, and their spread grows with them over some stretches."""
+    length = (len(values) - 2) // _STRETCHES
+    if length < 4 or values.min() <= 0:
+        return False
+    stride = length // _DRIFT_VIEW + 1
+    at = 1 + length * np.arange(_STRETCHES)[:, None] + np.arange(0, length, stride)
+    bends = np.sort(np.abs(values[at - 1] - 2 * values[at] + values[at + 1]), axis=1)
+    spreads = bends[:, : 9 * at.shape[1] // 10].mean(axis=1)  # jumps are no spread
+    levels = np.log(np.median(values[at], axis=1))
+    if spreads.min() <= 0 or np.ptp(levels) < math.log(_GROWTH):
+        return False
+    levels -= levels.mean()
+    power, leverage = dot(levels, np.log(spreads)) / dot(levels, levels), dot(levels, levels)
+    return power > max(_POWER, _CLEAR / math.sqrt(leverage * at.shape[1]))
 
 
 def _view(values: Floats, block: int, most: int) -> tuple[int, Floats]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from .._checks import abridged
 from .._signal import Signal
 from ..background import Background, adjust
-from ..background._signs import Signs, season_cure
+from ..background._signs import Signs, season_cure, spread_grows
 from ..exceptions import AssumptionWarning
 from ..result._records import SimultaneousRecord
 
@@ -21,12 +21,12 @@ def advise(
     change, signal = record.wording.change, background.signal
     if change not in _UPSET_BY_SEASONS or background.notes:
         return []
-    cuts = record.cuts[record.log_pvalues <= math.log(alpha)]
+    cuts = record.cuts[record.log_pvalues <= math.log(alpha)].tolist()
     n_channels = signal.values.shape[1]
     seasonal: dict[int, list[float]] = {}
     drifting: dict[int, str] = {}
     for channel in range(n_channels):
-        signs = Signs(signal.channel(channel), background.times)
+        signs = Signs(signal.channel(channel), background.times, cuts)
         if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
             seasonal[channel] = periods
         if change != "level" or gaussian:
@@ -34,9 +34,9 @@ def advise(
         if channel in seasonal:
             alone = replace(signal, values=signal.values[:, channel : channel + 1])
             alone = adjust(alone, periods, log=False, growing=True).signal
-            signs = Signs(alone.channel(0), background.times)
+            signs = Signs(alone.channel(0), background.times, cuts)
         # Advice does no harm where nothing was found, and seasons seldom come without a drift.
-        if drift := signs.drift(cuts, n_channels, is_suspect=channel in seasonal or not len(cuts)):
+        if drift := signs.drift(n_channels, is_suspect=channel in seasonal or not cuts):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
     is_stuck = change == "level" and bool(record.obstacle) and not seasonal
@@ -58,7 +58,7 @@ def advise(
 def _about_drift(background: Background, drifting: dict[int, str], found_any: bool) -> str:
     signal = background.signal
     grows = not background.log and any(
-        Signs(signal.channel(channel), background.times).spread_grows()
+        spread_grows(signal.channel(channel))
         for channel in drifting or range(signal.values.shape[1])
     )
     shape = _DRIFTS[next(iter(drifting.values()), "walk")]

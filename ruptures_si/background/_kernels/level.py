@@ -73,6 +73,6 @@ def phase_sums(series: Floats, weights: Floats, slots: Ints, size: int) -> Float
 
 
 @kernel
-def take_off(series: Floats, table: Floats, slots: Ints) -> None:
+def take_off(series: Floats, table: Floats, slots: Ints, rest: Floats) -> None:
     for sample in range(len(series)):
-        series[sample] -= table[unsigned(slots[sample])]
+        rest[sample] = series[sample] - table[unsigned(slots[sample])]

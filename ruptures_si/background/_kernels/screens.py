@@ -53,8 +53,10 @@ def tamed_rows(values: Floats) -> Floats:
 
 
 @kernel
-def unrest(series: Floats, edges: Ints) -> float:
-    """Return the larger z-score of a slope and of a correlation inside the segments."""
+def unrest(series: Floats, edges: Ints, residuals: Floats) -> float:
+    """Return the larger z-score of a slope and of a correlation inside the segments, whose
+    `residuals` are filled in.
+    """
     squares, products, moment, leverage, last = 1e-12, 0.0, 0.0, 1e-12, 0.0
     for segment in range(len(edges) - 1):
         first, stop, mean = edges[segment], edges[segment + 1], 0.0
@@ -64,6 +66,7 @@ def unrest(series: Floats, edges: Ints) -> float:
             rest, run = series[sample] - mean / (stop - first), sample - (first + stop - 1) / 2
             squares, products, last = squares + rest * rest, products + rest * last, rest
             moment, leverage = moment + run * rest, leverage + run * run
+            residuals[sample] = rest
     size = len(series)
     correlation = products / squares + (len(edges) - 1) / size  # each mean takes some away
     return max(abs(moment) / math.sqrt(leverage * squares), correlation) * math.sqrt(size)

@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.datasets import co2, elec_equip
+
+from experiments import noises, seasons
+from experiments.simulation import white
+from ruptures_si import AssumptionWarning, Pelt, SelectiveInference, SimultaneousInference
+from ruptures_si.background._kernels.drift import _as_walk
+from ruptures_si.background._signs import Signs
+
+from .test_season import rough, wave
+
+pytestmark = pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+
+
+def advice(signal, **options):
+    return " ".join(SimultaneousInference(**options).fit(signal).infer().warnings)
+
+
+@pytest.mark.parametrize(("make", "cure"), seasons.CLEAR.values(), ids=seasons.CLEAR)
+def test_a_clear_background_gets_its_cure(make, cure):
+    rng = np.random.default_rng(0)
+    assert sum(cure in advice(make(rng, 400)) for _ in range(20)) >= 18
+
+
+@pytest.mark.parametrize("name", seasons.SHORT_RANGE)
+def test_irregular_steps_seldom_get_advice(name):
+    rng, noise = np.random.default_rng(0), noises.COVERED[name]
+    signals = (seasons.irregular_steps(rng, 300) + noise(rng, 300) for _ in range(60))
+    assert sum(bool(advice(signal)) for signal in signals) <= 3
+
+
+@pytest.mark.parametrize(
+    ("period", "size", "is_smooth"),
+    [
+        *[(period, 40 * period, is_smooth) for period in (2, 4, 7, 52) for is_smooth in (0, 1)],
+        *[(period, 3 * period, is_smooth) for period in (52, 365) for is_smooth in (0, 1)],
+        (7.3, 300, 1),
+        (24, 100_000, 0),
+        (1440, 100_000, 1),
+    ],
+)
+def test_the_period_is_named_exactly(period, size, is_smooth):
+    rng = np.random.default_rng(3)
+    season = wave(size, period) if is_smooth else rough(rng, np.arange(size) % period)
+    signal = season + white(rng, size) + 20 * (np.arange(size) > 0.6 * size)
+    assert Signs(signal, np.arange(size, dtype=float)).periods() == [period]
+
+
+def test_the_period_is_named_though_rows_are_absent():
+    rng = np.random.default_rng(0)
+    hours = pd.date_range("2024-01-01", periods=720, freq="60min")
+    signal = pd.Series(wave(720, 24) + white(rng, 720), hours)[rng.random(720) > 0.1]
+    assert 'period=24 (or period="auto")' in advice(signal)
+
+
+def test_what_is_already_set_is_not_advised():
+    rng = np.random.default_rng(0)
+    signal = np.exp(np.linspace(0, 2, 240) + wave(240, 12) / 30 + 0.03 * white(rng, 240))
+    settings = {"period": 12, "log": True, "change": "jump"}
+    assert all(f"{name}=" in advice(signal) for name in settings)
+    for name, value in settings.items():
+        text = advice(signal, **{name: value})
+        assert text and f"{name}=" not in text
+    assert not advice(signal, **settings)
+
+
+def test_a_second_season_is_added_to_the_first():
+    signal = wave(600, 7) + wave(600, 30) + white(np.random.default_rng(0), 600)
+    assert "period=(7, 30)" in advice(signal, period=7)
+
+
+@pytest.mark.parametrize("make", [lambda t: 0.05 * t, lambda t: wave(300, 24)])
+def test_a_stated_noise_gets_each_cure_once(make):
+    signal = make(np.arange(300)) + white(np.random.default_rng(0), 300)
+    text = advice(signal, sigma=1)
+    assert text.count("period=") + text.count('change="jump"') == 1
+    assert "period=" not in advice(signal, sigma=1, period=24)
+
+
+def test_the_channel_is_named():
+    frame = pd.DataFrame(white(np.random.default_rng(0), (300, 3)), columns=list("abc"))
+    text = advice(frame.assign(a=frame.a + wave(300, 7), c=frame.c.cumsum()))
+    assert "column 'a' repeats" in text and "column 'c' wanders" in text
+
+
+@pytest.mark.parametrize("data", [elec_equip, co2])
+def test_real_monthly_series_get_both_cures(data):
+    text = advice(data.load().data.iloc[:, 0].resample("MS").mean().dropna())
+    assert "period=12 " in text and 'change="jump"' in text
+
+
+def test_the_conditional_test_points_to_the_same_cures():
+    noise, test = white(np.random.default_rng(0), 300), SelectiveInference(Pelt())
+    with pytest.warns(AssumptionWarning, match="SimultaneousInference with period=50"):
+        test.fit(noise + wave(300, 50)).infer(pen="bic")
+    with pytest.warns(AssumptionWarning, match='SimultaneousInference.change="jump"'):
+        test.fit(noise.cumsum()).infer(pen="bic")
+
+
+def test_the_filter_gives_the_restricted_likelihood_of_dense_matrices():
+    rng, t = np.random.default_rng(0), np.arange(40.0)
+    series, edges = white(rng, 40) + 0.5 * white(rng, 40).cumsum(), np.array([0, 15, 40])
+    design, costs = np.c_[t < 15, t >= 15] * 1.0, []
+    for share in 5.0 ** -np.arange(4):
+        cov = share * (np.minimum.outer(t, t) + 1) * (design @ design.T) + (1 - share) * np.eye(40)
+        inverse = np.linalg.inv(cov)
+        gram = design.T @ inverse @ design
+        left = inverse - inverse @ design @ np.linalg.solve(gram, design.T @ inverse)
+        logs = np.linalg.slogdet(cov)[1] + np.linalg.slogdet(gram)[1]
+        costs.append(38 * np.log(series @ left @ series / 38) + logs + 15.5 + 26 * share**2)
+    assert _as_walk(series, t, edges) == pytest.approx(min(costs))

@@ -21,7 +21,8 @@ from . import _cycles
 from ._choices import choose_patterns, inflation_of, seasonal_precision, seasonal_wander
 from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
-from ._season import NO_NOISE, SeasonFit
+from ._season import SeasonFit
+from ._steps import NO_NOISE
 
 __all__: list[str] = []
 

@@ -7,7 +7,8 @@ import numpy as np
 from .._runtime.arrays import Floats
 from ._kernels.wander import from_other_cycles
 from ._pattern import Pattern, dot
-from ._season import NO_NOISE, SeasonFit
+from ._season import SeasonFit
+from ._steps import NO_NOISE
 
 _AKAIKE = 2.0  # the power that a harmonic must have, where noise gives it 1
 _SHOWN = 0.01  # the level at which the data must show a season that "auto" is to keep

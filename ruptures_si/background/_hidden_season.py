@@ -24,6 +24,8 @@ _SLOW = 10.0  # the variance of a season times its period, from which half cycle
 _DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
 _HARMONICS = 8  # the strongest line is taken to be one of so many
 _NEIGHBOURS = 12  # bins on each side of a line
+_DOUBT = 3.0  # standard errors within which a period is rounded
+_SLIP = 0.04  # cycles; so little over the whole series is always allowed
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
 
@@ -73,7 +75,7 @@ def _wave(series: Floats, lines: Floats, peak: int, block: int) -> tuple[float, 
     if variance / block < _FAINT and variance * size / line < _SLOW:
         return None
     period = size / cycles * block
-    return _rounded(period, 3 * error / cycles * period), rest
+    return _rounded(period, max(_DOUBT * error, _SLIP) / cycles * period), rest
 
 
 def _order(lines: Floats, peak: float, period: float, cycles: float) -> int:
@@ -113,7 +115,6 @@ def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
 
 def _rounded(period: float, doubt: float) -> float:
     """Return the most natural number within the doubt."""
-    doubt = max(doubt, 1e-4 * period)
     roundings = [round(period, digits) for digits in (0, 1, 2, 3)]
     return next((one for one in (*_FAMILIAR, *roundings) if abs(one - period) <= doubt), period)
 

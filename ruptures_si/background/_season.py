@@ -12,19 +12,20 @@ import numpy as np
 
 from .._runtime.arrays import Floats
 from ._cycles import Cycle
-from ._kernels.level import fill_rest
+from ._kernels.level import Smoothing, fill_rest
 from ._kernels.steps import fill_spikes, fill_weights
 from ._pattern import Pattern, dot
-from ._steps import no_echoes, sampled, scan, spread_of
+from ._steps import NO_NOISE, faint_step, no_echoes, sampled, scan, spread_of
 
-_DUST = 1e-10  # of the range; the fit goes no finer
-NO_NOISE = 100 * _DUST
+_DUST = NO_NOISE / 100  # the fit goes no finer
 _FARTHEST = 1e6  # ranges; fill values are cut to this
 _OUTLYING = 2.5  # standard deviations; from here on a sample loses weight
 _SHORTEST_MEAN = 12  # samples; a shorter moving mean would take much of the noise with it
 _TOLERANCE = 0.2  # standard errors of one cycle's mean
 _MOST_PASSES, _MOST_SCANS = 40, 10
 _BESIDE_STEP = 1e-3  # the weight that is left to a sample there
+_FEW_CYCLES = 8  # with fewer, the season takes a noticeable share of a faint step
+_BY_CHANCE = 4.0  # noise variances; a slope within two standard errors is left out
 _MANY_CYCLES = 100  # with more, one pass leaves too little of the season to pass for steps
 _BOLDEST = 30.0  # the most by which a pass is stretched
 
@@ -125,12 +126,14 @@ class SeasonFit:
         passes = 1 if n_cycles > _MANY_CYCLES else _MOST_PASSES
         self.converge(passes)
         for _ in range(_MOST_SCANS):
-            found = scan(self._adjusted, self._edges, self._reach, NO_NOISE)
+            found = scan(self._adjusted, self._edges, self._reach)
             if found.best_side < self._best_side / 2:
                 # A wander that a wide mean cannot follow to the ends has left steps of its own.
                 self._best_side = found.best_side
                 self.converge(passes)
                 continue
+            if not len(found.places) and n_cycles < _FEW_CYCLES and self._best_side == math.inf:
+                found = faint_step(self._adjusted, self.weights, self._edges, self.patterns[-1])
             if not len(found.places):
                 return
             is_own = no_echoes(found.sizes, n_cycles, self._slope)
@@ -140,12 +143,13 @@ class SeasonFit:
 
     def _pass(self) -> list[Floats]:
         """Take off the level, and return what each pattern then has to gain."""
-        reaches = int(min(max(self._best_side - 1, 1), self._reach)), self._reach
+        narrowest = int(min(max(self._best_side - 1, 1), self._reach))
+        how = Smoothing(narrowest, self._reach, _BY_CHANCE * self.scale**2)
         rest, weights, adjusted, edges = self.rest, self.weights, self._adjusted, self._edges
         if not self._has_steps:  # beside the level, the samples near a step would be outliers
             fill_spikes(adjusted, rest)
         fill_weights(rest, self.worth, _OUTLYING * self.scale, weights)
-        self._slope = fill_rest(adjusted, weights, self.times, edges, reaches, self._sums, rest)
+        self._slope = fill_rest(adjusted, weights, self.times, edges, how, self._sums, rest)
         # A step may be placed a sample off, and the mean beside it follows that sample closely.
         weights[edges[1:-1]] *= _BESIDE_STEP
         weights[edges[1:-1] - 1] *= _BESIDE_STEP

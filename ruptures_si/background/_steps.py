@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats, Ints
-from ._kernels.steps import fill_cleaned_sums, steps_at_scale
+from ._kernels.steps import SHORTEST, fill_cleaned_sums, steps_at_scale
+from ._pattern import Pattern, dot
 
+NO_NOISE = 1e-8  # of the range; noise below this is rounding
+_FAINT = 3.5  # standard errors; somewhat below the threshold of any test
 _SAMPLED = 2000  # values; enough for a scale that is good to 3%
 _MEDIAN, _QUARTILE = 0.6745, 1.1503  # of the size of a normal variable
 _TIED = 1e-6  # a median this far below the quartile stands for ties, not for small noise
@@ -41,7 +44,7 @@ def spread_of(deviations: Floats) -> float:
     return float(middle if _TIED * upper < middle < upper / 2 else upper)
 
 
-def scan(series: Floats, edges: Ints, longest: int, least_noise: float) -> Scan:
+def scan(series: Floats, edges: Ints, longest: int) -> Scan:
     """Compare the means of 1, 2, 4, ... up to `longest` samples on the two sides of each place.
 
     Each scale is judged by its own robust spread (Allan's deviation). So a walk shows its jumps at
@@ -49,7 +52,7 @@ def scan(series: Floats, edges: Ints, longest: int, least_noise: float) -> Scan:
     """
     n_samples, at = len(series), sampled(len(series) - 1)
     moves = series[at + 1] - series[at]
-    noise = max(spread_of(moves - _median(moves)) / math.sqrt(2), least_noise)
+    noise = max(spread_of(moves - _median(moves)) / math.sqrt(2), NO_NOISE)
     fill_cleaned_sums(series, _CLIP * noise, sums := np.empty(n_samples + 1))
     z = math.sqrt(2 * math.log(n_samples) + _MARGIN)
     found, spreads, side, best_side = [np.empty((0, 2))], {}, 1, 0
@@ -71,6 +74,44 @@ def scan(series: Floats, edges: Ints, longest: int, least_noise: float) -> Scan:
     return Scan(
         places.astype(np.int64), sizes, best_side if 2 * best_side < side and spreads else math.inf
     )
+
+
+def faint_step(series: Floats, weights: Floats, edges: Ints, pattern: Pattern) -> Scan:
+    """Return the best further step of flat levels, if a test would have a chance of confirming it.
+
+    With few cycles, the season would otherwise take a good part of it.
+    """
+    lengths, places = np.diff(edges), np.arange(len(series), dtype=float)
+
+    def centred(values: Floats) -> Floats:
+        sums, totals = (np.add.reduceat(one, edges[:-1]) for one in (weights * values, weights))
+        return values - np.repeat(sums / (totals + 1e-300), lengths)
+
+    def unexplained(values: Floats) -> Floats:
+        rest = centred(values)
+        pattern.take_off(rest, pattern.fit(pattern.sums(rest, weights), pattern.harmonics), rest)
+        return centred(rest)
+
+    rest, before = unexplained(series), places + 1 - np.repeat(edges[:-1], lengths)
+    after = np.repeat(lengths, lengths) - before
+    gains = np.cumsum(weights * rest) ** 2 * (1 / before + 1 / np.maximum(after, 1))
+    place = int(np.argmax(gains * (np.minimum(before, after) >= SHORTEST))) + 1
+    roots = np.sqrt(weights)
+    rest, step, line = (
+        roots * one for one in (rest, unexplained(1.0 * (places >= place)), unexplained(places))
+    )
+    size = dot(rest, step) / (dot(step, step) + 1e-300)
+    noise, gain = rest - size * step, size * dot(rest, step)
+    squares = dot(noise, noise) + NO_NOISE**2 * len(series)
+    carried = min(max(dot(noise[1:], noise[:-1]) / squares, 0), 0.99)
+    variance = (
+        squares
+        / max(len(series) - pattern.most_dof - len(edges), 1)
+        * (1 + carried)
+        / (1 - carried)
+    )
+    is_step = gain > max(_FAINT**2 * variance, dot(rest, line) ** 2 / (dot(line, line) + 1e-300))
+    return Scan(np.full(int(is_step), place), np.full(int(is_step), size), math.inf)
 
 
 def no_echoes(sizes: Floats, n_cycles: float, slope: float) -> Bools:

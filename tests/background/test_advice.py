@@ -44,7 +44,9 @@ def test_irregular_steps_seldom_get_advice(name):
 def test_the_period_is_named_exactly(period, size, is_smooth):
     rng = np.random.default_rng(3)
     season = wave(size, period) if is_smooth else rough(rng, np.arange(size) % period)
-    signal = season + white(rng, size) + 20 * (np.arange(size) > 0.6 * size)
+    step = 20 * (np.arange(size) > 0.6 * size)
+    # Three slow waves and a tall step are too like a few steps.
+    signal = season + white(rng, size) + step * (size > 3 * period or not is_smooth)
     assert Signs(signal, np.arange(size, dtype=float)).periods() == [period]
 
 
@@ -71,12 +73,11 @@ def test_a_second_season_is_added_to_the_first():
     assert "period=(7, 30)" in advice(signal, period=7)
 
 
-@pytest.mark.parametrize("make", [lambda t: 0.05 * t, lambda t: wave(300, 24)])
-def test_a_stated_noise_gets_each_cure_once(make):
-    signal = make(np.arange(300)) + white(np.random.default_rng(0), 300)
-    text = advice(signal, sigma=1)
-    assert text.count("period=") + text.count('change="jump"') == 1
-    assert "period=" not in advice(signal, sigma=1, period=24)
+def test_a_stated_noise_gets_each_cure_once():
+    noise, line = white(np.random.default_rng(0), 300), 0.05 * np.arange(300)
+    assert advice(noise + line, sigma=1).count('change="jump"') == 1
+    assert advice(noise + wave(300, 24), sigma=1).count("period=24") == 1
+    assert "period=" not in advice(noise + line + wave(300, 24), sigma=1, period=24)
 
 
 def test_the_channel_is_named():

@@ -1,11 +1,23 @@
 """The level beneath a season: a moving mean that crosses no clear step."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import kernel, leaf
 
 _WEIGHTLESS = 1e-7  # a sum of weights below this may be all rounding
+
+
+class Smoothing(NamedTuple):
+    """The mean reaches `widest` samples each way. Towards an edge it narrows, down to `narrowest`,
+    and from there on it stays in place.
+    """
+
+    narrowest: int
+    widest: int
+    by_chance: float  # the squares that a slope may explain by chance; it is shrunk by their share
 
 
 @leaf
@@ -33,16 +45,14 @@ def fill_rest(
     weights: Floats,
     times: Floats,
     edges: Ints,
-    reaches: tuple[int, int],
+    smoothing: Smoothing,
     sums: Floats,
     rest: Floats,
 ) -> float:
-    """Take off a common slope, which is returned, and a centred mean. `sums` is scratch.
-
-    The mean reaches at most ``reaches[1]`` samples each way. Towards an edge it narrows, down to
-    ``reaches[0]``, and from there on it stays in place.
-    """
-    slope = common_slope(series, weights, times, edges)[0]
+    """Take off a common slope, which is returned, and a centred mean. `sums` is scratch."""
+    slope, leverage = common_slope(series, weights, times, edges)
+    slope *= max(1 - smoothing.by_chance / (slope * slope * leverage + 1e-300), 0.0)
+    narrowest, widest = smoothing.narrowest, smoothing.widest
     for segment in range(len(edges) - 1):
         first, stop = edges[segment], edges[segment + 1]
         total = weight = sums[first, 0] = sums[first, 1] = 0.0
@@ -52,7 +62,7 @@ def fill_rest(
             total, weight = total + weights[at] * rest[at], weight + weights[at]
             sums[unsigned(sample + 1), 0], sums[unsigned(sample + 1), 1] = total, weight
         for sample in range(first, stop):
-            reach = min(max(min(sample - first, stop - 1 - sample), reaches[0]), reaches[1])
+            reach = min(max(min(sample - first, stop - 1 - sample), narrowest), widest)
             start = max(min(sample - reach, stop - 2 * reach - 1), first)
             low, high = unsigned(start), unsigned(min(start + 2 * reach + 1, stop))
             weight, at = sums[high, 1] - sums[low, 1], unsigned(sample)

@@ -52,12 +52,12 @@ def check_assumptions(
         shape.unequal_variance,
         shape.larger_than_given,
     ]
-    checks = [drift.random_walk, drift.trend, drift.curve, *checks] if any_small else checks
+    checks = [drift.any_drift, *checks] if any_small else checks
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
         findings, white = _check_channel(signal, channel, noise, checks, work)
         if findings and seasons and (season := _season(signal, channel)):
-            findings = [season, *findings]
+            findings = [season, *(one for one in findings if drift.CURE not in one.cure)]
         if white is not None:
             whitened[channel] = white
         for finding in findings:

@@ -19,7 +19,7 @@ from ._kernels.cosines import best_cosines
 from ._kernels.stairs import MEAN, climb_of, fit_slope, stairs_of
 from .residuals import LEVEL, Finding, Residuals
 
-_JUMPS = 'use SimultaneousInference(change="jump"), which allows for that'
+CURE = 'use SimultaneousInference(change="jump"), which allows for that'
 _FOLLOWS = 1.645  # standard errors: a one-sided test at 5%
 # All leads and prices are in twice the log likelihood.
 _WALK_STEP, _WALK_STEP_MOST = 3.0, 10.5  # a step's price against a walk: per log n, and its limit
@@ -35,7 +35,11 @@ _CLIMB = 0.6  # the least mean z-score by which the segments slope with their st
 _CURVE_SAMPLES, _PER_COSINE = 40, 10  # the least samples for a curve, and for each of its cosines
 
 
-def random_walk(pilot: Residuals, level: float) -> Finding | None:
+def any_drift(pilot: Residuals, level: float) -> Finding | None:
+    return _random_walk(pilot, level) or _trend(pilot, level) or _curve(pilot, level)
+
+
+def _random_walk(pilot: Residuals, level: float) -> Finding | None:
     time, estimated = pilot.time, "time" in pilot.estimated
     if not isinstance(time, Stationary) or not (time.is_white or estimated):
         return None
@@ -52,13 +56,13 @@ def random_walk(pilot: Residuals, level: float) -> Finding | None:
     return Finding(
         "The signal wanders like a random walk or a trend",
         "that fits as well as steps do, or better",
-        f"{_JUMPS}, or pass a cov=AR(coefs, sigma) that is known to hold"
+        f"{CURE}, or pass a cov=AR(coefs, sigma) that is known to hold"
         if estimated
-        else f"pass cov='ar1', and if it still wanders, {_JUMPS}",
+        else f"pass cov='ar1', and if it still wanders, {CURE}",
     )
 
 
-def trend(pilot: Residuals, level: float) -> Finding | None:
+def _trend(pilot: Residuals, level: float) -> Finding | None:
     if not pilot.n_steps:
         return None
     scale = math.sqrt(pilot.variance * max(pilot.time.long_run_variance, 1))
@@ -69,11 +73,11 @@ def trend(pilot: Residuals, level: float) -> Finding | None:
     return Finding(
         "The signal has a trend",
         f"a slope of {evidence:.1f} standard errors, which fits as well as more steps",
-        _JUMPS,
+        CURE,
     )
 
 
-def curve(pilot: Residuals, level: float) -> Finding | None:
+def _curve(pilot: Residuals, level: float) -> Finding | None:
     """Compare steps with a smooth curve, such as a season, each under AR(1) noise of its own."""
     signal, n_samples = pilot.signal, len(pilot.signal)
     if n_samples < _CURVE_SAMPLES or (pilot.time.is_white and pilot.n_steps < 2):
@@ -100,7 +104,7 @@ def curve(pilot: Residuals, level: float) -> Finding | None:
     return Finding(
         "The signal follows a smooth curve, such as a trend or a slow season",
         "that fits better than steps do",
-        _JUMPS,
+        CURE,
     )
 
 

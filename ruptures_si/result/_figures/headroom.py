@@ -51,24 +51,42 @@ def _size(text: Any) -> tuple[float, float]:
     return box.width, box.height
 
 
-def add_headroom(panel: Any, labels: Sequence[tuple[float, str]], legend: dict[str, Any]) -> float:
-    """Write the first labels that fit, and return the share of the height that the data keeps.
+def add_headroom(
+    panels: Sequence[Any], labels: Sequence[Sequence[tuple[float, str]]], legend: dict[str, Any]
+) -> list[float]:
+    """Write the first labels that fit, and return the share of each height that the data keeps.
 
-    `labels` are places with their texts, and `legend` has an artist for each entry.
+    `labels` are each panel's places with their texts, and `legend`, which goes on the first
+    panel, has an artist for each entry.
     """
+    limits = [panel.get_ylim() for panel in panels]  # before any moves, as panels may share them
+    return [
+        _add_strip(panel, ends, own, legend if panel is panels[0] else {})
+        for panel, ends, own in zip(panels, limits, labels)
+    ]
+
+
+def _add_strip(
+    panel: Any, limits: Any, labels: Sequence[tuple[float, str]], legend: dict[str, Any]
+) -> float:
     point, room = panel.figure.dpi / 72, _TALLEST * panel.bbox.height / _SPARE
-    texts = _labels_that_fit(panel, labels, room - (_LEADER + _SPACE) * point)
-    taken = max((_size(text)[1] + (_LEADER + _SPACE) * point for text in texts), default=0)
+    around = (_LEADER + _SPACE / 2) * point
+    texts = _labels_that_fit(panel, labels, room - around)
+    if not texts:  # a low panel may have room for one line
+        lines = [(place, words.replace("\n", ", ")) for place, words in labels]
+        texts = _labels_that_fit(panel, lines, room - around)
+    taken = max((_size(text)[1] + around for text in texts), default=0)
     if legend:
-        height = _legend(panel, legend).get_window_extent().height + _SPACE * point / 2
+        height = _legend(panel, legend).get_window_extent().height + _SPACE * point
         if taken + height <= room:
             taken += height
         else:
             panel.get_legend().remove()
     share = 1 - _SPARE * taken / panel.bbox.height
     scale = panel.yaxis.get_transform()
-    low, high = scale.transform(np.array(panel.get_ylim()))
-    panel.set_ylim(scale.inverted().transform(np.array([low, low + (high - low) / share])))
+    low, high, now = scale.transform(np.array([*limits, panel.get_ylim()[1]]))
+    top = max(low + (high - low) / share, now, key=lambda end: abs(end - low))
+    panel.set_ylim(scale.inverted().transform(np.array([low, top])))
     if texts:
         leaders = _Leaders([], colors=change_colour(), linewidths=line_width(0.5), zorder=2)
         leaders.set_transform(panel.transAxes)

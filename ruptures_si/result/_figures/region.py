@@ -49,5 +49,5 @@ def plot_region(
     panel.set_title(f"Breakpoint at {place}: p-value {pvalue} (naive {naive})", parse_math=False)
     panel.set(xlim=(low, high), ylim=(0, 1.06), ylabel="density, scaled to its peak")
     panel.set_xlabel("shift in the mean" if signed else "size of the shift")
-    add_headroom(panel, [], {name: one for one, name in zip(*panel.get_legend_handles_labels())})
+    add_headroom(axes, [[]], {name: one for one, name in zip(*panel.get_legend_handles_labels())})
     return figure, axes

@@ -47,8 +47,8 @@ def plot_signal(
     if ax is None:
         figure.align_ylabels()
         _settle(figure)
-    for panel, span, labels in zip(axes, spans, marks.labels):
-        span.scale(1, add_headroom(panel, labels, legend if panel is axes[0] else {}))
+    for span, share in zip(spans, add_headroom(axes, marks.labels, legend)):
+        span.scale(1, share)
     return figure, axes
 
 
@@ -61,15 +61,14 @@ def plot_batch(
     figure, axes = make_axes(
         ax, len(shown), nrows=rows, ncols=math.ceil(len(shown) / rows), figsize=size
     )
-    pending = []
+    spans, labels = [], []
     for panel, one in zip(axes, shown):
         _, record, verdicts = one
         axis = Axis(record.signal)
         marks = Marks(record, verdicts, axis, _MOST_SMALL_LABELS)
         draw_data(panel, record, verdicts, axis, marks.clearest_channel, adjusted)
-        pending.append(
-            (marks.draw(panel, marks.clearest_channel), marks.labels[marks.clearest_channel])
-        )
+        spans.append(marks.draw(panel, marks.clearest_channel))
+        labels.append(marks.labels[marks.clearest_channel])
         axis.decorate(panel, named=False)
         title = f"{one.name}\n{_verdict(record, verdicts)}".strip()
         panel.set_title(title, fontsize="medium", parse_math=False)
@@ -78,8 +77,8 @@ def plot_batch(
             panel.set_ylabel(record.signal.labels[marks.clearest_channel], parse_math=False)
     if ax is None:
         _settle(figure)
-    for panel, (span, labels) in zip(axes, pending):
-        span.scale(1, add_headroom(panel, labels, {}))
+    for span, share in zip(spans, add_headroom(axes, labels, {})):
+        span.scale(1, share)
     return figure, axes
 
 

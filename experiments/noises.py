@@ -77,3 +77,25 @@ HARD = {
         np.sin(np.linspace(0, 8 * np.pi, n)) + white(rng, n)
     ),
 }
+
+
+def _arch(rng, n):
+    values = rng.normal(size=n)
+    for t in range(1, n):
+        values[t] *= (0.5 + 0.5 * values[t - 1] ** 2) ** 0.5
+    return values
+
+
+# These were first tried when the method was finished. Never tune on them.
+UNSEEN = {
+    "Laplace": lambda rng, n: rng.laplace(size=n),
+    "uniform": lambda rng, n: rng.random(n),
+    "two modes": lambda rng, n: white(rng, n) + 6 * (rng.random(n) < 0.3),
+    "negative binomial": lambda rng, n: 1.0 * rng.negative_binomial(0.5, 0.1, n),
+    "zero or Pareto(1.5)": lambda rng, n: rng.pareto(1.5, n) * (rng.random(n) < 0.4),
+    "AR -0.5": ar1(-0.5),
+    "AR (0.8, -0.3), t(4)": arma([0.8, -0.3], student(4)),
+    "ARMA (0.4; 0.5)": arma([0.4], moving=[1, 0.5]),
+    "ARCH 0.5": _arch,
+    "spread falls to a fifth": lambda rng, n: white(rng, n) * np.geomspace(5, 1, n),
+}

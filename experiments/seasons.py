@@ -134,8 +134,8 @@ CALENDARS = {
 def by_calendar(rng, dates):
     if dates[1] - dates[0] > pd.Timedelta(days=20):
         return pattern(rng, dates.month.to_numpy() / 12, 12)
-    total = 2 * rng.normal(size=7)[dates.dayofweek] + pattern(rng, dates.hour.to_numpy() / 24, 24)
-    return total + (dates.year.nunique() > 2) * pattern(rng, dates.dayofyear.to_numpy() / 365.25)
+    total = 2 * rng.normal(size=7)[dates.day_of_week] + pattern(rng, dates.hour.to_numpy() / 24, 24)
+    return total + (dates.year.nunique() > 2) * pattern(rng, dates.day_of_year.to_numpy() / 365.25)
 
 
 def _dated(dates, absent, z, rng, _):

@@ -54,7 +54,8 @@ def false_alarms(output):
         "tiny penalty": (_tiny_penalty, 200, 500),
         "conditional": (_conditional, 200, 300),
     }
-    for table, chosen in (("alarms_covered", noises.COVERED), ("alarms_hard", noises.HARD)):
+    tables = {"covered": noises.COVERED, "unseen": noises.UNSEEN, "hard": noises.HARD}
+    for table, chosen in tables.items():
         rows = [
             {"noise": name}
             | {
@@ -63,7 +64,7 @@ def false_alarms(output):
             }
             for name, noise in chosen.items()
         ]
-        output.table(table, rows)
+        output.table(f"alarms_{table}", rows)
 
 
 def far_tail(output):

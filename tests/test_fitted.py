@@ -175,9 +175,10 @@ def test_no_copy_of_the_estimator_stays_alive(search, refit):
 
 @both
 def test_numpy_may_be_set_to_raise(test):
-    signal = steps([0, 90, 0], 40)
-    expected = test(Pelt(jump=1)).fit(signal).infer(pen="bic")
+    signal = steps([0, 900, 0], 43)  # a length whose threshold no other test has cached
     with np.errstate(all="raise"):
         found = test(Pelt(jump=1).fit(signal)).infer(pen="bic")
+        assert found.summary() and found._repr_html_() and len(found.to_frame()) == 2
         assert np.geterr()["under"] == "raise"
+    expected = test(Pelt(jump=1)).fit(signal).infer(pen="bic")
     np.testing.assert_array_equal(found.log_pvalues, expected.log_pvalues)

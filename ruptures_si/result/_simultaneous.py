@@ -1,7 +1,5 @@
 """The result of the simultaneous test."""
 
-import math
-
 import numpy as np
 
 from .._runtime.arithmetic import usual_arithmetic
@@ -77,9 +75,10 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         return read_only(self._record.signal.original(self._record.windows))
 
     @property
+    @usual_arithmetic
     def series_pvalue(self) -> float:
         """The p-value of "nothing changes anywhere". It includes the best single split."""
-        return math.exp(self._record.series_log_pvalue)
+        return float(np.exp([self._record.series_log_pvalue])[0])  # to the digit as in `pvalues`
 
     @property
     def series_pvalue_corrected(self) -> float:

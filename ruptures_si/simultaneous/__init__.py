@@ -219,7 +219,8 @@ class SimultaneousInference(Verbs):
         else:
             record = yield from _windows.stages(change, request, assumed, cuts, alpha, work)
         notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
-        notes += [*advise(background, record, alpha), *background.notes, *check_table(signal)]
+        notes += advise(background, record, alpha, assumed.is_gaussian)
+        notes += [*background.notes, *check_table(signal)]
         shown = signal.first_channel() if change == "regression" else signal
         season = background.season
         allowed = background.log, background.periods, request.min_shift, request.horizon

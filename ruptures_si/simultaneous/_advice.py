@@ -15,7 +15,7 @@ _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random wal
 
 
 def advise(
-    background: Background, record: SimultaneousRecord, alpha: float, gaussian: bool = False
+    background: Background, record: SimultaneousRecord, alpha: float, gaussian: bool
 ) -> list[Warning]:
     """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
     change, signal = record.wording.change, background.signal

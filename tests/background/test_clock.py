@@ -17,7 +17,7 @@ REGULAR = {
     "periods": MONTHS.to_period(),
     "text": MONTHS.strftime("%Y-%m-%d"),
     "business days": WORKDAYS,
-    "office hours": HOURS[(HOURS.hour >= 9) & (HOURS.hour < 17) & (HOURS.dayofweek < 5)],
+    "office hours": HOURS[(HOURS.hour >= 9) & (HOURS.hour < 17) & (HOURS.day_of_week < 5)],
     "hours in summer time": HOURS,
     "days in summer time": pd.date_range("2024-03-01", periods=60, tz="Europe/Paris"),
     "tenths": pd.Index(np.arange(60) / 10),

@@ -109,10 +109,10 @@ def test_omitted_samples_count_towards_the_phase():
 
 CALENDARS = {
     "summer time": (HOURS, lambda d: d.hour, 24, (24,)),
-    "day and week": (HOURS, lambda d: d.hour + 24 * d.dayofweek, (24, 168), (24, 168)),
-    "business days": (pd.bdate_range("2024-01-03", periods=200), lambda d: d.dayofweek, 5, (5,)),
-    "business week": (pd.bdate_range("2024-01-03", periods=200), lambda d: d.dayofweek, 7, (5,)),
-    "weekdays": (DAYS, lambda d: d.dayofweek, 7, (7,)),
+    "day and week": (HOURS, lambda d: d.hour + 24 * d.day_of_week, (24, 168), (24, 168)),
+    "business days": (pd.bdate_range("2024-01-03", periods=200), lambda d: d.day_of_week, 5, (5,)),
+    "business week": (pd.bdate_range("2024-01-03", periods=200), lambda d: d.day_of_week, 7, (5,)),
+    "weekdays": (DAYS, lambda d: d.day_of_week, 7, (7,)),
     "months": (MONTHS, lambda d: d.month, 12, (12,)),
     "leap years": (DAYS, lambda d: d.month, 365, (365,)),
 }

@@ -44,7 +44,7 @@ def test_labels_are_the_clearest_and_touch_nothing(size):
 def test_low_panels_that_share_a_scale_get_one_line_and_make_room_once():
     batch = infer_many(SimultaneousInference(sigma=1), [stepping([0, 9])] * 4)
     _, panels = batch.plot(plt.subplots(4, figsize=(7, 5.5), sharey=True)[1])
-    assert all(panel.texts[0].get_text().startswith("sample 60, +9.00, corr.") for panel in panels)
+    assert all(panel.texts[0].get_text().startswith("sample 60, +9.00, p = ") for panel in panels)
     assert 15 < panels[0].get_ylim()[1] < 30
 
 

@@ -8,7 +8,7 @@ from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
 from .permutation import permutation_z
 
-_FINENESS = 8  # ranks share a score if they are this many times nearer each other than an extreme
+_FINENESS = 10  # ranks share a score if they are this many times nearer each other than an extreme
 
 
 @kernel

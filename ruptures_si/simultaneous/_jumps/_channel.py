@@ -70,7 +70,7 @@ class Channel:
         return float(np.interp(-log_pvalue, -self._law, _Z))
 
     def _grouped(self, findings: list[Finding]) -> list[list[Finding]]:
-        """Join the parts of a move, which too few samples divide. Of the rest, keep the best."""
+        """Join the parts of a move. Of the weak, keep those in the model, or else the best."""
         jumps = sorted(
             (one for one in findings if one.change.shape != KINK), key=lambda f: f.change
         )
@@ -81,7 +81,9 @@ class Channel:
             else:
                 groups.append([one])
         rest = [one for one in jumps if one.log_pvalue > self._log_alpha]
-        return groups + [[min(rest, key=lambda one: one.log_pvalue)]] if rest else groups
+        held = set(self._fit.changes)
+        weak = [one for one in rest if one.change in held]
+        return groups + [[one] for one in weak or sorted(rest, key=lambda one: one.log_pvalue)[:1]]
 
     def _jump(self, parts: list[Finding]) -> Jump:
         samples, clearest = self._fit.samples, min(parts, key=lambda one: one.log_pvalue)

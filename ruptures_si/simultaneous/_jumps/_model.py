@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats
 from ._kernels import kalman
-from ._kernels.kalman import BEND, DIFFUSE, GAP, KINK, LOUDNESS, NOISE, SLOPE, WALK
+from ._kernels.kalman import BEND, DIFFUSE, GAP, LOUDNESS, NOISE, SLOPE, WALK
 
 _COEFS = (0.3, 0.6, 0.85)  # nearer to 1, AR noise is a walk as far as a jump can tell
 _RISE = 10.0  # the prior size of a line's whole rise, in standard deviations of a move
@@ -82,10 +82,8 @@ class Smoothed(NamedTuple):
 
 
 def smooth(samples: Floats, free: Bools, models: Models, with_levels: bool = False) -> Smoothed:
-    count, n_samples = len(models.table), len(samples)
-    sums, fits = np.empty((2, count)), np.empty((2, count, KINK + 1, n_samples))
-    levels = np.empty(n_samples * with_levels)
-    kalman.fill_scores(samples, free, models.table, sums, fits, levels)
+    sums, levels = np.empty((2, len(models.table))), np.empty(len(samples) * with_levels)
+    fits = kalman.scores_and_infos(samples, free, models.table, sums, levels)
     # Where nothing is known, rounding must not look like knowledge.
     np.maximum(fits[1], 0.01 / DIFFUSE / samples[:, LOUDNESS], out=fits[1])
     return Smoothed(sums, fits[0], fits[1], levels)

@@ -15,7 +15,7 @@ _LONGEST_RUN = 10  # beyond it, they are the noise rather than outliers
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _FINEST = 1e-3  # of the largest usual move: the least noise that is believed, for the same reason
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
-_WIDE = 41  # samples in the running median of the wiggles that outliers are judged by
+_WIDE = 41  # samples in the running median of the moves that outliers are judged by
 _OFTEN = 20  # times that the least turn must recur before it is fully taken for rounding
 
 
@@ -47,9 +47,8 @@ def prepare(values: Floats, times: Floats, weights: Floats | None, precision: Fl
     limits = _OUTLIER * _rough_spread(wiggles, moves - expected, grain, variances) + grain
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
     moves = np.clip(np.diff(cleaned) / unit, -_LARGEST, _LARGEST)
-    loudness, dof = loudness_of(
-        _wiggles(moves, gaps) ** 2 / variances, grain**2 / variances, cleaned
-    )
+    squares = _wiggles(moves, gaps) ** 2
+    loudness, dof = loudness_of(squares / variances, grain**2 / variances, cleaned)
 
     spread = np.sqrt(loudness * variances)
     reach = _HUGE * np.minimum(spread[1:], spread[:-1])
@@ -79,8 +78,9 @@ def _wiggles(moves: Floats, gaps: Floats) -> Floats:
 def _rough_spread(wiggles: Floats, surprises: Floats, grain: Floats, variances: Floats) -> Floats:
     """Return standard deviations by medians alone, which a cluster of outliers cannot raise."""
     spread = np.sqrt(variances)
-    sizes = (wiggles / NORMAL_MAD + grain / 4) / spread
-    spread *= np.maximum(running_median(sizes, _WIDE), median(sizes))
+    sizes = np.abs(surprises) / np.hypot(spread[1:], spread[:-1])  # an outlier spoils only two
+    local = running_median(np.append(sizes, sizes[-1]), _WIDE)
+    spread = spread * np.maximum(local, median(wiggles / spread)) / NORMAL_MAD + grain / 4
     # Over the two steps that a median of 5 spans, a walk goes further than its wiggles say.
     strides = np.abs(surprises[1:] + surprises[:-1]) / spread[1:-1]
     return spread * max(median(strides) / NORMAL_MAD / math.sqrt(2), 1)

@@ -19,6 +19,10 @@ from ._kernels.kalman import GAP, LOUDNESS, SPREAD, VALUE
 from ._model import smooth
 
 _GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chance gives half as many
+# Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
+# that are fitted to a walk would begin to pay.
+_FEW, _DISCOUNT = 3, 1.5
+_CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
 _ROUNDS = 10  # nearly all searches end within three
 _TRUSTED = 500  # independent places at which the scores' own variance counts by half
 _ORDINARY = 16.0  # no squared z counts for more towards that variance
@@ -29,21 +33,18 @@ _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the 
 def search(fit: Fit, rules: Rules, alpha: float, work: Work) -> tuple[Fit, Rules, list[Finding]]:
     """Return the model, the rules under it, and the tests of its changes and of the next best."""
     price = special.ndtri(alpha / 2 / rules.tests(fit.n_samples)) ** 2
-    if 0 < 4 * len(steps := _plain_steps(fit, work)) < fit.dof:
-        fit = max(fit, fit.with_changes(steps), key=lambda one: _worth(one, rules, price))
+    if 1 < len(steps := _plain_steps(fit, work)) < fit.dof / 4:
+        crowded = fit.with_changes(steps)
+        # A few true jumps must not carry in all the steps that were fitted to a walk.
+        if _worth(crowded, rules, price) > _worth(fit, rules, price):
+            sparse = _extended(fit, rules, price)[0]
+            fit = max(crowded, sparse, key=lambda one: _worth(one, rules, price))
     findings: list[Finding] = []
     seen: list[list[Change]] = []
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
-        squares, places, spread = _scan(fit)
-        widened = rules._replace(inflation=rules.inflation * spread)
-        peaks, counts = _proposals(squares / widened.inflation - HANDICAPS, places, price)
-        tried = (
-            fit.with_changes(peaks[:k]) for k in {min(k, max(fit.dof // 4, 1)) for k in counts}
-        )
-        fit = max(tried, key=lambda one: _worth(one, rules, price))
-        added = peaks[: len(fit.changes) - len(seen[-1])]
+        fit, added, widened = _extended(fit, rules, price)
         findings = _sweep(fit, [*added[::-1], *seen[-1]], widened, alpha)
         is_settled = len(fit.changes) == len(seen[-1]) and all(
             abs(new.start - old.start) < LASTING and new.shape == old.shape
@@ -75,6 +76,7 @@ def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[
 def _worth(fit: Fit, rules: Rules, price: float) -> float:
     """Each change costs what significance would, less the orders in which all could be found."""
     costs = price + HANDICAPS[[change.shape for change in fit.changes], 0]
+    costs[_FEW:] -= _DISCOUNT
     return float(fit.merit / rules.inflation - costs.sum() + 2 * math.lgamma(len(costs) + 1))
 
 
@@ -102,16 +104,25 @@ def _scan(fit: Fit) -> tuple[Floats, float, float]:
     return squares, places, float(spread ** (places / (places + _TRUSTED)))
 
 
-def _proposals(gains: Floats, places: float, price: float) -> tuple[list[Change], list[int]]:
-    """Return the peaks from the highest down, and how many of them are worth a trial."""
-    starts = _peaks(heights := gains.max(axis=0))
+def _extended(fit: Fit, rules: Rules, price: float) -> tuple[Fit, list[Change], Rules]:
+    """Add the clear peaks, or at least the highest, or many if that is worth more.
+
+    Return them too, from the highest down, and the rules that the scores' variance calls for.
+    """
+    squares, places, spread = _scan(fit)
+    gains = squares / (rules.inflation * spread) - HANDICAPS
+    starts = _peaks(heights := gains.max(axis=0))[: max(fit.dof // 4, 1)]
     counts = [max(int(np.count_nonzero(heights[starts] > price)), 1)]
     for z in _GENEROUS:
-        count = int(np.count_nonzero(heights[starts] > z * z))
-        if count > counts[-1] and count - counts[0] > 2 * places * 2 * special.ndtr(-z) - 1:
+        count, by_chance = int(np.sum(heights[starts] > z * z)), 2 * places * special.ndtr(-z)
+        if count > counts[-1] and count - counts[0] + 1 > 2 * by_chance:
             counts.append(count)
     starts = starts[: counts[-1]]
-    return list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist())), counts
+    peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
+    tried = (fit.with_changes(peaks[:count]) for count in counts)
+    best = max(tried, key=lambda one: _worth(one, rules, price))
+    added = peaks[: len(best.changes) - len(fit.changes)]
+    return best, added, rules._replace(inflation=rules.inflation * spread)
 
 
 def _peaks(heights: Floats) -> Ints:
@@ -124,13 +135,19 @@ def _peaks(heights: Floats) -> Ints:
 
 
 def _sweep(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Finding]:
-    """Test each change in turn, and move it to its best place and shape, or drop it."""
-    findings = []
+    """Test each change in turn, and move it to its best place and shape, or drop it.
+
+    In a crowd, one that pays its price stays even if it is not significant. Left out, it would
+    pass for correlated noise, and bring the next one down.
+    """
+    findings, limit = [], math.log(alpha)
+    if len(changes) > _CROWD:
+        limit += math.log(len(changes)) + _DISCOUNT / 2
     for change in changes:
         left, right = ends = fit.between(change.start, change)
         window = Window(fit, rules, ends, change)
         findings.append(found := window.best(min(left + 1, change.start), max(right, change.stop)))
-        if found.log_pvalue > math.log(alpha):
+        if found.log_pvalue > limit:
             fit.replace(change, None)
         elif found.change != change:
             fit.replace(change, found.change)

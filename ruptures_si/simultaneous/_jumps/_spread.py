@@ -20,6 +20,7 @@ _CAP = (3 / NORMAL_MAD) ** 2  # over the median square: no wiggle counts for mor
 _ENOUGH = 2000  # wiggles to choose a variance function by
 _WORTH = 12.0  # of a variance function, in deviance: 6, doubled since the wiggles overlap
 _BLOCK = 8  # samples to one reading of the loudness
+_FEWEST = 4  # readings; among fewer, the one that holds a jump would pass for a burst
 _READING = 0.6  # the variance of the logarithm of that reading, in Gaussian noise
 # That logarithm may be constant, a line, or one of these walks.
 _WALKS = [(0, 1, 4.0**k, 0, 0) for k in range(-5, 2)]
@@ -85,7 +86,8 @@ def _deviances(
 def _over_time(squares: Floats, grains: Floats) -> tuple[Floats, float]:
     """Smooth a stochastic volatility on logarithms (Harvey, Ruiz and Shephard 1994)."""
     squares = np.minimum(squares, _CAP * running_median(squares) + grains) + grains / 12
-    count = max(len(squares) // _BLOCK, 2)
+    if (count := len(squares) // _BLOCK) < _FEWEST:
+        return np.full(len(squares), squares.mean()), math.inf
     edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)
     table, free = np.zeros((count, ROUNDING + 1)), np.zeros((count, 2), dtype=bool)
     table[:, VALUE] = np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges))
@@ -94,7 +96,7 @@ def _over_time(squares: Floats, grains: Floats) -> tuple[Floats, float]:
         line_priors(table, _SWELLS.table) - likelihoods(table, free, _SWELLS).sum(axis=0) / 2
     )
     # A short signal cannot show that its spread is even, so it gets less benefit of the doubt.
-    log_weights[0] += math.log(count / _BLOCK)
+    log_weights[0] += math.log(count / _FEWEST)
     if (best := int(log_weights.argmax())) == 0:
         return np.full(len(squares), squares.mean()), math.inf
     # A burst that starts inside a block is loud from the block before.

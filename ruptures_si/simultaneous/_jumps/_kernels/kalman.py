@@ -106,14 +106,15 @@ def fill_likelihoods(samples: Floats, free: Bools, models: Floats, sums: Floats)
 
 
 @kernel
-def fill_scores(
-    samples: Floats, free: Bools, models: Floats, sums: Floats, fits: Floats, levels: Floats
-) -> None:
-    """Also write r and N into `fits`, of shape (2, models, shapes, samples).
+def scores_and_infos(
+    samples: Floats, free: Bools, models: Floats, sums: Floats, levels: Floats
+) -> Floats:
+    """Fill `sums` likewise, and return r and N as an array (2, models, shapes, samples).
 
     `levels` gets the smoothed level under the last model, unless it is empty.
     """
-    trace = np.empty((len(samples), 10))
+    trace, fits = np.empty((len(samples), 10)), np.empty((2, len(models), KINK + 1, len(samples)))
     for row in range(len(models)):
         sums[0, row], sums[1, row] = _filter(samples, free, models[row], trace)
         _smooth(samples, trace, fits[0, row], fits[1, row], levels)
+    return fits

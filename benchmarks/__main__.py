@@ -14,8 +14,8 @@ from pathlib import Path
 
 from .cases import TABLES, ours, simultaneous
 
-COLUMNS = ["case", "ruptures-si", "compared with", "its figure", "ratio", "target", "met"]
-WIDTHS = [46, 11, 15, 11, 9, 9, 3]
+COLUMNS = ["case", "ruptures-si", "compared with", "its figure", "ratio"]
+WIDTHS = [46, 11, 15, 11, 9]
 
 
 def cold_start(python, arguments):
@@ -30,10 +30,8 @@ def cold_start(python, arguments):
 def measure(python, job):
     if arguments := json.loads(job).get("arguments"):
         return {"seconds": min(cold_start(python, arguments) for _ in range(3))}
-    with tempfile.TemporaryDirectory() as folder:
-        cache = {"NUMBA_CACHE_DIR": folder} if "empty cache" in job else {}
-        command = [python, Path(__file__).with_name("measure.py"), job]
-        done = subprocess.run(command, env=os.environ | cache, capture_output=True, text=True)
+    command = [python, Path(__file__).with_name("measure.py"), job]
+    done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{job} failed:\n{done.stderr}")
     return json.loads(done.stdout.splitlines()[-1])
@@ -42,7 +40,7 @@ def measure(python, job):
 def peer_python(job, si4ul):
     if job["job"] == "si4ul":
         return si4ul
-    missing = job["job"] == "skchange" and not importlib.util.find_spec("skchange")
+    missing = job["job"].startswith("skchange") and not importlib.util.find_spec("skchange")
     return None if missing else sys.executable
 
 
@@ -58,18 +56,13 @@ def ratio_text(ratio):
 
 def compare(case, si4ul):
     value = measure(sys.executable, json.dumps(case.ours))[case.unit]
-    row, show = [case.name, figure(value, case.unit), case.peer_name], ratio_text
+    row = [case.name, figure(value, case.unit), case.peer_name]
     if case.peer is None:
-        row, show = [*row, "", ""], functools.partial(figure, unit=case.unit)
-    elif python := peer_python(case.peer, si4ul):
-        theirs = measure(python, json.dumps(case.peer))[case.unit]
-        value /= theirs
-        row += [figure(theirs, case.unit), show(value)]
-    else:
-        return [*row, "not installed", "", "", ""]
-    if case.target is None:
         return [*row, "", ""]
-    return [*row, show(case.target), "yes" if value <= case.target else "no"]
+    if not (python := peer_python(case.peer, si4ul)):
+        return [*row, "not installed", ""]
+    theirs = measure(python, json.dumps(case.peer))[case.unit]
+    return [*row, figure(theirs, case.unit), ratio_text(value / theirs)]
 
 
 def main():

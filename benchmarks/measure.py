@@ -12,14 +12,16 @@ import time
 import numpy as np
 
 
-def make_signal(n, length, scale=1.0, channels=1, ar1=0.0, seed=0, tails=None):
+def make_signal(n, length, scale=1.0, channels=1, ar1=0.0, seed=0, period=None):
     mean = scale * np.repeat(np.resize([0.0, 2, -1, 3, -2], -(-n // length)), length)[:n]
     rng, shape = np.random.default_rng(seed), (n, channels)
-    noise = rng.normal(size=shape) if tails is None else rng.standard_t(tails, shape)
+    noise = rng.normal(size=shape)
     if ar1:
         from scipy.signal import lfilter
 
         noise = lfilter([math.sqrt(1 - ar1**2)], [1, -ar1], noise, axis=0)
+    if period:
+        mean += np.resize(3 * rng.normal(size=period), n)
     noise += mean[:, None]
     return noise[:, 0] if channels == 1 else noise
 
@@ -113,12 +115,13 @@ def _many(signal):
     return list(signal.reshape(-1, 200)), 2 * math.log(200)
 
 
-def our_batch(signal, rule, n_jobs=None, test="SelectiveInference", sigma=1):
+def our_batch(signal, rule, n_jobs=None, test="SelectiveInference", sigma=1, own=False):
     import ruptures_si
     from ruptures_si import Pelt, infer_many
 
-    (series, pen), inference = _many(signal), getattr(ruptures_si, test)(Pelt(jump=1), sigma=sigma)
-    return lambda: infer_many(inference, series, pen=pen, n_jobs=n_jobs)
+    series, pen = _many(signal)
+    inference = getattr(ruptures_si, test)(None if own else Pelt(jump=1), sigma=sigma)
+    return lambda: infer_many(inference, series, pen=None if own else pen, n_jobs=n_jobs).to_frame()
 
 
 def our_pelt_batch(signal, rule):
@@ -128,22 +131,11 @@ def our_pelt_batch(signal, rule):
     return lambda: [Pelt(jump=1).fit_predict(one, pen=pen) for one in series]
 
 
-def our_checks(signal, rule):
-    from ruptures_si._runtime.work import Work
-    from ruptures_si._signal import as_signal
-    from ruptures_si.noise._diagnostics import check_assumptions
-    from ruptures_si.noise._settle import settle_noise
+def skchange_batch(signal, rule):
+    from skchange.detectors import SeededBinarySegmentation
 
-    signal = as_signal(signal)
-    noise = settle_noise(signal, 1, None, None, Work())
-    return lambda: check_assumptions(signal, noise, True, Work())
-
-
-def ruptures_batch(signal, rule):
-    import ruptures as rpt
-
-    series, pen = _many(signal)
-    return lambda: [rpt.Pelt().fit_predict(one, pen=pen) for one in series]
+    series = [one[:, None] for one in _many(signal)[0]]
+    return lambda: [SeededBinarySegmentation().fit(one).predict(one) for one in series]
 
 
 def peak_megabytes():
@@ -151,16 +143,10 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def measure(job, signal, rule=None, first_call=False, **options):
+def measure(job, signal, rule=None, **options):
     """Return the best of a few times, and the peak memory beyond the imports and the signal."""
     prepare, rule = globals()[job], rule or {"pen": 2 * math.log(signal["n"])}
     values = make_signal(**signal)
-    if first_call:
-        import numba, pandas, ruptures, statsmodels.stats.multitest  # noqa: E401, F401, I001
-
-        start = time.perf_counter()
-        prepare(values, rule, **options)()
-        return {"seconds": time.perf_counter() - start}
     if job.startswith("our"):  # time the speed that repeated calls reach
         import numba  # noqa: F401
 
@@ -170,7 +156,7 @@ def measure(job, signal, rule=None, first_call=False, **options):
     run = prepare(values, rule, **options)
     baseline, times = peak_megabytes(), []
     if job != "si4ul":  # load the compiled code, and start any workers
-        small = values[: 8000 if job.endswith("batch") else 400]
+        small = values[: 8000 if job.endswith("batch") else max(400, 4 * options.get("period", 0))]
         prepare(small, {"n_bkps": 3} if "n_bkps" in rule else rule, **options)()
     while len(times) < 25 and sum(times) < 4:
         start = time.perf_counter()

@@ -1,12 +1,13 @@
 """Measure the level test under `period`, and the advice that a test without options gives."""
 
+import warnings
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ruptures_si import SimultaneousInference
+from ruptures_si import AssumptionWarning, SimultaneousInference
 
 from . import noises
 from .output import make_parser, run_parts
@@ -89,8 +90,15 @@ def power(output):
 
 
 def _elsewhere(period, drawn):
-    place, _, signal = drawn
-    return (_distances(SimultaneousInference(period=period), signal, place) > 3).any()
+    places, _, signal = drawn
+    found = SimultaneousInference(period=period).fit_predict(signal)[:-1]
+    return any(np.abs(np.subtract(places, place)).min() > 3 for place in found)
+
+
+def _beside_four_steps(period, rng, n):
+    places = np.sort(rng.choice(np.arange(6, n - 5, 6), 4, replace=False))
+    mean = np.append(0, rng.choice([-15, 15], 4).cumsum())[places.searchsorted(range(n), "right")]
+    return places, None, mean + season(rng, n, period) + white(rng, n)
 
 
 def _drifting(period, rng, n):
@@ -109,10 +117,12 @@ def strains(output):
     for period, cycles in SHAPES:
         n, score = int(period * cycles), alarm(SimultaneousInference(period=period))
         tall = partial(stepped, period, white, 10 * np.sqrt(n))
+        elsewhere, crowded = partial(_elsewhere, period), partial(_beside_four_steps, period)
         rows.append(
             _label(period, cycles)
             | {
-                "beside a step of 20": rate(partial(_elsewhere, period), tall, n, trials),
+                "beside a step of 20": rate(elsewhere, tall, n, trials),
+                "beside 4 of 15": rate(elsewhere, crowded, n, trials),
                 "the season drifts": rate(score, partial(_drifting, period), n, trials),
                 "seasonal spread": rate(score, partial(_loud_nights, period), n, trials),
             }
@@ -232,7 +242,9 @@ def pedestrians(folder, output):
     rows = []
     for drop in (0.4, 0.25):
         lowered = {place: counts * np.where(hours < place, 1, 1 - drop) + 1 for place in places}
-        found = [_distances(test, one, place).min(initial=999) for place, one in lowered.items()]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AssumptionWarning)
+            found = [_distances(test, x, place).min(initial=999) for place, x in lowered.items()]
         rows.append({"drop": f"{drop:.0%}", "places": len(places)})
         rows[-1] |= {f"within {h} hours": np.mean(np.less_equal(found, h)) for h in (24, 6)}
     output.table("seasons_pedestrians", rows, decimals=2)

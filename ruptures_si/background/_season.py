@@ -15,7 +15,7 @@ from ._cycles import Cycle
 from ._kernels.level import Smoothing, fill_rest
 from ._kernels.steps import fill_spikes, fill_weights
 from ._pattern import Pattern, dot
-from ._steps import NO_NOISE, faint_step, no_echoes, sampled, scan, spread_of
+from ._steps import NO_NOISE, faint_step, no_echoes, sampled, scan, simpler_edges, spread_of
 
 _DUST = NO_NOISE / 100  # the fit goes no finer
 _FARTHEST = 1e6  # ranges; fill values are cut to this
@@ -138,8 +138,20 @@ class SeasonFit:
                 return
             is_own = no_echoes(found.sizes, n_cycles, self._slope)
             self._edges = np.union1d(self._edges, found.places[is_own])
-            if self.converge(passes) < _TOLERANCE and is_own.all():
+            moved = self.converge(passes)
+            if not self._simplified(passes) and moved < _TOLERANCE and is_own.all():
                 return
+
+    def _simplified(self, passes: int) -> bool:
+        before, period = self._edges, self.patterns[-1].cycle.period
+        for _ in range(_MOST_SCANS):
+            level = self._adjusted - self.rest
+            edges = simpler_edges(self._edges, level, self.times, period, self._slope, self.scale)
+            if edges is None:
+                break
+            self._edges = edges
+            self.converge(passes)
+        return self._edges is not before
 
     def _pass(self) -> list[Floats]:
         """Take off the level, and return what each pattern then has to gain."""

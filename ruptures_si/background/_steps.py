@@ -19,6 +19,7 @@ _BLOCKS = 12  # a scale is scanned if the series has this many blocks to measure
 _MARGIN = 6.0  # beyond 2 log n, which chance reaches; about where the tests' own thresholds lie
 _ALIKE = 1.5  # scales whose errors are within this factor measure a step about equally well
 _ECHO = 1.4  # the margin on the size of an echo
+_SAME_PHASE = 0.025  # of a cycle; the few samples between such steps cannot tie a season together
 _WITH_SLOPE = 1.3  # the preference for a step that takes the place of some slope
 
 
@@ -124,6 +125,32 @@ def no_echoes(sizes: Floats, n_cycles: float, slope: float) -> Bools:
     leader = sizes[np.argmax(np.abs(sizes) * np.where(sizes * slope > 0, _WITH_SLOPE, 1))]
     others = np.where(sizes * leader > 0, n_cycles - 1, n_cycles - 2)
     return np.abs(sizes) * others >= _ECHO * abs(leader)
+
+
+def simpler_edges(
+    edges: Ints, level: Floats, times: Floats, period: float, slope: float, noise: float
+) -> Ints | None:
+    """Return edges that fit as well with fewer numbers, by a change of the season, if any do.
+
+    A season can trade equal steps at one phase of every cycle for nothing but a slope.
+    """
+    cuts, slack, fall = edges[1:-1], _SAME_PHASE * period + 0.5, -slope * period
+    if (len(cuts) + 1) * 2 * period < times[-1] - times[0]:
+        return None
+    places, sizes = times[cuts], level[cuts] - level[cuts - 1]
+    for place in places[places < times[0] + 2 * period + slack]:
+        again = np.arange(times[0] + (place - times[0]) % period, times[-1], period)
+        again = again[(again > times[0] + SHORTEST) & (again < times[-1] - SHORTEST)]
+        rows = np.minimum(places.searchsorted(again - slack), len(cuts) - 1)
+        is_cut = np.abs(places[rows] - again) <= slack
+        rows = rows[is_cut]
+        if len(rows) == len(again) > 1:  # the season is open; the median keeps the rest smallest
+            return np.delete(edges, 1 + rows[np.abs(sizes[rows] - np.median(sizes[rows])).argmin()])
+        echoes = rows[np.abs(sizes[rows] - fall) < min(abs(fall) / 4, noise)]
+        if len(echoes) >= len(again) - len(rows) > 0:  # they only undo the slope
+            others = times.searchsorted(again[~is_cut] - 0.5)
+            return np.union1d(np.delete(edges, 1 + echoes), others)
+    return None
 
 
 def _median(values: Floats) -> float:

@@ -81,7 +81,9 @@ class Assumptions:
     def diagnose(self, log_pvalue: float, alpha: float) -> list[Warning]:
         if self._fitted is not None:
             small = log_pvalue <= math.log(max(alpha, 0.05))
-            found = check_assumptions(*self._fitted, small, self._work, channels=False, seasons=False)
+            found = check_assumptions(
+                *self._fitted, small, self._work, channels=False, seasons=False
+            )
             cure = "Or leave sigma and cov out: the default allows for any distribution."
             return [AssumptionWarning(f"{warning} {cure}") for warning in found]
         return []

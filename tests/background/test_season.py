@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments import seasons
 from ruptures_si import AssumptionWarning, SimultaneousInference
 from ruptures_si._signal import as_signal
 from ruptures_si.background import adjust
@@ -175,3 +176,13 @@ def test_a_growing_series_waits_for_its_third_cycle():
         with pytest.warns(AssumptionWarning, match="until there are more samples"):
             assert test.fit(signal[:size]).infer().series_pvalue > 0.05
     assert all(test.fit_predict(signal[:size]) == [size] for size in range(36, 61, 4))
+
+
+@pytest.mark.parametrize(("period", "cycles"), [(12, 3), (12, 4), (52, 3), (168, 4)])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_step_at_the_phase_where_the_series_starts_is_no_sawtooth(period, cycles, seed):
+    rng, n = np.random.default_rng(seed), period * cycles
+    places = [period // 2, 2 * period]
+    mean = 15.0 * np.searchsorted(places, np.arange(n), "right")
+    signal = mean + seasons.season(rng, n, period) + rng.normal(size=n)
+    assert SimultaneousInference(period=period).fit_predict(signal) == [*places, n]

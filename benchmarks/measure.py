@@ -144,7 +144,7 @@ def peak_megabytes():
 
 
 def measure(job, signal, rule=None, **options):
-    """Return the best of a few times, and the peak memory beyond the imports and the signal."""
+    """Return the median of a few times, and the peak memory beyond the imports and the signal."""
     prepare, rule = globals()[job], rule or {"pen": 2 * math.log(signal["n"])}
     values = make_signal(**signal)
     if job.startswith("our"):  # time the speed that repeated calls reach
@@ -158,13 +158,13 @@ def measure(job, signal, rule=None, **options):
     if job != "si4ul":  # load the compiled code, and start any workers
         small = values[: 8000 if job.endswith("batch") else max(400, 4 * options.get("period", 0))]
         prepare(small, {"n_bkps": 3} if "n_bkps" in rule else rule, **options)()
-    while len(times) < 25 and sum(times) < 4:
+    while len(times) < 3 or (len(times) < 50 and sum(times) < 4):
         start = time.perf_counter()
         run()
         times.append(time.perf_counter() - start)
         if len(times) == 1:
             megabytes = peak_megabytes() - baseline
-    return {"seconds": min(times), "megabytes": megabytes}
+    return {"seconds": float(np.median(times)), "megabytes": megabytes}
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ never waits for the compiler, and no work takes much longer than if it had been 
 import functools
 import hashlib
 import math
+import operator
 import weakref
 from collections.abc import Callable, Iterator
 from importlib import resources
@@ -87,8 +88,8 @@ class _Kernel(_Routine):
         self.run: Callable[..., Any] = self._choose
         self.everyone.add(self)
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.run(*arguments, **keywords)
+    # Python then calls `run` directly; a method between would cost more than a small kernel.
+    __call__: Any = property(operator.attrgetter("run"))
 
     def _choose(self, *arguments: Any, **keywords: Any) -> Any:
         if self.mode == "uncompiled":

@@ -15,7 +15,7 @@ from ._pilot import clear_steps, fit_ar1
 NORMAL_MAD = 0.6744897501960817
 _GROSS = 6  # robust standard deviations
 _MAX_AR1 = 0.99
-_MANY = 50_000
+_FEW, _MANY = 2000, 50_000  # numbers; so few sort quicker than they partition
 
 
 class NoNoiseError(ValueError):
@@ -24,6 +24,9 @@ class NoNoiseError(ValueError):
 
 def median(numbers: Floats) -> float:
     low, high = (len(numbers) - 1) // 2, len(numbers) // 2
+    if len(numbers) <= _FEW:
+        (ordered := numbers.copy()).sort()
+        return (ordered.item(low) + ordered.item(high)) / 2
     if len(numbers) > _MANY:
         # A sample nearly always brackets the middle, and then only what lies between needs order.
         sample = np.sort(numbers[:: len(numbers) // 16384 * 2 + 1])

@@ -8,6 +8,8 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from .._runtime.work import Work
+from ..detectors._coarse import sweep_edges
+from ..detectors._extremes import MILD
 from ..detectors._rule import Rule
 from ..detectors._search import OptimalSearch
 from ..detectors._segments import residuals, segment_means
@@ -29,6 +31,8 @@ def dot(one: Floats, other: Floats) -> float:
 def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
     """Return the edges of the segments that stand out from noise of this long-run variance."""
     rule = Rule("pen", 2 * math.log(len(channel)) * variance)
+    if len(channel) < ONE_THREAD and np.abs(channel).max() ** 2 < MILD * variance:
+        return sweep_edges(np.arange(len(channel) + 1), channel, 2, rule.value)  # needs no care
     return np.array([0, *OptimalSearch(channel[:, None], rule, 2, 1, work).best()])
 
 

@@ -218,9 +218,11 @@ class SimultaneousInference(Verbs):
             record = _jumps.test_jumps(request, places, alpha, work)
         else:
             record = yield from _windows.stages(change, request, assumed, cuts, alpha, work)
+        yield None
         notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
         notes += advise(background, record, alpha, assumed.is_gaussian)
         notes += [*background.notes, *check_table(signal)]
+        yield None
         shown = signal.first_channel() if change == "regression" else signal
         season = background.season
         allowed = background.log, background.periods, request.min_shift, request.horizon

@@ -11,6 +11,7 @@ from ..exceptions import AssumptionWarning
 from ..result._records import SimultaneousRecord
 
 _UPSET_BY_SEASONS = ("level", "jump", "trend", "distribution")
+_LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
 
 
@@ -29,7 +30,7 @@ def advise(
         signs = Signs(signal.channel(channel), background.times, cuts)
         if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
             seasonal[channel] = periods
-        if change != "level" or gaussian:
+        if change != "level" or gaussian or (channel in seasonal and len(signal.values) > _LONG):
             continue
         if channel in seasonal:
             alone = replace(signal, values=signal.values[:, channel : channel + 1])

@@ -1,6 +1,5 @@
 """The local tests of all channels and aspects -> one familywise p-value per triple."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -79,8 +78,10 @@ class Evidence:
 
     def log_pvalues(self, triples: Ints) -> Floats:
         """Return a column for each test and then each joint test."""
-        found = np.zeros((len(triples), len(self.tests) + len(self.joints) or 1))
         z = [self._z(column, triples) for column in range(len(self.tests))]
+        if len(z) == 1:
+            return self.thresholds[0].log_pvalues(z[0], triples)[:, None]
+        found = np.zeros((len(triples), len(self.tests) + len(self.joints) or 1))
         for column, own in enumerate(z):
             found[:, column] = self._law(column, own, triples)
         for column, joint in enumerate(self.joints, len(z)):
@@ -105,7 +106,8 @@ class Evidence:
             tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
             parts = self._work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
             z = np.concatenate(parts)
-        z = z / math.sqrt(self._request.background.inflation)
+        if (inflation := self._request.background.inflation) != 1:
+            z = z / math.sqrt(inflation)
         return self._doubted(z, test, self.thresholds[column], triples)
 
     def _doubted(self, z: Floats, test: LocalTest, threshold: Threshold, triples: Ints) -> Floats:
@@ -114,6 +116,8 @@ class Evidence:
             return z
         lag, inflation = test.noise.rival
         lag -= 2 * math.log(_USUAL_LEVEL) + self._request.cost_of_looks
+        if max(z.tolist(), default=0) <= math.sqrt(max(lag, 0)):
+            return z
         as_noise = z * math.sqrt(min(test.noise.dependence.inflation / inflation, 1))
         nothing = threshold.needed(triples, 1.0) if lag > 0 else 0
         return np.minimum(z, np.hypot(np.maximum(as_noise, nothing), math.sqrt(max(lag, 0))))
@@ -142,4 +146,4 @@ def _excess(effect: Effect, least: float) -> Floats:
 
 
 def triples_of(cuts: Sequence[int], n_samples: int) -> list[Triple]:
-    return list(zip(itertools.chain([0], cuts), cuts, [*cuts[1:], n_samples]))
+    return list(zip([0, *cuts], cuts, [*cuts[1:], n_samples]))

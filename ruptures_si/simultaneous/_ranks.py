@@ -45,17 +45,15 @@ class RankTest(LocalTest):
         return np.sqrt(moderated(squares, 1, self.noise.dependence.error_dof))
 
     def gains(self, left: int, right: int) -> Floats:
-        falls, cut, variance = split_squares(
-            self.bounded(left, right), self.noise.spread.pulls[left:right]
-        )
+        falls, cut, variance = self.rough_splits(left, right)
         variance, inflation = max(variance, 1e-12), self.noise.dependence.inflation
         is_faint = falls[cut - 1] < _FAINT * variance * inflation
         gains = None if is_faint else self.sharpened(left, left + cut, right)
         return falls / (variance * inflation) if gains is None else gains / inflation
 
-    def bounded(self, left: int, right: int) -> Floats:
-        """Return a window in a form whose squared error tells roughly where it changes."""
-        return self.steps.cleaned[left:right]
+    def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
+        """Return `split_squares` of a window, in a form that no outlier dominates."""
+        return split_squares(self.steps.cleaned[left:right], self.noise.spread.pulls[left:right])
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         """Return better gains, given a rough split, if the kind has a likelihood."""

@@ -58,7 +58,7 @@ def make_record(
         std_errors=errors * math.sqrt(request.background.inflation),
         lead=lead,
         places=Places(
-            np.array([k for k, one in found for _ in range(len(one.places))], dtype=np.int64),
+            np.array([k for k, _ in found], np.int64).repeat([len(x.places) for _, x in found]),
             np.concatenate([triples[:0, 0], *(one.places for _, one in found)]),
             np.concatenate([by_lead[:0], *(one.drops for _, one in found)]),
         ),
@@ -100,7 +100,7 @@ def _changed(evidence: Evidence, by_test: list[float], limit: float) -> str:
 
 def _moved(evidence: Evidence, significant: Bools, n_channels: int) -> Bools:
     if n_channels == 1:
-        return np.asarray(significant.any(axis=1, keepdims=True))
+        return significant if significant.shape[1] == 1 else significant.any(axis=1)[:, None]
     moved = np.zeros((len(significant), n_channels), dtype=bool)
     for test, own in zip(evidence.tests, significant.T):
         if test.channel is not None:

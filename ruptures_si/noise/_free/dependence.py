@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ..._runtime.arrays import Floats
-from .._kernels.memory import autocovariances, autoregressions
+from .._kernels.memory import best_autoregression
 
 _SAMPLES_PER_LAG = 20  # fewer cannot tell a coefficient from chance
 _MOST_LAGS = 8  # a week of daily samples, and one more
@@ -44,14 +42,8 @@ WHITE = Dependence(1.0, math.inf, 0.0, 0.0)
 
 def fit_autoregression(noise: Floats, most_lags: int, of_ranks: bool = False) -> Autoregression:
     """Return the Yule-Walker fit of the order that BIC prefers, from 1 on."""
-    n_samples = len(noise)
-    found = autocovariances(noise, max(1, min(most_lags, n_samples // _SAMPLES_PER_LAG)))
-    # Pearson's formula gives the correlations of Gaussian values that have such ranks.
-    correlations = 2 * np.sin(np.pi / 6 * found[1:]) if of_ranks else found[1:]
-    fits, price = autoregressions(correlations).tolist(), math.log(n_samples) / n_samples
-    costs = [math.log(fit[0]) + price * lag for lag, fit in enumerate(fits)]
-    best = costs.index(min(costs))
-    return Autoregression(found.item(0), fits[0][1], best + 1, *fits[best])
+    lags = max(1, min(most_lags, len(noise) // _SAMPLES_PER_LAG))
+    return Autoregression(*best_autoregression(noise, lags, of_ranks))
 
 
 def estimate_dependence(ranks: Floats, n_fitted: int, walk: float) -> Dependence:

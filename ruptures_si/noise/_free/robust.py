@@ -38,10 +38,6 @@ def clipped_scale(sizes: Floats, counted: Bools | None = None) -> tuple[float, f
     return max(typical * share, SMALLEST), limit
 
 
-def scale_of(sizes: Floats) -> float:
-    return clipped_scale(sizes)[0]
-
-
 def standardised(values: Floats, scales: Floats | float, limit: Floats | float) -> Floats:
     """Divide and clip, without overflow."""
     with np.errstate(over="ignore"):
@@ -66,7 +62,7 @@ def noise_ranks(scaled: Floats) -> Floats:
 
 
 def per_sample(per_segment: Floats, edges: Ints) -> Floats:
-    return np.repeat(per_segment, edges[1:] - edges[:-1], axis=0)
+    return per_segment.repeat(edges[1:] - edges[:-1], axis=0)
 
 
 def segments(values: Any, edges: Ints) -> list[Any]:

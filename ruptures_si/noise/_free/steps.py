@@ -16,6 +16,7 @@ from .spread import Worth, find_pieces, fit_spread, paired_means
 
 RISE = 1.6  # of the price, from one fit to the next
 _PROMISING = 0.7  # of a step's price; a significant one gains well over the whole
+_ALLOWANCE = 5.0  # the most below the price, so that false candidates stay few at any length
 _CLEAR = 2.5  # prices; about what a step needs to be significant
 _MANY, _WEAK_SHARE = 6, 1 / 3  # of weak steps; fewer are likely to be real, and unlucky
 _GAINS = np.geomspace(0.005, 0.2, 10)  # walks that show in 200 to 5 samples; faster is correlation
@@ -53,7 +54,11 @@ class Steps:
 
     def candidates(self, inflation: float) -> list[int]:
         """Return every step that has a chance of being significant."""
-        edges = promising(self._fits, _PROMISING * self._price * inflation).edges
+        price = max(_PROMISING * self._price, self._price - _ALLOWANCE * self._best.variance)
+        price *= inflation
+        if (fit := promising(self._fits, price)).price < price and len(fit.edges) > _ONE_BY_ONE:
+            fit = fit._replace(edges=coarsened(self._sums, fit.edges, price, SHORTEST)[0])
+        edges = fit.edges
         return [*edges[1:-1].tolist(), *self.pilot.pieces[1:-1].tolist()]
 
     @property

@@ -10,6 +10,7 @@ from ..._runtime.compiler import kernel, leaf
 
 CLIP = 3.0  # robust standard deviations; it costs Gaussian noise under 0.1% of its information
 LOUDEST = 5.0  # the same, in estimates of a spread: one outlier must not pass for a burst
+EXACT, ROUGH = 1e-9, 0.01  # errors of a level that is reported, and of one that only finds a place
 SHORTEST = 5  # samples; a shorter excursion counts as outliers
 
 
@@ -52,11 +53,12 @@ def _sample_between(values: Floats, low: float, high: float) -> float:
 
 
 @leaf
-def level_of(values: Floats, spread: Spread, first: int, stop: int) -> float:
+def level_of(values: Floats, spread: Spread, first: int, stop: int, slack: float) -> float:
+    """`slack` is about the error that is allowed, in standard deviations of the noise."""
     low, high, level, size = -math.inf, math.inf, values[(first + stop) // 2], stop - first
     for turn in range(300):
         total, slope = sums_at(values, spread, first, stop, level)
-        if abs(total) <= 1e-9 * size:
+        if abs(total) <= slack * size:
             break
         low, high = (level, high) if total > 0 else (low, level)
         moved, is_far = level + total / slope if slope > 0 else math.inf, abs(total) > size / 10
@@ -75,5 +77,5 @@ def level_of(values: Floats, spread: Spread, first: int, stop: int) -> float:
 def levels_of(values: Floats, spread: Spread, edges: Ints) -> Floats:
     levels = np.empty(len(edges) - 1, np.float64)
     for k in range(len(levels)):
-        levels[k] = level_of(values, spread, edges[k], edges[k + 1])
+        levels[k] = level_of(values, spread, edges[k], edges[k + 1], EXACT)
     return levels

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats
-from ..._runtime.compiler import kernel
+from ..._runtime.compiler import inner, kernel
 
 _MOST = 0.9999  # of a partial correlation, so that some innovation is left
 _DOF = 4.0  # of a t law; the usual choice of robust likelihoods (Lange, Little and Taylor, 1989)
 _CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1  # its density's, less the normal's
 
 
-@kernel
+@inner
 def autocovariances(noise: Floats, lags: int) -> Floats:
     """Return the variance, then the correlations from lag 1 on.
 
@@ -31,7 +31,7 @@ def autocovariances(noise: Floats, lags: int) -> Floats:
     return found
 
 
-@kernel
+@inner
 def autoregressions(correlations: Floats) -> Floats:
     """Return for each order the innovations' share of the variance, and the coefficients' sum.
 
@@ -51,6 +51,22 @@ def autoregressions(correlations: Floats) -> Floats:
         total += partial * (1 - total)
         fits[order, 0], fits[order, 1] = unexplained, total
     return fits
+
+
+@kernel
+def best_autoregression(
+    noise: Floats, lags: int, of_ranks: bool
+) -> tuple[float, float, int, float, float]:
+    """Return the fields of the `Autoregression` of the order that BIC prefers, from 1 on."""
+    found = autocovariances(noise, lags)
+    # Pearson's formula gives the correlations of Gaussian values that have such ranks.
+    for lag in range(1, (lags + 1) * of_ranks):
+        found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
+    fits, best, price = autoregressions(found[1:]), 0, math.log(len(noise)) / len(noise)
+    for row in range(1, lags):
+        if math.log(fits[row, 0] / fits[best, 0]) + price * (row - best) < 0:
+            best = row
+    return found[0], fits[0, 1], best + 1, fits[best, 0], fits[best, 1]
 
 
 @kernel

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
-from ...noise._kernels.huber import CLIP, SHORTEST, Spread, level_of
+from ...noise._kernels.huber import CLIP, EXACT, ROUGH, SHORTEST, Spread, level_of
+from .splits import split_squares
 
 # The columns of a comparison.
-BEFORE, AFTER, ERROR, BY_SIZE, RANK_VARIANCE, RANK_DOF = range(6)
+BEFORE, AFTER, ERROR, BY_SIZE, RANK_VARIANCE, RANK_DOF = range(COLUMNS := 6)
 
 
 class Law(NamedTuple):
@@ -75,7 +76,7 @@ def _imbalance(log_ratio: float, u: int, v: int) -> float:
 @leaf
 def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -> float:
     """Return Huber's score statistic. It is bounded, so a few outliers cannot make it large."""
-    level = level_of(values, spread, triple[0], triple[2])
+    level = level_of(values, spread, triple[0], triple[2], EXACT)
     one = _side(values, spread, triple[0], triple[1], level)
     other = _side(values, spread, triple[1], triple[2], level)
     # An error in the level moves each side's sum by that side's share of the leverage.
@@ -88,12 +89,12 @@ def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -
 @kernel
 def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
     """Return a row for each triple."""
-    rows = np.empty((len(triples), 6), np.float64)
+    rows = np.empty((len(triples), COLUMNS), np.float64)
     for k in range(len(triples)):
         left, cut, right, row = triples[k, 0], triples[k, 1], triples[k, 2], rows[k]
         u, v = cut - left, right - cut
-        row[BEFORE] = level_of(values, spread, left, cut)
-        row[AFTER] = level_of(values, spread, cut, right)
+        row[BEFORE] = level_of(values, spread, left, cut, EXACT)
+        row[AFTER] = level_of(values, spread, cut, right, EXACT)
         one = _side(values, spread, left, cut, row[BEFORE])
         other = _side(values, spread, cut, right, row[AFTER])
         first, second = _moderated(one, u, law), _moderated(other, v, law)
@@ -119,13 +120,15 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
 
 
 @kernel
-def clipped_scores(values: Floats, spread: Spread, left: int, right: int) -> Floats:
-    """Return the deviations of a window from its one level, clipped, and over their pulls."""
-    scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right)
+def clipped_splits(
+    values: Floats, spread: Spread, left: int, right: int
+) -> tuple[Floats, int, float]:
+    """Return `split_squares` of the clipped deviations of a window from its one level."""
+    scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right, ROUGH)
     for place in range(left, right):
         deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]
         scores[place - left] = min(max(deviation, -limit), limit) / spread.pulls[place]
-    return scores
+    return split_squares(scores, spread.pulls[left:right])
 
 
 @kernel
@@ -133,7 +136,10 @@ def fit_sides(
     values: Floats, spread: Spread, left: int, cut: int, right: int
 ) -> tuple[float, float, float, float]:
     """Return the level before, a common spread, the level after, and that spread again."""
-    before, after = level_of(values, spread, left, cut), level_of(values, spread, cut, right)
+    before, after = (
+        level_of(values, spread, left, cut, ROUGH),
+        level_of(values, spread, cut, right, ROUGH),
+    )
     one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
     squares = one.loudness * one.pulls + other.loudness * other.pulls
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)

@@ -13,12 +13,22 @@ from ...noise._free.robust import per_sample, standardised
 from ...noise._kernels.huber import SHORTEST, levels_of
 from ...noise._kernels.means import fill_means
 from ...noise._pilot import dot
-from .._kernels.levels import AFTER, BEFORE, ERROR, Law, clipped_scores, compare, fit_sides, student
+from .._kernels.levels import (
+    AFTER,
+    BEFORE,
+    COLUMNS,
+    ERROR,
+    Law,
+    clipped_splits,
+    compare,
+    fit_sides,
+    student,
+)
 from .._kernels.splits import likelihood_gains, split_squares
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
 
-_BEYOND_DOUBT = 12.0  # a z that any threshold passes by far, so that sorting is not worth it
+_BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
 
 
 class Level(RankTest):
@@ -40,19 +50,21 @@ class Level(RankTest):
             inflation, walk, *noise.tails[:2], noise.burst_dof, rank_dof, noise.size_dof
         )
         self.last_spread = 1 / noise.spread.weights.item(-1)
+        self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
+        self._compared: dict[tuple[int, ...], list[float]] = {}
 
     def z(self, triples: Ints) -> Floats:
-        found, rows = [], compare(self.series, self.noise.spread, self._law, triples).tolist()
-        for triple, (before, after, _, z, variance, dof) in zip(triples.tolist(), rows):
-            if self._has_ranks and z < _BEYOND_DOUBT:
+        found = []
+        for triple, (before, after, _, z, variance, dof) in self._compare(triples):
+            if self._has_ranks and z < self._certain:
                 by_rank = self.rank_z(*triple)
                 if before != after and (by_rank > 0) == (after > before):  # as the table will say
                     z = max(z, student(by_rank / math.sqrt(variance), dof))
             found.append(z)
         return np.array(found)
 
-    def bounded(self, left: int, right: int) -> Floats:
-        return clipped_scores(self.series, self.noise.spread, left, right)
+    def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
+        return clipped_splits(self.series, self.noise.spread, left, right)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         if not self._has_ranks:
@@ -62,8 +74,15 @@ class Level(RankTest):
         return likelihood_gains(window, ones[left:right], cut - left, fits, dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
-        rows = compare(self.series, self.noise.spread, self._law, triples)
+        rows = np.array([row for _, row in self._compare(triples)]).reshape(-1, COLUMNS)
         return [Effect("mean", self.subject, rows[:, BEFORE], rows[:, AFTER], rows[:, ERROR])]
+
+    def _compare(self, triples: Ints) -> list[tuple[tuple[int, ...], list[float]]]:
+        keys = list(map(tuple, triples.tolist()))
+        if not all(map(self._compared.__contains__, keys)):
+            rows = compare(self.series, self.noise.spread, self._law, triples)
+            self._compared.update(zip(keys, rows.tolist()))
+        return [(key, self._compared[key]) for key in keys]
 
     def middle_error(self) -> float:
         law, (weights, pulls, _), size = self._law, self.noise.spread, len(self.series)

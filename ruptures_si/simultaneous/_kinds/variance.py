@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...noise._free.robust import per_sample, ranks_of, scale_of, standardised, typical_size
+from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
 from ...noise._kernels.huber import CLIP, SHORTEST
 from .._kernels.splits import likelihood_gains
 from .._local import Effect, Kind, LocalTest, Request, sides
@@ -27,7 +27,9 @@ class Spread(RankTest):
         super().__init__(sizes, white, steady=ranks_of(sizes) ** self.power)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
-        first, second = scale_of(self.series[left:cut]), scale_of(self.series[cut:right])
+        first, second = (
+            clipped_scale(x)[0] for x in np.split(self.series[left:right], [cut - left])
+        )
         if not (first and second):
             return None
         window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)

@@ -7,6 +7,8 @@ from scipy import special
 
 from .._runtime.arrays import Floats
 
+FOUR_IN_FIVE = 0.8416  # a z this far beyond its threshold, on average, passes it so often
+
 
 def moderated(squares: Floats, dof: float, error_dof: float) -> Floats:
     """Turn ``dof * F`` into the chi-square value with nearly the same tail (Bartlett)."""

@@ -1,4 +1,4 @@
-"""The array types."""
+"""The array types, and a product that is the same on any number of threads."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +10,8 @@ Bools = NDArray[np.bool_]
 
 # As an index in a kernel, this spares the test for a negative one. Uncompiled, it is `int`.
 unsigned = np.uint64
+ONE_THREAD = 4096  # on longer arrays BLAS starts threads, whose number would change last digits
+
+
+def dot(one: Floats, other: Floats) -> float:
+    return float(one.dot(other) if len(one) < ONE_THREAD else np.einsum("i,i", one, other))

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, dot
 from ._kernels.wander import from_other_cycles
-from ._pattern import Pattern, dot
+from ._pattern import Pattern
 from ._season import SeasonFit
 from ._steps import NO_NOISE
 
@@ -19,6 +19,7 @@ _LOUDEST = 4.0  # noise levels; one outlier must not make its phase loud
 _WORTHWHILE = 1.3  # the least ratio of the largest spread to the smallest that is allowed for
 _QUIETEST = 0.3  # of the mean spread; a shop's closed hours have none, yet they tell nothing
 _FEWEST_CYCLES = 6  # for a sample to be predicted from its neighbours in phase
+_LEAST_LEFT = 0.1  # of the degrees of freedom; it caps what a season can cost
 _MEMORIES = (1.5, 3, 6, 12, 24)  # cycles
 _SCREENED = 20_000  # samples; enough to tell whether a season wanders
 _LEAST_GAIN = 0.03  # of the variance
@@ -62,7 +63,7 @@ def inflation_of(fit: SeasonFit) -> float:
     """
     correlation = max(fit.noise()[1], 0)
     taken = fit.dof(per_wave=2 * (1 + correlation) / (1 - correlation))
-    return 1 / max(1 - taken / len(fit.rest), 0.1)
+    return 1 / max(1 - taken / len(fit.rest), _LEAST_LEFT)
 
 
 def seasonal_precision(fit: SeasonFit) -> Floats | None:

@@ -41,7 +41,7 @@ def clock_of(signal: Signal) -> Clock:
 def times_of(signal: Signal) -> Floats:
     """Return increasing times. They are the positions, unless the index is uneven."""
     kept = signal.kept
-    positions = np.arange(len(signal.values), dtype=float) if kept is None else kept[:-1] * 1.0
+    positions = (np.arange(len(signal.values)) if kept is None else kept[:-1]).astype(float)
     if signal.index is None or (getattr(signal.index, "freqstr", None) and _is_range(signal.index)):
         return positions
     dates = dates_of(signal.index)

@@ -9,10 +9,9 @@ import math
 import numpy as np
 from scipy import fft, special
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, dot
 from ._cycles import LEAST_CYCLES
 from ._kernels.screens import best_lag, fill_lines
-from ._pattern import dot
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -23,6 +22,8 @@ _FAINT = 0.1  # of the noise's variance; a fainter season does no harm, unless i
 _SLOW = 10.0  # the variance of a season times its period, from which half cycles pass for levels
 _DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
 _HARMONICS = 8  # the strongest line is taken to be one of so many
+_SLIP = 0.02  # of a cycle: about the error of a period that the spectrum gives
+_SHARED = 1.5  # neighbouring moves share a sample, which divides the degrees of freedom by this
 _NEIGHBOURS = 12  # bins on each side of a line
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _SLIP = 0.04  # cycles; so little over the whole series is always allowed
@@ -54,7 +55,7 @@ def hidden_periods(rows: Floats, block: int, least_cycles: float) -> list[float]
 
 def _divides(short: float, long: float) -> bool:
     """Whether a whole number of short cycles ends within half a sample of the long one."""
-    return abs(max(round(long / short), 1) * short - long) <= 0.5 + 0.02 * short
+    return abs(max(round(long / short), 1) * short - long) <= 0.5 + _SLIP * short
 
 
 def _wave(series: Floats, lines: Floats, peak: int, block: int) -> tuple[float, Floats] | None:
@@ -132,6 +133,7 @@ def _repeat(moves: Floats, lag: int, correlation: float) -> int:
     period = min(lefts, key=lambda one: size * math.log(lefts[one]) + 4 * one)
     noise = lefts[period] / (size - period)
     ratio = (total - lefts[period]) / (period - 1) / noise
-    # Neighbouring moves share a sample, which takes a third of the degrees of freedom.
-    is_clear = special.fdtrc(max((period - 1) / 1.5, 1), (size - period) / 1.5, ratio) < _LEVEL
+    is_clear = (
+        special.fdtrc(max((period - 1) / _SHARED, 1), (size - period) / _SHARED, ratio) < _LEVEL
+    )
     return period if is_clear and 1 - noise * size / total > _FIXED * correlation else 0

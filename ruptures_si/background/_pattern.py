@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, dot
 from ._cycles import Cycle
 from ._kernels.level import phase_sums, take_off
 
@@ -87,11 +87,6 @@ class Pattern:
         powers = np.square(np.abs(waves)) / (max(variance, 1e-60) * weights.sum() * colour)
         powers[-1] /= 1 + (2 * most == self.cycle.size)  # the fastest wave has no sine
         return Spectrum(powers, self.most_dof)
-
-
-def dot(one: Floats, other: Floats) -> float:
-    """BLAS would start threads, whose number changes the last digits."""
-    return float(np.einsum("i,i", one, other))
 
 
 def _smoothed(table: Floats, harmonics: int) -> Floats:

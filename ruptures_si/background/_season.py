@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, dot
 from ._cycles import Cycle
 from ._kernels.level import Smoothing, fill_rest
 from ._kernels.steps import fill_spikes, fill_weights
-from ._pattern import Pattern, dot
+from ._pattern import Pattern
 from ._steps import NO_NOISE, faint_step, no_echoes, sampled, scan, simpler_edges, spread_of
 
 _DUST = NO_NOISE / 100  # the fit goes no finer

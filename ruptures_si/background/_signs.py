@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, dot
 from .._signal import Signal
 from ..detectors._coarse import sweep_edges
 from ._clock import clock_of
@@ -16,7 +16,6 @@ from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._hidden_season import hidden_periods
 from ._kernels.drift import leads_of_drift
 from ._kernels.screens import tamed_rows, unrest
-from ._pattern import dot
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, Ints
+from .._runtime.arrays import Bools, Floats, Ints, dot
 from ._kernels.steps import SHORTEST, fill_cleaned_sums, steps_at_scale
-from ._pattern import Pattern, dot
+from ._pattern import Pattern
 
 NO_NOISE = 1e-8  # of the range; noise below this is rounding
 _FAINT = 3.5  # standard errors; somewhat below the threshold of any test
@@ -98,9 +98,8 @@ def faint_step(series: Floats, weights: Floats, edges: Ints, pattern: Pattern) -
     gains = np.cumsum(weights * rest) ** 2 * (1 / before + 1 / np.maximum(after, 1))
     place = int(np.argmax(gains * (np.minimum(before, after) >= SHORTEST))) + 1
     roots = np.sqrt(weights)
-    rest, step, line = (
-        roots * one for one in (rest, unexplained(1.0 * (places >= place)), unexplained(places))
-    )
+    step, line = (roots * unexplained(one.astype(float)) for one in (places >= place, places))
+    rest = roots * rest
     size = dot(rest, step) / (dot(step, step) + 1e-300)
     noise, gain = rest - size * step, size * dot(rest, step)
     squares = dot(noise, noise) + NO_NOISE**2 * len(series)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from .._laws.squares import FOUR_IN_FIVE
 from .._pipeline import Pipeline
 from .._runtime.arrays import Floats
 from ..detectors._rule import Rule
 from ..noise._covariance import Noise, NoNoise
 from ..result._records import ConditionalRecord
 
-_FOUR_IN_FIVE = 0.84  # the normal quantile
 # Given its exact place, a step keeps only part of its evidence z^2: as it is moved towards 0, a
 # neighbouring place soon fits better. By simulation, four in five keep at least this share.
 _KEPT_BY_THE_PLACE = 0.17
@@ -46,7 +46,7 @@ def detectable(
     sizes = []
     for sigma, weights in zip(noise.sigma.tolist(), noise.whitener.tolist()):
         error = math.sqrt(variance) / math.hypot(*weights) if sigma else math.inf
-        by_penalty = math.hypot(bar / error, math.sqrt(needed)) + _FOUR_IN_FIVE
+        by_penalty = math.hypot(bar / error, math.sqrt(needed)) + FOUR_IN_FIVE
         sizes.append(error * max(by_place, by_penalty))
     return np.array(sizes)
 

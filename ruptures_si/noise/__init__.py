@@ -1,4 +1,8 @@
-"""Autoregressive noise."""
+"""The noise of a signal: what is assumed of it, how that is estimated, and how it is checked.
+
+`_free` is the simultaneous test's default, of any distribution. The other modules describe
+Gaussian noise, which `_diagnostics` checks. Only `AR` is public.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -13,9 +13,15 @@ from ..detectors._segments import centred, residuals, segment_means
 from ._pilot import clear_steps, fit_ar1
 
 NORMAL_MAD = 0.6744897501960817
-_GROSS = 6  # robust standard deviations
-_MAX_AR1 = 0.99
+GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
+_MAX_AR1 = 0.99  # beyond it the long-run variance is all error
 _FEW, _MANY = 2000, 50_000  # numbers; so few sort quicker than they partition
+_SAMPLED, _BRACKET = 2**14, 0.02  # of many; so far from a sample's middle is 3.6 standard errors
+_RESTLESS = 0.25  # a channel that moves at this share of its samples has noise, not steps
+_HARMLESS = 0.05  # an error of a variance, or a share of ties, that hardly moves a p-value
+_SELECTED = 2.5  # times log(n) / n; the least at which, in simulation, "bic" keeps its level
+_FEWEST_AR1 = 20  # samples; with fewer, a correlation of 0.4 cannot be told from none
+_DOUBT = 2.5  # standard errors by which the precise correlation may leave the rough one
 
 
 class NoNoiseError(ValueError):
@@ -29,8 +35,8 @@ def median(numbers: Floats) -> float:
         return (ordered.item(low) + ordered.item(high)) / 2
     if len(numbers) > _MANY:
         # A sample nearly always brackets the middle, and then only what lies between needs order.
-        sample = np.sort(numbers[:: len(numbers) // 16384 * 2 + 1])
-        least, most = sample[len(sample) * 48 // 100], sample[len(sample) * 52 // 100]
+        sample = np.sort(numbers[:: len(numbers) // _SAMPLED * 2 + 1])
+        least, most = (sample[int(len(sample) * (0.5 + side))] for side in (-_BRACKET, _BRACKET))
         is_below = numbers < least
         between, below = numbers[(numbers <= most) ^ is_below], int(np.count_nonzero(is_below))
         if below <= low and high < below + len(between):
@@ -47,7 +53,7 @@ def ordinary(differences: Floats) -> Bools:
     sizes = np.abs(differences)
     moves = sizes > 0  # counts and rounded values mostly stand still
     moved = sizes if np.count_nonzero(moves) == len(sizes) else sizes[moves]
-    kept = sizes <= (_GROSS / NORMAL_MAD * median(moved) if len(moved) else 0)
+    kept = sizes <= (GROSS / NORMAL_MAD * median(moved) if len(moved) else 0)
     if len(moved) < len(sizes) and not kept.all():
         # A flat run between gross steps is a fill value, and says nothing about the noise.
         stretch = np.cumsum(~kept)
@@ -77,7 +83,7 @@ def noisy_channels(signal: Signal) -> Bools:
     moves = np.abs(values[1:] - values[:-1]) > 4e-16 * np.abs(values[1:])
     varies = np.asarray(moves.any(axis=0))
     # Noise, however coarsely rounded, makes some sample differ from both its neighbours.
-    noisy = (moves[1:] & moves[:-1]).any(axis=0) | (moves.mean(axis=0) > 0.25)
+    noisy = (moves[1:] & moves[:-1]).any(axis=0) | (moves.mean(axis=0) > _RESTLESS)
     if not varies.any() or (varies & ~noisy).any():
         place = (
             "the signal"
@@ -125,20 +131,20 @@ def estimate_sigma(
 def _margin(n_samples: int, n_channels: int, sets_penalty: bool) -> float:
     """Return the factor that keeps an estimate's own error from adding false positives.
 
-    The inverse of an estimated covariance is too large by (d + 1) / dof, of which 5% does no
+    The inverse of an estimated covariance is too large by (d + 1) / dof, of which a little does no
     harm. And a penalty made from the estimate finds a false breakpoint mostly when the estimate
-    is low; the size of that term is set by simulation.
+    is low.
     """
     dof = 2 * n_samples / 3  # neighbouring differences share a sample
-    few_samples = max((n_channels + 1) / dof - 0.05, 0)
-    selected = 2.5 * math.log(n_samples) / max(n_samples - 10, n_samples / 2)
+    few_samples = max((n_channels + 1) / dof - _HARMLESS, 0)
+    selected = _SELECTED * math.log(n_samples) / max(n_samples - 10, n_samples / 2)
     return math.sqrt(1 + few_samples + sets_penalty * selected)
 
 
 def _is_coarse(values: Floats) -> bool:
     """Whether rounding is so coarse that a median can take only a few values."""
     ties = (values[1:] == values[:-1]).sum(axis=0).max()
-    return bool(ties > max(1, 0.05 * len(values)))
+    return bool(ties > max(1, _HARMLESS * len(values)))
 
 
 def estimate_channel_corr(signal: Signal, is_noisy: Bools, ignored: Bools) -> Floats:
@@ -174,9 +180,9 @@ def estimate_ar1(values: Floats, work: Work) -> tuple[float, Bools]:
     from residuals is precise, but such steps push it up. So the first bounds the second.
     """
     n_samples = len(values)
-    if n_samples < 20:
+    if n_samples < _FEWEST_AR1:
         raise ValueError(
-            f"cov='ar1' needs at least 20 samples, but the signal has {n_samples}; "
+            f"cov='ar1' needs at least {_FEWEST_AR1} samples, but the signal has {n_samples}; "
             "pass cov=AR(coefs, sigma)"
         )
     values = np.column_stack([tamed(channel[:, None]) for channel in values.T])
@@ -191,7 +197,7 @@ def estimate_ar1(values: Floats, work: Work) -> tuple[float, Bools]:
         steps[fit.edges[1:-1] - 1] = True
     # Each mean that is taken out lowers the correlation of the residuals.
     precise = np.mean([r + (1 + 2 * r) * (len(kept) - 1) / n_samples for r, _, kept, _ in fits])
-    doubt = 2.5 * math.sqrt(2 * (1 + rough) / values.size)
+    doubt = _DOUBT * math.sqrt(2 * (1 + rough) / values.size)
     bounded = np.clip(precise, rough - doubt, rough + doubt)
     return float(np.clip(bounded, -_MAX_AR1, _MAX_AR1)), steps
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import ONE_THREAD, Floats, Ints, dot
 from .._runtime.work import Work
 from ..detectors._coarse import sweep_edges
 from ..detectors._extremes import MILD
@@ -14,18 +14,12 @@ from ..detectors._rule import Rule
 from ..detectors._search import OptimalSearch
 from ..detectors._segments import residuals, segment_means
 
-ONE_THREAD = 4096  # on longer arrays BLAS starts threads, whose number would change last digits
-
 
 class AR1Fit(NamedTuple):
     correlation: float
     innovation_variance: float
     edges: Ints
     cost: float  # -2 log likelihood, and a price for each step
-
-
-def dot(one: Floats, other: Floats) -> float:
-    return float(one.dot(other) if len(one) < ONE_THREAD else np.einsum("i,i", one, other))
 
 
 def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:

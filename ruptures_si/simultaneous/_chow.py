@@ -19,6 +19,8 @@ from ..noise._free.robust import per_sample, segments, standardised
 from ..noise._kernels.huber import CLIP, LOUDEST, SHORTEST
 from ._local import Effect, LocalTest, Request
 
+_MOST_ROUNDS, _SETTLED = 20, 0.01  # of Huber's fit, and the chi-square that it may leave
+
 
 class Chow(LocalTest):
     """The score form: how much of the clipped residuals of one fit a second fit explains.
@@ -114,10 +116,10 @@ class Chow(LocalTest):
         start = basis @ (basis.T @ self._weighted(self._tame, first, stop))
         residuals = self._weighted(self._response, first, stop) - start
         limits = self._limits[first:stop]
-        for _ in range(0 if self._gaussian else 20):
+        for _ in range(0 if self._gaussian else _MOST_ROUNDS):
             weights = limits / np.maximum(np.abs(residuals), limits)
             pull = basis.T @ (weights * residuals)
-            if pull @ pull < 0.01:
+            if pull @ pull < _SETTLED:
                 break
             gram = (basis.T * weights) @ basis
             residuals -= basis @ np.linalg.lstsq(gram, pull, rcond=None)[0]

@@ -16,7 +16,8 @@ from ._local import Effect, LocalTest, Request
 
 Triple = tuple[int, int, int]
 _TASK_SAMPLES = 500_000  # enough to hide the cost of a thread
-_USUAL_LEVEL = 0.05  # the chance that a pilot's steps are noise, if they only just beat its rival
+_OVERHEAD = 500  # a triple costs as much as this many samples more
+USUAL_LEVEL = 0.05  # the chance that a pilot's steps are noise, if they only just beat its rival
 _CLEAR = 10.0  # about the gain that a test needs to see a change by itself
 
 
@@ -102,7 +103,7 @@ class Evidence:
         if len(triples) * self.n_samples < _TASK_SAMPLES:
             z = test.z(triples)
         else:
-            work = np.cumsum(triples[:, 2] - triples[:, 0] + 500) // _TASK_SAMPLES
+            work = np.cumsum(triples[:, 2] - triples[:, 0] + _OVERHEAD) // _TASK_SAMPLES
             tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
             parts = self._work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
             z = np.concatenate(parts)
@@ -115,7 +116,7 @@ class Evidence:
         if test.noise is None or test.noise.rival is None:
             return z
         lag, inflation = test.noise.rival
-        lag -= 2 * math.log(_USUAL_LEVEL) + self._request.cost_of_looks
+        lag -= 2 * math.log(USUAL_LEVEL) + self._request.cost_of_looks
         if max(z.tolist(), default=0) <= math.sqrt(max(lag, 0)):
             return z
         as_noise = z * math.sqrt(min(test.noise.dependence.inflation / inflation, 1))

@@ -17,9 +17,11 @@ from ..noise._diagnostics import check_assumptions
 from ..noise._free import FreeNoise
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
+from ._evidence import USUAL_LEVEL
 from ._local import LocalTest
 
-_FEW = 15  # independent samples
+_FEW = 15  # independent samples; with fewer, only a step of several sigma is confirmed
+_TOO_FEW = 5  # and with fewer than this, none is
 
 
 def check_arguments(sigma: Any, cov: Any) -> None:
@@ -33,7 +35,7 @@ def _is_white(cov: Any) -> bool:
 
 
 def _wanders(noise: FreeNoise) -> bool:
-    return noise.n_independent < _FEW / 3 and len(noise.ranks) >= 2 * _FEW
+    return noise.n_independent < _TOO_FEW and len(noise.ranks) >= 2 * _FEW
 
 
 class Assumptions:
@@ -80,7 +82,7 @@ class Assumptions:
 
     def diagnose(self, log_pvalue: float, alpha: float) -> list[Warning]:
         if self._fitted is not None:
-            small = log_pvalue <= math.log(max(alpha, 0.05))
+            small = log_pvalue <= math.log(max(alpha, USUAL_LEVEL))
             found = check_assumptions(
                 *self._fitted, small, self._work, channels=False, seasons=False
             )

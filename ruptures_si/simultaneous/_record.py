@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._laws.squares import standard_errors
+from .._laws.squares import FOUR_IN_FIVE, standard_errors
 from .._runtime.arrays import Bools, Floats, Ints
 from ..result._records import Curve, Places, SimultaneousRecord, Term, Wording
 from ._evidence import Evidence
 from ._local import Effect, LocalTest, Request
 from ._search import Listing
 
-_FOUR_IN_FIVE = 0.8416  # the normal quantile
 _FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
 
@@ -100,7 +99,7 @@ def _changed(evidence: Evidence, by_test: list[float], limit: float) -> str:
 
 def _moved(evidence: Evidence, significant: Bools, n_channels: int) -> Bools:
     if n_channels == 1:
-        return significant if significant.shape[1] == 1 else significant.any(axis=1)[:, None]
+        return significant if significant.shape[1] == 1 else np.any(significant, 1, keepdims=True)
     moved = np.zeros((len(significant), n_channels), dtype=bool)
     for test, own in zip(evidence.tests, significant.T):
         if test.channel is not None:
@@ -150,7 +149,7 @@ def _detectable(
     for test, threshold, share in zip(evidence.tests, evidence.thresholds, evidence.shares):
         z = threshold.needed(np.array([[0, size // 2, size]]), alpha * share)
         reach = standard_errors(z * math.sqrt(request.background.inflation), 1, test.error_dof)
-        found[test.channel] = request.min_shift + (reach[0] + _FOUR_IN_FIVE) * test.middle_error()
+        found[test.channel] = request.min_shift + (reach[0] + FOUR_IN_FIVE) * test.middle_error()
     return found
 
 

@@ -11,7 +11,9 @@ from ..._signal import Signal, transposed_hint
 from .._covariance import Noise
 from .residuals import Finding
 
-_SAMPLES_PER_CHANNEL = 6
+_SAMPLES_PER_CHANNEL = 6  # with fewer, an estimated covariance is far from invertible
+_SLIGHT = 0.2  # an error of a correlation that hardly moves a p-value
+_SHARED = 1.5  # neighbouring differences share a sample, which inflates a variance by this
 
 
 def between_channels(
@@ -35,10 +37,10 @@ def between_channels(
         found = np.corrcoef(np.diff(list(whitened.values())))
         assumed = noise.channel_corr[np.ix_(list(whitened), list(whitened))]
         gaps = np.arctanh(found * (1 - 1e-9)) - np.arctanh(assumed * (1 - 1e-9))
-        chance = math.sqrt(1.5 / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
+        chance = math.sqrt(_SHARED / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
         np.fill_diagonal(gaps, 0)
         worst = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
-        if abs(gaps[worst]) > max(0.2, chance):
+        if abs(gaps[worst]) > max(_SLIGHT, chance):
             yield Finding(
                 "The noise is correlated between channels",
                 f"{found[worst]:.2f} where {assumed[worst]:.2g} is assumed",

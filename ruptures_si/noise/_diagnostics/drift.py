@@ -9,12 +9,12 @@ import math
 import numpy as np
 from scipy import fft, special
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, dot
 from ..._runtime.work import Work
 from ...detectors._segments import residuals
 from .._covariance import Stationary
 from .._estimation import difference_sigma, ordinary
-from .._pilot import clear_steps, dot, fit_ar1, largest_steps
+from .._pilot import clear_steps, fit_ar1, largest_steps
 from ._kernels.cosines import best_cosines
 from ._kernels.stairs import MEAN, climb_of, fit_slope, stairs_of
 from .residuals import LEVEL, Finding, Residuals

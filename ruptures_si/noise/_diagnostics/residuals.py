@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, dot
 from ..._runtime.work import Work
 from ...detectors._segments import residuals
 from .._covariance import Dense, Noise, Stationary
 from .._estimation import difference_sigma
-from .._pilot import clear_steps, dot
+from .._pilot import clear_steps
 
 LEVEL = 0.002  # of each test, shared among the channels
+_FREQUENT, _INFLATED = 3, 0.9  # steps, and the residuals' variance over that of the differences
 
 
 class Finding(NamedTuple):
@@ -58,7 +59,7 @@ def pilot_residuals(signal: Floats, noise: Noise, work: Work) -> Residuals | Non
         if variance < 1e-12 * spread:
             return None
         # Frequent steps inflate the differences, so the first search may have missed some.
-        if not time.is_white or len(edges) < 5 or variance > 0.9 * spread:
+        if not time.is_white or len(edges) - 2 < _FREQUENT or variance > _INFLATED * spread:
             break
         spread = variance
     return Residuals(signal, edges, raw, white, variance, time, noise.estimated)

@@ -6,18 +6,28 @@ import math
 import numpy as np
 from scipy import special
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import ONE_THREAD, Floats, dot
 from ...detectors._segments import residuals, segment_means
-from .._pilot import ONE_THREAD, dot, fit_ar1
+from .._pilot import fit_ar1
 from ._kernels.spread import SHORTEST, scatter_of_sizes
 from .residuals import Finding, Residuals, pvalue_text
 
 _SHORT = 2000  # samples; in longer signals the residuals show a correlation by themselves
+_MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag needs
+# Sizes below which a fault hardly moves a p-value.
+_SLIGHT, _STRONG = 0.15, 0.3  # correlations; a strong one counts even if it is flat over the lags
+_FLAT = 0.1  # the change of a correlation from one lag to the next
+_TRACE, _HIDDEN = 0.05, 0.25  # a correlation that steps may be hiding, and what it must then be
+_UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to the given sigma
+_SMOOTH = 1.2  # the variance of moves over two samples, over one; white noise has 1
+_STEP_PRICE = 1.75  # times log n; just under BIC's, so that real steps stay in the rival fit
+_BLOCK, _MOST_BLOCKS = 25, 10  # samples whose spread is known within 15%, and such stretches
+_DOUBT = 1.5  # over the root of its length: two standard errors of a stretch's log spread
 
 
 def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     white, n_samples = pilot.white, len(pilot.white)
-    lags = np.arange(1, min(12, n_samples // 10) + 2)
+    lags = np.arange(1, min(_MOST_LAGS, n_samples // _PER_LAG) + 2)
     found = _correlations(white, len(lags))
     # Taking out a segment's mean correlates its residuals negatively.
     lengths = pilot.edges[1:] - pilot.edges[:-1]
@@ -25,13 +35,13 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     excess = found + bias
     # The error of an estimated coefficient shows up here too.
     chance = (2 if "time" in pilot.estimated else 1) / math.sqrt(n_samples)
-    clear = np.abs(excess) > np.maximum(0.15, _lag_thresholds(len(lags), level) * chance)
+    clear = np.abs(excess) > np.maximum(_SLIGHT, _lag_thresholds(len(lags), level) * chance)
     if clear.any():
         clear &= (excess > 0) | (found < -2 * bias - 3 * chance)  # cuts that fit noise add to it
         # Steps too small to find give a low correlation that is the same at neighbouring lags.
-        clear &= (np.abs(np.diff(excess, append=excess[-1])) > 0.1) | (np.abs(excess) > 0.3)
+        clear &= (np.abs(np.diff(excess, append=excess[-1])) > _FLAT) | (np.abs(excess) > _STRONG)
     any_clear = clear.any()
-    if not any_clear and excess[0] < 0.05:
+    if not any_clear and excess[0] < _TRACE:
         return None
     lag = int(lags[np.argmax(np.abs(excess) * clear)])
     correlation = excess[lag - 1]
@@ -84,12 +94,12 @@ def _correlation_behind_steps(pilot: Residuals, level: float) -> tuple[float, Fl
     if not (pilot.time.is_white and pilot.n_steps and n_samples < _SHORT):
         return None
     near, far = signal[1:] - signal[:-1], signal[2:] - signal[:-2]
-    if dot(far, far) < 1.2 * dot(near, near):
+    if dot(far, far) < _SMOOTH * dot(near, near):
         return None
-    price = 1.75 * math.log(n_samples)
+    price = _STEP_PRICE * math.log(n_samples)
     fit = fit_ar1(signal, pilot.edges, price)
     lead = n_samples * math.log(pilot.variance) + price * pilot.n_steps - fit.cost
-    if fit.correlation < 0.25 or lead < -2 * math.log(level):
+    if fit.correlation < _HIDDEN or lead < -2 * math.log(level):
         return None
     return fit.correlation, residuals(signal[:, None], fit.edges)[:, 0]
 
@@ -102,7 +112,8 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
         white = white[np.argpartition(np.abs(white), -spikes)[:-spikes]]
     squares = np.square(white)
     kurtosis = dot(squares, squares) * len(white) / max(squares.sum() ** 2, 1e-300) - 3
-    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores.
+    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores. The
+    # first term is its normal quantile; the second follows its simulated quantiles.
     surprise = -math.log(level)
     needed = max(1, math.sqrt(48 * surprise / len(white)) + 4 * surprise / len(white) ** 0.8)
     outlier = squares.max() > 2 * (surprise + 6 + math.log(len(white))) * pilot.variance
@@ -128,7 +139,7 @@ def outliers(evidence: str) -> Finding:
 def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
     """Levene's test, between the pilot's segments and between equal stretches of time."""
     n_samples = len(pilot.white)
-    n_blocks = min(max(n_samples // 25, 2), 10)
+    n_blocks = min(max(n_samples // _BLOCK, 2), _MOST_BLOCKS)
     for edges in (pilot.edges, np.arange(n_blocks + 1) * n_samples // n_blocks):
         count, overall, between = scatter_of_sizes(pilot.white, edges)
         variance = (math.pi / 2 - 1) * overall**2  # of the size of a normal variable
@@ -136,8 +147,8 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
             continue
         sizes, long_enough = np.abs(pilot.white)[:, None], (lengths := np.diff(edges)) >= SHORTEST
         means, lengths = segment_means(sizes, edges)[long_enough, 0], lengths[long_enough]
-        doubt = np.exp(1.5 / np.sqrt(lengths))
-        if (means / doubt).max() < 1.25 * (means * doubt).min():
+        doubt = np.exp(_DOUBT / np.sqrt(lengths))
+        if (means / doubt).max() < _UNEVEN * (means * doubt).min():
             continue
         from statsmodels.stats.oneway import anova_generic
 
@@ -159,7 +170,7 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
 
 def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
     dof = len(pilot.white) - pilot.n_steps - 1
-    needed = max(1.15**2, _chi2_quantile(dof, level / 2) / dof)
+    needed = max(_LARGER**2, _chi2_quantile(dof, level / 2) / dof)
     if "sigma" in pilot.estimated or pilot.variance < needed:
         return None
     # Steps that are too small to find inflate the residuals, but hardly their differences.

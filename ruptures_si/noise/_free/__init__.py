@@ -20,6 +20,7 @@ from .robust import noise_ranks, standardised
 from .spread import Worth, fit_spread
 
 _STRONG, _WALKING = 0.3, 0.95  # correlations: worth taking out, and as good as 1
+_NORMAL_DOF = 200  # a t law with more is as good as normal
 
 
 class FreeNoise:
@@ -64,8 +65,8 @@ class FreeNoise:
 
     @property
     def student_dof(self) -> float:
-        """The degrees of freedom of a t law with the kurtosis of the noise, up to 200."""
-        return 4 + 6 / max(self.tails.kurtosis - 3, 6 / 196)
+        """The degrees of freedom of a t law with the kurtosis of the noise."""
+        return 4 + 6 / max(self.tails.kurtosis - 3, 6 / (_NORMAL_DOF - 4))
 
     @cached_property
     def innovations(self) -> Floats:

@@ -11,6 +11,7 @@ _MOST_LAGS = 8  # a week of daily samples, and one more
 # Degrees of freedom per independent sample. Theory gives a sixth of this, but the floor of the
 # inflation at 1 and the pilot's rival already pay for most of the error.
 _DOF = 3.0
+_WALK = 0.999  # a higher sum of coefficients is a random walk at any length that matters
 
 
 class Rival(NamedTuple):
@@ -59,7 +60,7 @@ def estimate_dependence(ranks: Floats, n_fitted: int, walk: float) -> Dependence
         # Each fitted number takes some correlation away (Kendall, 1954).
         memory = max(total, 0)
         total += ((order + memory) * n_fitted + 2 * memory) / n_samples
-        unexplained = 1 - min(total, 0.999) ** 2 if order == 1 else fit.unexplained
+        unexplained = 1 - min(total, _WALK) ** 2 if order == 1 else fit.unexplained
         inflation = max(unexplained / max(1 - total, 1e-6) ** 2, 1)
         found.append((inflation, _DOF * n_samples / (inflation + order - 1)))
     return Dependence(*max(found), fit.correlation, walk)

@@ -15,6 +15,11 @@ from .spread import Worth, find_pieces, fit_spread
 from .steps import RISE
 
 _JUMP = 4  # prices; the fit of a block would smear such a change
+_BLOCK, _PER_COEF = 16, 4  # samples at least, and for each coefficient: enough to outvote outliers
+_SPARE = 3  # samples of a segment beyond its coefficients, so that it has residuals
+_THINNED = 5  # one in so many cuts goes at each price, which keeps the path short
+_SPREAD, _GROSS = 0.75, 10  # a block's start drops what lies this many times beyond this quantile
+_HUBER, _ROUNDS = 3, 5  # Huber's limit in median sizes, about 2 sigma; a rough fit is enough
 
 
 class Lines:
@@ -24,7 +29,7 @@ class Lines:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
         self._pulls = worth.pulls(np.abs(np.diff(response, prepend=response[0])), None, paired=True)
-        self._block, self._shortest = max(16, 4 * n_coefs), n_coefs + 3
+        self._block, self._shortest = max(_BLOCK, _PER_COEF * n_coefs), n_coefs + _SPARE
         # Smaller residuals come from rounding.
         spread = typical_size(np.abs(response - median(response)))
         self.unit = max(1e-10 * spread + 1e-15 * abs(median(response)), SMALLEST)
@@ -98,7 +103,7 @@ class Lines:
                 yield edges, price, residuals
                 if not len(gains):
                     return
-                price = max(RISE * price, 1.01 * float(np.sort(gains)[len(gains) // 5]))
+                price = max(RISE * price, 1.01 * float(np.sort(gains)[len(gains) // _THINNED]))
             weak = np.flatnonzero(gains < price).tolist()
             chosen = np.array(weakest_apart(gains.tolist(), weak, 1), dtype=np.int64)
             triangles[chosen] = merged[chosen]
@@ -142,17 +147,17 @@ def _robust_fits(response: Floats, regressors: Floats, edges: Ints, unit: float)
     values = _by_block(response[:, None], edges)[:, :, 0]
     centres = _quantiles(values, inside, 0.5)
     values = (values - centres) * inside
-    spreads = np.maximum(_quantiles(np.abs(values), inside, 0.75), unit)
+    spreads = np.maximum(_quantiles(np.abs(values), inside, _SPREAD), unit)
     values = standardised(values, spreads, 1e100)
     bases, strengths, _ = np.linalg.svd(_by_block(regressors, edges), full_matrices=False)
     bases *= (strengths > 1e-12 * strengths[:, :1])[:, None, :]
-    weights, ridge = (np.abs(values) <= 10) * 1.0, 1e-14 * np.eye(bases.shape[2])
-    for _ in range(5):
+    weights, ridge = (np.abs(values) <= _GROSS) * 1.0, 1e-14 * np.eye(bases.shape[2])
+    for _ in range(_ROUNDS):
         weighted = np.swapaxes(bases * weights[:, :, None], 1, 2)
         coefs = np.linalg.solve(weighted @ bases + ridge, weighted @ values[:, :, None])
         fitted = (bases @ coefs)[:, :, 0]
         sizes = np.abs(values - fitted)
-        limit = 3 * _quantiles(sizes, inside, 0.5) + 1e-3
+        limit = _HUBER * _quantiles(sizes, inside, 0.5) + 1e-3
         weights = limit / np.maximum(sizes, limit)
     return (centres + spreads * fitted)[inside]
 

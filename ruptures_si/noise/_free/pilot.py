@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._runtime.arrays import Floats, Ints
-from .._kernels.memory import student_cost
+from .._kernels.memory import MOST_CORRELATED, student_cost
 from .dependence import Rival, fit_autoregression
 
 _MOST_LAGS = 3  # with more, an autoregression predicts regular steps
@@ -68,7 +68,7 @@ def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: 
     cost = n_samples * math.log(variance * unexplained + rounding) + (order - 1) * per_number
     # Were the innovations always Gaussian, it would pay to make a step of each large one.
     cost = min(cost, n_samples * student_cost(residuals, correlation, rounding))
-    correlation = min(max(correlation, 0), 0.9999)
+    correlation = min(max(correlation, 0), MOST_CORRELATED)
     inflation = (1 + correlation) / (1 - correlation)
     return Fit(edges, price, variance, inflation, cost + prices)
 

@@ -70,9 +70,8 @@ class Steps:
         edges, variance = self._best.edges, self._best.variance
         if len(edges) - 2 < _MANY or not variance:
             return 0.0
-        clear = coarsened(self._sums, edges, _CLEAR * self._price * self._best.inflation, SHORTEST)[
-            0
-        ]
+        price = _CLEAR * self._price * self._best.inflation
+        clear = coarsened(self._sums, edges, price, SHORTEST)[0]
         if len(edges) - len(clear) < max(_MANY, _WEAK_SHARE * (len(edges) - 2)):
             return 0.0
         # Exponential smoothing predicts such noise, and its gain tells the walk (Muth, 1960).

@@ -12,6 +12,8 @@ CLIP = 3.0  # robust standard deviations; it costs Gaussian noise under 0.1% of 
 LOUDEST = 5.0  # the same, in estimates of a spread: one outlier must not pass for a burst
 EXACT, ROUGH = 1e-9, 0.01  # errors of a level that is reported, and of one that only finds a place
 SHORTEST = 5  # samples; a shorter excursion counts as outliers
+_MOST_TURNS = 300  # a guard; a level takes about four
+_FAR = 0.1  # the mean clipped deviation above which Newton's steps may be short
 
 
 class Spread(NamedTuple):
@@ -56,12 +58,12 @@ def _sample_between(values: Floats, low: float, high: float) -> float:
 def level_of(values: Floats, spread: Spread, first: int, stop: int, slack: float) -> float:
     """`slack` is about the error that is allowed, in standard deviations of the noise."""
     low, high, level, size = -math.inf, math.inf, values[(first + stop) // 2], stop - first
-    for turn in range(300):
+    for turn in range(_MOST_TURNS):
         total, slope = sums_at(values, spread, first, stop, level)
         if abs(total) <= slack * size:
             break
         low, high = (level, high) if total > 0 else (low, level)
-        moved, is_far = level + total / slope if slope > 0 else math.inf, abs(total) > size / 10
+        moved, is_far = level + total / slope if slope > 0 else math.inf, abs(total) > size * _FAR
         if moved == level and not is_far:  # no float is nearer
             break
         # Newton's steps are short while most is clipped, so a sample takes every fourth turn.

@@ -7,7 +7,7 @@ import numpy as np
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import inner, kernel
 
-_MOST = 0.9999  # of a partial correlation, so that some innovation is left
+MOST_CORRELATED = 0.9999  # of a partial correlation, so that some innovation is left
 _DOF = 4.0  # of a t law; the usual choice of robust likelihoods (Lange, Little and Taylor, 1989)
 _CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1  # its density's, less the normal's
 
@@ -43,7 +43,7 @@ def autoregressions(correlations: Floats) -> Floats:
         partial = correlations[order]
         for back in range(order):
             partial -= coefs[back] * correlations[order - 1 - back]
-        partial = min(max(partial / unexplained, -_MOST), _MOST)
+        partial = min(max(partial / unexplained, -MOST_CORRELATED), MOST_CORRELATED)
         for back in range((order + 1) // 2):
             near, far = coefs[back], coefs[order - 1 - back]
             coefs[back], coefs[order - 1 - back] = near - partial * far, far - partial * near

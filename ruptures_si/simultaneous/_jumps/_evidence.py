@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats
 from ._fit import LASTING, Change, Fit
 from ._kernels.kalman import BEND, KINK, LOUDNESS
@@ -24,13 +25,11 @@ _CLEAR, _LEAST_CREDIT = 2.4, 0.1
 # A z that rests on a few shocks has their tail, which in real series is seldom Gaussian.
 _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
-_SMOOTH = (
-    0.003  # so is a curve with so little noise that bends make this share of a move's variance
-)
+_SMOOTH = 0.003  # so is a curve whose bends make this share of a move's variance
+_ENOUGH = 500  # places whose neighbours' correlation speaks for all
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
-_FOUR_IN_FIVE = 0.84  # the normal quantile
 
 
 class Rules(NamedTuple):
@@ -65,7 +64,7 @@ def count_places(infos: Floats) -> Floats:
     Neighbours of correlation r add ``4 T(z, a) / (2 Q(z))``, with Owen's T and
     ``a^2 = (1 - r) / (1 + r)``. That is nearly ``erf(a sqrt(z^2 / 2 + 1))``.
     """
-    every = infos.shape[2] // 500 + 1  # of many, a sample will do
+    every = infos.shape[2] // _ENOUGH + 1
     here, ahead = slice(LASTING, -LASTING, every), slice(LASTING + 1, 1 - LASTING, every)
     one, other = infos[:, 0, here], infos[:, 0, ahead]
     r = np.clip((2 * infos[:, 1, here] - (one + other) / 2) / np.sqrt(one * other), 0, 1)
@@ -142,7 +141,7 @@ class Window:
         )
         gains = self._gain(self._null[:, None], sizes**2 / variances, place) - 2 * log_total(nulls)
         reached = self._z(gains, self._tail_dof(np.exp(self._null), info[:, 0], place))
-        return float(sizes[reached >= z + _FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
+        return float(sizes[reached >= z + FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
 
     def _gain(self, alternatives: Floats, squares: Floats, place: int) -> Floats:
         """`squares` are those of the jump under each background, in units of the scale."""

@@ -16,6 +16,8 @@ SLOWEST = 30.0  # a walk's variance over the noise's, times the squared length; 
 # Prior weights. A walk in white noise has 1 for each factor of 4 in its variance. Such walks look
 # most like steps, so they must outweigh the rest for the level to hold on them.
 _STILL, _STILL_AR, _WALK_AR, _PURE_WALK, _CURVE = 0.4, 0.8, 0.2, 3.0, 0.3
+_FINE = 10  # the fastest walks go by factors of 2; slower ones differ less, and go by 4
+_WALK_BENDS = (1 / 256, 1 / 16, 1)  # of a curve under a walk, from slight to as large as its steps
 
 
 class Models(NamedTuple):
@@ -37,8 +39,8 @@ def _grid(n_samples: int, white: bool) -> Floats:
     rows: list[tuple[float, ...]] = [(0, 1, 0, 0, slope, _STILL) for slope in (0, line)]
     walks = [2.0**k for k in range(2, -60, -1) if 2.0**k * n_samples**2 > SLOWEST]
     bends = [16.0**k for k in range(1, -8, -1) if 16.0**k * n_samples**4 > SLOWEST**2]
-    rows += [(0, 1, walk, 0, line, 0.5) for walk in walks[:10]]
-    rows += [(0, 1, walk, 0, line, 1) for walk in walks[10::2]]
+    rows += [(0, 1, walk, 0, line, 0.5) for walk in walks[:_FINE]]
+    rows += [(0, 1, walk, 0, line, 1) for walk in walks[_FINE::2]]
     for coef in () if white else _COEFS:
         rows += [(coef, 1, 0, 0, slope, _STILL_AR) for slope in (0, line)]
         # Beside correlated noise, a walk counts by its share of the long-run variance.
@@ -46,7 +48,7 @@ def _grid(n_samples: int, white: bool) -> Floats:
         rows += [(coef, 1, w * (1 + coef) / (1 - coef), 0, line, _WALK_AR) for w in slow]
     rows += [(0, 0, 1, 0, line, _PURE_WALK)]
     rows += [(0, 1, 0, bend, line, _CURVE) for bend in bends]
-    rows += [(0, 0, 1, bend, line, _CURVE) for bend in (1 / 256, 1 / 16, 1)]
+    rows += [(0, 0, 1, bend, line, _CURVE) for bend in _WALK_BENDS]
     grid = np.array(rows)
     moves = 2 * grid[:, NOISE] * (1 - grid[:, kalman.COEF]) + grid[:, WALK] + grid[:, BEND]
     grid[:, NOISE : BEND + 1] /= moves[:, None]

@@ -17,6 +17,7 @@ _FINEST = 1e-3  # of the largest usual move: the least noise that is believed, f
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
 _WIDE = 41  # samples in the running median of the moves that outliers are judged by
 _OFTEN = 20  # times that the least turn must recur before it is fully taken for rounding
+_TIED = 0.1  # rounding that matters makes at least this share of ties
 
 
 class Samples(NamedTuple):
@@ -93,7 +94,7 @@ def _grain(values: Floats, moves: Floats, weights: Floats | None, digits: float)
         return np.minimum(events[events > 0].min() / weights, _LARGEST)
     turns = np.abs(np.diff(moves))
     made = turns[turns > digits]
-    if not 0 < len(made) < 0.9 * len(turns):  # rounding that matters makes ties
+    if not 0 < len(made) < (1 - _TIED) * len(turns):
         return np.zeros(len(values))
     # A few steps between flat stretches are more likely jumps.
     least = abs(moves[moves != 0]).min(initial=made.min())

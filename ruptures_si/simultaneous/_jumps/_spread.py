@@ -18,6 +18,9 @@ from ._model import Models, likelihoods, line_priors, smooth
 _NEARBY = 21  # samples in a running median of slopes or of sizes
 _CAP = (3 / NORMAL_MAD) ** 2  # over the median square: no wiggle counts for more than 3 deviations
 _ENOUGH = 2000  # wiggles to choose a variance function by
+_PARTS, _BEYOND = 12, 8  # ratios a / b tried, out to where the weights no longer matter
+_ZEROS = 3.0 ** -np.arange(5)  # ranges from the lowest level to where the variance would be 0
+_LEVEL_WIDTH = 5  # samples; the shortest median that two outliers do not move
 _WORTH = 12.0  # of a variance function, in deviance: 6, doubled since the wiggles overlap
 _BLOCK = 8  # samples to one reading of the loudness
 _FEWEST = 4  # readings; among fewer, the one that holds a jump would pass for a burst
@@ -36,7 +39,7 @@ def by_weight(squares: Floats, grains: Floats, weights: Floats) -> Floats:
     inverse = np.minimum(weights.max() / weights, 1e12)
     # A wiggle holds the errors of three samples, in these shares.
     near, grains = (ndimage.convolve1d(one, [1 / 6, 2 / 3, 1 / 6]) for one in (inverse, grains))
-    floors = np.append(0, np.geomspace(0.5, 8 * inverse.max(), 12))
+    floors = np.append(0, np.geomspace(0.5, _BEYOND * inverse.max(), _PARTS))
     return (
         inverse + floors[_deviances(squares, grains, near, lambda x: x + floors[:, None]).argmin()]
     )
@@ -52,16 +55,11 @@ def loudness_of(squares: Floats, grains: Floats, values: Floats) -> tuple[Floats
 
 def _by_level(squares: Floats, grains: Floats, values: Floats) -> Floats | None:
     """Return variances that are a power of the level, as in counts or in growth, if any fit."""
-    levels = running_median(values, 5)
+    levels = running_median(values, _LEVEL_WIDTH)
     heights = np.minimum((levels - levels.min()) / (np.ptp(levels) or 1), 1)
     laws = [
         (0, 1, 0),
-        *(
-            (end, zero, power)
-            for end in (0, 1)
-            for zero in 3.0 ** -np.arange(5)
-            for power in (1, 2)
-        ),
+        *((end, zero, power) for end in (0, 1) for zero in _ZEROS for power in (1, 2)),
     ]
     ends, zeros, powers = np.array(laws).T[..., None]
     deviances = _deviances(squares, grains, heights, lambda x: (abs(x - ends) + zeros) ** powers)

@@ -3,12 +3,10 @@
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...noise._estimation import median
+from ...noise._estimation import GROSS, median
 from ...noise._free.robust import standardised, typical_size
 from .._chow import Chow
 from .._local import Effect, Kind, LocalTest, Request
-
-_FARTHEST = 6  # robust standard deviations
 
 
 class Autoregression(Chow):
@@ -21,7 +19,7 @@ class Autoregression(Chow):
         lags = np.column_stack([past[order - lag : -lag] for lag in range(1, order + 1)])
         # An outlier comes back as a regressor, with all the leverage. Scaling its rows down
         # bounds that, and keeps them on the regression if the signal did follow the outlier.
-        reach = _FARTHEST * typical_size(np.abs(past)) or 1.0
+        reach = GROSS * typical_size(np.abs(past)) or 1.0
         self._excess = np.maximum(standardised(np.abs(lags).max(axis=1), reach, 1e300), 1)
         rows = np.column_stack([past[order:], lags]) / self._excess[:, None] + self._centre
         regressors = np.column_stack([rows[:, 1:], np.ones(len(values))])

@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from ..._laws.squares import moderated
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, dot
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
 from ...noise._covariance import Noise
 from ...noise._free.robust import per_sample, standardised
-from ...noise._kernels.huber import SHORTEST, levels_of
+from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from ...noise._kernels.means import fill_means
-from ...noise._pilot import dot
 from .._kernels.levels import (
     AFTER,
     BEFORE,
@@ -132,7 +131,7 @@ class GaussianLevel(LocalTest):
         return self._std_errors(np.array([[0, size // 2, size]])).item()
 
     def scores(self) -> Floats:
-        return standardised(np.diff(self._values, prepend=self._values[0]), self._sigma, 5)
+        return standardised(np.diff(self._values, prepend=self._values[0]), self._sigma, LOUDEST)
 
     def fitted(self, edges: Ints) -> Floats:
         return per_sample(self._means(np.column_stack([edges[:-1], edges[1:]])).sum(axis=0), edges)

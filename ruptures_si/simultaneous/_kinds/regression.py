@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
+from ...noise._estimation import GROSS
 from ...noise._free.robust import typical_size
 from ...noise._kernels.cleaning import running_median
 from .._chow import Chow, with_noise
 from .._local import Effect, Kind, LocalTest, Request
-
-_FARTHEST = 6  # robust standard deviations
 
 
 class Regression(Chow):
@@ -41,7 +40,7 @@ def _without_outliers(regressors: Floats) -> Floats:
     """
     centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
-        gross |= sizes > _FARTHEST * np.maximum(typical_size(sizes), running_median(sizes.copy()))
+        gross |= sizes > GROSS * np.maximum(typical_size(sizes), running_median(sizes.copy()))
     if not gross.any() or gross.all():
         return regressors
     ordinary = np.flatnonzero(~gross)

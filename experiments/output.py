@@ -1,4 +1,4 @@
-"""The command line that both experiments share, and where their tables and figures go."""
+"""The command line that the experiments share, and where their tables and figures go."""
 
 import argparse
 from pathlib import Path

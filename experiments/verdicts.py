@@ -1,14 +1,13 @@
 """Measure the false alarms, the power and the intervals of the two tests, side by side."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import ruptures as rpt
 
 from ruptures_si import AR, Dynp, Pelt, SelectiveInference, SimultaneousInference
 
-from . import kinds, labelled, noises
+from . import kinds, noises
 from .brute_force import least_pvalue
 from .output import make_parser, run_parts
 from .scores import (
@@ -246,26 +245,6 @@ def peers(output):
     output.table("peers", rows, decimals=2)
 
 
-def picture(output):
-    """The front page's: what a generous penalty finds in rough noise, and what is confirmed."""
-    from matplotlib import pyplot as plt
-
-    noise = noises.arma([0.3], noises.student(3))(np.random.default_rng(4), 500)
-    signal = np.repeat([0, 3, 0.5], [170, 150, 180]) + noise
-    figure, panel = plt.subplots(figsize=(9, 3), layout="constrained")
-    SimultaneousInference(Pelt(jump=1)).fit(signal).infer(pen=25).plot(panel)
-    output.figure("picture", figure)
-
-
 if __name__ == "__main__":
-    parser = make_parser(__doc__)
-    parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
-    arguments = parser.parse_args()
     parts = false_alarms, far_tail, all_triples, kinds_alarms, kinds_power, power, intervals, peers
-    parts += (picture,)
-    by_name = {part.__name__: part for part in parts}
-    if arguments.data:
-        by_name |= {
-            f"real_{part.__name__}": partial(part, arguments.data) for part in labelled.PARTS
-        }
-    run_parts(by_name, arguments)
+    run_parts({part.__name__: part for part in parts}, make_parser(__doc__).parse_args())

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import fft
+from scipy import fft, linalg, ndimage
 from statsmodels.tsa.stattools import acf
 
 from ruptures_si.noise._diagnostics._kernels.cosines import best_cosines
@@ -10,6 +10,9 @@ from ruptures_si.noise._diagnostics._kernels.spread import scatter_of_sizes
 from ruptures_si.noise._diagnostics._kernels.stairs import fit_slope, stairs_of
 from ruptures_si.noise._diagnostics.shape import _correlations
 from ruptures_si.noise._estimation import median
+from ruptures_si.noise._kernels.cleaning import running_median
+from ruptures_si.noise._kernels.memory import autoregressions
+from ruptures_si.noise._kernels.merging import coarsened, running_sums
 
 from ..helpers import steps
 
@@ -68,3 +71,32 @@ def test_the_median_is_exact_even_if_a_sample_misleads(n):
     noise = steps([0], n)
     for numbers in (noise, noise.round(), np.sort(noise), noise + 9 * (np.arange(n) % 13 == 0)):
         assert median(numbers) == np.median(numbers)
+
+
+@pytest.mark.parametrize("n", [5, 9, 200])
+def test_the_running_median_is_that_of_scipy(n):
+    for values in (steps([0], n), steps([0], n).round()):
+        expected = ndimage.median_filter(values, 9, mode="mirror")
+        np.testing.assert_array_equal(running_median(values), expected)
+
+
+def test_levinsons_recursion_solves_the_yule_walker_equations():
+    correlations = acf(steps([0, 1, 0], 50), nlags=6)
+    for order, found in enumerate(autoregressions(correlations[1:]), 1):
+        coefs = linalg.solve_toeplitz(correlations[:order], correlations[1 : order + 1])
+        np.testing.assert_allclose(found, [1 - coefs @ correlations[1 : order + 1], coefs.sum()])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_merging_keeps_only_edges_that_gain_their_price(seed):
+    signal = steps([0, 4, 1, 1.2], 40, seed)
+    edges, least = coarsened(running_sums(signal, np.ones(160)), np.arange(161), 6.0, 5)
+
+    def cost(kept):
+        return np.square(misfit(signal, segments(kept))).sum()
+
+    gains = [cost(np.delete(edges, k)) - cost(edges) for k in range(1, len(edges) - 1)]
+    assert least == pytest.approx(min(gains))
+    assert least >= 6
+    assert np.diff(edges).min() >= 5
+    assert np.abs(edges - 40).min() <= 1

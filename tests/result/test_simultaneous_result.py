@@ -47,6 +47,19 @@ def test_stored_format_2_opens_whole():
     assert stored["inference"].predict() == [22, 40]
 
 
+def test_stored_format_3_opens_whole():
+    stored = unpickled("format_3")
+    for result, (bkps, table, season) in zip(stored["results"], stored["expected"], strict=True):
+        assert result.bkps == bkps
+        assert_has_columns(result.to_frame(), table)
+        np.testing.assert_equal(getattr(result, "season", None), season)
+        assert "2025-02-12" in result.summary()
+        assert str(result.to_frame()["label"].dt.tz) == "Europe/Paris"
+        assert len(result.plot()[1]) == 1
+    assert stored["batch"].changed == ["step"]
+    assert stored["inference"].predict() == [42, 84]
+
+
 @pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_long_table_is_cut_only_in_repr():
     result = own(steps([0, 5] * 50, 20))

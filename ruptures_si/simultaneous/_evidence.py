@@ -45,6 +45,7 @@ class Evidence:
     def __init__(self, tests: Sequence[LocalTest], request: Request, work: Work) -> None:
         self.tests = [test for test in tests if not test.is_constant]
         self.n_samples, self._request, self._work = len(request.signal.values), request, work
+        self.is_gaussian = request.gaussian is not None
         self.thresholds = [request.threshold(one.dof, one.roughness) for one in self.tests]
         self.shares, self.joints = [1.0] * len(self.tests), list[Joint]()
         self._tested: dict[Triple, Tested] = {}

@@ -52,7 +52,9 @@ def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
         evidence, sorted(found.union(_promising_splits(evidence, []))), alpha, progress
     )
     for _ in range(_ROUNDS):
-        moved = _moved(evidence, pruned, [location.best for location in pruned.locations], alpha)
+        best = [location.best for location in pruned.locations]
+        # Under a stated Gaussian noise every survivor moves, since those p-values are promised.
+        moved = sorted(set(best)) if evidence.is_gaussian else _moved(evidence, pruned, best, alpha)
         cuts = sorted([*moved, *_promising_splits(evidence, moved)]) if moved else moved
         if cuts == pruned.alive:
             break

@@ -1,10 +1,11 @@
 """
-The exact conditional test
-==========================
+The paper's exact test
+======================
 
 A detector puts its breakpoint where the two sides differ most, so a t-test there finds a
-difference even in pure noise. Under Gaussian noise, `~ruptures_si.SelectiveInference` gives
-p-values that are exactly uniform instead.
+difference even in pure noise. Can a p-value allow for that exactly? Under Gaussian noise, the
+conditional test of Duy et al. (2020), `~ruptures_si.SelectiveInference`, gives p-values that are
+uniform. We check it on **simulated** noise, and then test the Nile.
 """
 
 import warnings
@@ -71,3 +72,16 @@ print(SelectiveInference(algo, sigma=125).infer(n_bkps=3))
 # the other options, such as correlated noise.
 
 print(SelectiveInference(algo, sigma=125, window=20).infer(n_bkps=3).pvalues)
+
+# %%
+# What to publish
+# ---------------
+# Suppose that we had decided on one breakpoint beforehand. The sentence must say so, and name the
+# noise that was assumed.
+
+row = SelectiveInference(algo, sigma=125).infer(n_bkps=1).to_frame().iloc[0]
+print(
+    "We fitted one breakpoint by least squares, a count fixed in advance, and tested it by\n"
+    "selective inference, assuming independent Gaussian noise with a standard deviation of 125.\n"
+    f"The mean flow fell by {-row.statistic:.0f} from {1871 + row.bkp} on (p = {row.pvalue:.0e})."
+)

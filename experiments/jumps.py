@@ -55,7 +55,7 @@ UNEVEN = {
 
 
 def false_alarms(output):
-    lengths = {15: 100, 50: 150, 200: 300, 1000: 50}
+    lengths = {15: 300, 50: 300, 200: 1000, 1000: 200}
     rows = [
         {"background": name}
         | {f"n={n:,}": rate(alarm(JUMP), make, n, output.trials(t)) for n, t in lengths.items()}

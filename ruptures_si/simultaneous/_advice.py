@@ -52,7 +52,8 @@ def advise(
             f"{cure}."
         )
     if drifting or is_stuck:
-        sentences.append(_about_drift(background, drifting, found_any=len(cuts) > 0))
+        subject = "Beneath that season, the signal" if seasonal else "The signal"
+        sentences.append(subject + _about_drift(background, drifting, found_any=len(cuts) > 0))
     return [AssumptionWarning(" ".join(sentences))]
 
 
@@ -69,7 +70,7 @@ def _about_drift(background: Background, drifting: dict[int, str], found_any: bo
         else "which leaves too few independent samples to confirm a change of level"
     )
     return (
-        f"The signal{_where(signal, list(drifting))} {shape}, {harm}. "
+        f"{_where(signal, list(drifting))} {shape}, {harm}. "
         'Pass change="jump" to test for sudden moves on such a background'
         + ", and log=True, since its spread grows with its level" * grows
         + "."

@@ -1,7 +1,6 @@
 """Draw the front page's picture, and the small ones of the page to choose by."""
 
 import numpy as np
-import pandas as pd
 from matplotlib import pyplot as plt
 from statsmodels.datasets import elec_equip
 
@@ -19,33 +18,27 @@ def front_page(output):
     output.figure("picture", figure)
 
 
-def _looks(rng, n=140):
-    """Yield a name, a simulated signal, its weights, and the arguments that the manual gives."""
-    time, noise = np.arange(n), rng.normal(size=(6, n))
-    after, counts = time >= 80, rng.choice([15, 1500], n)
-    weekly = pd.Series(
-        4 * after - 7 * (time % 7 > 4) + noise[1], pd.date_range("2025-01-06", None, n)
-    )
-    growth = np.exp(time / 60 - 0.4 * after + noise[2] / 25)
-    yield "flat", 3 * after + noise[0], None, {}
-    yield "seasonal", weekly, None, {"period": "auto"}
-    yield "growing", growth, None, {"change": "jump", "log": True}
-    yield "wandering", np.cumsum(noise[3]) + 10 * after, None, {"change": "jump"}
-    yield "rate", rng.binomial(counts, 0.04 + 0.03 * after) / counts, counts, {}
-    yield "lengthening", (4 * (time >= 100) + noise[5])[:110], None, {"horizon": 1000}
-
-
 def to_choose_by(output):
-    for name, signal, weights, options in _looks(np.random.default_rng(0)):
-        cut, _ = SimultaneousInference(**options).fit(signal, weights).predict()
+    """Simulated signals, each with its true change marked."""
+    rng, time, cut = np.random.default_rng(0), np.arange(140), 80
+    after, noise, counts = time >= cut, rng.normal(size=(5, 140)), rng.choice([15, 1500], 140)
+    looks = {
+        "flat": 3 * after + noise[0],
+        "seasonal": 4 * after - 7 * (time % 7 > 4) + noise[1] / 2,
+        "growing": np.exp(time / 60 - 0.4 * after + noise[2] / 25),
+        "wandering": np.cumsum(noise[3]) + 10 * after,
+        "rate": rng.binomial(counts, 0.04 + 0.04 * after) / counts,
+        "lengthening": np.where(time < 95, 4 * after + noise[4], np.nan),
+    }
+    for name, signal in looks.items():
         figure, panel = plt.subplots(figsize=(3.4, 0.9), layout="constrained")
-        if weights is None:
-            panel.plot(np.asarray(signal), linewidth=1)
+        if name == "rate":
+            panel.scatter(time, signal, np.sqrt(counts) / 5)
         else:
-            panel.scatter(range(len(signal)), signal, np.sqrt(weights) / 5)
+            panel.plot(signal, linewidth=1)
+        if name == "lengthening":
+            panel.plot([98, 140], [4, 4], ":", color="C0")
         panel.axvline(cut - 0.5, color="C1")
-        if "horizon" in options:
-            panel.plot([115, 140], [signal[cut:].mean()] * 2, ":", color="C0")
         panel.set_axis_off()
         output.figure(f"looks_{name}", figure)
 

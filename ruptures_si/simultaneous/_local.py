@@ -13,7 +13,9 @@ from .._signal import Signal
 from ..background import Background
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
+from ..noise._free.pilot import LEAST_PRICE
 from ..noise._free.spread import Worth
+from ..noise._kernels.huber import SHORTEST
 
 
 class Effect(NamedTuple):
@@ -89,8 +91,14 @@ class Request(NamedTuple):
 
     @property
     def cost_of_looks(self) -> float:
-        """Twice the logarithm of how many fresh looks at its noise a growing series gets."""
-        return 2 * math.log(math.log2(self.horizon + 1)) if self.horizon else 0.0
+        """Twice the logarithm of how many fresh looks at its noise a growing series gets.
+
+        A likelihood ratio that is watched from m to n samples passes a high z^2 about
+        ``z^2 / 2 * log(n / m)`` times as often as at one look (Darling and Erdos, 1956).
+        """
+        if not self.horizon:
+            return 0.0
+        return 2 * math.log(max(LEAST_PRICE / 2 * math.log(self.horizon / (2 * SHORTEST)), 1))
 
     def threshold(self, dof: float, roughness: float) -> Threshold:
         n_samples = self.horizon or len(self.signal.values)

@@ -74,7 +74,7 @@ PARTS = {
     "walk": (steps.Steps, "_walk", lambda _: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),
     "tails": (_free, "tails_of", gaussian_tails, ALARM, noises.lognormal, 300, 300),
     "rival": (steps, "choose", no_rival, tiny_pvalue, TWO_LAGS, 50, 400),
-    "least price": (pilot, "_LEAST_PRICE", 0.0, ALARM, TWO_LAGS, 100, 60),
+    "least price": (pilot, "LEAST_PRICE", 0.0, ALARM, TWO_LAGS, 100, 60),
     "stairs": (pilot, "_STAIRS", 0.0, ALARM, HEAVY_WALK, 100, 300),
     "t likelihood": (pilot, "student_cost", lambda *_: math.inf, ALARM, HEAVY_WALK, 200, 100),
 }

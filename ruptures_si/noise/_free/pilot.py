@@ -17,7 +17,7 @@ HOPELESS = 1500.0  # a cost this far above the best is beyond any p-value that a
 # These were set by simulation: the lowest prices at which short correlated series keep
 # their level. The first few steps decide whether there is any change, so they get no discount.
 _FIRST_STEPS = 8
-_LEAST_PRICE, _SHORT_SURCHARGE = 10.5, 120.0  # the second is over the number of samples
+LEAST_PRICE, _SHORT_SURCHARGE = 10.5, 120.0  # the second is over the number of samples
 _CORRELATED, _CHANCE = 0.15, 0.5  # from this correlation, less these standard errors, none does
 _STAIRS = 0.3  # surcharge per unit of correlation that is left, as by the stairs of a wander
 
@@ -56,7 +56,7 @@ def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: 
         return Fit(edges, price, variance, 1.0, -math.inf)
     per_number = math.log(n_samples)
     each = step_price(n_samples, n_steps) + (n_coefs - 1) * per_number
-    least = _LEAST_PRICE + _SHORT_SURCHARGE / n_samples
+    least = LEAST_PRICE + _SHORT_SURCHARGE / n_samples
     # Each fitted number takes some correlation away, and chance alone leaves a little.
     left = (
         max(total, correlation)

@@ -18,7 +18,7 @@ print(output.head(3))
 
 # %%
 # The plain test looks for steps between flat levels. This series has none, and a warning says
-# which arguments it needs.
+# what to pass instead.
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", AssumptionWarning)  # the printed result repeats it

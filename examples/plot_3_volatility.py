@@ -26,7 +26,8 @@ result.plot()
 plt.show()
 
 # %%
-# The change is clear, but its date is not: a spread shows only over many quarters.
+# The change is clear, but its date is vague: a spread shows only over many quarters. The dip of
+# the line in 2008 is a shift of level that the test allowed for, and no finding.
 #
 # Did growth itself change? That is a second question, so report both answers, and not only the
 # smaller p-value. An answer of "no" comes with the size that would have been found.

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments import options
+from ruptures_si import SimultaneousInference
+
 from ..helpers import nile_flows, steps, unpickled
 from ..simultaneous.test_kinds import EXAMPLES, example
 from ..simultaneous.test_level import at, own
@@ -93,3 +96,12 @@ def test_each_kind_draws_its_own_fit():
 def test_a_significant_pvalue_is_written_rather_than_its_neighbours():
     _, (panel,) = at([200, 203, 400], steps([0, 5], 200)).plot()
     assert [text.xy[0] for text in panel.texts] == [199.5]
+
+
+def test_light_samples_do_not_set_the_scale():
+    rates, counts = options.rates(options.small_or_large, 0.03, 0.038)(
+        np.random.default_rng(0), 160
+    )
+    _, (panel,) = SimultaneousInference().fit(rates, counts).infer().plot()
+    assert panel.get_ylim()[1] < 0.1 < rates.max()
+    assert counts[lines(panel)["off the scale"].get_xdata().astype(int)].max() == 15

@@ -13,6 +13,7 @@ from .style import data_colour, ink, line_width
 
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
+_BULK = np.array([0.03, 0.97])  # the quantiles, by weight, that always stay on the scale
 _FLATTENING = 5  # outliers that stretch the scale so many times are left off it
 
 
@@ -28,13 +29,15 @@ def draw_data(
         season, name = None, "signal without its season"
     in_units: Any = np.exp if log else np.asarray
     fitted, on_scale = _fit(record, verdicts, channel), values
+    weights = record.signal.weights
     if test is not None:
-        on_scale = _without_outliers(values, values[:0] if fitted is None else in_units(fitted[0]))
-    _draw_samples(panel, axis, on_scale, record.signal.weights, name)
+        curve = values[:0] if fitted is None else in_units(fitted[0])
+        on_scale = _without_outliers(values, weights, curve)
+    _draw_samples(panel, axis, on_scale, weights, name)
     if len(beyond := np.flatnonzero(on_scale != values)):
         beyond = beyond[outline(values[beyond])]
-        look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "ms": 4, "label": "off the scale"}
-        panel.plot(axis.kept[beyond], on_scale[beyond], "d", **look)
+        look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "label": "off the scale"}
+        panel.plot(axis.kept[beyond], on_scale[beyond], "d", ms=4 if weights is None else 2, **look)
     panel.margins(x=0.01, y=0.07)
     if fitted is None:
         return
@@ -93,9 +96,14 @@ def _steps(fit: Floats, changes: Ints) -> Ints:
     return moves if 2 * len(moves) < len(fit) else changes
 
 
-def _without_outliers(values: Floats, fit: Floats) -> Floats:
+def _without_outliers(values: Floats, weights: Floats | None, fit: Floats) -> Floats:
     """Bring those that would flatten the rest back to the edge of the scale."""
-    bulk = np.quantile(values, [0.03, 0.97])
+    if weights is None:
+        bulk = np.quantile(values, _BULK)
+    else:
+        order = values.argsort()
+        shares = np.cumsum(weights[order] / weights.max())
+        bulk = values[order[shares.searchsorted(shares[-1] * _BULK)]]
     low, high = fit.min(initial=bulk[0]), fit.max(initial=bulk[1])
     if not 0 < _FLATTENING * (high - low) < np.ptp(values):
         return values

@@ -47,7 +47,8 @@ def choose_patterns(fit: SeasonFit, may_drop: bool) -> None:
         drift = Pattern(pattern.cycle, progress)
         spectrum = drift.spectrum(drift.sums(fit.rest, fit.weights), *noise)
         chosen.append(pattern)
-        if spectrum.pvalue(error_dof) <= _CLEAR and (count := spectrum.worth_fitting(_PRICE)):
+        count = spectrum.worth_fitting(_PRICE) if spectrum.pvalue(error_dof) <= _CLEAR else 0
+        if count := max(count, fit.turning(pattern, progress, 2 * _PRICE)):
             drift.harmonics, is_same = min(count + 1, drift.harmonics), False
             chosen.append(drift)
     if not is_same:

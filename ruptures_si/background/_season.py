@@ -16,6 +16,7 @@ from ._kernels.level import Smoothing, fill_rest
 from ._kernels.steps import fill_spikes, fill_weights
 from ._pattern import Pattern
 from ._steps import NO_NOISE, faint_step, no_echoes, sampled, scan, simpler_edges, spread_of
+from ._turning import turning
 
 _DUST = NO_NOISE / 100  # the fit goes no finer
 _FARTHEST = 1e6  # ranges; fill values are cut to this
@@ -25,6 +26,7 @@ _TOLERANCE = 0.2  # standard errors of one cycle's mean
 _MOST_PASSES, _MOST_SCANS = 40, 10
 _BESIDE_STEP = 1e-3  # the weight that is left to a sample there
 _FEW_CYCLES = 8  # with fewer, the season takes a noticeable share of a faint step
+_TURNING_CYCLES, _MOST_EDGES = 12, 30  # with more of either, a turn shows beside the steps
 _BY_CHANCE = 4.0  # noise variances; a slope within two standard errors is left out
 _MANY_CYCLES = 100  # with more, one pass leaves too little of the season to pass for steps
 _BOLDEST = 30.0  # the most by which a pass is stretched
@@ -82,6 +84,18 @@ class SeasonFit:
         squares = max(dot(scaled, scaled), 1e-300)
         correlation = min(max(dot(scaled[1:], scaled[:-1]) / squares, -0.9), 0.999)
         return max(squares / self.error_dof, _DUST**2), correlation
+
+    def turning(self, pattern: Pattern, progress: Floats, price: float) -> int:
+        """Return how many of its harmonics turn steadily, and drop the steps that they explain."""
+        period, is_flat = pattern.cycle.period, self._best_side == math.inf
+        is_long = period > max(_SHORTEST_MEAN, len(self.rest) / _TURNING_CYCLES)
+        if not (is_flat and is_long and self.scale > NO_NOISE) or len(self._edges) > _MOST_EDGES:
+            return 0
+        series, cycle = self._adjusted, pattern.cycle
+        count, edges = turning(series, self.weights, progress, self._edges, cycle, price)
+        if count:
+            self._edges = edges
+        return count
 
     def refit(self, patterns: list[Pattern]) -> None:
         self.patterns = patterns

@@ -10,6 +10,8 @@ import pandas as pd
 from ruptures_si import AssumptionWarning, SimultaneousInference
 
 from . import noises
+from .jumps import JUMP as JUMPS
+from .jumps import REACH, walk
 from .output import make_parser, run_parts
 from .scores import alarm, rate, scores
 from .simulation import ar1, white
@@ -128,6 +130,30 @@ def strains(output):
             }
         )
     output.table("seasons_strains", rows, decimals=2)
+
+
+def _jump_both_ways(period, drawn):
+    place, without, with_season = drawn
+    tests = (JUMPS, without), (SimultaneousInference(change="jump", period=period), with_season)
+    return [(_distances(*one, place) <= REACH).any() for one in tests]
+
+
+def _jumped(period, background, rng, n):
+    place = int(rng.integers(n // 4, 3 * n // 4 + 1))
+    signal = background(rng, n) + 5 * (np.arange(n) >= place)
+    return place, signal, signal + season(rng, n, period)
+
+
+def jumps(output):
+    rows, background = [], walk(0.3, 1)
+    for period, cycles in SHAPES:
+        n, score = int(period * cycles), alarm(SimultaneousInference(change="jump", period=period))
+        jumped = partial(_jumped, period, background)
+        found = np.mean(scores(partial(_jump_both_ways, period), jumped, n, output.trials(100)), 0)
+        alarms = rate(score, seasonal(period, background), n, output.trials(200))
+        rows.append(_label(period, cycles) | {"false alarms": alarms})
+        rows[-1] |= {"5 found": found[1], "without the season": found[0]}
+    output.table("seasons_jumps", rows, decimals=2)
 
 
 HOURS = pd.date_range("2024-03-11", periods=24 * 35, freq="60min", tz="Europe/Paris")
@@ -254,7 +280,9 @@ if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
     arguments = parser.parse_args()
-    by_name = {part.__name__: part for part in (false_alarms, power, strains, calendars, advice)}
+    by_name = {
+        part.__name__: part for part in (false_alarms, power, strains, jumps, calendars, advice)
+    }
     if arguments.data:
         by_name["pedestrians"] = partial(pedestrians, arguments.data)
     run_parts(by_name, arguments)

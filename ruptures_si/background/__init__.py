@@ -53,8 +53,13 @@ def check_arguments(period: Any, log: Any) -> None:
     one_of("log", log, (False, True))
 
 
-def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Background:
-    """Take logarithms, and then the season off. A `growing` series may yet get enough cycles."""
+def adjust(
+    signal: Signal, period: Any, log: bool, growing: bool = False, wanders: bool = False
+) -> Background:
+    """Take logarithms, and then the season off.
+
+    A `growing` series may yet get enough cycles. One that `wanders` is tested only for jumps.
+    """
     if log:
         signal = _with_values(signal, _logarithms(signal))
     if period is None:
@@ -73,15 +78,17 @@ def adjust(signal: Signal, period: Any, log: bool, growing: bool = False) -> Bac
     if not periods or len(signal.values) < 2 * FEWEST_CYCLES:
         return plain
     choices = list(itertools.product(*(_cycles.readings(clock, one) for one in periods)))
-    return _without_season(plain, choices, may_drop=is_auto)
+    return _without_season(plain, choices, is_auto, wanders)
 
 
-def _without_season(plain: Background, choices: _Choices, may_drop: bool) -> Background:
+def _without_season(
+    plain: Background, choices: _Choices, may_drop: bool, wanders: bool
+) -> Background:
     signal = plain.signal
     season, grids = np.zeros(signal.values.shape), {}
     periods, inflation, precision = set(), 1.0, None
     for channel in range(signal.values.shape[1]):
-        fit = _best_fit(plain, channel, choices, may_drop)
+        fit = _best_fit(plain, channel, choices, may_drop, wanders)
         if not fit.patterns:
             continue
         if (own_precision := seasonal_precision(fit)) is not None:
@@ -111,10 +118,12 @@ def _without_season(plain: Background, choices: _Choices, may_drop: bool) -> Bac
     )
 
 
-def _best_fit(plain: Background, channel: int, choices: _Choices, may_drop: bool) -> SeasonFit:
+def _best_fit(
+    plain: Background, channel: int, choices: _Choices, may_drop: bool, wanders: bool
+) -> SeasonFit:
     values, weights = plain.signal.channel(channel), plain.signal.weights
     worth = np.ones(len(values)) if weights is None else weights / np.median(weights)
-    fits = [SeasonFit(values, worth, plain.times, cycles) for cycles in choices]
+    fits = [SeasonFit(values, worth, plain.times, cycles, wanders) for cycles in choices]
     for fit in fits:
         choose_patterns(fit, may_drop)
     if len(fits) == 1:

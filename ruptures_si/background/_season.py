@@ -35,7 +35,10 @@ _BOLDEST = 30.0  # the most by which a pass is stretched
 class SeasonFit:
     """All arrays are in units of `unit`. `worth` is one over each sample's relative variance."""
 
-    def __init__(self, values: Floats, worth: Floats, times: Floats, cycles: Sequence[Cycle]):
+    def __init__(
+        self, values: Floats, worth: Floats, times: Floats, cycles: Sequence[Cycle], wanders: bool
+    ):
+        self._wanders = wanders
         self.patterns, self.worth, self.times = list(map(Pattern, cycles)), worth, times
         n_samples, self._at = len(values), sampled(len(values))
         ordered = np.sort(values[self._at])
@@ -87,8 +90,9 @@ class SeasonFit:
 
     def turning(self, pattern: Pattern, progress: Floats, price: float) -> int:
         """Return how many of its harmonics turn steadily, and drop the steps that they explain."""
-        period, is_flat = pattern.cycle.period, self._best_side == math.inf
-        is_long = period > max(_SHORTEST_MEAN, len(self.rest) / _TURNING_CYCLES)
+        is_long = pattern.cycle.period > max(_SHORTEST_MEAN, len(self.rest) / _TURNING_CYCLES)
+        # A turn would take in part of a wander, and the rest would then seem too small.
+        is_flat = not self._wanders and self._best_side == math.inf
         if not (is_flat and is_long and self.scale > NO_NOISE) or len(self._edges) > _MOST_EDGES:
             return 0
         series, cycle = self._adjusted, pattern.cycle
@@ -147,7 +151,9 @@ class SeasonFit:
                 self.converge(passes)
                 continue
             if not len(found.places) and n_cycles < _FEW_CYCLES and self._best_side == math.inf:
-                found = faint_step(self._adjusted, self.weights, self._edges, self.patterns[-1])
+                found = faint_step(
+                    self._adjusted, self.weights, self._edges, self.patterns[-1], self._wanders
+                )
             if not len(found.places):
                 return
             is_own = no_echoes(found.sizes, n_cycles, self._slope)

@@ -10,6 +10,7 @@ from ._kernels.steps import SHORTEST, fill_cleaned_sums, steps_at_scale
 from ._pattern import Pattern
 
 NO_NOISE = 1e-8  # of the range; noise below this is rounding
+_BY_CHANCE = 2.0  # standard errors of a correlation
 _FAINT = 3.5  # standard errors; somewhat below the threshold of any test
 _SAMPLED = 2000  # values; enough for a scale that is good to 3%
 _MEDIAN, _QUARTILE = 0.6745, 1.1503  # of the size of a normal variable
@@ -77,10 +78,14 @@ def scan(series: Floats, edges: Ints, longest: int) -> Scan:
     )
 
 
-def faint_step(series: Floats, weights: Floats, edges: Ints, pattern: Pattern) -> Scan:
+def faint_step(
+    series: Floats, weights: Floats, edges: Ints, pattern: Pattern, wanders: bool
+) -> Scan:
     """Return the best further step of flat levels, if a test would have a chance of confirming it.
 
-    With few cycles, the season would otherwise take a good part of it.
+    With few cycles, the season would otherwise take a good part of it. If the series
+    `wanders`, the rest must look white: else the season would take from the wander and not from
+    the step, which would then pass for a jump.
     """
     lengths, places = np.diff(edges), np.arange(len(series), dtype=float)
 
@@ -110,6 +115,8 @@ def faint_step(series: Floats, weights: Floats, edges: Ints, pattern: Pattern) -
         * (1 + carried)
         / (1 - carried)
     )
+    if wanders and carried > _BY_CHANCE / math.sqrt(len(series)):
+        gain = 0.0
     is_step = gain > max(_FAINT**2 * variance, dot(rest, line) ** 2 / (dot(line, line) + 1e-300))
     return Scan(np.full(int(is_step), place), np.full(int(is_step), size), math.inf)
 

@@ -26,3 +26,16 @@ def test_a_step_is_found_about_as_often_as_without_the_season(period, cycles):
     found = scores(partial(seasons.found_both_ways, period), make, period * cycles, 100)
     without, with_season = np.mean(found, axis=0)
     assert with_season >= without - 0.1 >= 0.5
+
+
+@pytest.mark.parametrize(("period", "cycles"), [(168, 4), (365, 3)])
+def test_a_season_that_grows_over_a_few_long_cycles_is_no_change(period, cycles):
+    def make(rng, n):
+        return np.linspace(1, 1.3, n) * seasons.season(rng, n, period) + seasons.white(rng, n)
+
+    assert rate(alarm(SimultaneousInference(period=period)), make, period * cycles, 60) <= 0.1
+
+
+def test_three_cycles_do_not_turn_a_wander_into_jumps():
+    score = alarm(SimultaneousInference(change="jump", period=52))
+    assert rate(score, seasons.seasonal(52, seasons.walk(0.5, 1)), 156, 150) <= 0.07

@@ -109,7 +109,10 @@ SIMULTANEOUS = [
     Case("n=1e6, memory", simultaneous(1e6), unit="megabytes"),
     Case("n=12,000, after rbf", TEST_AFTER_RBF, "its detection", RBF),
     Case("n=2e5, jumps", jumps(2e5), "level", OWN_LONG),
-    *(Case(f"n=2e5, period={p}", seasonal(2e5, p), "no season", OWN_LONG) for p in (7, 365, 8766)),
+    *(
+        Case(f"n=2e5, period={period}", seasonal(2e5, period), "no season", OWN_LONG)
+        for period in (7, 365, 8766, 50_000)
+    ),
     *of_ten("n=2e5, jumps", jumps, 2e5, BOTH),
     *of_ten("n=1e6, period=365", partial(seasonal, period=365), 1e6, BOTH),
     *of_ten("n=1e6, pen=2", partial(simultaneous, rule={"pen": 2}), 1e6),

@@ -10,7 +10,6 @@ import pandas as pd
 from ruptures_si import AssumptionWarning, SimultaneousInference
 
 from . import noises
-from .jumps import JUMP as JUMPS
 from .jumps import REACH, walk
 from .output import make_parser, run_parts
 from .scores import alarm, rate, scores
@@ -63,10 +62,11 @@ def _distances(test, signal, place):
     return np.abs(np.array(test.fit_predict(signal)[:-1]) - place)
 
 
-def found_both_ways(period, drawn):
+def found_both_ways(period, drawn, change=None, reach=None):
     place, without, with_season = drawn
-    tests = (OWN, without), (SimultaneousInference(period=period), with_season)
-    return [(_distances(*one, place) <= len(without) / 8).any() for one in tests]
+    plain, adjusted = (SimultaneousInference(change=change, period=one) for one in (None, period))
+    tests, reach = ((plain, without), (adjusted, with_season)), reach or len(without) / 8
+    return [(_distances(*one, place) <= reach).any() for one in tests]
 
 
 def stepped(period, noise, z, rng, n):
@@ -132,12 +132,6 @@ def strains(output):
     output.table("seasons_strains", rows, decimals=2)
 
 
-def _jump_both_ways(period, drawn):
-    place, without, with_season = drawn
-    tests = (JUMPS, without), (SimultaneousInference(change="jump", period=period), with_season)
-    return [(_distances(*one, place) <= REACH).any() for one in tests]
-
-
 def _jumped(period, background, rng, n):
     place = int(rng.integers(n // 4, 3 * n // 4 + 1))
     signal = background(rng, n) + 5 * (np.arange(n) >= place)
@@ -149,7 +143,8 @@ def jumps(output):
     for period, cycles in SHAPES:
         n, score = int(period * cycles), alarm(SimultaneousInference(change="jump", period=period))
         jumped = partial(_jumped, period, background)
-        found = np.mean(scores(partial(_jump_both_ways, period), jumped, n, output.trials(100)), 0)
+        both_ways = partial(found_both_ways, period, change="jump", reach=REACH)
+        found = np.mean(scores(both_ways, jumped, n, output.trials(100)), 0)
         alarms = rate(score, seasonal(period, background), n, output.trials(200))
         rows.append(_label(period, cycles) | {"false alarms": alarms})
         rows[-1] |= {"5 found": found[1], "without the season": found[0]}

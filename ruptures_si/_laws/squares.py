@@ -8,6 +8,7 @@ from scipy import special
 from .._runtime.arrays import Floats
 
 FOUR_IN_FIVE = 0.8416  # a z this far beyond its threshold, on average, passes it so often
+OVERLAP = 1.5  # neighbouring differences share a sample, which inflates a variance by this
 
 
 def moderated(squares: Floats, dof: float, error_dof: float) -> Floats:

@@ -8,7 +8,7 @@ from .._runtime.arrays import Floats, dot
 from ._kernels.wander import from_other_cycles
 from ._pattern import Pattern
 from ._season import SeasonFit
-from ._steps import NO_NOISE
+from ._steps import NO_NOISE, correlation_of
 
 _AKAIKE = 2.0  # the power that a harmonic must have, where noise gives it 1
 _SHOWN = 0.01  # the level at which the data must show a season that "auto" is to keep
@@ -83,7 +83,7 @@ def seasonal_precision(fit: SeasonFit) -> Floats | None:
         sums = pattern.sums(centred := sizes - usual, np.ones(len(sizes)))
         pattern.take_off(centred, pattern.fit(sums, pattern.cycle.most_harmonics), centred)
         free, squares = max(len(sizes) - pattern.most_dof, 1), max(dot(centred, centred), 1e-300)
-        correlation = min(max(dot(centred[1:], centred[:-1]) / squares, 0), 0.99)
+        correlation = correlation_of(centred, squares)
         # The residuals of one phase share the error of its mean, so their sizes go together.
         shared = len(sizes) / max(len(sizes) - min(2 * pattern.harmonics, pattern.most_dof), 1)
         spectrum = pattern.spectrum(sums, squares / free * shared**2, correlation)

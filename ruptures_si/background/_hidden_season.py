@@ -9,9 +9,11 @@ import math
 import numpy as np
 from scipy import fft, special
 
+from .._laws.squares import OVERLAP
 from .._runtime.arrays import Floats, dot
 from ._cycles import LEAST_CYCLES
 from ._kernels.screens import best_lag, fill_lines
+from ._steps import correlation_of
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -23,7 +25,6 @@ _SLOW = 10.0  # the variance of a season times its period, from which half cycle
 _DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
 _HARMONICS = 8  # the strongest line is taken to be one of so many
 _SLIP = 0.02  # of a cycle: about the error of a period that the spectrum gives
-_SHARED = 1.5  # neighbouring moves share a sample, which divides the degrees of freedom by this
 _NEIGHBOURS = 12  # bins on each side of a line
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _SLIP = 0.04  # cycles; so little over the whole series is always allowed
@@ -108,7 +109,7 @@ def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
         low, middle, high = (dot(rest, rest) for rest in rests)
         if (bend := low - 2 * middle + high) <= 0:
             break
-        carried = min(max(dot(rests[1][1:], rests[1][:-1]) / (middle + 1e-300), 0), 0.99)
+        carried = correlation_of(rests[1], middle + 1e-300)
         error = step * math.sqrt(2 * middle / len(series) * (1 + carried) / (1 - carried) / bend)
         cycles, step = cycles + step * min(max((low - high) / (2 * bend), -1.5), 1.5), step / 2
     return min(cycles, len(series) / 2), error
@@ -133,7 +134,6 @@ def _repeat(moves: Floats, lag: int, correlation: float) -> int:
     period = min(lefts, key=lambda one: size * math.log(lefts[one]) + 4 * one)
     noise = lefts[period] / (size - period)
     ratio = (total - lefts[period]) / (period - 1) / noise
-    is_clear = (
-        special.fdtrc(max((period - 1) / _SHARED, 1), (size - period) / _SHARED, ratio) < _LEVEL
-    )
+    dof, error_dof = max((period - 1) / OVERLAP, 1), (size - period) / OVERLAP
+    is_clear = special.fdtrc(dof, error_dof, ratio) < _LEVEL
     return period if is_clear and 1 - noise * size / total > _FIXED * correlation else 0

@@ -10,6 +10,7 @@ from ._kernels.steps import SHORTEST, fill_cleaned_sums, steps_at_scale
 from ._pattern import Pattern
 
 NO_NOISE = 1e-8  # of the range; noise below this is rounding
+_MOST_CORRELATED = 0.99  # so that a long-run variance stays finite
 _BY_CHANCE = 2.0  # standard errors of a correlation
 _FAINT = 3.5  # standard errors; somewhat below the threshold of any test
 _SAMPLED = 2000  # values; enough for a scale that is good to 3%
@@ -44,6 +45,11 @@ def spread_of(deviations: Floats) -> float:
     sizes = np.sort(np.abs(deviations))
     upper, middle = sizes[3 * len(sizes) // 4] / _QUARTILE, sizes[len(sizes) // 2] / _MEDIAN
     return float(middle if _TIED * upper < middle < upper / 2 else upper)
+
+
+def correlation_of(noise: Floats, squares: float, bias: float = 0.0) -> float:
+    """Return that at lag 1, plus `bias`, within the range that a long-run variance can use."""
+    return min(max(dot(noise[1:], noise[:-1]) / squares + bias, 0), _MOST_CORRELATED)
 
 
 def scan(series: Floats, edges: Ints, longest: int) -> Scan:
@@ -108,7 +114,7 @@ def faint_step(
     size = dot(rest, step) / (dot(step, step) + 1e-300)
     noise, gain = rest - size * step, size * dot(rest, step)
     squares = dot(noise, noise) + NO_NOISE**2 * len(series)
-    carried = min(max(dot(noise[1:], noise[:-1]) / squares, 0), 0.99)
+    carried = correlation_of(noise, squares)
     variance = (
         squares
         / max(len(series) - pattern.most_dof - len(edges), 1)

@@ -10,11 +10,10 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints, dot
 from ._cycles import Cycle
-from ._steps import NO_NOISE
+from ._steps import NO_NOISE, correlation_of
 
 _HARMONICS = 4  # the waves of further ones are too short to pass for levels
 _BLOCKS = 2000  # a longer series is averaged in so many, which still draw those waves
-_MOST_CORRELATED = 0.99  # so that a long-run variance stays finite
 
 
 def turning(
@@ -38,8 +37,7 @@ def turning(
     rest = rows[-1] - np.einsum("i,ik", np.linalg.solve(gram[:-1, :-1], gram[:-1, -1]), rows[:-1])
     squares = dot(rest, rest) + NO_NOISE**2 * n_samples
     # Each fitted number takes some correlation away (Kendall, 1954).
-    carried = dot(rest[1:], rest[:-1]) / squares + len(rows) / n_samples
-    carried = min(max(carried, 0), _MOST_CORRELATED)
+    carried = correlation_of(rest, squares, bias=len(rows) / n_samples)
     variance = squares / max(n_samples - len(rows), 1) * (1 + carried) / (1 - carried)
     # A slope is one number, and a step is also a place.
     prices = variance * math.log(n_samples) * np.append(1, np.full(len(steps), 2))

@@ -19,7 +19,7 @@ _FEW, _MANY = 2000, 50_000  # numbers; so few sort quicker than they partition
 _SAMPLED, _BRACKET = 2**14, 0.02  # of many; so far from a sample's middle is 3.6 standard errors
 _RESTLESS = 0.25  # a channel that moves at this share of its samples has noise, not steps
 _HARMLESS = 0.05  # an error of a variance, or a share of ties, that hardly moves a p-value
-_SELECTED = 2.5  # times log(n) / n; the least at which, in simulation, "bic" keeps its level
+_SELECTED = 2.5  # times log(n) / n; set by simulation
 _FEWEST_AR1 = 20  # samples; with fewer, a correlation of 0.4 cannot be told from none
 _DOUBT = 2.5  # standard errors by which the precise correlation may leave the rough one
 

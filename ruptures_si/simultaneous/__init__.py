@@ -198,7 +198,9 @@ class SimultaneousInference(Verbs):
         signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(self.alpha)
         assumed, horizon = _noise.Assumptions(self.sigma, self.cov, work), self.horizon
         self._check_combination(change, signal, assumed.is_gaussian)
-        background = adjust(signal, self.period, self.log, horizon is not None, change == "jump")
+        background = adjust(
+            signal, self.period, self.log, growing=horizon is not None, wanders=change == "jump"
+        )
         if pipeline is not None and background.signal is not signal:
             pipeline = pipeline.on(background.signal)
         bkps, detector = _breakpoints(pipeline, signal, rule, claimed, assumed)

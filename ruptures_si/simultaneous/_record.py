@@ -99,7 +99,7 @@ def _changed(evidence: Evidence, by_test: list[float], limit: float) -> str:
 
 def _moved(evidence: Evidence, significant: Bools, n_channels: int) -> Bools:
     if n_channels == 1:
-        return significant if significant.shape[1] == 1 else np.any(significant, 1, keepdims=True)
+        return np.asarray(significant.any(axis=1, keepdims=True))
     moved = np.zeros((len(significant), n_channels), dtype=bool)
     for test, own in zip(evidence.tests, significant.T):
         if test.channel is not None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Floats
 from ..._signal import Signal, transposed_hint
 from .._covariance import Noise
@@ -13,7 +14,6 @@ from .residuals import Finding
 
 _SAMPLES_PER_CHANNEL = 6  # with fewer, an estimated covariance is far from invertible
 _SLIGHT = 0.2  # an error of a correlation that hardly moves a p-value
-_SHARED = 1.5  # neighbouring differences share a sample, which inflates a variance by this
 
 
 def between_channels(
@@ -37,7 +37,7 @@ def between_channels(
         found = np.corrcoef(np.diff(list(whitened.values())))
         assumed = noise.channel_corr[np.ix_(list(whitened), list(whitened))]
         gaps = np.arctanh(found * (1 - 1e-9)) - np.arctanh(assumed * (1 - 1e-9))
-        chance = math.sqrt(_SHARED / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
+        chance = math.sqrt(OVERLAP / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
         np.fill_diagonal(gaps, 0)
         worst = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
         if abs(gaps[worst]) > max(_SLIGHT, chance):

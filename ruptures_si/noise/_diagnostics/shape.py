@@ -112,8 +112,7 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
         white = white[np.argpartition(np.abs(white), -spikes)[:-spikes]]
     squares = np.square(white)
     kurtosis = dot(squares, squares) * len(white) / max(squares.sum() ** 2, 1e-300) - 3
-    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores. The
-    # first term is its normal quantile; the second follows its simulated quantiles.
+    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores.
     surprise = -math.log(level)
     needed = max(1, math.sqrt(48 * surprise / len(white)) + 4 * surprise / len(white) ** 0.8)
     outlier = squares.max() > 2 * (surprise + 6 + math.log(len(white))) * pilot.variance

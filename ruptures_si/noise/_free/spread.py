@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Bools, Floats, Ints, dot
 from .._kernels.huber import CLIP, Spread
 from .._kernels.merging import coarsened, running_sums
@@ -11,7 +12,6 @@ from .pilot import step_price
 from .robust import clipped_scale, per_sample, segments, standardised, typical_size
 
 _CELL = 5  # samples; a piece has at least two
-_SHARED = 1.5  # neighbouring differences share a sample, which inflates their variance by this
 _RAMP = (0.25, 0.5, 1)  # of the price; a weak edge must find its place before it is judged
 _MOST_FITTED = 4000  # samples that decide between the two parts of a variance
 _PARTS, _BEYOND = 30, 8  # ratios tried, out to where one part is several times the other
@@ -77,7 +77,7 @@ def find_pieces(sizes: Floats) -> Ints:
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
     if 2 * np.count_nonzero(sizes) <= n_samples:  # rare events have a long tail; use Hoeffding's
         variance = bounded.max() ** 2 / 4
-    edges[-1], price = n_samples, _SHARED * step_price(n_samples, 1) * variance + 1e-12
+    edges[-1], price = n_samples, OVERLAP * step_price(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
         edges = coarsened(sums, edges, share * price, 2 * _CELL)[0]
     return edges

@@ -56,9 +56,10 @@ class Steps:
         """Return every step that has a chance of being significant."""
         price = max(_PROMISING * self._price, self._price - _ALLOWANCE * self._best.variance)
         price *= inflation
-        if (fit := promising(self._fits, price)).price < price and len(fit.edges) > _ONE_BY_ONE:
-            fit = fit._replace(edges=coarsened(self._sums, fit.edges, price, SHORTEST)[0])
+        fit = promising(self._fits, price)
         edges = fit.edges
+        if fit.price < price and len(edges) > _ONE_BY_ONE:
+            edges = coarsened(self._sums, edges, price, SHORTEST)[0]
         return [*edges[1:-1].tolist(), *self.pilot.pieces[1:-1].tolist()]
 
     @property

@@ -72,6 +72,15 @@ class Settings(BaseEstimator):
             setattr(self, name, value)
         return self
 
+    def __sklearn_tags__(self) -> Any:
+        """Only scikit-learn calls this, from version 1.6 on, so it is installed."""
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False))
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return getattr(self, "_signal", None) is not None
+
     def __repr__(self) -> str:
         usual = _defaults(type(self))
         settings = {name: _shown(value) for name, value in self.get_params(deep=False).items()}

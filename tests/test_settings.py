@@ -71,3 +71,15 @@ def test_objects_from_the_first_release_have_all_settings():
     stored = unpickled("release_0_1_0")
     for old in (*stored["inferences"].values(), *stored["detectors"].values()):
         assert repr(type(old)(**old.get_params(deep=False))) == repr(old.set_params())
+
+
+@pytest.mark.parametrize("estimator", [Pelt(), SimultaneousInference(), SelectiveInference(Pelt())])
+def test_scikit_learn_reads_its_tags_and_sees_whether_it_is_fitted(estimator):
+    pytest.importorskip("sklearn", minversion="1.6")
+    from sklearn.exceptions import NotFittedError
+    from sklearn.utils import get_tags, validation
+
+    assert not get_tags(estimator).target_tags.required
+    with pytest.raises(NotFittedError):
+        validation.check_is_fitted(estimator)
+    validation.check_is_fitted(estimator.fit(steps([0], 30)))

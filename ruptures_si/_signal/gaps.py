@@ -12,10 +12,11 @@ _LARGEST = 1e300  # sums of larger values overflow
 _LEAST_SHARED = 0.5  # of the fullest channel's samples; losing more costs over half the power
 
 
-def without_gaps(signal: Signal, what: str, omits: bool) -> Signal:
-    """Leave out the samples without weight, and if it `omits`, those with a missing value."""
+def without_gaps(signal: Signal, what: str, omits: bool, usable: Bools | None = None) -> Signal:
+    """Keep the `usable` samples that have a weight, and if it `omits`, no missing value."""
     weights, missing = signal.weights, np.isnan(signal.values)
     counted = np.ones(len(missing), dtype=bool) if weights is None else weights > 0
+    counted = counted if usable is None else counted & usable
     keep: Bools = counted & ~missing.any(axis=1) if omits else counted
     if not keep.any():
         where = "each row" if weights is None else "each row with a weight"

@@ -8,12 +8,15 @@ import pandas as pd
 
 from .._checks import one_of
 from .._runtime.arrays import Floats
-from .dates import dates_of
+from .columns import split_off
+from .covariates import covariate_columns, with_covariates, without_unknown
+from .dates import plain_labels
 from .floats import comes_from, is_table, to_floats
+from .frames import index_of, time_dimensions, with_dates_as_index
 from .gaps import check_finite, without_gaps
 from .signal import Signal
 from .text import header_row, separator_hint
-from .weights import as_weights, split_off
+from .weights import as_weights
 
 
 def check_nan_policy(nan_policy: Any) -> None:
@@ -21,23 +24,32 @@ def check_nan_policy(nan_policy: Any) -> None:
 
 
 def as_signal(
-    data: Any, what: str = "signal", nan_policy: str | None = None, weights: Any = None
+    data: Any,
+    what: str = "signal",
+    nan_policy: str | None = None,
+    weights: Any = None,
+    covariates: Any = None,
 ) -> Signal:
     """Convert and check `data`, which errors call `what`. Only tests have a `nan_policy`."""
     if isinstance(data, Signal):
         return data
     if comes_from("polars", data) and hasattr(data, "collect"):
         raise TypeError("signal is a lazy frame; call .collect() on it first")
-    if weights is not None:
-        data, weights = split_off(data, weights)
+    if comes_from("xarray", data) and hasattr(data, "groups"):
+        raise TypeError(f"{what} is a groupby, which holds several series; pass it to infer_many")
+    data, weights, covariates = split_off(with_dates_as_index(data), weights, covariates)
+    omits = nan_policy == "omit"
     signal = _of_table(data, what) if is_table(data) else _of_array(data, what)
     if weights is not None:
-        signal = replace(signal, weights=as_weights(weights, data, signal, nan_policy == "omit"))
-    if weights is not None or nan_policy == "omit":
-        signal = without_gaps(signal, what, nan_policy == "omit")
+        signal = replace(signal, weights=as_weights(weights, data, signal, omits))
+    columns = [] if covariates is None else covariate_columns(covariates, data, signal)
+    if columns:
+        signal = without_unknown(signal, columns, what, omits)
+    elif weights is not None or omits:
+        signal = without_gaps(signal, what, omits)
     check_finite(signal, what, offers_omit=nan_policy is not None)
     signal.values.flags.writeable = False
-    return signal
+    return with_covariates(signal, columns) if columns else signal
 
 
 def _of_array(data: Any, what: str) -> Signal:
@@ -51,7 +63,7 @@ def _of_array(data: Any, what: str) -> Signal:
         index = _telling(getattr(data, "index", None))
         names = None if data.name is None or data.name == "" else _names(data.name, values)
     elif comes_from("xarray", data):
-        index = _telling(getattr(data, "indexes", {}).get(data.dims[0]))
+        index = _telling(index_of(data))
         if values.ndim == 2 and time_dimensions(data) == [data.dims[1]]:
             raise ValueError(
                 f"{what} has its times along the second dimension, but time runs down the rows; "
@@ -77,16 +89,12 @@ def _of_table(data: Any, what: str) -> Signal:
     return Signal(values, index, names, flat=False, doubts=_row_numbers(names[0], values))
 
 
-def time_dimensions(array: Any) -> list[Any]:
-    """Return those dimensions of an xarray object that hold dates, or are named for time."""
-    indexes = getattr(array, "indexes", {})
-    return [one for one in array.dims if one == "time" or dates_of(indexes.get(one)) is not None]
-
-
 def _telling(index: pd.Index | None) -> pd.Index | None:
     """Return an index only if it says more than the position does."""
     if index is None or index.dtype.kind == "M":
         return index
+    if index.dtype.kind == "m":  # pandas 2.0 can do little with Arrow's durations
+        return plain_labels(index)
     return None if index.equals(pd.RangeIndex(len(index))) else index
 
 

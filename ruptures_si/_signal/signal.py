@@ -1,13 +1,18 @@
 """A checked float array, with its index, its weights and the names of its channels."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
 from .stored import load_labels, store_labels
+
+
+class Covariates(NamedTuple):
+    values: Floats  # (kept samples, covariates): a read-only copy, with categories as indicators
+    names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,16 @@ class Signal:
     kept: Ints | None = None
     weights: Floats | None = None  # per kept sample, positive, as given; None if all are equal
     doubts: tuple[str, ...] = ()  # what seemed wrong with the table as it was read
+    covariates: Covariates | None = None  # older pickles lack it, and so get this default
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"index": store_labels(self.index), "names": store_labels(self.names)}
+        labels = {"index": store_labels(self.index), "names": store_labels(self.names)}
+        return vars(self) | labels | {"covariates": self.covariates and tuple(self.covariates)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, **{key: load_labels(state[key]) for key in ("index", "names")})
+        if self.covariates is not None:
+            vars(self)["covariates"] = Covariates(*self.covariates)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Signal":
         return self  # nothing in it changes

@@ -55,6 +55,13 @@ def describe_text(cells: Sequence[Any]) -> tuple[int, str]:
     return row, "drop it or convert it to real numbers, or if it labels the rows, make it the index"
 
 
+def are_numbers(texts: Sequence[str]) -> bool:
+    """Whether most of the different texts are numbers, in any spelling."""
+    telling = [one for one in dict.fromkeys(texts) if not _MISSING.fullmatch(one)][:_SAMPLE]
+    forms = (_NUMBER, *_SPELLINGS.values())
+    return 2 * sum(any(form.fullmatch(one) for form in forms) for one in telling) > len(telling)
+
+
 def header_row(cells: Sequence[Any]) -> int | None:
     """Return the last word at the top of a column of numbers, which is likely its real header."""
     words = [

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._checks import is_number
 from .._runtime.arrays import Floats, Ints
-from ._clock import DAY, YEAR, Clock
+from .._signal.spacing import DAY
+from ._clock import YEAR, Clock
 
 FEWEST_CYCLES = 3  # with two, a step in one cycle looks like the opposite step in the other
 LEAST_CYCLES = 2.9  # three years of days are not quite three times 365.25
@@ -66,6 +67,13 @@ def calendar_periods(clock: Clock) -> list[float]:
 def as_meant(clock: Clock, period: float) -> float:
     """On business days, 7 means the week of 5 samples; on unsteady hours, 24 means the day."""
     for length, days in ((clock.day, 1), (clock.week, 7), (clock.year, YEAR)):
+        if clock.on_grid and period < length and length % 1 == 0 and cycles_in(clock, length) > 2:
+            # The samples that a calendar's cycle usually has: 5 from May to September.
+            visits = np.unique(clock.ticks % length, return_counts=True)[1]
+            if np.count_nonzero(visits > cycles_in(clock, length) * 2 / 3) == period:
+                usual = np.sort(visits)[-int(period) :]
+                if visits.sum() - usual.sum() <= usual.min() / 2:
+                    return length
         if length >= 2 and clock.step and period not in (clock.day, clock.week):
             with_closed = days * DAY / clock.step
             is_closed = abs(with_closed - length) > 1e-6 * length
@@ -76,8 +84,10 @@ def as_meant(clock: Clock, period: float) -> float:
 
 
 def readings(clock: Clock, period: float) -> list[Cycle]:
-    """Return the ways to read a period. Only a year has two: by the date, and by the count."""
+    """Return the ways to read a period. A year and uneven times have two: by time and by count."""
     counted = _cycle(clock.ticks, period, clock.on_grid)
+    if clock.counts is not None and period % 1 == 0:
+        return [counted, _cycle(clock.counts.astype(float), period, True)]
     if clock.wall is None or not clock.step or abs(period / clock.year - 1) > _NEAR:
         return [counted]
     if clock.step == DAY:

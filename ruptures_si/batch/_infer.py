@@ -1,15 +1,18 @@
 """One test on many series: key them, run the workers, correct, and gather the warnings."""
 
 import inspect
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .._checks import check_n_jobs
 from .._runtime.arithmetic import usual_arithmetic
+from .._signal import At
 from ..result._stored import BatchParts
+from ._companions import keyed_covariates, keyed_weights, without_shared_columns
 from ._protocol import Inference
-from ._series import keyed_series, keyed_weights, without_shared_weights
+from ._series import keyed_series
 from ._warnings import warn_once
-from ._workers import Series, run_all
+from ._workers import Question, Series, run_all
 
 if TYPE_CHECKING:
     from . import BatchResult
@@ -23,7 +26,9 @@ def infer_many(
     n_bkps: int | None = None,
     pen: float | str | None = None,
     epsilon: float | None = None,
+    at: Any = None,
     weights: Any = None,
+    covariates: Any = None,
     correct_across: bool = True,
     n_jobs: int | None = None,
 ) -> "BatchResult":
@@ -39,11 +44,19 @@ def infer_many(
         The series. A DataFrame holds one per column. A groupby holds one per group, whose
         channels are the selected columns, less those that it is grouped by. A Series of
         arrays is keyed by its index, and an xarray DataArray by the dimension that is not time.
+        In a polars or Arrow table, the one column of dates labels the rows.
     n_bkps, pen, epsilon : optional
         The estimator's stopping rule, if there is one. ``pen="bic"`` adapts to each series.
+    at : label or list of labels, optional
+        For `SimultaneousInference`, the dates to test in every series, which were fixed
+        beforehand. It excludes a stopping rule.
     weights : str or collection, optional
         How much each sample is worth, for `SimultaneousInference`. Either the name of a column,
         which is then no channel and no series, or a collection with the keys of `signals`.
+    covariates : str, list of str, table or collection, optional
+        Series that explain part of each signal, for `SimultaneousInference`. Either names of
+        columns, which are then no channels and no series; or one array, Series or DataFrame for
+        all signals; or a dict, list, groupby or DataFrame with the keys of `signals`.
     correct_across : bool, default True
         Correct for all the tests of all the series together, or else within each series.
     n_jobs : int, optional
@@ -73,15 +86,14 @@ def infer_many(
         )
     inference._check_arguments()
     check_n_jobs(n_jobs)
-    rule = inference._pick_rule(n_bkps, pen, epsilon)
-    if weights is not None and "weights" not in inspect.signature(inference.fit).parameters:
-        raise ValueError(
-            f"{type(inference).__name__} takes no weights; use SimultaneousInference(), which does"
-        )
-    signals, weights = without_shared_weights(signals, weights)
+    _check_takes(inference, inference.fit, weights=weights, covariates=covariates)
+    _check_takes(inference, inference.infer, at=at)
+    question = _question(inference, at, n_bkps=n_bkps, pen=pen, epsilon=epsilon)
+    signals, weights, covariates = without_shared_columns(signals, weights, covariates)
     series, key_names = keyed_series(signals)
-    weighted = list(map(Series, series.values(), keyed_weights(weights, series)))
-    outcomes = run_all(inference, weighted, rule, inference.n_jobs if n_jobs is None else n_jobs)
+    companions = keyed_weights(weights, series), keyed_covariates(covariates, series)
+    whole = list(map(Series, series.values(), *companions))
+    outcomes = run_all(inference, whole, question, inference.n_jobs if n_jobs is None else n_jobs)
     errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
     tested = {key: one for key, one in zip(series, outcomes) if not isinstance(one, Exception)}
     results = inference._results([record for record, _ in tested.values()], together=correct_across)
@@ -92,3 +104,23 @@ def infer_many(
 
 
 infer_many.__module__ = "ruptures_si.batch"
+
+
+def _check_takes(inference: Inference, method: Any, **arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None and name not in inspect.signature(method).parameters:
+            raise ValueError(
+                f"{type(inference).__name__} takes no {name}=...; use "
+                "SimultaneousInference(), which does"
+            )
+
+
+def _question(inference: Inference, at: Any, **rules: Any) -> Question:
+    if at is None:
+        return Question(inference._pick_rule(**rules), None)
+    if given := [name for name, value in rules.items() if value is not None]:
+        raise ValueError(
+            f"at gives the dates to test, so there is no search for {given[0]} to stop; leave "
+            "out one of the two"
+        )
+    return Question(None, At(list(at) if isinstance(at, Iterator) else at))

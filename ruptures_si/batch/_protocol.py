@@ -18,7 +18,10 @@ class Inference(Protocol):
     _signal: Signal | None  # what `fit` was given; it is not sent to the workers
 
     def fit(self, signal: Any) -> Any:
-        """A batch only looks whether it also takes `weights`."""
+        """A batch only looks whether it also takes `weights` and `covariates`."""
+
+    def infer(self) -> Any:
+        """A batch only looks whether it takes `at`."""
 
     def _check_arguments(self) -> None:
         """Raise if a setting is wrong; they may have been changed since construction."""

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pandas.core.resample import Resampler
 
-from .._checks import abridged, is_number
-from .._signal import comes_from, is_name, is_table, split_off, time_dimensions
+from .._checks import is_number
+from .._signal import comes_from, time_dimensions, with_dates_as_index
 
 
 def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
@@ -21,6 +21,9 @@ def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
             raise TypeError("signals is lazy; call .collect() on the frame first")
         if type(signals).__name__.endswith("GroupBy"):
             return _polars_groups(signals)
+    if comes_from("xarray", signals) and hasattr(signals, "groups"):
+        return _xarray_groups(signals)
+    signals = with_dates_as_index(signals)
     if isinstance(signals, pd.DataFrame):
         _check_unique(signals.columns, "columns")
     if isinstance(signals, pd.Series) and not all(map(is_number, signals)):
@@ -47,41 +50,6 @@ def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
     )
 
 
-def keyed_weights(weights: Any, series: dict[Hashable, Any]) -> list[Any]:
-    """Return the weights of each series, as `as_signal` takes them."""
-    if weights is None or is_name(weights):
-        tables = filter(is_table, series.values())
-        if weights is not None and series and not any(weights in one.columns for one in tables):
-            split_off(next(iter(series.values())), weights)  # it says what is wrong
-        return [weights] * len(series)
-    try:
-        keyed, _ = keyed_series(weights)
-    except TypeError:
-        raise TypeError(
-            "weights must be the name of a column, or a list, dict, DataFrame or groupby with the "
-            f"keys of the signals; got {type(weights).__name__}"
-        ) from None
-    if lacking := [key for key in series if key not in keyed]:
-        raise ValueError(
-            f"weights lacks {len(lacking):,} of the signals' keys: {abridged(lacking, 5)}; its own "
-            f"are {abridged(list(keyed), 5)}. Give None for a series without weights"
-        )
-    if isinstance(weights, list | tuple) and len(keyed) > len(series):
-        raise ValueError(
-            f"weights lists {len(keyed):,} series, but there are {len(series):,} signals; pass "
-            "one for each, in the same order"
-        )
-    return [keyed[key] for key in series]
-
-
-def without_shared_weights(signals: Any, weights: Any) -> tuple[Any, Any]:
-    """In a table with a series in each column, a column of weights serves all the others."""
-    if not (is_table(signals) and is_name(weights)):
-        return signals, weights
-    signals, column = split_off(signals, weights)
-    return signals, dict.fromkeys(signals.columns, column)
-
-
 def _check_unique(keys: pd.Index, kind: str) -> None:
     if not keys.is_unique:
         repeated = keys[keys.duplicated()][0]
@@ -105,29 +73,54 @@ def _along_time(array: Any) -> dict[Hashable, Any]:
 
 
 def _groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
+    if type(grouped).__name__.lower().endswith("resamplergroupby"):
+        raise TypeError(
+            "signals is resampled within groups, which pandas cannot list; pass "
+            "frame.groupby([key, pd.Grouper(freq=...)]) instead"
+        )
     sizes = grouped.size()  # a DataFrame, with the keys as columns, under as_index=False
     names = list(sizes.index.names if sizes.ndim == 1 else sizes.columns[:-1])
-    series = {}
-    for key, group in _without_keys(grouped, names):
-        key = (
-            key[0]
-            if len(names) == 1 and isinstance(key, tuple) and isinstance(grouped.keys, list)
-            else key
-        )
-        series[key] = group
+    series = {_plain_key(key, len(names)): group for key, group in _without_keys(grouped, names)}
     default = ["series"] if len(names) == 1 else [f"series_{place}" for place in range(len(names))]
     return series, [fallback if name is None else name for name, fallback in zip(names, default)]
+
+
+def _plain_key(key: Any, n_parts: int) -> Hashable:
+    """A list of one name gives tuples of one. And a NaN finds only itself, so use one for all."""
+    if isinstance(key, tuple):
+        parts = tuple(_plain_key(part, 0) for part in key)
+        return parts[0] if n_parts == len(parts) == 1 else parts
+    return np.nan if isinstance(key, float | np.floating) and np.isnan(key) else key
 
 
 def _without_keys(grouped: Any, names: list[Any]) -> Iterable[tuple[Any, Any]]:
     """Drop the columns that make the groups; at once if possible, which is far faster."""
     _, first = next(iter(grouped), (None, pd.Series()))
-    if first.ndim == 1:
+    keys = [name for name in names if first.ndim == 2 and name in first.columns]
+    if not keys:
         return grouped
-    columns = first.drop(columns=names, errors="ignore").columns
-    if isinstance(grouped, Resampler) or not columns.is_unique or columns.nlevels > 1:
-        return ((key, group.drop(columns=names, errors="ignore")) for key, group in grouped)
-    return grouped if len(columns) == first.shape[1] else grouped[list(columns)]
+    dated = [name for name in keys if first[[name]].dtypes.iloc[0].kind == "M"]
+    columns = first.columns.drop(keys)
+    if not (dated or isinstance(grouped, Resampler)) and columns.is_unique and columns.nlevels == 1:
+        with contextlib.suppress(IndexError):  # pandas selects columns only once
+            return grouped[list(columns)]
+    return ((key, _by_dates(one, dated).drop(columns=keys)) for key, one in grouped)
+
+
+def _by_dates(group: pd.DataFrame, dated: list[Any]) -> pd.DataFrame:
+    """Dates that were only binned, as by resample(on=...), are still the times of the rows."""
+    times = [name for name in dated if group[name].nunique() > 1]
+    return group.set_index(times[0], drop=False) if times else group
+
+
+def _xarray_groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
+    series = dict(iter(grouped))
+    if not all(hasattr(group, "ndim") for group in series.values()):
+        raise TypeError("signals is a groupby of a Dataset; select one variable before grouping")
+    for key, group in series.items():
+        single = [name for name, size in group.sizes.items() if size == 1 < group.ndim]
+        series[key] = group.squeeze(single).transpose(*time_dimensions(group.squeeze(single)), ...)
+    return series, ["series"]
 
 
 def _polars_groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._signal import Signal, dates_of
+from .._signal import Signal, dates_of, local_dates
 from ._formats import clipped
 
 _WIDEST = 30  # characters; a key and a range must fit on one line
@@ -17,9 +17,11 @@ class Labels:
 
     def __init__(self, signal: Signal) -> None:
         index = signal.index
-        dates = None if isinstance(index, pd.PeriodIndex) else dates_of(index)
+        dates = None if index is None or _reads_well(index) else dates_of(index)
         self.zone = "" if dates is None or dates.tz is None else str(dates.tz)
-        self.index = index if dates is None else dates.tz_localize(None)
+        self.index = index if dates is None else local_dates(index, dates)
+        if dates is not None and self.zone and not dates.tz_localize(None).equals(self.index):
+            self.zone = "local time"  # the labels have offsets, which name no zone
         self._unit = None if dates is None else _resolution(self.index)
         self._decimals = _decimals(index) if index is not None and index.dtype.kind == "f" else None
 
@@ -46,6 +48,11 @@ class Labels:
 
 def key_text(key: Any) -> str:
     return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def _reads_well(index: pd.Index) -> bool:
+    """Periods and decimal years are printed as they are."""
+    return isinstance(index, pd.PeriodIndex) or (index.dtype.kind == "f" and index.max() < 1e4)
 
 
 def _resolution(dates: pd.DatetimeIndex) -> Any:

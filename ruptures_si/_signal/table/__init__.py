@@ -7,7 +7,7 @@ from ...exceptions import AssumptionWarning
 from ..signal import Signal
 from .order import disorder
 from .repeats import repeated_times
-from .rows import misread_dates, split_at_commas, stray_row
+from .rows import doubtful_years, misread_dates, split_at_commas, stray_row
 from .times import time_axis
 
 __all__ = ["check_table"]
@@ -42,4 +42,5 @@ def _fault(index: pd.Index, signal: Signal) -> str | None:
         return fault
     if axis is None or len(axis.times) < 2:
         return None
-    return misread_dates(axis) or disorder(axis, rows) or repeated_times(axis, signal)
+    fault = misread_dates(axis) or disorder(axis, rows) or repeated_times(axis, signal)
+    return fault or doubtful_years(signal.index)

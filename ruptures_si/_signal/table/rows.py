@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..numbered import are_years, is_unnamed, numbers_in
 from ..signal import Signal
 from .times import Axis
 
@@ -14,6 +15,7 @@ _SUMMARY = re.compile(
 )
 _NEW_YEAR = np.timedelta64(300, "D")  # from the 12th of a month to the 1st of it next year
 _LATE_MONTH = 10  # any monthly or quarterly series reaches October
+_RAGGED = 0.2  # of the gaps differ from the usual one; a record of years has fewer holes
 
 
 def split_at_commas(index: pd.Index, signal: Signal) -> str | None:
@@ -69,6 +71,21 @@ def _is_word(label: object) -> bool:
 def _is_summary(label: object) -> bool:
     parts = label if isinstance(label, tuple) else (label,)
     return any(isinstance(part, str) and _SUMMARY.fullmatch(part) for part in parts)
+
+
+def doubtful_years(index: pd.Index) -> str | None:
+    """The rows that a filter has left may happen to have the numbers of years."""
+    years = numbers_in(index) if index.dtype.kind in "iu" and is_unnamed(index) else None
+    if years is None or not are_years(years):
+        return None
+    gaps = np.diff(years)
+    if gaps.min() <= 0 or np.mean(gaps != np.median(gaps).round()) <= _RAGGED:
+        return None
+    return (
+        f"The index has no name and runs from {years[0]} to {years[-1]} with many gaps, which were "
+        "taken for absent years. If it only numbers the rows, call reset_index(drop=True); if "
+        "these are years, say so with rename_axis('year')."
+    )
 
 
 def misread_dates(axis: Axis) -> str | None:

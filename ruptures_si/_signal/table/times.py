@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._runtime.arrays import Ints
-from ..dates import ISO_DATE, dates_of, varying_levels
+from ..dates import ISO_DATE, dates_of, plain_labels, varying_levels
 
 _YEARS = (1500, 2200)  # whole numbers in this range are years
 _DAY_NUMBERS = (19000101, 22001231)  # and in this one, dates such as 20240131
@@ -54,7 +54,7 @@ def time_axis(index: pd.Index) -> Axis | None:
     if index.dtype.kind in "iuf":
         return _of_numbers(index)
     if index.dtype.kind == "m":
-        return _axis(index, pd.TimedeltaIndex(index).total_seconds().to_numpy())
+        return _axis(index, plain_labels(index).total_seconds().to_numpy())
     if isinstance(label := index[len(index) // 2], str):
         return _of_text(index, label)
     dates = dates_of(index)
@@ -79,6 +79,7 @@ def _of_numbers(index: pd.Index) -> Axis | None:
     is_dated = any(low <= least and most <= high for low, high in (_YEARS, _DAY_NUMBERS))
     # A name tells more than the size does: wavelengths and positions can look like years.
     is_time = _TIME_NAME.fullmatch(str(index.name)) or (is_dated and _may_be_years(index))
+    is_time = is_time or (most > _YEARS[1] and dates_of(index) is not None)
     return _axis(index, numbers) if is_time else None
 
 

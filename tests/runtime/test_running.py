@@ -1,19 +1,16 @@
 """Importing, compiling, progress and interruption."""
 
-import _thread
 import contextlib
 import gc
 import io
 import os
 import subprocess
 import sys
-import threading
 
 import numba
 import numpy as np
 import pytest
 
-from ruptures_si import AR, Pelt
 from ruptures_si._runtime import compiler, jit
 
 from ..helpers import infer, steps
@@ -46,25 +43,43 @@ def test_the_bar_of_a_penalised_search_counts_positions(capsys):
     assert "60/60" in capsys.readouterr().err
 
 
+INTERRUPTED = """
+import _thread, signal, threading
+import numpy as np, pytest
+from ruptures_si import AR, Pelt
+from ruptures_si._runtime import compiler
+from tests.helpers import infer, steps
+
+# A background job starts with SIGINT ignored, and `interrupt_main` then does nothing.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compiler.set_mode("compiled")
+for conditioning in ("minimal", "path"):  # compile first
+    infer(steps([0, 3], 30), pen=10, conditioning=conditioning)
+before = set(threading.enumerate())
+threading.Timer(0.7, _thread.interrupt_main).start()
+with pytest.raises(KeyboardInterrupt):
+    {hours_of_work}
+for thread in set(threading.enumerate()) - before:
+    thread.join(30)
+    assert not thread.is_alive()
+print("stopped")
+"""
+
+
 @pytest.mark.parametrize(
     "hours_of_work",
     [
-        lambda: Pelt(jump=1).fit_predict(steps([0], 10**6, channels=2), pen=100),
-        lambda: Pelt(jump=1).fit_predict(np.arange(1e6), pen=1e18),
-        lambda: infer(steps([0, 3], 10**5), n_bkps=1, cov=AR([0.9999], 1)),
-        lambda: infer(steps([0, 3], 10**5), n_bkps=1, sigma=1, conditioning="path"),
+        "Pelt(jump=1).fit_predict(steps([0], 10**6, channels=2), pen=100)",
+        "Pelt(jump=1).fit_predict(np.arange(1e6), pen=1e18)",
+        "infer(steps([0, 3], 10**5), n_bkps=1, cov=AR([0.9999], 1))",
+        "infer(steps([0, 3], 10**5), n_bkps=1, sigma=1, conditioning='path')",
     ],
 )
-def test_ctrl_c_stops_the_kernels(hours_of_work):
-    for conditioning in ("minimal", "path"):  # compile first
-        infer(steps([0, 3], 30), pen=10, conditioning=conditioning)
-    before = set(threading.enumerate())
-    threading.Timer(0.7, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        hours_of_work()
-    for thread in set(threading.enumerate()) - before:
-        thread.join(30)
-        assert not thread.is_alive()
+def test_ctrl_c_stops_the_kernels(hours_of_work, pytestconfig):
+    """The work has its own process, which can be killed even if a kernel never looks up."""
+    command = [sys.executable, "-c", INTERRUPTED.format(hours_of_work=hours_of_work)]
+    said = subprocess.check_output(command, text=True, cwd=pytestconfig.rootpath, timeout=300)
+    assert said == "stopped\n"
 
 
 def test_work_beyond_a_limit_is_refused_with_advice():

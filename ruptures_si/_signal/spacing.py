@@ -11,7 +11,7 @@ _USUAL = 0.1  # the least share of the gaps that a grid's step must make up
 _WOBBLE = 0.35  # steps; "the last Friday" and "the 15th or the Monday after" move within this
 _RECURRING = 1.5  # visits to a place, on average; places that are seen once make no timetable
 _STRAY = 0.1  # of the visits to the busiest place; one with no more, or with only one, is closed
-_FULL, _FEWEST_VISITS = 0.8, 4  # but only if the busiest is seen in this share and number of cycles
+_FULL, _FEWEST_VISITS = 0.8, 4  # but only if the others are seen in this share and number of cycles
 
 
 class Steps(NamedTuple):
@@ -88,8 +88,11 @@ def open_places(cycles: Ints, places: Ints, size: int, bridged: bool) -> tuple[I
     if counts.mean() < _RECURRING:
         return places, size
     n_cycles = np.count_nonzero(np.diff(cycles)) + 1
-    if counts.max() >= max(_FULL * n_cycles, _FEWEST_VISITS):
-        seen = seen[counts > max(_STRAY * counts.max(), 1)]
+    is_usual = counts > max(_STRAY * counts.max(), 1)
+    if counts[is_usual].mean() >= max(_FULL * n_cycles, _FEWEST_VISITS):
+        seen = seen[is_usual]
+    if len(seen) == size:
+        return places, size
     if bridged:
         seen = np.union1d(seen, (seen[np.isin((seen + 2) % size, seen)] + 1) % size)
     return seen.searchsorted(places, "right") - 1, len(seen)

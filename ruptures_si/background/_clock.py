@@ -54,7 +54,8 @@ def times_of(signal: Signal) -> Floats:
             ticks = in_steps(_microseconds(dates.tz_convert(None))).ticks  # no hour is skipped
         # A sample at a closed time shares the tick before it, and goes between that and the next.
         own = np.flatnonzero(np.diff(ticks, prepend=-np.inf) > 0)
-        ticks = np.interp(range(len(ticks)), [*own, len(ticks)], [*ticks[own], ticks[-1] + 1])
+        known = np.append(own, len(ticks)), np.append(ticks[own], ticks[-1] + 1)
+        ticks = np.interp(np.arange(len(ticks)), *known)
     return (ticks - ticks[0])[rows] if (np.diff(ticks) > 0).all() else rows.astype(float)
 
 

@@ -67,13 +67,8 @@ def calendar_periods(clock: Clock) -> list[float]:
 def as_meant(clock: Clock, period: float) -> float:
     """On business days, 7 means the week of 5 samples; on unsteady hours, 24 means the day."""
     for length, days in ((clock.day, 1), (clock.week, 7), (clock.year, YEAR)):
-        if clock.on_grid and period < length and length % 1 == 0 and cycles_in(clock, length) > 2:
-            # The samples that a calendar's cycle usually has: 5 from May to September.
-            visits = np.unique(clock.ticks % length, return_counts=True)[1]
-            if np.count_nonzero(visits > cycles_in(clock, length) * 2 / 3) == period:
-                usual = np.sort(visits)[-int(period) :]
-                if visits.sum() - usual.sum() <= usual.min() / 2:
-                    return length
+        if _usually_holds(clock, length, period):
+            return length
         if length >= 2 and clock.step and period not in (clock.day, clock.week):
             with_closed = days * DAY / clock.step
             is_closed = abs(with_closed - length) > 1e-6 * length
@@ -81,6 +76,15 @@ def as_meant(clock: Clock, period: float) -> float:
             if (is_closed or not clock.on_grid) and abs(period / with_closed - 1) <= slack:
                 return length
     return period
+
+
+def _usually_holds(clock: Clock, length: float, count: float) -> bool:
+    """Whether a calendar's cycle has so many samples, as a year has 5 from May to September."""
+    if not clock.on_grid or count >= length or length % 1 or cycles_in(clock, length) <= 2:
+        return False
+    visits = np.unique(clock.ticks % length, return_counts=True)[1]
+    usual = visits > 2 / 3 * cycles_in(clock, length)
+    return bool(usual.sum() == count and 3 * visits[~usual].sum() < visits[usual].min())
 
 
 def readings(clock: Clock, period: float) -> list[Cycle]:

@@ -120,12 +120,15 @@ class Result(Generic[_Record]):
         size and p-value, and their plausible places are shaded if the test gives them. Weights
         show as the sizes of dots. Outliers that would flatten the fit are marked at the edge.
 
+        Under ``at``, what would have been without the change replaces the fit, with its band. A
+        panel beneath shows the data less that, in per cent under ``log``.
+
         Parameters
         ----------
         ax : matplotlib Axes or sequence of Axes, optional
-            One per channel.
+            One per channel. Under ``at``, give two per channel to get the differences too.
         adjusted : bool, default False
-            Draw the signal without its season, if the test allowed for one.
+            Draw the signal without its season and its covariates, if the test allowed for any.
 
         Returns
         -------

@@ -1,6 +1,7 @@
 """What a batch prints: how many series change, and the clearest of them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,11 +56,15 @@ def batch_page(batch: Sequence[Tested], errors: Mapping[Any, Exception]) -> Page
         fields = _shared(batch) | _method.error_fields(batch[0].record, batch[0].verdicts)
         fields["In all"] = f"{found:,} of {tested} significant"
         table = _batch_table(clearest_series(changed, _MOST_SERIES))
-        return Page(*_findings(batch, len(changed)), table, [], fields | trouble)
+        remarks = [_table.GIVEN_DATE] * _outcome.is_dated(batch[0].record)
+        return Page(*_findings(batch, len(changed)), table, remarks, fields | trouble)
 
 
 def _findings(batch: Sequence[Tested], n_changed: int) -> tuple[str, list[str]]:
     noun, whole = _outcome.change_noun(batch[0].record), f"of {len(batch):,} series"
+    if _outcome.beyond(batch[0].record) and _mixes_scales(batch):
+        noun = f"{noun.partition(' beyond ')[0]} beyond min_shift"
+    noun += _outcome.at_dates(batch[0].record)
     unclear = [one.name for one in batch if _outcome.obstacle(one.record, one.verdicts)]
     lines = [f"The test cannot tell for {_some(unclear)}; their results say why."] * bool(unclear)
     if len(unclear) == len(batch):
@@ -72,21 +77,28 @@ def _findings(batch: Sequence[Tested], n_changed: int) -> tuple[str, list[str]]:
     return f"A significant {noun} in {n_changed:,} {whole}", lines
 
 
+def _mixes_scales(batch: Sequence[Tested]) -> bool:
+    return len({r.setting.log for _, r, _ in batch if isinstance(r, SimultaneousRecord)}) > 1
+
+
 def _some(names: Sequence[str]) -> str:
     return f"{len(names):,} series" + f" ({listed(names, 3)})" * bool(names)
 
 
 def _shared(batch: Sequence[Tested]) -> dict[str, str]:
-    """Series may differ in their seasons, their weights and their channels."""
+    """Series may differ in their scales, seasons, covariates, weights and channels."""
     kinds: dict[Any, list[Record]] = {}
     for _, record, _ in batch:
-        signal = record.signal
+        signal, covariates = record.signal, getattr(record, "covariates", None)
         kind = getattr(record, "setting", signal.values.shape[1]), signal.weights is None
-        kinds.setdefault(kind, []).append(record)
-    common = _method.hypothesis_fields(max(kinds.values(), key=len)[0])
-    if any(_method.hypothesis_fields(records[0]) != common for records in kinds.values()):
+        kinds.setdefault((kind, covariates and covariates.names), []).append(record)
+    examples: list[Any] = [group[0] for group in sorted(kinds.values(), key=len, reverse=True)]
+    if _mixes_scales(batch):  # the scales have a line of their own
+        examples = [replace(one, setting=one.setting._replace(log=False)) for one in examples]
+    common, *others = map(_method.hypothesis_fields, examples)
+    if any(other != common for other in others):
         common["Null"] += "; some series differ in this, as their own results say"
-    return common
+    return common | _method.scale_fields([one.record for one in batch])
 
 
 def _batch_table(changed: Sequence[Tested]) -> list[Block]:
@@ -105,7 +117,7 @@ def _batch_table(changed: Sequence[Tested]) -> list[Block]:
     return _table.filled(
         [
             {headings.get(name, name): [line.get(name, "") for line in lines] for name in names}
-            for names in (what, ["p", "significant"])
+            for names in (what, ["p", "significant", "log"])
         ]
     )
 
@@ -114,7 +126,9 @@ def _batch_line(one: Tested, named: bool) -> dict[str, str]:
     _, record, verdicts = one
     labels, count = Labels(record.signal), int(verdicts.reject.sum())
     line = {"series": one.name, "significant": f"{count:,} of {len(record.cuts):,}"}
-    rows = clearest_rows(record, verdicts, min(count, 1), labels)
+    if isinstance(record, SimultaneousRecord) and record.setting.chosen:
+        line["log"] = "yes" if record.setting.log else "no"
+    rows = clearest_rows(record, verdicts, 1 if count or _outcome.is_dated(record) else 0, labels)
     if not rows:  # it changes, but no breakpoint is significant
         missed = _outcome.missed_place(record, verdicts)
         line["place"] = "unknown" if missed is None else f"near {labels.between(missed, missed)}"

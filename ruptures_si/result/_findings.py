@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ._formats import counted, format_percent, listed
+from ._formats import counted, format_percent, listed, per_unit
 from ._labels import Labels
 from ._outcome import (
+    at_dates,
     change_noun,
     format_shift,
+    is_dated,
+    is_of_slope,
     missed_place,
     obstacle,
     series_changes,
@@ -18,7 +21,7 @@ from ._outcome import (
 )
 from ._records import Record, SimultaneousRecord, Verdicts
 from ._rows import Row
-from ._terms import moved
+from ._sentences import channel_name, sentence
 
 _MOST_SENTENCES = 3
 _MOST_SIZES = 4  # of channels
@@ -28,7 +31,9 @@ def findings(
     record: Record, verdicts: Verdicts, rows: Sequence[Row], labels: Labels
 ) -> tuple[str, list[str]]:
     """Return the headline, and the sentences below it."""
-    if verdicts.reject.any():
+    if is_dated(record):
+        title, lines = _dated(record, verdicts, rows)
+    elif verdicts.reject.any():
         title, lines = _changes(record, verdicts, rows)
     elif isinstance(record, SimultaneousRecord) and series_changes(verdicts):
         title, lines = _unplaced(record, verdicts, labels)
@@ -63,49 +68,21 @@ def _changes(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[s
     title += _tested(record) + f"; the {_MOST_SENTENCES} clearest are:" * (count > _MOST_SENTENCES)
     significant = [row for row in rows if row.values["reject"]]
     chosen = sorted(significant, key=lambda row: row.values["log_pvalue"])[:_MOST_SENTENCES]
-    channels = moved(record, verdicts.alpha).sum(axis=1)
-    return title, [
-        _sentence(record, row, int(channels[row.number]))
-        for row in sorted(chosen, key=lambda row: row.number)
-    ]
+    chosen.sort(key=lambda row: row.number)
+    return title, [sentence(record, verdicts, row) for row in chosen]
 
 
-def _sentence(record: Record, row: Row, n_moved: int) -> str:
-    place = f"{'Near' if row.is_misplaced else 'At'} {row.when}"
-    if row.location and (
-        row.is_misplaced or row.values["location_last"] > row.values["location_first"]
-    ):
-        place += f" (plausibly {row.location})"
-    shift = row.values["shift"]
-    verb = "rose" if shift > 0 else "fell" if shift < 0 else "went"
-    sides = f"from {row.side('before', 2)} to {row.side('after', 2)}"
-    size = " per step" if row.term.kind == "slope" else f" ({row.size})"
-    others = ""
-    if not isinstance(record, SimultaneousRecord):
-        others = f", the clearest of {record.shift.shape[1]} channels" * (record.shift.shape[1] > 1)
-    elif row.together:
-        others = f", which is significant only together with the other {row.together}"
-    elif n_moved > 1:
-        others = f", and {counted(n_moved - 1, 'other channel')} changed"
-    return f"{place}, {_subject(record, row)} {verb} {sides}{size}{others}; {row.pvalue}."
-
-
-def _subject(record: Record, row: Row) -> str:
-    signal, kind, name = record.signal, row.term.kind, row.term.subject
-    if kind.startswith("ar"):
-        kind = f"coefficient of lag {kind[2:]}"
-    elif kind == "mean" and isinstance(record, SimultaneousRecord):
-        kind = "level"  # outliers are clipped
-    kind = {"coef": "coefficient", "value": "line"}.get(kind, kind)
-    name = name or signal.labels[0] * bool(signal.names)
-    names = name.split("~") if kind == "correlation" else [name]
-    name = " and ".join(map(_channel_name, names))
-    of_logarithms = row.term.log and not row.term.in_percent
-    return f"the {kind}" + f" of {name}" * bool(name) + ", in logarithms," * of_logarithms
-
-
-def _channel_name(label: str) -> str:
-    return f"channel {label}" if label.isdigit() else label
+def _dated(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[str, list[str]]:
+    count, lines = int(verdicts.reject.sum()), [sentence(record, verdicts, row) for row in rows]
+    noun, where = change_noun(record), at_dates(record)
+    if count and len(record.cuts) > 1:
+        where = f" at {count:,} of the {len(record.cuts):,} given dates"
+    if reason := obstacle(record, verdicts):
+        return f"Cannot tell whether there is a {noun}{where}", [reason, *lines]
+    if not count:
+        lines.append("That does not rule out a change within the interval, or at another date.")
+    length = record.signal.describe_length()
+    return f"{'A' if count else 'No'} significant {noun}{where}, in {length}", lines
 
 
 def _unplaced(
@@ -137,8 +114,9 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
         lines.append("The signal is constant.")
     elif sizes := _detectable(record):
         alone = ", were this series tested alone" * bool(verdicts.family)
+        what = "change of slope" if is_of_slope(record) else "shift"
         lines.append(
-            f"Halfway through, a lasting shift of about {sizes} would be found four times in "
+            f"Halfway through, a lasting {what} of about {sizes} would be found four times in "
             f"five{alone}. Smaller or briefer ones, and those near an end, may well be missed."
         )
     elif len(record.cuts):
@@ -148,7 +126,7 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
     if record.detectable is not None and np.isinf(record.detectable).any():
         varies = np.ptp(record.signal.values, axis=0) > 0
         blind = np.compress(np.isinf(record.detectable) & varies, record.signal.labels)
-        if names := listed(list(map(_channel_name, blind)), _MOST_SIZES):
+        if names := listed(list(map(channel_name, blind)), _MOST_SIZES):
             lines.append(f"The test cannot tell for {names}: it could confirm no shift there.")
     return title + _tested(record), lines
 
@@ -161,8 +139,11 @@ def _detectable(record: Any) -> str:
     for channel in np.flatnonzero(np.isfinite(record.detectable) & (record.detectable > 0)):
         size, values = float(record.detectable[channel]), signal.values[:, channel]
         text = format_shift(record, size)
-        if plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
+        if is_of_slope(record):
+            steps, unit = record.setting.step
+            text = f"{format_shift(record, size * (steps if unit else 1))} {per_unit(unit)}"
+        elif plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
             text += f" ({format_percent(100 * size / level, 2, '')} of the mean)"
-        name = _channel_name(signal.labels[channel])
+        name = channel_name(signal.labels[channel])
         sizes.append(text + f" in {name}" * (len(record.detectable) > 1))
     return listed(sizes, _MOST_SIZES)

@@ -45,6 +45,11 @@ def format_percent(percent: float, digits: int = 3, sign: str = "+") -> str:
     return format_number(percent, scale, digits, sign) + "%" * math.isfinite(percent)
 
 
+def per_unit(unit: str) -> str:
+    """Name the time over which a slope is given."""
+    return f"a{'n' * (unit == 'hour')} {unit}" if unit else "per step"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

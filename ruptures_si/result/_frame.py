@@ -29,7 +29,10 @@ def frame(records: Sequence[Record], verdicts: Sequence[Verdicts]) -> pd.DataFra
         own, extra = (_simultaneous if simultaneous else _conditional)(rows)
     own["pvalue_corrected"] = _joined([one.pvalues_corrected for one in verdicts])
     own["reject"] = extra["significant"] = rows.reject
-    return pd.DataFrame(own | {name: extra[name] for name in AS_PRINTED if name in extra})
+    columns = own | {name: extra[name] for name in AS_PRINTED if name in extra}
+    if simultaneous and any(one.setting.chosen for one in rows.records):
+        columns["log"] = rows.of(lambda one: np.full(len(one.cuts), one.setting.log), bool)
+    return pd.DataFrame(columns)
 
 
 class _Rows:
@@ -64,12 +67,14 @@ class _Rows:
         return {name: labels[k :: len(positions)] for k, name in enumerate(positions)}
 
     def by_terms(self) -> list[tuple[list[Quantity], list[Any], Ints]]:
-        """Group the records that have the same terms, with the rows of their breakpoints."""
+        """Group the records by their terms and scale, with the rows of their breakpoints."""
         groups: dict[Any, list[int]] = {}
         for number, one in enumerate(self.records):
             names = [term.name for term in getattr(one, "terms", ())]
             several = one.signal.values.shape[1] > 1
-            groups.setdefault((*names, *(one.signal.labels if several else ())), []).append(number)
+            log = isinstance(one, SimultaneousRecord) and one.setting.log
+            key = log, *names, *(one.signal.labels if several else ())
+            groups.setdefault(key, []).append(number)
         owners = np.repeat(np.arange(len(self.spans)), [s.stop - s.start for s in self.spans])
         return [
             (
@@ -138,7 +143,7 @@ def _simultaneous(rows: _Rows) -> tuple[Columns, Columns]:
     own |= by_term | {"term": extra.pop("term")}
     effects = effect_intervals(records, rows.alpha)
     own["statistic"], own["ci_lower"], own["ci_upper"] = effects.T
-    if records[0].setting.log:
+    if any(one.setting.log or one.setting.chosen for one in records):
         limits = np.where(extra["in_percent"][:, None], as_percent(effects[:, 1:]), np.nan)
         extra["percent_lower"], extra["percent_upper"] = limits.T
     return own | rows.pvalues(), extra | labels

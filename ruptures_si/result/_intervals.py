@@ -1,15 +1,17 @@
 """Confidence intervals, which are worked out only when they are asked for."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from .._laws import mixture
 from .._laws.squares import standard_errors
 from .._laws.threshold import Threshold
 from .._laws.truncated import Bracket, Law, Support
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, Ints
 from ._records import ConditionalRecord, SimultaneousRecord, Term
 
 
@@ -43,7 +45,7 @@ def _joined(supports: Sequence[Support], firsts: Sequence[int]) -> Support:
 
 
 def effect_intervals(records: Sequence[SimultaneousRecord], alpha: float) -> Floats:
-    """Return rows (effect, lower, upper) for all the records, by inverting their thresholds."""
+    """Return rows (effect, lower, upper) for all the records, from their thresholds or laws."""
     counts, widths = [len(one.cuts) for one in records], [len(one.terms) for one in records]
     leads, owners = _of_all(records, "lead"), np.repeat(np.arange(len(records)), counts)
     cells = np.cumsum(np.append(0, np.repeat(widths, counts)))[:-1] + leads
@@ -54,11 +56,13 @@ def effect_intervals(records: Sequence[SimultaneousRecord], alpha: float) -> Flo
     terms = [records[owner].terms[lead] for owner, lead in zip(owners.tolist(), leads.tolist())]
     groups: dict[tuple[Any, ...], list[int]] = {}
     for row, (owner, term) in enumerate(zip(owners.tolist(), terms)):
+        if records[owner].posterior is not None:
+            continue
         size, horizon = len(records[owner].signal.values), records[owner].setting.horizon
         groups.setdefault(
             (size, horizon, term.dof, term.roughness, term.share, term.law), []
         ).append(row)
-    z, error_dofs = np.empty(len(terms)), np.array([term.error_dof for term in terms])
+    z, error_dofs = np.ones(len(terms)), np.array([term.error_dof for term in terms])
     for (size, horizon, dof, roughness, share, law), rows in groups.items():
         if law is None:
             threshold = Threshold(horizon or size, dof, roughness, growing=horizon is not None)
@@ -73,8 +77,18 @@ def effect_intervals(records: Sequence[SimultaneousRecord], alpha: float) -> Flo
         known = np.isfinite(errors) & np.isfinite(effects)
         ends = np.where(known, [effects - errors, effects + errors], [[-np.inf], [np.inf]]).T
         _exclude_zero(ends, effects, z, _surplus(records, terms, alpha))
+        for record, stop in zip(records, itertools.accumulate(counts)):
+            if record.posterior is not None and len(record.cuts):
+                ends[stop - len(record.cuts) : stop] = _equal_tailed(record, alpha)
         found = np.column_stack([effects, ends])
         return np.where(is_ratio[:, None], np.exp(found), found)
+
+
+def _equal_tailed(record: Any, alpha: float) -> list[tuple[float, float]]:
+    return [
+        mixture.interval(laws[lead], record.terms[lead].error_dof, alpha * record.terms[lead].share)
+        for laws, lead in zip(record.posterior, record.lead.tolist())
+    ]
 
 
 def _of_all(records: Sequence[SimultaneousRecord], name: str) -> Any:
@@ -107,12 +121,22 @@ def plausible_drop(alpha: float) -> float:
 def place_intervals(records: Sequence[SimultaneousRecord], reject: Bools, alpha: float) -> Floats:
     """Return the first and last plausible place of all the records' rows; NaN without a change."""
     firsts = np.cumsum([0] + [len(one.cuts) for one in records[:-1]])
-    rows = np.concatenate([one.places.rows for one in records])
-    rows += np.repeat(firsts, [len(one.places.rows) for one in records])
-    places = np.concatenate([one.signal.original(one.places.places) for one in records])
-    near = np.concatenate([one.places.drops for one in records]) <= plausible_drop(alpha)
-    near &= reject[rows]
+    parts = list(map(_places, records))
+    rows, earliest, latest, drops = map(np.concatenate, zip(*parts))
+    rows += np.repeat(firsts, [len(part[0]) for part in parts])
+    near = (drops <= plausible_drop(alpha)) & reject[rows]
     ends = np.full((2, len(reject)), np.nan)
-    np.fmin.at(ends[0], rows[near], places[near].astype(float))
-    np.fmax.at(ends[1], rows[near], places[near].astype(float))
+    np.fmin.at(ends[0], rows[near], earliest[near].astype(float))
+    np.fmax.at(ends[1], rows[near], latest[near].astype(float))
     return ends.T
+
+
+def _places(record: SimultaneousRecord) -> tuple[Ints, Ints, Ints, Floats]:
+    """Return the rows, the earliest and the latest positions in the whole signal, and the drops."""
+    original = record.signal.original
+    if record.wording.dated:
+        dates = original(record.cuts)
+        return np.arange(len(dates)), dates, dates, np.zeros(len(dates))
+    rows, places, drops = record.places
+    # A change that follows missing samples may have come at any of them.
+    return rows, original(places - 1) + 1, original(places), drops

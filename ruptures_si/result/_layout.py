@@ -22,12 +22,14 @@ class Page(NamedTuple):
     remarks: Sequence[str]
     fields: Mapping[str, str]
     warnings: Sequence[str] = ()
+    coefficients: Sequence[Block] = ()  # a second table
 
 
 def as_text(page: Page) -> str:
     paragraphs = [
         [_wrapped(page.title, 0, 2), *(_wrapped(line, 2, 4) for line in page.findings)],
         *_folded(page.table),
+        *_folded(page.coefficients),
         [_wrapped(line, 0, 2) for line in page.remarks],
         [
             _wrapped(f"{name + ':':<{_NAME_WIDTH}}{text}", 0, _NAME_WIDTH)
@@ -71,9 +73,8 @@ def _wrapped(line: str, first: int, rest: int) -> str:
 def as_html(page: Page) -> str:
     """Set no colours, so that it suits any theme."""
     parts = [_paragraph([f"<strong>{escape(page.title)}</strong>", *map(escape, page.findings)])]
-    columns = [[name, *cells] for block in page.table for name, cells in block.items()]
-    if columns:
-        head, *body = zip(*columns)
+    for table in filter(None, [page.table, page.coefficients]):
+        head, *body = zip(*([name, *cells] for block in table for name, cells in block.items()))
         parts.append(
             '<div style="overflow-x:auto"><table class="dataframe" style="'
             'border-collapse:collapse;font-variant-numeric:tabular-nums">'

@@ -1,8 +1,10 @@
 """How a result was obtained, and the hypothesis that was really tested, as named lines."""
 
+from collections.abc import Sequence
+
 from ._formats import counted, listed
 from ._labels import Labels
-from ._outcome import beyond, series_pvalue
+from ._outcome import at_dates, beyond, is_dated, series_pvalue
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 
 
@@ -16,11 +18,12 @@ def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]
         data.append(
             labels.between(0, signal.whole_length - 1) + f" ({labels.zone})" * bool(labels.zone)
         )
-    shown = {"Data": ", ".join(data), "Detector": record.detector} | hypothesis_fields(record)
+    shown = {"Data": ", ".join(data)} | ({} if is_dated(record) else {"Detector": record.detector})
+    shown |= hypothesis_fields(record) | scale_fields([record])
     if isinstance(record, ConditionalRecord):
         shown["Method"] = _regions(record)
     shown |= {"Noise": record.noise} | error_fields(record, verdicts)
-    if isinstance(record, SimultaneousRecord):
+    if isinstance(record, SimultaneousRecord) and not record.wording.dated:
         shown["Any change"] = series_pvalue(record, verdicts, corrected=False)
         if (corrected := series_pvalue(record, verdicts)) != shown["Any change"]:
             shown["Any change"] += f", {corrected}"
@@ -43,18 +46,35 @@ def hypothesis_fields(record: Record) -> dict[str, str]:
             "Null": f"equal means in {sides}",
         }
     assert isinstance(record, SimultaneousRecord)
-    setting, is_jump = record.setting, record.wording.change == "jump"
-    null = "no jump" if is_jump else "no shift" if setting.min_shift else "no change"
-    null += f"{beyond(record)} in a breakpoint's window"
+    setting, noun = record.setting, record.wording.change
+    if noun not in ("jump", "bend"):
+        noun = "shift" if setting.min_shift else "change"
+    null = f"no {noun}{beyond(record)}" + (at_dates(record) or " in a breakpoint's window")
     if setting.log:
         null += ", on the logarithms, so that changes are factors and levels geometric means"
     if setting.periods:
         lengths = " and ".join(f"{round(period, 2):g}" for period in setting.periods)
         seasons = "a season" if len(setting.periods) == 1 else "seasons"
         null += f", after taking out {seasons} of {lengths} samples"
+    if record.covariates is not None:
+        null += f", with {listed(record.covariates.names)} held fixed"
     if record.signal.weights is not None:
         null += ", with each sample counted by its weight"
+    if record.wording.dated:
+        test = f"inference at a known date for {record.wording.description}"
+        return {"Date": "given beforehand, not searched for", "Test": test, "Null": null}
     return {"Test": f"simultaneous inference for {record.wording.description}", "Null": null}
+
+
+def scale_fields(records: Sequence[Record]) -> dict[str, str]:
+    settings = [one.setting for one in records if isinstance(one, SimultaneousRecord)]
+    if not any(setting.chosen for setting in settings):
+        return {}
+    logs = sum(setting.log for setting in settings)
+    scales = "logarithms" if logs else "the plain scale"
+    if 0 < logs < len(settings):
+        scales = f"logarithms for {logs:,} series and the plain scale for {len(settings) - logs:,}"
+    return {"Scale": f'{scales}, as chosen by log="auto"'}
 
 
 def error_fields(record: Record, verdicts: Verdicts) -> dict[str, str]:

@@ -10,6 +10,16 @@ from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
 from ._terms import as_percent
 
 
+def is_dated(record: Record) -> bool:
+    return isinstance(record, SimultaneousRecord) and record.wording.dated
+
+
+def at_dates(record: Record) -> str:
+    """Keep a verdict on given dates from reading as one on the whole series."""
+    several = len(record.cuts) > 1
+    return f" at the given date{'s' * several}" * is_dated(record)
+
+
 def series_changes(verdicts: Verdicts) -> bool:
     if isinstance(verdicts, SeriesVerdicts):
         return verdicts.series_reject
@@ -20,7 +30,9 @@ def obstacle(record: Any, verdicts: Verdicts) -> str:
     """Return why the test can tell nothing, and the next step; nothing if it can tell."""
     if series_changes(verdicts):
         return ""
-    if record.detectable is None:  # as in stored formats 1 and 2
+    if is_dated(record):  # its intervals say how little is known
+        blind = False
+    elif record.detectable is None:  # as in stored formats 1 and 2
         blind = record.noise.endswith("too few to tell much")
     else:
         blind = np.isinf(record.detectable).all()
@@ -41,7 +53,7 @@ def series_pvalue(record: SimultaneousRecord, verdicts: Any, corrected: bool = T
 def missed_place(record: Record, verdicts: Verdicts) -> int | None:
     """Return where a series changes, if it does so at none of its breakpoints."""
     missed = getattr(record, "missed", None)
-    if missed is None or verdicts.reject.any() or not series_changes(verdicts):
+    if missed is None or is_dated(record) or verdicts.reject.any() or not series_changes(verdicts):
         return None
     return int(record.signal.original(np.array(missed)))
 
@@ -50,12 +62,19 @@ def change_noun(record: Record, count: int = 1) -> str:
     """Name what was looked for, as in "changes of level beyond 0.5"."""
     change = record.wording.change if isinstance(record, SimultaneousRecord) else "mean"
     plural, change = "s" * (count != 1), "autoregression" if change == "ar" else change
-    return (f"jump{plural}" if change == "jump" else f"change{plural} of {change}") + beyond(record)
+    noun = change + plural if change in ("jump", "bend") else f"change{plural} of {change}"
+    return noun + beyond(record)
 
 
 def beyond(record: Record) -> str:
     least = record.setting.min_shift if isinstance(record, SimultaneousRecord) else 0
-    return f" beyond {format_shift(record, least, exact=True)}" if least else ""
+    if not least:
+        return ""
+    return f" beyond {format_shift(record, least, exact=True)}" + " per step" * is_of_slope(record)
+
+
+def is_of_slope(record: Record) -> bool:
+    return isinstance(record, SimultaneousRecord) and record.wording.change in ("bend", "trend")
 
 
 def format_shift(record: Record, size: float, exact: bool = False) -> str:

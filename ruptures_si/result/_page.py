@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ._coefficients import coefficient_table
 from ._findings import findings
 from ._labels import Labels
 from ._layout import Page
@@ -25,4 +26,5 @@ def page(record: Record, verdicts: Verdicts, brief: bool) -> Page:
             remarks(record, verdicts, rows, brief),
             fields(record, verdicts, labels),
             [note for note in record.warnings if note not in sentences],
+            coefficient_table(record, verdicts.alpha, brief),
         )

@@ -134,6 +134,7 @@ class Wording(NamedTuple):
     description: str
     curve: str
     searched: bool  # the test found its own breakpoints
+    dated: bool = False  # the cuts are dates that were given beforehand
 
 
 class Setting(NamedTuple):
@@ -144,6 +145,19 @@ class Setting(NamedTuple):
     min_shift: float = 0.0
     horizon: int | None = None
     simulated: bool = True  # the noise was estimated, so the level is checked but not proved
+    # How many usual steps a unit of the calendar has, and its name, such as (12.0, "year").
+    step: tuple[float, str] = (1.0, "")
+    chosen: bool = False  # `log` was chosen from the data
+
+
+class Regression(NamedTuple):
+    """The covariates' effects, on the tested scale."""
+
+    names: tuple[str, ...]
+    estimates: Floats  # (covariates, channels)
+    std_errors: Floats
+    dof: float
+    fitted: Floats  # (samples, channels): their part of the signal, centred on their means
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,15 +175,22 @@ class SimultaneousRecord(Record):
     std_errors: Floats
     lead: Ints  # the clearest term
     places: Places
-    curve: Curve  # without the season
+    curve: Curve  # without the season and the covariates
     setting: Setting = Setting()  # noqa: RUF009 (a tuple)
     season: Floats | None = None  # (samples, channels)
     # The defaults below stand for "unknown", which is all that formats 1 and 2 can say.
     lead_log_pvalues: Floats | None = None  # of the test that gave the clearest term, by itself
     moved: Bools | None = None  # (breakpoints, channels): those that changed; all, if only jointly
     # Per channel, in the units of `shift`: about the least lasting change in the middle that would
-    # be found four times in five. It is infinite if none would. Only levels and jumps have it.
+    # be found four times in five, or infinity if none would. Levels, jumps and bends have it.
     detectable: Floats | None = None
     obstacle: str = ""  # why the test could tell nothing, and the next step, as whole sentences
     missed: int | None = None  # the cut that makes the series' p-value small, if none listed does
     recent: int = 0  # how many of the newest samples lie far from the rest, too few to confirm
+    # (breakpoints, terms, 3, components): each effect's law, as a mixture of t laws with the rows
+    # weight, centre and scale, and with its term's `error_dof`. It replaces the threshold.
+    posterior: Floats | None = None
+    # (3, samples, channels): what would have been without the changes, with the season and the
+    # covariates, and the lower and the upper end of its band.
+    without: Floats | None = None
+    covariates: Regression | None = None

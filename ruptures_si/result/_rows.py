@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
-from ._formats import format_number, format_percent, format_pvalue, p_equals
+from ._formats import format_number, format_percent, format_pvalue, p_equals, per_unit
 from ._frame import frame
 from ._labels import Labels
+from ._outcome import is_dated
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
-from ._terms import Quantity, quantities, scales
+from ._terms import Quantity, as_percent, quantities, scales
 
 
 class Row(NamedTuple):
@@ -31,8 +32,47 @@ class Row(NamedTuple):
         return "" if math.isnan(percent) else format_percent(percent, digits)
 
     @property
+    def sides(self) -> str:
+        """From what to what. A slope is in the calendar's unit, which is named."""
+        if not self.term.is_slope:
+            return f"{self.side('before', 2)} to {self.side('after', 2)}"
+        slopes = np.array([self.values["before"], self.values["after"]])
+        return self._slopes(*(np.log1p(slopes / 100) if self.term.log else slopes))
+
+    @property
+    def interval(self) -> str:
+        """That of `size`, in per cent only on the logarithms."""
+        ends = self.values["ci_lower"], self.values["ci_upper"]
+        if self.term.is_slope:
+            return self._slopes(*ends)
+        if self.term.in_percent:
+            return " to ".join(format_percent(end, 2) for end in as_percent(np.array(ends)))
+        if self.term.is_ratio:
+            return " to ".join(f"{end:#.3g}" for end in ends)
+        return " to ".join(format_number(end, self.scale, 2, "+") for end in ends)
+
+    @property
+    def effect(self) -> str:
+        """The change in the units of `interval`."""
+        if self.term.is_ratio or self.term.is_slope or self.term.in_percent:
+            return self.size
+        return format_number(self.values["shift"], self.scale, 2, "+")
+
+    def _slopes(self, *per_step: float) -> str:
+        steps, unit = self.term.step
+        slopes = np.array(per_step) * (steps if unit else 1)
+        scale = self.scale * (steps if unit else 1)
+        if self.term.log:  # compounded
+            texts = [format_percent(percent, 2) for percent in as_percent(slopes)]
+        else:
+            texts = [format_number(slope, scale, 2, "+") for slope in slopes]
+        return f"{' to '.join(texts)} {per_unit(unit)}"
+
+    @property
     def size(self) -> str:
         """The change in a few characters."""
+        if self.term.is_slope:
+            return self._slopes(self.values["shift"])
         if self.term.is_ratio:
             return f"ratio {self.values['ratio']:#.3g}"
         return self.percent(2) or format_number(self.values["shift"], self.scale, 2, "+")
@@ -73,7 +113,8 @@ def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels)
     rows = []
     for number, values in zip(numbers.tolist(), table.to_dict("records")):
         first, last = values.get("location_first", math.nan), values.get("location_last")
-        location = "" if math.isnan(first) else labels.between(int(first), int(last))
+        has_none = math.isnan(first) or is_dated(record)
+        location = "" if has_none else labels.between(int(first), int(last))
         term, scale = terms[values.get("term", "mean")]
         when, together = labels.at(values["bkp"]), _together(record, number, values)
         rows.append(Row(number, values, term, scale, when, location, together))

@@ -1,10 +1,12 @@
 """The result of the simultaneous test."""
 
 import numpy as np
+import pandas as pd
 
 from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Floats, Ints
 from ._base import Result, read_only
+from ._coefficients import coefficients
 from ._intervals import effect_intervals, place_intervals
 from ._records import SeriesVerdicts, SimultaneousRecord
 from ._stored import load_simultaneous, store_simultaneous
@@ -27,6 +29,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     Under ``log``, the table has levels in the data's units and slopes in percent per step, and
     adds the interval as ``percent_lower`` and ``percent_upper``. Its ``shift``, ``statistic``,
     ``ci_lower`` and ``ci_upper`` stay on the logarithmic scale, like `shift` and `conf_int`.
+    Under ``log="auto"`` the column ``log`` says which scale was used.
     """
 
     __module__ = "ruptures_si.result"
@@ -43,12 +46,29 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         return self._record.wording.change
 
     @property
+    def log(self) -> bool:
+        """Whether the logarithms were tested, as asked for or as chosen by ``log="auto"``."""
+        return bool(self._record.setting.log)
+
+    @property
+    def coefficients(self) -> pd.DataFrame | None:
+        """The effect of one unit of each covariate, or None without covariates.
+
+        The index is the ``covariate``, followed by the ``channel`` if there are several. The
+        columns are ``coefficient``, ``std_error``, ``ci_lower``, ``ci_upper`` and ``pvalue``. Under
+        ``log`` those are of the logarithms, and ``percent``, ``percent_lower`` and
+        ``percent_upper`` follow. Each interval holds for its own row alone, at the tests' level.
+        """
+        return coefficients(self._record, self._verdicts.alpha)
+
+    @property
     def shift(self) -> Floats:
         """After less before, on the two sides of each window, with a column per channel.
 
         It is of the mean, with outliers clipped unless the noise is Gaussian. For ``"variance"``
-        it is of the spread, and for ``"trend"`` of the slope. For ``"regression"`` and ``"ar"``
-        there is a column per coefficient. Under ``log`` it is of the logarithms.
+        it is of the spread, and for ``"trend"`` and ``"bend"`` of the slope per usual step. For
+        ``"regression"`` and ``"ar"`` there is a column per coefficient. Under ``log`` it is of the
+        logarithms.
         """
         return read_only(self._record.shift)
 
@@ -77,7 +97,10 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     @property
     @usual_arithmetic
     def series_pvalue(self) -> float:
-        """The p-value of "nothing changes anywhere". It includes the best single split."""
+        """The p-value of "nothing changes anywhere". It includes the best single split.
+
+        Under ``at`` it is that of "nothing changes at the given dates", and of no other place.
+        """
         return float(np.exp([self._record.series_log_pvalue])[0])  # to the digit as in `pvalues`
 
     @property
@@ -89,7 +112,8 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         """Return the first and the last plausible place of each change.
 
         Each interval is approximate, holds for its own change alone, and assumes one change
-        between the neighbouring significant breakpoints.
+        between the neighbouring significant breakpoints. It reaches back over missing samples,
+        at any of which the change may have come. Under ``at`` both ends are the given date.
 
         Parameters
         ----------
@@ -111,7 +135,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         or for a spread their ratio. With several channels or coefficients it is that of the
         clearest, which the table names. Allowing for every window makes these intervals about
         twice as wide as naive ones, and that of a very short side is infinite. Under ``log``
-        they are of the logarithms.
+        they are of the logarithms. Under ``at`` they allow for the given dates only.
 
         Parameters
         ----------

@@ -13,6 +13,7 @@ from ._records import (
     Curve,
     Places,
     Procedure,
+    Regression,
     SeriesVerdicts,
     Setting,
     SimultaneousRecord,
@@ -21,10 +22,10 @@ from ._records import (
     Wording,
 )
 
-FORMAT = 3
+FORMAT = 4
 Stored = dict[str, Any]
 
-# What formats 1 and 2 lack, with the values that stand for "none" or "unknown".
+# What earlier formats lack, with the values that stand for "none" or "unknown".
 _ADDED_TO_ALL: Stored = {"kept": None, "weights": None, "detectable": None, "obstacle": ""}
 _ADDED_TO_SIMULTANEOUS: Stored = {
     "season": None,
@@ -32,6 +33,8 @@ _ADDED_TO_SIMULTANEOUS: Stored = {
     "moved": None,
     "missed": None,
     "recent": 0,
+    "posterior": None,
+    "without": None,
 }
 
 
@@ -50,11 +53,14 @@ def _upgraded(stored: Stored) -> Stored:
     if stored["format"] == FORMAT:
         return stored
     if "signal" not in stored:  # a batch
+        if stored["format"] >= 3:
+            return stored
         keys = {"keys": list(stored["results"]), "failed": list(stored["errors"])}
         return stored | keys | {name: list(stored[name].values()) for name in ("results", "errors")}
     setting = Setting(simulated=not stored["noise"].startswith("Gaussian"))
     derived = {"flat": stored["signal"].shape[1] == 1, "setting": tuple(setting)}
-    return _ADDED_TO_ALL | _ADDED_TO_SIMULTANEOUS | derived | stored
+    # A shorter tuple of a `Setting`, a `Wording` or a `Term` takes the defaults of its class.
+    return _ADDED_TO_ALL | _ADDED_TO_SIMULTANEOUS | {"covariates": None} | derived | stored
 
 
 def _store_shared(record: ConditionalRecord | SimultaneousRecord, verdicts: Verdicts) -> Stored:
@@ -163,6 +169,7 @@ def store_simultaneous(record: SimultaneousRecord, verdicts: SeriesVerdicts) -> 
         "places": tuple(record.places),
         "curve": tuple(record.curve),
         "setting": tuple(record.setting),
+        "covariates": record.covariates and tuple(record.covariates),
         **{key: getattr(record, key) for key in _ADDED_TO_SIMULTANEOUS},
         "series_corrected": verdicts.series_corrected,
         "series_reject": verdicts.series_reject,
@@ -187,6 +194,7 @@ def load_simultaneous(stored: Stored) -> tuple[SimultaneousRecord, SeriesVerdict
         places=Places(*stored["places"]),
         curve=Curve(*stored["curve"]),
         setting=Setting(*stored["setting"]),
+        covariates=stored["covariates"] and Regression(*stored["covariates"]),
         **{key: stored[key] for key in _ADDED_TO_SIMULTANEOUS},
     )
     series = {key: stored[key] for key in ("series_corrected", "series_reject")}

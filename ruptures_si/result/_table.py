@@ -4,14 +4,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ._coefficients import MOST_COEFFICIENTS
 from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name, listed
 from ._labels import Labels
 from ._layout import Block
+from ._outcome import is_dated
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 from ._rows import Row, format_term
 from ._terms import moved, quantities, scales
 
 WHERE_ALL = "summary() and to_frame() have all."
+GIVEN_DATE = (
+    "The date was given, not searched for. A date that was picked from the same data makes the "
+    "p-value invalid; let the test search instead, by calling infer() without at."
+)
 _MOST_CHANNELS = 8  # whose shifts a brief table shows
 _MOST_NAMES = 3  # of changed channels, in a cell
 _MOST_TERMS = 24  # of all breakpoints together, in brief remarks
@@ -37,7 +43,8 @@ def table(
         sure["significant"] = cells(lambda row: "yes" if row.values["reject"] else "no")
     if isinstance(record, SimultaneousRecord):
         where["location"] = cells(lambda row: row.location)
-        where["window"] = cells(lambda row: _window(record, row, labels))
+        if not record.wording.dated:
+            where["window"] = cells(lambda row: _window(record, row, labels))
         where["changed"] = cells(lambda row: _changed(row))
     if isinstance(record, ConditionalRecord) and not record.signed:
         what = _channels(record, rows, interval_name(verdicts.alpha), brief)
@@ -126,6 +133,7 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row], brief: bool
         lines += _other_terms(
             record, verdicts, [row for row in rows if row.values["reject"]], brief
         )
+        lines += _units(record, rows, brief)
     elif rows and brief and record.signal.values.shape[1] > _MOST_CHANNELS:
         lines.append(f"The shifts of the single channels are not shown; {WHERE_ALL}")
     places: dict[str, list[str]] = {}
@@ -133,7 +141,19 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row], brief: bool
         misplaced = "the change is in the window but not at the breakpoint; see its location."
         for text in filter(None, [misplaced * row.is_misplaced, _surprise(record, verdicts, row)]):
             places.setdefault(text, []).append(row.when)
-    return lines + [f"At {listed(whens)}, {text}" for text, whens in places.items()]
+    lines += [f"At {listed(whens)}, {text}" for text, whens in places.items()]
+    return lines + [GIVEN_DATE] * is_dated(record)
+
+
+def _units(record: SimultaneousRecord, rows: Sequence[Row], brief: bool) -> list[str]:
+    lines, (steps, unit) = [], record.setting.step
+    if unit and steps != 1 and rows and any(term.is_slope for term in quantities(record)):
+        lines.append(f"Slopes in the table are per step, and one {unit} has {steps:g} steps.")
+    if record.covariates is not None:
+        lines.append("The covariates' intervals and p-values each hold alone, without correction.")
+        if brief and record.covariates.estimates.size > MOST_COEFFICIENTS:
+            lines[-1] += f" The {MOST_COEFFICIENTS} clearest are shown; coefficients has all."
+    return lines
 
 
 def _other_terms(

@@ -15,6 +15,7 @@ class Quantity(NamedTuple):
     name: str  # as the table has it, such as "slope_north"
     is_ratio: bool
     log: bool  # it is of the logarithms
+    step: tuple[float, str] = (1.0, "")  # as in `Setting`
 
     @property
     def kind(self) -> str:
@@ -30,9 +31,13 @@ class Quantity(NamedTuple):
         return self.kind in _LEVELS
 
     @property
+    def is_slope(self) -> bool:
+        return self.kind == "slope"
+
+    @property
     def in_percent(self) -> bool:
         """Whether its change is a factor in the data, and so is shown in percent."""
-        return self.log and (self.is_level or self.kind == "slope")
+        return self.log and (self.is_level or self.is_slope)
 
     def channel(self, labels: list[str]) -> int:
         names = (self.subject, self.subject.partition("~")[0])
@@ -49,9 +54,19 @@ def as_percent(log_ratios: Floats) -> Floats:
     return 100 * np.expm1(log_ratios)
 
 
+def explained(record: Record, channel: int) -> tuple[Floats | None, str]:
+    """Return the part of a channel that was taken out before the test, if any, and its name."""
+    if not isinstance(record, SimultaneousRecord):
+        return None, ""
+    parts = {"season": record.season, "covariates": record.covariates and record.covariates.fitted}
+    found = {name: part[:, channel] for name, part in parts.items() if part is not None}
+    return np.sum(list(found.values()), axis=0) if found else None, " and ".join(found)
+
+
 def quantities(record: Record) -> list[Quantity]:
     if isinstance(record, SimultaneousRecord):
-        return [Quantity(term.name, term.is_ratio, record.setting.log) for term in record.terms]
+        log, step = record.setting.log, record.setting.step
+        return [Quantity(term.name, term.is_ratio, log, step) for term in record.terms]
     labels = record.signal.labels
     names = [f"mean_{label}" for label in labels] if len(labels) > 1 else ["mean"]
     return [Quantity(name, False, False) for name in names]
@@ -75,7 +90,7 @@ def scales(record: Record) -> list[float]:
     for term, errors, after in zip(quantities(record), record.std_errors.T, record.after.T):
         shown = np.abs(term.in_units(after))
         if term.is_ratio or term.in_percent:  # its error is that of a logarithm
-            errors = errors * (100 if term.kind == "slope" else shown)
+            errors = errors * (100 if term.is_slope else shown)
         errors = errors[np.isfinite(errors) & (errors > 0)]
         found.append(float(np.fmin(np.median(errors), shown.max())) if len(errors) else 0.0)
     return found

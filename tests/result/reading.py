@@ -26,3 +26,7 @@ def assert_has_columns(frame, released):
 
 def lines(panel):
     return {line.get_label(): line for line in panel.lines}
+
+
+def finding(result):
+    return flat(repr(result).partition("\n\n")[0])

@@ -12,14 +12,10 @@ from ruptures_si.result._records import Setting
 from ..helpers import any_noise, infer, steps
 from ..simultaneous.test_kinds import EXAMPLES, example
 from .making import MONTHS, SEASON, infer_on, seasonal_sales, stepping, with_fields
-from .reading import flat
+from .reading import finding, flat
 
 pytestmark = any_noise
 DAYS = pd.date_range("2024-03-01", periods=120)
-
-
-def finding(result):
-    return flat(repr(result).partition("\n\n")[0])
 
 
 def test_the_finding_comes_first_in_the_users_terms():

@@ -8,8 +8,10 @@ from ..._runtime.arrays import Floats, Ints
 from ...detectors._segments import segment_means
 from .. import _outcome
 from .._records import Record, SimultaneousRecord, Verdicts
+from .._terms import explained
 from .axis import Axis, outline
-from .style import data_colour, ink, line_width
+from .style import MARGINS, data_colour, ink, line_width
+from .without import counterfactual, draw_counterfactual
 
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
@@ -23,10 +25,11 @@ def draw_data(
     test = record if isinstance(record, SimultaneousRecord) else None
     values, name = record.signal.values[:, channel], "signal"
     log = test is not None and test.setting.log
-    season = None if test is None or test.season is None else test.season[:, channel]
-    if adjusted and season is not None:
-        values = values / np.exp(season) if log else values - season
-        season, name = None, "signal without its season"
+    (part, part_name), without = explained(record, channel), counterfactual(record, channel)
+    if adjusted and part is not None:
+        values = values / np.exp(part) if log else values - part
+        without = None if without is None else without - part[:, None]
+        part, name = None, f"signal without its {part_name}"
     in_units: Any = np.exp if log else np.asarray
     fitted, on_scale = _fit(record, verdicts, channel), values
     weights = record.signal.weights
@@ -38,18 +41,23 @@ def draw_data(
         beyond = beyond[outline(values[beyond])]
         look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "label": "off the scale"}
         panel.plot(axis.kept[beyond], on_scale[beyond], "d", ms=4 if weights is None else 2, **look)
-    panel.margins(x=0.01, y=0.07)
+    panel.margins(**MARGINS)
+    if without is not None:
+        draw_counterfactual(panel, axis, in_units(without))
+        return
     if fitted is None:
         return
     (fit, spread), changes = fitted, record.cuts[verdicts.reject]
     if test is not None and test.wording.change == "jump":  # each is fitted at its best place
         changes = np.union1d(changes, test.places.places[test.places.drops == 0])
-    whole, steps = fit if season is None else fit + season, _steps(fit, changes)
+    whole, steps = fit if part is None else fit + part, _steps(fit, changes)
+    if test is not None and test.wording.change == "bend":  # its line stays joined
+        steps = steps[:0]
     name = "segment means" if test is None else test.wording.curve
     panel.plot(*axis.line(in_units(fit), steps), color=ink(), label=name, zorder=4)
-    if season is not None:
+    if part is not None:
         thin = {"color": ink(), "lw": line_width(0.3), "alpha": 0.7}
-        panel.plot(*axis.line(in_units(whole), steps), label="with the season", **thin)
+        panel.plot(*axis.line(in_units(whole), steps), label=f"with the {part_name}", **thin)
     if spread is not None:
         band = in_units(whole[:, None] + np.outer(spread, [-2, 2]))
         across, ends = axis.line(band, np.union1d(steps, _steps(spread, changes)))

@@ -27,18 +27,19 @@ class Marks:
         self._places = axis.between(signal.original(record.cuts) - 0.5)
         self._moved = moved(record, verdicts.alpha) & verdicts.reject[:, None]
         self._intervals = None
-        if isinstance(record, SimultaneousRecord):
+        if isinstance(record, SimultaneousRecord) and not record.wording.dated:
             self._intervals = place_intervals([record], verdicts.reject, verdicts.alpha)
         # Per channel, places with their texts, the clearest first.
         self.labels: list[list[tuple[float, str]]] = [[] for _ in signal.labels]
         self.clearest_channel, self._missed = 0, np.empty(0)
         names, count = Labels(signal), min(most_labels, int(verdicts.reject.sum()))
-        rows = clearest_rows(record, verdicts, count, names)
+        rows = clearest_rows(
+            record, verdicts, most_labels if _outcome.is_dated(record) else count, names
+        )
         for row in sorted(rows, key=lambda row: -row.values["log_pvalue"]):
             self.clearest_channel = channel = row.term.channel(signal.labels)
-            self._moved[row.number, channel] = True
-            sides = f"{row.term.kind} {row.side('before', 2)} to {row.side('after', 2)}"
-            size = row.size if row.term.is_level else sides
+            self._moved[row.number, channel] = row.values["reject"]
+            size = row.size if row.term.is_level else f"{row.term.kind} {row.sides}"
             text = f"{row.when}\n{size}\n{row.pvalue.replace('corrected', 'corr.')}"
             self.labels[channel].insert(0, (self._places[row.number], text))
         missed = _outcome.missed_place(record, verdicts)

@@ -15,6 +15,7 @@ from .data import draw_data
 from .headroom import add_headroom
 from .marks import Marks
 from .style import figure_size, make_axes
+from .without import counterfactual, draw_difference
 
 _WIDTH, _HEIGHT = 10, 4  # inches, of one channel's figure
 _PANEL, _LABELS, _LEGEND, _MARGIN = 1.2, 0.9, 0.3, 0.6  # inches of height, with several channels
@@ -30,12 +31,19 @@ def plot_signal(
     marks = Marks(record, verdicts, axis, _MOST_LABELS)
     heights = np.array([_PANEL + _LABELS * bool(labels) for labels in marks.labels])
     heights[0] += _LEGEND
+    has_differences = counterfactual(record, 0) is not None and (ax is None or np.size(ax) > count)
+    if has_differences:
+        heights = np.column_stack([heights, np.full(count, _PANEL)]).ravel()
     size = figure_size(_WIDTH, _HEIGHT, max((heights.sum() + _MARGIN) / _HEIGHT, 1))
     figure, axes = make_axes(
-        ax, count, nrows=count, figsize=size, sharex=True, height_ratios=heights
+        ax, len(heights), nrows=len(heights), figsize=size, sharex=True, height_ratios=heights
     )
-    spans = []
-    for channel, (panel, name) in enumerate(zip(axes, signal.labels)):
+    panels, spans = axes[:: 1 + has_differences], []
+    for channel, panel in enumerate(axes[1::2] * has_differences):
+        draw_difference(panel, record, axis, channel)
+        marks.draw(panel, channel)
+        axis.decorate(panel, named=panel is axes[-1])
+    for channel, (panel, name) in enumerate(zip(panels, signal.labels)):
         draw_data(panel, record, verdicts, axis, channel, adjusted)
         spans.append(marks.draw(panel, channel))
         axis.decorate(panel, named=panel is axes[-1])
@@ -47,7 +55,7 @@ def plot_signal(
     if ax is None:
         figure.align_ylabels()
         _settle(figure)
-    for span, share in zip(spans, add_headroom(axes, marks.labels, legend)):
+    for span, share in zip(spans, add_headroom(panels, marks.labels, legend)):
         span.scale(1, share)
     return figure, axes
 
@@ -94,5 +102,5 @@ def _verdict(record: Record, verdicts: Verdicts) -> str:
     if _outcome.series_changes(verdicts):
         return "it changes, but no breakpoint is significant"
     if _outcome.obstacle(record, verdicts):
-        return "cannot tell whether it changes"
-    return f"no significant change{_outcome.beyond(record)}"
+        return f"cannot tell whether it changes{_outcome.at_dates(record)}"
+    return f"no significant change{_outcome.beyond(record)}{_outcome.at_dates(record)}"

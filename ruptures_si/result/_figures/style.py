@@ -8,6 +8,8 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
+MARGINS = {"x": 0.01, "y": 0.07}  # around the data, as shares of their range
+
 
 def data_colour() -> Any:
     return to_rgba("C0")  # resolved now, as the figure may be saved outside the style's context

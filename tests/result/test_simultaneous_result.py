@@ -43,6 +43,8 @@ def test_stored_format_2_opens_whole():
     stored = unpickled("format_2")
     for result, (bkps, table) in zip(stored["results"], stored["expected"]):
         assert result.bkps == bkps
+        if "location_first" in table:  # samples 20 and 21 are missing, and a range now covers them
+            table["location_first"] = [20 if x == 22 else x for x in table["location_first"]]
         assert_has_columns(result.to_frame(), table)
         assert "significant" in result.summary()
         assert len(result.plot()[1]) >= 1

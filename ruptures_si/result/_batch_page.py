@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _method, _outcome, _table
+from ._episodes import Episodes
 from ._formats import clipped, counted, format_pvalue, listed
 from ._labels import Labels, key_text
 from ._layout import Block, Page
+from ._levels import definition
 from ._records import Record, SimultaneousRecord, Verdicts
-from ._rows import clearest, clearest_rows
+from ._rows import clearest, clearest_rows, told
 
 _MOST_SERIES = 10
 _WIDEST_KEY = 30
@@ -56,7 +58,7 @@ def batch_page(batch: Sequence[Tested], errors: Mapping[Any, Exception]) -> Page
         fields = _shared(batch) | _method.error_fields(batch[0].record, batch[0].verdicts)
         fields["In all"] = f"{found:,} of {tested} significant"
         table = _batch_table(clearest_series(changed, _MOST_SERIES))
-        remarks = [_table.GIVEN_DATE] * _outcome.is_dated(batch[0].record)
+        remarks = _levels(changed) + [_table.GIVEN_DATE] * _outcome.is_dated(batch[0].record)
         return Page(*_findings(batch, len(changed)), table, remarks, fields | trouble)
 
 
@@ -75,6 +77,14 @@ def _findings(batch: Sequence[Tested], n_changed: int) -> tuple[str, list[str]]:
     below = f"{which} are below, each" if n_changed > 1 else "It is below,"
     lines.insert(0, f"{below} with its clearest change.")
     return f"A significant {noun} in {n_changed:,} {whole}", lines
+
+
+def _levels(changed: Sequence[Tested]) -> list[str]:
+    shown = [one.record for one in clearest_series(changed, _MOST_SERIES)]
+    kinds = {definition(one) for one in shown if isinstance(one, SimultaneousRecord)}
+    if len(kinds) > 1:
+        return ["Levels may be adjusted or have outliers clipped, as each series' result says."]
+    return list(filter(None, kinds))
 
 
 def _mixes_scales(batch: Sequence[Tested]) -> bool:
@@ -134,5 +144,9 @@ def _batch_line(one: Tested, named: bool) -> dict[str, str]:
         line["place"] = "unknown" if missed is None else f"near {labels.between(missed, missed)}"
         return line | {"p": format_pvalue(getattr(verdicts, "series_corrected", 1.0))}
     bkp, pvalue = rows[0].values["bkp"], rows[0].values["pvalue_corrected"]
-    line |= {name: cell for name, (cell,) in _table.effects(rows, named).items()}
-    return line | {"place": labels.between(bkp, bkp), "p": format_pvalue(pvalue)}
+    place = f"near {rows[0].likeliest}" if rows[0].likeliest else labels.between(bkp, bkp)
+    if count and Episodes(record, verdicts).around(rows[0].number):
+        place += " (in an episode)"
+    effects = _table.effects(told(record, rows[0])[:1], named)
+    line |= {name: cell for name, (cell,) in effects.items()}
+    return line | {"place": place, "p": format_pvalue(pvalue)}

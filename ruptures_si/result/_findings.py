@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ._episodes import Episode, Episodes
 from ._formats import counted, format_percent, listed, per_unit
 from ._labels import Labels
 from ._outcome import (
     at_dates,
     change_noun,
+    detectable,
     format_shift,
     is_dated,
     is_of_slope,
@@ -20,8 +22,8 @@ from ._outcome import (
     series_pvalue,
 )
 from ._records import Record, SimultaneousRecord, Verdicts
-from ._rows import Row
-from ._sentences import channel_name, sentence
+from ._rows import Row, clearest, rows_of
+from ._sentences import channel_name, episode_sentences, sentence
 
 _MOST_SENTENCES = 3
 _MOST_SIZES = 4  # of channels
@@ -32,9 +34,9 @@ def findings(
 ) -> tuple[str, list[str]]:
     """Return the headline, and the sentences below it."""
     if is_dated(record):
-        title, lines = _dated(record, verdicts, rows)
+        title, lines = _dated(record, verdicts, rows, labels)
     elif verdicts.reject.any():
-        title, lines = _changes(record, verdicts, rows)
+        title, lines = _changes(record, verdicts, rows, labels)
     elif isinstance(record, SimultaneousRecord) and series_changes(verdicts):
         title, lines = _unplaced(record, verdicts, labels)
     elif reason := obstacle(record, verdicts):
@@ -60,20 +62,46 @@ def _tested(record: Record) -> str:
     return f"; {counted(count, 'breakpoint')} tested" if count else "; no breakpoints to test"
 
 
-def _changes(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[str, list[str]]:
-    count = int(verdicts.reject.sum())
+def _changes(
+    record: Record, verdicts: Verdicts, shown: Sequence[Row], labels: Labels
+) -> tuple[str, list[str]]:
+    count, stories = int(verdicts.reject.sum()), _clearest_stories(record, verdicts)
+    numbers = {number for own, _ in stories for number in own}
+    rows = {row.number: row for row in shown if row.number in numbers}
+    beyond_table = np.array(sorted(numbers - rows.keys()))  # the weaker end of an episode
+    rows |= {row.number: row for row in rows_of(record, verdicts, beyond_table, labels)}
     title = (
         f"{count:,} significant {change_noun(record, count)} in {record.signal.describe_length()}"
     )
-    title += _tested(record) + f"; the {_MOST_SENTENCES} clearest are:" * (count > _MOST_SENTENCES)
-    significant = [row for row in rows if row.values["reject"]]
-    chosen = sorted(significant, key=lambda row: row.values["log_pvalue"])[:_MOST_SENTENCES]
-    chosen.sort(key=lambda row: row.number)
-    return title, [sentence(record, verdicts, row) for row in chosen]
+    which = f"{len(stories)} clearest" if len(rows) == len(stories) else "clearest"
+    return title + _tested(record) + f"; the {which} are:" * (count > len(rows)), [
+        episode_sentences(record, verdicts, episode, [rows[number] for number in own], labels)
+        if episode
+        else sentence(record, verdicts, rows[own[0]], labels)
+        for own, episode in stories
+    ]
 
 
-def _dated(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> tuple[str, list[str]]:
-    count, lines = int(verdicts.reject.sum()), [sentence(record, verdicts, row) for row in rows]
+def _clearest_stories(record: Record, verdicts: Verdicts) -> list[tuple[list[int], Episode | None]]:
+    """Return the rows of the clearest changes or episodes, in the order of time."""
+    stories: list[tuple[list[int], Episode | None]] = []
+    episodes, taken = Episodes(record, verdicts), set[int]()
+    for number in clearest(record.log_pvalues, verdicts.reject, verdicts.reject.sum()).tolist():
+        if number not in taken and len(stories) < _MOST_SENTENCES:
+            episode = episodes.around(number)
+            if episode and taken.isdisjoint(episode.numbers):
+                stories.append((episode.numbers, episode))
+            else:
+                stories.append(([number], None))
+            taken.update(stories[-1][0])
+    return sorted(stories, key=lambda story: story[0])
+
+
+def _dated(
+    record: Record, verdicts: Verdicts, rows: Sequence[Row], labels: Labels
+) -> tuple[str, list[str]]:
+    count = int(verdicts.reject.sum())
+    lines = [sentence(record, verdicts, row, labels) for row in rows]
     noun, where = change_noun(record), at_dates(record)
     if count and len(record.cuts) > 1:
         where = f" at {count:,} of the {len(record.cuts):,} given dates"
@@ -123,21 +151,17 @@ def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
         lines.append("That does not rule one out: the intervals show what is still plausible.")
     else:
         lines.append("That does not rule one out: small or brief changes are often missed.")
-    if record.detectable is not None and np.isinf(record.detectable).any():
-        varies = np.ptp(record.signal.values, axis=0) > 0
-        blind = np.compress(np.isinf(record.detectable) & varies, record.signal.labels)
-        if names := listed(list(map(channel_name, blind)), _MOST_SIZES):
-            lines.append(f"The test cannot tell for {names}: it could confirm no shift there.")
+    blind = np.compress(np.isinf(detectable(record)), record.signal.labels)
+    if names := listed(list(map(channel_name, blind)), _MOST_SIZES):
+        lines.append(f"The test cannot tell for {names}: it could confirm no shift there.")
     return title + _tested(record), lines
 
 
 def _detectable(record: Any) -> str:
-    if record.detectable is None:
-        return ""
-    sizes, signal = [], record.signal
+    sizes, signal, least = [], record.signal, detectable(record)
     plain = not (isinstance(record, SimultaneousRecord) and record.setting.log)
-    for channel in np.flatnonzero(np.isfinite(record.detectable) & (record.detectable > 0)):
-        size, values = float(record.detectable[channel]), signal.values[:, channel]
+    for channel in np.flatnonzero(np.isfinite(least) & (least > 0)):
+        size, values = float(least[channel]), signal.values[:, channel]
         text = format_shift(record, size)
         if is_of_slope(record):
             steps, unit = record.setting.step
@@ -145,5 +169,5 @@ def _detectable(record: Any) -> str:
         elif plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
             text += f" ({format_percent(100 * size / level, 2, '')} of the mean)"
         name = channel_name(signal.labels[channel])
-        sizes.append(text + f" in {name}" * (len(record.detectable) > 1))
+        sizes.append(text + f" in {name}" * (len(least) > 1))
     return listed(sizes, _MOST_SIZES)

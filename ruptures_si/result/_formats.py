@@ -45,6 +45,13 @@ def format_percent(percent: float, digits: int = 3, sign: str = "+") -> str:
     return format_number(percent, scale, digits, sign) + "%" * math.isfinite(percent)
 
 
+def format_sample(value: float, scale: float) -> str:
+    """Write a value of the data, with enough digits to find it there."""
+    if float(value).is_integer() and abs(value) < 1e15:
+        return f"{int(value):,}"
+    return format_number(value, min(scale or math.inf, abs(value) / 10), 2)
+
+
 def per_unit(unit: str) -> str:
     """Name the time over which a slope is given."""
     return f"a{'n' * (unit == 'hour')} {unit}" if unit else "per step"

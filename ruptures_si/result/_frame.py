@@ -185,7 +185,9 @@ def _effects(rows: _Rows, shifts_of_channels: bool) -> tuple[Columns, Columns]:
             elif term.in_percent:
                 found["percent"] = as_percent(shift)
             elif term.is_level:
-                positive = (before > 0) & ~signed[:, term.channel(labels)]
+                # No value that is never negative falls by more than the whole.
+                positive = (before > 0) & (after > -1e-9 * before)
+                positive &= ~signed[:, term.channel(labels)]
                 found["percent"] = np.where(positive, 100 * shift / before, np.nan)
             for name, values in found.items():
                 put(clearest, name, where[led], values[led])

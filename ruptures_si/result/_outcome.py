@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .._runtime.arrays import Floats
 from ._formats import format_number, format_percent, format_pvalue, p_equals
 from ._records import Record, SeriesVerdicts, SimultaneousRecord, Verdicts
 from ._terms import as_percent
+
+_LARGEST_LOG = 700  # of a factor that fits a float
+_TENFOLD = math.log(10)  # from here on, a fall in per cent is hard to tell from the whole
 
 
 def is_dated(record: Record) -> bool:
@@ -26,6 +30,17 @@ def series_changes(verdicts: Verdicts) -> bool:
     return bool(verdicts.reject.any())
 
 
+def detectable(record: Any) -> Floats:
+    """Return each channel's least shift that would be found: NaN if unknown, infinite if none."""
+    varies = np.ptp(record.signal.values, axis=0) > 0
+    if record.detectable is None:
+        return np.full(len(varies), np.nan)
+    least = record.detectable
+    if isinstance(record, SimultaneousRecord) and record.setting.log:
+        least = np.where(least > _LARGEST_LOG, np.inf, least)
+    return np.where(varies, least, np.nan)  # a constant says nothing of the noise to come
+
+
 def obstacle(record: Any, verdicts: Verdicts) -> str:
     """Return why the test can tell nothing, and the next step; nothing if it can tell."""
     if series_changes(verdicts):
@@ -35,7 +50,8 @@ def obstacle(record: Any, verdicts: Verdicts) -> str:
     elif record.detectable is None:  # as in stored formats 1 and 2
         blind = record.noise.endswith("too few to tell much")
     else:
-        blind = np.isinf(record.detectable).all()
+        least = detectable(record)
+        blind = bool(np.isinf(least).any()) and not np.isfinite(least).any()
     if blind and not record.obstacle:
         return (
             "The series has too few independent samples to confirm a change of any size. Test a "
@@ -80,6 +96,8 @@ def is_of_slope(record: Record) -> bool:
 def format_shift(record: Record, size: float, exact: bool = False) -> str:
     """Write the size of a shift in either direction, given on the tested scale."""
     if isinstance(record, SimultaneousRecord) and record.setting.log:
+        if size >= _TENFOLD and not (exact or is_of_slope(record)):
+            return f"a factor of {format_number(math.exp(size), math.exp(size), 2)}"
         rise, fall = (format_percent(x, 2 + exact) for x in as_percent(np.array([size, -size])))
         return rise[1:] if rise[1:] == fall[1:] else f"{rise} or {fall}"
     return f"{size:g}" if exact else format_number(size, size, 2)

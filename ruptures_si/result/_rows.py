@@ -10,8 +10,11 @@ from ._formats import format_number, format_percent, format_pvalue, p_equals, pe
 from ._frame import frame
 from ._labels import Labels
 from ._outcome import is_dated
+from ._places import is_unconfirmed, likeliest
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 from ._terms import Quantity, as_percent, quantities, scales
+
+_CLEAR = 3  # standard errors, beyond which a term that was not tested alone is said to have moved
 
 
 class Row(NamedTuple):
@@ -22,6 +25,9 @@ class Row(NamedTuple):
     when: str
     location: str  # empty without one
     together: str  # "channels" or "coefficients", if it is significant only for all of those
+    likeliest: str  # the place to name instead of `when`, if the data do not single that out
+    is_lead: bool = True  # or else `told` has put another term in the place of the clearest
+    is_noise: bool = False  # that term has not clearly moved
 
     def side(self, name: str, digits: int = 3) -> str:
         """Write ``"before"`` or ``"after"``."""
@@ -93,6 +99,8 @@ class Row(NamedTuple):
 
 
 def format_term(value: float, term: Quantity, scale: float, digits: int = 3) -> str:
+    if term.in_percent and term.is_level:  # a small level is known as well as a large, in per cent
+        scale = min(scale, value)
     return format_number(value, scale, digits) + "%" * (term.in_percent and not term.is_level)
 
 
@@ -103,7 +111,13 @@ def clearest(log_pvalues: Floats, reject: Any, most: int) -> Ints:
 
 def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels) -> list[Row]:
     """Return the rows of the clearest breakpoints, in the order of time."""
-    if not len(numbers := np.sort(clearest(record.log_pvalues, verdicts.reject, most))):
+    numbers = np.sort(clearest(record.log_pvalues, verdicts.reject, most))
+    return rows_of(record, verdicts, numbers, labels)
+
+
+def rows_of(record: Record, verdicts: Verdicts, numbers: Ints, labels: Labels) -> list[Row]:
+    """Return the rows of some breakpoints, given their ascending numbers."""
+    if not len(numbers):
         return []
     if isinstance(record, ConditionalRecord):  # its intervals are dear
         table = frame([record.rows(numbers)], [verdicts.rows(numbers)])
@@ -117,8 +131,43 @@ def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels)
         location = "" if has_none else labels.between(int(first), int(last))
         term, scale = terms[values.get("term", "mean")]
         when, together = labels.at(values["bkp"]), _together(record, number, values)
-        rows.append(Row(number, values, term, scale, when, location, together))
+        instead = ""
+        if location and is_unconfirmed(record, number, first, last):
+            instead = labels.at(int(record.signal.original(np.array(likeliest(record, number)))))
+        rows.append(Row(number, values, term, scale, when, location, together, instead))
     return rows
+
+
+def told(record: Record, row: Row) -> list[Row]:
+    """Return the row for each term that tells its change, the clearer first.
+
+    That is its clearest term, except in a regression, whose constant is the response at regressors
+    of zero. There it is the response at their means, and another coefficient if that moved.
+    """
+    terms, number = quantities(record), row.number
+    if not isinstance(record, SimultaneousRecord) or terms[-1].kind != "centred":
+        return [row]
+    shifts = record.after[number] - record.before[number]
+    z = np.nan_to_num(np.abs(shifts) / record.std_errors[number])
+    slopes = [k for k, term in enumerate(terms[:-1]) if term.subject != terms[-1].subject]
+    columns = [len(terms) - 1] * bool(np.isfinite(shifts[-1]))
+    if slopes and (z[best := max(slopes, key=z.__getitem__)] >= _CLEAR or z[-1] < _CLEAR):
+        columns.append(best)
+
+    def of(column: int) -> Row:
+        if terms[column] == row.term:
+            return row
+        before, after = record.before[number, column], record.after[number, column]
+        own = {"before": before, "after": after, "shift": after - before, "percent": math.nan}
+        return row._replace(
+            values=row.values | own,
+            term=terms[column],
+            scale=scales(record)[column],
+            is_lead=False,
+            is_noise=bool(z[column] < min(_CLEAR, z[columns].max())),
+        )
+
+    return [of(column) for column in sorted(columns, key=lambda k: -z[k])] or [row]
 
 
 def _together(record: Record, number: int, values: dict[str, Any]) -> str:

@@ -1,42 +1,97 @@
-"""One breakpoint, in a sentence."""
+"""One breakpoint or one episode, in sentences."""
 
-from ._formats import counted, interval_name
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._episodes import Episode
+from ._formats import counted, format_sample, interval_name
+from ._labels import Labels
+from ._levels import reading
 from ._outcome import change_noun, is_dated
+from ._places import before_gap, likeliest
 from ._records import Record, SimultaneousRecord, Verdicts
-from ._rows import Row
+from ._rows import Row, told
 from ._terms import moved
 
+_ENDS = "first", "last"
+_UNTESTED = {
+    "": "",
+    "start": "That mostly undoes an earlier move, which is read from the data and was not tested.",
+    "end": "Most of that is then undone; this end is read from the data and was not tested.",
+}
 
-def sentence(record: Record, verdicts: Verdicts, row: Row) -> str:
-    start, others = f"{_place(row)}, {_subject(record, row)}", _others(record, verdicts, row)
-    interval = f"{interval_name(verdicts.alpha)} {row.interval}"
-    if not row.values["reject"]:
+
+def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> str:
+    place, others = _place(record, row, labels), _others(record, verdicts, row)
+    if not row.values["reject"]:  # at a given date
         return (
-            f"{start}{others}{',' * bool(others)} shows no significant {change_noun(record)}: the "
-            f"estimate is {row.effect} ({interval}); {row.pvalue}."
+            f"{place}, {_subject(record, row)}{others}{',' * bool(others)} shows no significant "
+            f"{change_noun(record)}: the estimate is {row.effect} "
+            f"({interval_name(verdicts.alpha)} {row.interval}); {row.pvalue}."
         )
+    moves, asides = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
+    said = f"{place}, {', and '.join(moves)}{others}; {row.pvalue}."
+    return " ".join(filter(None, [said, _measured_elsewhere(record, row), *asides]))
+
+
+def episode_sentences(
+    record: Record, verdicts: Verdicts, episode: Episode, rows: Sequence[Row], labels: Labels
+) -> str:
+    values = record.signal.values[episode.first : episode.stop, episode.channel]
+    extreme = int(values.argmax() if episode.is_rise else values.argmin())
+    places = np.array([episode.first, episode.stop - 1, episode.first + extreme])
+    first, last, peak = record.signal.original(places).tolist()
+    opening = (
+        f"An episode from about {labels.at(first)} to {labels.at(last)}, in which "
+        f"the data go as {'high' if episode.is_rise else 'low'} as "
+        f"{format_sample(values[extreme], rows[0].scale)} ({labels.at(peak)})."
+    )
+    changes = [sentence(record, verdicts, row, labels) for row in rows]
+    return " ".join([opening, *changes, _UNTESTED[episode.untested]]).strip()
+
+
+def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple[str, str]:
+    """Return what one term did, and the data's own values if they say otherwise."""
+    adjusted_for, own, is_possible = reading(record, row, labels)
     shift = row.values["shift"]
-    verb = "rose" if shift > 0 else "fell" if shift < 0 else "went"
-    size = f" ({row.size})" * (not row.term.is_slope)
-    if is_dated(record):
-        size = f" ({row.effect}, {interval})"
-    return f"{start} {verb} from {row.sides}{size}{others}; {row.pvalue}."
+    verb = "went" if row.is_noise or not abs(shift) > 0 else "rose" if shift > 0 else "fell"
+    details = [row.size] * (not row.term.is_slope) + ["within its noise"] * row.is_noise
+    if is_dated(record) and row.is_lead:
+        details = [row.effect, f"{interval_name(verdicts.alpha)} {row.interval}"]
+    move = f"{verb} from {row.sides}"
+    if not is_possible:  # no sample is anywhere near such a level, so only the change is told
+        move, details = f"{verb.replace('went', 'moved')} by {row.effect.lstrip('+-')}", details[1:]
+    move += f" ({', '.join(details)})" * bool(details)
+    move += f", adjusted for the {adjusted_for}" * bool(adjusted_for)
+    return f"{_subject(record, row)} {move}", own
 
 
-def _place(row: Row) -> str:
-    place = f"{'Near' if row.is_misplaced else 'At'} {row.when}"
-    if row.location and (
-        row.is_misplaced or row.values["location_last"] > row.values["location_first"]
-    ):
-        place += f" (plausibly {row.location})"
-    return place
+def _place(record: Record, row: Row, labels: Labels) -> str:
+    first, last = (row.values[f"location_{end}" if row.location else "bkp"] for end in _ENDS)
+    if row.likeliest and last > first:
+        return f"Somewhere from {row.location}, most likely at {row.likeliest}"
+    doubts = [f"plausibly {row.location}"] * bool(last > first)
+    if not is_dated(record) and (since := before_gap(record.signal, int(first))) is not None:
+        doubts.append(f"or in the gap since {labels.at(since)}")
+    return f"At {row.likeliest or row.when}" + f" ({', '.join(doubts)})" * bool(doubts)
+
+
+def _measured_elsewhere(record: Record, row: Row) -> str:
+    """A jump or a bend is measured at its own place, but other changes at their breakpoints."""
+    if not (isinstance(record, SimultaneousRecord) and row.likeliest):
+        return ""
+    is_elsewhere = likeliest(record, row.number) != record.cuts[row.number]
+    if not is_elsewhere or record.wording.change in ("jump", "bend"):
+        return ""
+    return "The size is measured at the tested breakpoint, which is not the likeliest place."
 
 
 def _others(record: Record, verdicts: Verdicts, row: Row) -> str:
     n_channels = record.signal.values.shape[1]
     if not (isinstance(record, SimultaneousRecord) and row.values["reject"]):
         return f", the clearest of {n_channels} channels" * (n_channels > 1)
-    if row.together:
+    if row.together and told(record, row)[0].is_lead:
         return f", which is significant only together with the other {row.together}"
     n_others = int(moved(record, verdicts.alpha)[row.number].sum()) - 1
     return f", and {counted(n_others, 'other channel')} changed" * (n_others > 0)
@@ -44,6 +99,8 @@ def _others(record: Record, verdicts: Verdicts, row: Row) -> str:
 
 def _subject(record: Record, row: Row) -> str:
     signal, kind, name = record.signal, row.term.kind, row.term.subject
+    if kind == "centred":
+        return f"{signal.labels[0] if signal.names else 'the response'} at the regressors' means"
     if kind.startswith("ar"):
         kind = f"coefficient of lag {kind[2:]}"
     elif kind == "mean" and isinstance(record, SimultaneousRecord):

@@ -24,7 +24,8 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     ``label_last``, and of the window's, ``window_label_first`` and ``window_label_last``;
     ``changed``, which names the channels or aspects, if there are several; ``<term>_before`` and
     ``<term>_after`` for each term, such as ``mean`` or ``slope``; the clearest ``term``; and
-    ``ratio``, for spreads.
+    ``ratio``, for spreads. A regression adds the term ``centred_<constant>``, or ``centred``
+    without a constant: the response at the means of the window's regressors.
 
     Under ``log``, the table has levels in the data's units and slopes in percent per step, and
     adds the interval as ``percent_lower`` and ``percent_upper``. Its ``shift``, ``statistic``,

@@ -8,6 +8,7 @@ from ._coefficients import MOST_COEFFICIENTS
 from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name, listed
 from ._labels import Labels
 from ._layout import Block
+from ._levels import definition
 from ._outcome import is_dated
 from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
 from ._rows import Row, format_term
@@ -139,7 +140,9 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row], brief: bool
     places: dict[str, list[str]] = {}
     for row in rows:
         misplaced = "the change is in the window but not at the breakpoint; see its location."
-        for text in filter(None, [misplaced * row.is_misplaced, _surprise(record, verdicts, row)]):
+        vague = "the change is in the window, but the data do not single out the breakpoint."
+        doubt = misplaced if row.is_misplaced else vague * bool(row.likeliest)
+        for text in filter(None, [doubt, _surprise(record, verdicts, row)]):
             places.setdefault(text, []).append(row.when)
     lines += [f"At {listed(whens)}, {text}" for text, whens in places.items()]
     return lines + [GIVEN_DATE] * is_dated(record)
@@ -147,6 +150,10 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row], brief: bool
 
 def _units(record: SimultaneousRecord, rows: Sequence[Row], brief: bool) -> list[str]:
     lines, (steps, unit) = [], record.setting.step
+    if rows and (levels := definition(record)):
+        lines.append(levels)
+    if rows and (last := quantities(record)[-1]).kind == "centred":
+        lines.append(f"{last.name} is the response at the means of the window's regressors.")
     if unit and steps != 1 and rows and any(term.is_slope for term in quantities(record)):
         lines.append(f"Slopes in the table are per step, and one {unit} has {steps:g} steps.")
     if record.covariates is not None:

@@ -8,7 +8,8 @@ from scipy import special
 from .._runtime.arrays import Bools, Floats, Ints
 from ._records import ConditionalRecord, Record, SimultaneousRecord
 
-_LEVELS = ("mean", "level", "value")
+_LOCAL = ("level", "value")  # a fit at one place, on either side of a jump or of two lines
+_LEVELS = ("mean", "centred", *_LOCAL)
 
 
 class Quantity(NamedTuple):
@@ -29,6 +30,10 @@ class Quantity(NamedTuple):
     @property
     def is_level(self) -> bool:
         return self.kind in _LEVELS
+
+    @property
+    def is_local(self) -> bool:
+        return self.kind in _LOCAL
 
     @property
     def is_slope(self) -> bool:

@@ -85,10 +85,29 @@ class Chow(LocalTest):
 
     def coefficients(self, triples: Ints, names: Sequence[tuple[str, str]]) -> list[Effect]:
         """Return an effect for each row of `combinations`, given its quantity and subject."""
+        combinations = [self.combinations(cut) for cut in triples[:, 1].tolist()]
+        return self._effects(triples, names, self._design, combinations)
+
+    def at_means(self, triples: Ints, quantity: str, subject: str) -> Effect:
+        """Return the fitted response at the means of each window's regressors."""
+        design = self._design
+        if not design.has_level:  # the response has one all the same
+            design = Design(np.column_stack([design.raw, np.ones(len(design.raw))]))
+        rows = [design.raw[left:right] for left, _, right in triples.tolist()]
+        means = [own[:1] + (own - own[0]).mean(axis=0) for own in rows]  # exact for a constant
+        return self._effects(triples, [(quantity, subject)], design, means)[0]
+
+    def _effects(
+        self,
+        triples: Ints,
+        names: Sequence[tuple[str, str]],
+        design: Design,
+        combinations: Sequence[Floats],
+    ) -> list[Effect]:
         found = np.empty((2, 2, len(names), len(triples)))
         for row, (left, cut, right) in enumerate(triples.tolist()):
             for side, stretch in enumerate([(left, cut), (cut, right)]):
-                found[:, side, :, row] = self._fit(*stretch, self.combinations(cut))
+                found[:, side, :, row] = self._fit(*stretch, design, combinations[row])
         (before, after), errors = found[0], np.hypot(*found[1])
         if self._gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
@@ -162,7 +181,7 @@ class Chow(LocalTest):
         excess = (leverage * np.maximum(np.square(clipped) - CLIP**2, 0)).sum()  # of rare events
         return float(max(variance / (1 + math.sqrt(2 * np.square(leverage).sum())), 1) + excess)
 
-    def _fit(self, first: int, stop: int, combinations: Floats) -> Floats:
+    def _fit(self, first: int, stop: int, design: Design, combinations: Floats) -> Floats:
         """Return the estimates and their errors; NaN and infinity for what a side cannot tell."""
         found = np.array([[math.nan], [math.inf]]).repeat(len(combinations), axis=1)
         weights = self._weights[first:stop]
@@ -172,9 +191,9 @@ class Chow(LocalTest):
         clipped = standardised(residuals, 1.0, self._limits[first:stop])
         unclipped = float(np.mean(residuals == clipped))
         with np.errstate(over="ignore", invalid="ignore"):  # a coefficient may not fit a float
-            pulls = self._design.pulls(first, stop, weights / weights.max(), combinations)
+            pulls = design.pulls(first, stop, weights / weights.max(), combinations)
             pulls /= weights.max()
-            estimates = pulls @ fitted + level * self._design.share_of_level(combinations)
+            estimates = pulls @ fitted + level * design.share_of_level(combinations)
         for row in np.flatnonzero(np.isfinite(estimates)):
             found[0, row] = estimates[row]
             size = np.hypot.reduce(np.abs(pulls[row]))

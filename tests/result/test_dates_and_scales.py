@@ -44,7 +44,8 @@ def test_a_dated_interval_is_read_from_the_posterior_at_the_terms_share():
 def test_a_given_date_is_told_with_its_interval_whether_significant_or_not():
     changed, quiet = dated_sales()[1], dated_sales(0.02)[1]
     assert finding(changed).startswith("A significant jump at the given date")
-    assert "fell from 200.0 to 155.8 (-22%, 95% CI -30% to -14%); p = 2.33e-05" in finding(changed)
+    said = "from 200.0 to 155.8 (-22%, 95% CI -30% to -14%), adjusted for the season; p = 2.33e-05"
+    assert said in finding(changed)
     assert finding(quiet).startswith("No significant jump at the given date")
     assert "the estimate is +2.0% (95% CI -7.9% to +13%); p = 0.692" in finding(quiet)
     for result in (changed, quiet, batch_of(a=changed, b=quiet), batch_of(b=quiet)):
@@ -73,7 +74,7 @@ def test_a_dated_figure_shows_what_would_have_been_and_the_difference():
     np.testing.assert_allclose(lines(alone)["without the change"].get_ydata()[60:], 200)
     _, (panel, _) = dated_sales(0.02)[1].plot(plt.subplots(2, figsize=(9, 9))[1])
     assert "significant" not in lines(panel)
-    assert panel.get_legend().texts[-1].get_text() == "no significant change at the given date"
+    assert panel.get_legend().texts[-1].get_text() == "no significant jump at the given date"
 
 
 def test_covariates_have_a_table_and_a_place_in_the_hypothesis():

@@ -9,11 +9,10 @@ from matplotlib import dates
 
 from ..._runtime.arrays import Floats, Ints
 from ..._signal import Signal, dates_of
+from .._places import GAP
 
 _MOST_POINTS = 8000  # of a line; a page has fewer pixels across
 _TIME_UNITS = ("days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
-# A step in time is a gap if it is this much longer than nine steps in ten, as a weekend is not.
-_GAP = 1.5
 _TICK = 0.65  # inches, for a date
 
 
@@ -23,7 +22,7 @@ class Axis:
     def __init__(self, signal: Signal) -> None:
         index, self._is_dated = signal.index, False
         self.places, self._name = np.arange(signal.whole_length, dtype=float), "sample"
-        times = self.places
+        self._zone: Any = dt.timezone.utc
         if (dated := dates_of(index)) is not None:
             index = dated
         elif index is not None and index.inferred_type in ("timedelta", "timedelta64"):
@@ -31,13 +30,13 @@ class Axis:
         if index is not None and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
             self._name, self._is_dated = str(index.name or ""), dated is not None
             if dated is None:
-                self.places = times = index.to_numpy(float)
-            else:  # drawn in local time, which skips an hour once a year
-                self.places = _days(dated.tz_localize(None))
-                times = _days(dated.tz_convert(None)) if dated.tz else self.places
+                self.places = index.to_numpy(float)
+            else:  # as in matplotlib, places are in UTC and only the ticks in local time
+                self.places = _days(dated.tz_convert(None) if dated.tz else dated)
+                self._zone = dated.tz or self._zone
         kept = signal.original(np.arange(len(signal.values)))
         self.kept = self.places[kept]
-        self._gaps = _gaps(times, kept)
+        self._gaps = _gaps(self.places, kept)
 
     def between(self, positions: Any) -> Floats:
         """Return the places of positions in the whole signal, which may be fractional."""
@@ -63,14 +62,28 @@ class Axis:
         edges = np.array([0, *self._gaps, len(self.kept)])
         return edges[:-1][np.diff(edges) == 1]
 
+    def check(self, panel: Any) -> None:
+        """Refuse axes on which something counts time in other units."""
+        for one in panel.get_shared_x_axes().get_siblings(panel):
+            first, last = one.dataLim.intervalx
+            is_apart = first <= last and (last < self.places[0] or first > self.places[-1])
+            has_dates = isinstance(one.xaxis.get_major_locator(), dates.DateLocator)
+            # pandas counts regular dates in periods, and dates that are text in positions.
+            if getattr(one, "freq", None) or (self._is_dated and is_apart and not has_dates):
+                raise ValueError(
+                    "ax already holds a plot that counts time in other units, as pandas' plots "
+                    "do, so the two would not line up; draw that with ax.plot(dates, values) or "
+                    "series.plot(ax=ax, x_compat=True), or pass empty axes"
+                )
+
     def decorate(self, panel: Any, named: bool) -> None:
         if self._is_dated:
-            panel.xaxis_date()
+            panel.xaxis_date(self._zone)
             panel.margins(x=0)  # a tick beyond the data could name the wrong month
             inches = panel.bbox.width / panel.figure.dpi
-            locator = dates.AutoDateLocator(dt.timezone.utc, 3, max(int(inches / _TICK), 7))
+            locator = dates.AutoDateLocator(self._zone, 3, max(int(inches / _TICK), 7))
             panel.xaxis.set_major_locator(locator)
-            panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, dt.timezone.utc))
+            panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, self._zone))
         if named:
             panel.set_xlabel(self._name, parse_math=False)
 
@@ -91,7 +104,7 @@ def _gaps(times: Floats, kept: Ints) -> Ints:
     if len(kept) < 2:
         return kept[:0]
     steps, usual = np.diff(times[kept]), np.quantile(np.diff(times), 0.9)
-    apart = (np.diff(kept) > 1) | (steps > _GAP * (usual or np.inf))
+    apart = (np.diff(kept) > 1) | (steps > GAP * (usual or np.inf))
     return np.flatnonzero(apart & (steps * _MOST_POINTS / 4 > np.ptp(times))) + 1
 
 

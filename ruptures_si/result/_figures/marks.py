@@ -8,10 +8,12 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, blended_transform_factory
 
 from .. import _outcome
+from .._episodes import Episodes
 from .._intervals import place_intervals
 from .._labels import Labels
+from .._places import likeliest
 from .._records import Record, SimultaneousRecord, Verdicts
-from .._rows import clearest_rows
+from .._rows import clearest_rows, told
 from .._terms import moved
 from .axis import Axis
 from .style import change_colour, ink, line_width
@@ -32,16 +34,24 @@ class Marks:
         # Per channel, places with their texts, the clearest first.
         self.labels: list[list[tuple[float, str]]] = [[] for _ in signal.labels]
         self.clearest_channel, self._missed = 0, np.empty(0)
+        self._elsewhere: list[list[float]] = [[] for _ in signal.labels]
         names, count = Labels(signal), min(most_labels, int(verdicts.reject.sum()))
         rows = clearest_rows(
             record, verdicts, most_labels if _outcome.is_dated(record) else count, names
         )
+        episodes = Episodes(record, verdicts)
         for row in sorted(rows, key=lambda row: -row.values["log_pvalue"]):
             self.clearest_channel = channel = row.term.channel(signal.labels)
             self._moved[row.number, channel] = row.values["reject"]
-            size = row.size if row.term.is_level else f"{row.term.kind} {row.sides}"
-            text = f"{row.when}\n{size}\n{row.pvalue.replace('corrected', 'corr.')}"
-            self.labels[channel].insert(0, (self._places[row.number], text))
+            place, when, shown = self._places[row.number], row.when, told(record, row)[0]
+            if row.likeliest:
+                best = signal.original(np.array(likeliest(record, row.number)))
+                place, when = float(axis.between(best - 0.5)), f"near {row.likeliest}"
+                self._elsewhere[channel] += [place] * bool(place != self._places[row.number])
+            size = shown.size if shown.term.is_level else f"{shown.term.kind} {shown.sides}"
+            size += " (episode)" * bool(row.values["reject"] and episodes.around(row.number))
+            text = f"{when}\n{size}\n{row.pvalue.replace('corrected', 'corr.')}"
+            self.labels[channel].insert(0, (place, text))
         missed = _outcome.missed_place(record, verdicts)
         if missed is not None and isinstance(record, SimultaneousRecord):
             self._missed = axis.between([missed - 0.5])
@@ -62,6 +72,7 @@ class Marks:
             (self._places[changed], change_colour(), "solid", "v", "significant"),
             (self._places[~self._reject], ink(), "dotted", "x", "not significant"),
             (self._missed, change_colour(), "dashed", "o", "a change without a breakpoint"),
+            (np.array(self._elsewhere[channel]), change_colour(), "dashed", "o", "likeliest place"),
         ):
             if len(places):
                 look = {"color": colour, "transform": span, "alpha": 0.6 if marker == "x" else 1}

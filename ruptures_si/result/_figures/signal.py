@@ -1,14 +1,17 @@
 """The figures of one result and of a batch: their panels, and what goes on each."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.patches import Patch
 
 from .. import _outcome
 from .._batch_page import Tested, clearest_series
+from .._labels import key_text
 from .._records import Record, Verdicts
 from .axis import Axis
 from .data import draw_data
@@ -17,10 +20,12 @@ from .marks import Marks
 from .style import figure_size, make_axes
 from .without import counterfactual, draw_difference
 
-_WIDTH, _HEIGHT = 10, 4  # inches, of one channel's figure
-_PANEL, _LABELS, _LEGEND, _MARGIN = 1.2, 0.9, 0.3, 0.6  # inches of height, with several channels
-_SMALL, _COLUMNS = 2.4, 3  # a batch's panels: inches of height, and how many in a row
+_WIDTH, _HEIGHT = 10, 4.8  # inches, of one channel's figure
+_PANEL, _LABELS, _LEGEND, _MARGIN = 1.2, 1.3, 1.2, 0.6  # inches of height, with several channels
+_SMALL, _COLUMNS = 3.2, 3  # a batch's panels: inches of height, and how many in a row
 _MOST_LABELS, _MOST_SMALL_LABELS = 10, 2
+_MOST_LINKED = 8  # panels; matplotlib takes quadratic time to share an axis or align labels
+_LETTER = 0.62  # of the font's size: the width of a letter, on the wide side
 
 
 def plot_signal(
@@ -34,10 +39,13 @@ def plot_signal(
     has_differences = counterfactual(record, 0) is not None and (ax is None or np.size(ax) > count)
     if has_differences:
         heights = np.column_stack([heights, np.full(count, _PANEL)]).ravel()
+    is_linked = len(heights) <= _MOST_LINKED
     size = figure_size(_WIDTH, _HEIGHT, max((heights.sum() + _MARGIN) / _HEIGHT, 1))
     figure, axes = make_axes(
-        ax, len(heights), nrows=len(heights), figsize=size, sharex=True, height_ratios=heights
+        ax, len(heights), nrows=len(heights), figsize=size, sharex=is_linked, height_ratios=heights
     )
+    for panel in [] if ax is None else axes:
+        axis.check(panel)
     panels, spans = axes[:: 1 + has_differences], []
     for channel, panel in enumerate(axes[1::2] * has_differences):
         draw_difference(panel, record, axis, channel)
@@ -48,12 +56,16 @@ def plot_signal(
         spans.append(marks.draw(panel, channel))
         axis.decorate(panel, named=panel is axes[-1])
         if signal.names or count > 1:
-            panel.set_ylabel(name if signal.names else f"channel {name}", parse_math=False)
+            name = name if signal.names else f"channel {name}"
+            panel.set_ylabel(_wrapped(name, panel, panel.bbox.height), parse_math=False)
     legend = {name: one for panel in axes for one, name in zip(*panel.get_legend_handles_labels())}
     if verdict := _verdict(record, verdicts):
         legend[verdict] = Patch(visible=False)
     if ax is None:
-        figure.align_ylabels()
+        for panel in axes:
+            panel.label_outer()
+        if is_linked:
+            figure.align_ylabels()
         _settle(figure)
     for span, share in zip(spans, add_headroom(panels, marks.labels, legend)):
         span.scale(1, share)
@@ -73,21 +85,32 @@ def plot_batch(
     for panel, one in zip(axes, shown):
         _, record, verdicts = one
         axis = Axis(record.signal)
+        axis.check(panel)
         marks = Marks(record, verdicts, axis, _MOST_SMALL_LABELS)
         draw_data(panel, record, verdicts, axis, marks.clearest_channel, adjusted)
         spans.append(marks.draw(panel, marks.clearest_channel))
         labels.append(marks.labels[marks.clearest_channel])
         axis.decorate(panel, named=False)
-        title = f"{one.name}\n{_verdict(record, verdicts)}".strip()
+        parts = key_text(one.key), _verdict(record, verdicts)
+        # Panels of our own are yet to grow into their margins.
+        width = panel.bbox.width * (1.2 if ax is None else 1)
+        title = "\n".join(_wrapped(part, panel, width) for part in parts).strip()
         panel.set_title(title, fontsize="medium", parse_math=False)
         panel.tick_params(labelsize="small")
         if record.signal.values.shape[1] > 1:
-            panel.set_ylabel(record.signal.labels[marks.clearest_channel], parse_math=False)
+            name = record.signal.labels[marks.clearest_channel]
+            panel.set_ylabel(_wrapped(name, panel, panel.bbox.height), parse_math=False)
     if ax is None:
         _settle(figure)
     for span, share in zip(spans, add_headroom(axes, labels, {})):
         span.scale(1, share)
     return figure, axes
+
+
+def _wrapped(text: str, panel: Any, pixels: float) -> str:
+    """Break a name into lines of at most that length, so that none of it is cut off."""
+    letter = _LETTER * mpl.rcParams["font.size"] * panel.figure.dpi / 72
+    return textwrap.fill(text, max(int(pixels / letter), 12), break_on_hyphens=False)
 
 
 def _settle(figure: Any) -> None:
@@ -103,4 +126,6 @@ def _verdict(record: Record, verdicts: Verdicts) -> str:
         return "it changes, but no breakpoint is significant"
     if _outcome.obstacle(record, verdicts):
         return f"cannot tell whether it changes{_outcome.at_dates(record)}"
-    return f"no significant change{_outcome.beyond(record)}{_outcome.at_dates(record)}"
+    noun = _outcome.change_noun(record)
+    noun = f"change{_outcome.beyond(record)}" if noun.startswith("change") else noun
+    return f"no significant {noun}{_outcome.at_dates(record)}"

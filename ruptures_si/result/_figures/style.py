@@ -8,7 +8,7 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-MARGINS = {"x": 0.01, "y": 0.07}  # around the data, as shares of their range
+MARGINS = {"x": 0.01, "y": 0.03}  # around the data, as shares of their range
 
 
 def data_colour() -> Any:

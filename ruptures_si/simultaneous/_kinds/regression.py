@@ -1,6 +1,7 @@
 """A change of the coefficients with which the first column depends on the others."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -28,9 +29,32 @@ class Regression(Chow):
         super().__init__(request, 0, signal.channel(0), regressors, "regression")
         self._names = [("coef", signal.subject(column)) for column in range(1, n_columns)]
         self.subject = ""
+        constants = np.flatnonzero((regressors == regressors[0]).all(axis=0) & (regressors[0] != 0))
+        self.constant = self._names[constants[0]][1] if len(constants) else ""
 
     def effects(self, triples: Ints) -> list[Effect]:
         return self.coefficients(triples, self._names)
+
+
+class Centred(LocalTest):
+    """The constant's coefficient if the other regressors were centred: the response at their means.
+
+    It describes a change that the regression has found, and tests nothing itself.
+    """
+
+    aspect, subject, channel, is_constant = "regression", "", None, True
+
+    def __init__(self, regression: Regression) -> None:
+        self._regression, self.error_dof = regression, regression.error_dof
+
+    def effects(self, triples: Ints) -> list[Effect]:
+        effect = self._regression.at_means(triples, "centred", self._regression.constant)
+        return [effect._replace(is_shift=False)]
+
+    def _untested(self, *_: object, **__: object) -> NoReturn:
+        raise NotImplementedError("only the regression is tested")
+
+    z = gains = candidates = scores = _untested
 
 
 def _without_outliers(regressors: Floats) -> Floats:
@@ -49,7 +73,8 @@ def _without_outliers(regressors: Floats) -> Floats:
 
 
 def _build(request: Request) -> Sequence[LocalTest]:
-    return with_noise(request, [Regression(request)])
+    regression = Regression(request)
+    return [*with_noise(request, [regression]), Centred(regression)]
 
 
 KIND = Kind(

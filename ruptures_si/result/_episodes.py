@@ -1,0 +1,107 @@
+"""Changes of level that the data soon undo. This describes them, and tests nothing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Floats
+from ._outcome import is_dated
+from ._places import likeliest
+from ._records import Record, SimultaneousRecord, Verdicts
+from ._terms import explained, quantities, sides
+
+_MOST_CHANGES = 4  # in one episode
+_LONGEST, _LONGEST_UNTESTED = 0.2, 0.1  # of the series; if the test found both ends, or only one
+_CALM = 2  # an episode has this many times its length without a change on each side
+_FEWEST = 6  # samples that show the data to be back
+_UNDONE = 1 / 2  # of the depth, that may be left after the last significant change
+_BACK = 1 / 3  # of a change, within which the data count as back
+
+
+class Episode(NamedTuple):
+    numbers: list[int]  # of its rows
+    first: int  # among the kept samples
+    stop: int
+    channel: int
+    is_rise: bool
+    untested: str = ""  # "start" or "end", if that is only read from the data
+
+
+class Episodes:
+    def __init__(self, record: Record, verdicts: Verdicts) -> None:
+        self._record, self._terms = record, quantities(record)
+        self._before, self._after, self._lead = sides(record)
+        self._significant = np.flatnonzero(verdicts.reject).tolist()
+        self._size = len(record.signal.values)
+
+    def around(self, number: int) -> Episode | None:
+        """Return the episode that a significant row belongs to, if any."""
+        if is_dated(self._record) or not self._terms[self._lead[number]].is_level:
+            return None
+        rank, count = self._significant.index(number), len(self._significant)
+        for span in range(1, _MOST_CHANGES):
+            for first in range(max(rank - span, 0), min(rank + 1, count - span)):
+                if found := self._between_changes(first, first + span):
+                    return found
+        return self._fading(rank, 1) or self._fading(rank, -1)
+
+    def _place(self, rank: int) -> int:
+        """That of a significant change, or else an end of the series."""
+        if 0 <= rank < len(self._significant):
+            return likeliest(self._record, self._significant[rank])
+        return 0 if rank < 0 else self._size
+
+    def _between_changes(self, first: int, last: int) -> Episode | None:
+        numbers = self._significant[first : last + 1]
+        term, start, stop = self._lead[numbers[0]], self._place(first), self._place(last)
+        if (self._lead[numbers] != term).any() or not 0 < stop - start <= _LONGEST * self._size:
+            return None
+        calm = [start - self._place(first - 1)] * (first > 0)
+        calm += [self._place(last + 1) - stop] * (last + 1 < len(self._significant))
+        if min(calm, default=np.inf) < _CALM * (stop - start):
+            return None
+        path = np.cumsum(self._after[numbers, term] - self._before[numbers, term])
+        depths = path * np.sign(path[0])
+        if not (depths[:-1].min() > 0 and abs(depths[-1]) <= _UNDONE * depths.max()):
+            return None
+        return Episode(numbers, start, stop, self._channel(term), bool(path[0] > 0))
+
+    def _fading(self, rank: int, direction: int) -> Episode | None:
+        """Follow the data after a change, or back in time before it, until they are as usual."""
+        number, place = self._significant[rank], self._place(rank)
+        term = self._lead[number]
+        usual, moved = (self._before[number, term], self._after[number, term])[::direction]
+        stretch = slice(*sorted([place, self._place(rank + direction)]))
+        shares = (self._adjusted(self._channel(term))[stretch][::direction] - usual) / (
+            moved - usual
+        )
+        length = _length_of_excursion(shares, int(_LONGEST_UNTESTED * self._size))
+        if not length or abs(place - self._place(rank - direction)) < _CALM * length:
+            return None
+        start, stop = sorted([place, place + direction * length])
+        untested = "end" if direction > 0 else "start"
+        return Episode([number], start, stop, self._channel(term), bool(moved > usual), untested)
+
+    def _channel(self, term: int) -> int:
+        return self._terms[term].channel(self._record.signal.labels)
+
+    def _adjusted(self, channel: int) -> Floats:
+        record = self._record
+        values, part = record.signal.values[:, channel], explained(record, channel)[0]
+        if isinstance(record, SimultaneousRecord) and record.setting.log:
+            values = np.log(values)
+        return values if part is None else values - part
+
+
+def _length_of_excursion(shares: Floats, longest: int) -> int:
+    """Take the samples as shares of a change. Return how many pass until they are back, or 0."""
+    if not len(shares) or not np.isfinite(shares).all():
+        return 0
+    gains = np.cumsum(np.clip(shares[: (2 + _CALM) * longest], -1, 2) - _BACK)
+    length = int(gains.argmax()) + 1
+    later = shares[length : length + max((1 + _CALM) * length, _FEWEST)]
+    if not 1 < length <= longest or len(later) < max(_CALM * length, _FEWEST):
+        return 0
+    # A drift carries the data through the old level and on, so both halves must be near it.
+    is_back = all(abs(np.median(half)) < _BACK for half in np.array_split(later, 2))
+    return length * bool(is_back and np.median(shares[:length]) > _UNDONE)

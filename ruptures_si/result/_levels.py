@@ -1,0 +1,105 @@
+"""Holding a row's levels against the data, in which a reader will look for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Floats
+from ._formats import format_sample
+from ._labels import Labels
+from ._places import best_places
+from ._records import Record, SimultaneousRecord
+from ._rows import Row, format_term
+from ._terms import explained, quantities
+
+_NEAR = 3  # samples on each side, among which a level at one place should be found
+_NOTICEABLE = 0.1  # of the change
+_ROUNDING = 1e-9  # likewise
+
+
+class Reading(NamedTuple):
+    adjusted_for: str = ""  # what sets the levels apart from the data
+    own: str = ""  # a sentence with the data's own values, if the levels are not among them
+    is_possible: bool = True  # both levels lie in the range of the data
+
+
+def reading(record: Record, row: Row, labels: Labels) -> Reading:
+    if not (isinstance(record, SimultaneousRecord) and row.term.is_level):
+        return Reading()
+    channel = row.term.channel(record.signal.labels)
+    values, adjusted_for = record.signal.values[:, channel], explained(record, channel)[1]
+    levels = np.array([row.values["before"], row.values["after"]])
+    change = abs(levels[1] - levels[0])
+    is_possible = all(_lies_in(values, level, _ROUNDING * change) for level in levels)
+    slack = _NOTICEABLE * change if is_possible else -np.inf
+    if row.term.is_local:
+        own = _own_samples(record, row, labels, values, levels, slack)
+        adjusted_for = adjusted_for or "background" * bool(own)
+    else:
+        own = _own_means(record, row, values, levels, slack)
+    return Reading(adjusted_for, own, is_possible)
+
+
+def _lies_in(values: Floats, level: float, slack: float) -> bool:
+    return bool(values.min() - slack <= level <= values.max() + slack)
+
+
+def _own_samples(
+    record: SimultaneousRecord,
+    row: Row,
+    labels: Labels,
+    values: Floats,
+    levels: Floats,
+    slack: float,
+) -> str:
+    # A jump is measured where it is likeliest, and two lines where the breakpoint parts them.
+    is_jump = row.term.kind == "level"
+    places = best_places(record, row.number) if is_jump else record.cuts[[row.number]]
+    first, last = int(places.min()), int(places.max())
+    sides = values[max(first - _NEAR, 0) : first], values[last : last + _NEAR]
+    agrees = np.sign(values[last] - values[first - 1]) == np.sign(row.values["shift"])
+    if agrees and all(_lies_in(side, level, slack) for side, level in zip(sides, levels)):
+        return ""
+    ends = [first - 1, last]
+    start, end = (
+        f"{format_sample(values[k], row.scale)} at {labels.at(whole)}"
+        for k, whole in zip(ends, record.signal.original(np.array(ends)).tolist())
+    )
+    return f"The data themselves go from {start} to {end}."
+
+
+def _own_means(
+    record: SimultaneousRecord, row: Row, values: Floats, levels: Floats, slack: float
+) -> str:
+    (start, stop), cut = record.windows[row.number], record.cuts[row.number]
+    weights = record.signal.weights
+    means = np.array(
+        [
+            np.average(values[side], weights=None if weights is None else weights[side])
+            for side in (slice(start, cut), slice(cut, stop))
+        ]
+    )
+    if (np.abs(means - levels) <= slack).all():
+        return ""
+    before, after = (format_term(mean, row.term, row.scale, 2) for mean in means)
+    own = f"data's own {'weighted ' * (weights is not None)}means are {before} and {after}."
+    if row.term.kind != "mean" or (kind := _kind_of_mean(record)) == "means":
+        return f"The {own}"
+    return f"The levels compared are {kind}; the {own}"
+
+
+def _kind_of_mean(record: SimultaneousRecord) -> str:
+    # Only a noise that is stated to be Gaussian, and so needs no simulation, gets plain means.
+    clipped = " with outliers clipped" * record.setting.simulated
+    return f"{'geometric ' * record.setting.log}means{clipped}"
+
+
+def definition(record: SimultaneousRecord) -> str:
+    """Say what the table's levels are, unless they are plain means or there are none."""
+    kinds, adjusted_for = {term.kind for term in quantities(record)}, explained(record, 0)[1]
+    adjusted = f", adjusted for the {adjusted_for}" * bool(adjusted_for)
+    if "level" in kinds:
+        return f"Levels are those of the fitted background on either side of a change{adjusted}."
+    if "mean" in kinds and (kind := _kind_of_mean(record) + adjusted) != "means":
+        return f"Levels are {kind}."
+    return ""

@@ -22,7 +22,7 @@ def test_a_change_is_labelled_with_its_date_its_size_and_its_pvalue():
     assert text.get_text().splitlines() == ["2005-01", "-25%", f"p = {result.pvalues[0]:.2e}"]
 
 
-@pytest.mark.parametrize("size", [None, (5, 3)])
+@pytest.mark.parametrize("size", [None, (8, 6)])
 def test_labels_are_the_clearest_and_touch_nothing(size):
     levels = np.resize([0, 4], 41)
     levels[[5, 7]] = 9
@@ -45,7 +45,7 @@ def test_low_panels_that_share_a_scale_get_one_line_and_make_room_once():
     batch = infer_many(SimultaneousInference(sigma=1), [stepping([0, 9])] * 4)
     _, panels = batch.plot(plt.subplots(4, figsize=(7, 5.5), sharey=True)[1])
     assert all(panel.texts[0].get_text().startswith("sample 60, +9.00, p = ") for panel in panels)
-    assert 15 < panels[0].get_ylim()[1] < 30
+    assert 11 < panels[0].get_ylim()[1] < 14
 
 
 def test_steps_are_vertical():

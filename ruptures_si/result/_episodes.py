@@ -1,5 +1,6 @@
 """Changes of level that the data soon undo. This describes them, and tests nothing."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,12 @@ class Episodes:
             for first in range(max(rank - span, 0), min(rank + 1, count - span)):
                 if found := self._between_changes(first, first + span):
                     return found
-        return self._fading(rank, 1) or self._fading(rank, -1)
+        for distance, direction in itertools.product(range(_MOST_CHANGES), (1, -1)):
+            origin = rank - direction * distance
+            found = self._fading(origin, direction) if 0 <= origin < count else None
+            if found and number in found.numbers:
+                return found
+        return None
 
     def _place(self, rank: int) -> int:
         """That of a significant change, or else an end of the series."""
@@ -71,16 +77,24 @@ class Episodes:
         number, place = self._significant[rank], self._place(rank)
         term = self._lead[number]
         usual, moved = (self._before[number, term], self._after[number, term])[::direction]
-        stretch = slice(*sorted([place, self._place(rank + direction)]))
-        shares = (self._adjusted(self._channel(term))[stretch][::direction] - usual) / (
-            moved - usual
-        )
-        length = _length_of_excursion(shares, int(_LONGEST_UNTESTED * self._size))
+        longest = int(_LONGEST_UNTESTED * self._size)
+        stretch = slice(*sorted([place, max(place + direction * (2 + _CALM) * longest, 0)]))
+        values = self._adjusted(self._channel(term))[stretch][::direction]
+        length = _length_of_excursion((values - usual) / (moved - usual), longest)
         if not length or abs(place - self._place(rank - direction)) < _CALM * length:
             return None
+        # Parts of the way back may be significant by themselves.
+        ranks = sorted(rank + direction * step for step in range(_MOST_CHANGES))
+        numbers = [
+            self._significant[other]
+            for other in ranks
+            if 0 <= other < len(self._significant)
+            and abs(self._place(other) - place) <= length + _FEWEST
+            and self._lead[self._significant[other]] == term
+        ]
         start, stop = sorted([place, place + direction * length])
         untested = "end" if direction > 0 else "start"
-        return Episode([number], start, stop, self._channel(term), bool(moved > usual), untested)
+        return Episode(numbers, start, stop, self._channel(term), bool(moved > usual), untested)
 
     def _channel(self, term: int) -> int:
         return self._terms[term].channel(self._record.signal.labels)
@@ -97,7 +111,7 @@ def _length_of_excursion(shares: Floats, longest: int) -> int:
     """Take the samples as shares of a change. Return how many pass until they are back, or 0."""
     if not len(shares) or not np.isfinite(shares).all():
         return 0
-    gains = np.cumsum(np.clip(shares[: (2 + _CALM) * longest], -1, 2) - _BACK)
+    gains = np.cumsum(np.clip(shares, -1, 2) - _BACK)
     length = int(gains.argmax()) + 1
     later = shares[length : length + max((1 + _CALM) * length, _FEWEST)]
     if not 1 < length <= longest or len(later) < max(_CALM * length, _FEWEST):

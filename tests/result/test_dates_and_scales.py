@@ -59,6 +59,25 @@ def test_a_given_date_is_told_with_its_interval_whether_significant_or_not():
             )
 
 
+def test_each_of_several_dates_gets_a_sentence_and_each_channel_a_difference():
+    table = pd.DataFrame({"a": stepping([10, 14, 14]), "b": 9 - stepping([0])}, MONTHS)
+    table.iloc[39] = np.nan
+    result = infer_on(table, [40, 80, 120], nan_policy="omit")
+    laws = np.stack([np.ones((2, 2)), result.shift, np.full((2, 2), 0.25)], axis=2)
+    result = with_fields(
+        result,
+        wording=result._record.wording._replace(dated=True),
+        posterior=laws[..., None],
+        without=np.zeros((3, 119, 2)),
+    )
+    said = finding(result)
+    assert said.startswith("A significant change of level at 1 of the 2 given dates")
+    assert "At 2003-05, the level of a rose from 9.97 to 14.00 (+4.03, 95% CI +3.4" in said
+    assert "At 2006-09, the level of a, the clearest of 2 channels, shows no significant" in said
+    np.testing.assert_array_equal(result.location_int(), [[40, 40], [np.nan, np.nan]])
+    assert [one.get_ylabel() for one in result.plot()[1]] == ["a", "difference", "b", "difference"]
+
+
 def test_a_dated_figure_shows_what_would_have_been_and_the_difference():
     sales, result = dated_sales()
     _, (panel, beneath) = result.plot()
@@ -99,7 +118,8 @@ def test_several_channels_have_a_row_for_each_covariate():
 
 def test_a_figure_adds_the_covariates_to_the_fit_or_takes_them_off():
     sales, result = seasonal_sales()
-    result = with_fields(result, covariates=FIT)
+    sales *= np.exp(PRICE[:, 0])
+    result = with_fields(result, signal=as_signal(sales), covariates=FIT)
     factors = np.exp(SEASON + PRICE[:, 0])
     whole = lines(result.plot()[1][0])["with the season and covariates"].get_ydata()
     np.testing.assert_allclose(np.delete(whole, [60, 61]), np.repeat([200, 150], 60) * factors)

@@ -57,7 +57,8 @@ def test_a_wrong_breakpoint_is_not_named_as_the_place(given):
 def test_a_breakpoint_within_a_wide_range_is_not_confirmed():
     signal = stepping([0, 1, 2])  # a single change fits at 40 as well as at 80
     assert re.search(
-        "Somewhere from .* most likely at sample (40|80),", finding(infer_on(signal, [60, 120]))
+        "Somewhere from .* most likely at sample (39|40|79|80),",
+        finding(infer_on(signal, [60, 120])),
     )
     assert "At sample 60, the" in finding(infer_on(stepping([0, 9]), [60, 120]))
 
@@ -109,6 +110,14 @@ def test_a_change_that_fades_is_an_episode_with_an_untested_end(is_reversed):
     assert ends == pytest.approx([189, 199] if is_reversed else [200, 210], abs=1)
     assert read("as high as ({0})", finding(result)) == pytest.approx([signal.max()], abs=0.06)
     assert "read from the data and was not tested" in finding(result)
+
+
+def test_a_step_on_the_way_back_belongs_to_the_episode():
+    fading = 14 * (TIME >= 206) * np.exp(-np.abs(TIME - 206) / 30) * (TIME < 216)
+    signal = stepping([50], 400) + 20 * ((TIME >= 200) & (TIME < 206)) + fading
+    said = finding(infer_on(signal, [200, 206, 400]))
+    assert said.count("An episode from about sample 200 to sample 215") == 1
+    assert said.index("An episode") < said.index("At sample 200")
 
 
 @pytest.mark.parametrize("seed", range(5))

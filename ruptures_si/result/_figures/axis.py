@@ -78,7 +78,8 @@ class Axis:
 
     def decorate(self, panel: Any, named: bool) -> None:
         if self._is_dated:
-            panel.xaxis_date(self._zone)
+            if not panel.xaxis.have_units():  # pandas may have set its own converter
+                panel.xaxis_date(self._zone)
             panel.margins(x=0)  # a tick beyond the data could name the wrong month
             inches = panel.bbox.width / panel.figure.dpi
             locator = dates.AutoDateLocator(self._zone, 3, max(int(inches / _TICK), 7))

@@ -16,6 +16,7 @@ from .without import counterfactual, draw_counterfactual
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
 _DENSE = 2000  # samples; the cycles of a longer fit merge, and would hide the data
+_OVERSHOOT = 0.05  # of the data's range
 _BULK = np.array([0.03, 0.97])  # the quantiles, by weight, that always stay on the scale
 _FLATTENING = 5  # outliers that stretch the scale so many times are left off it
 
@@ -55,14 +56,18 @@ def draw_data(
     if test is not None and test.wording.change == "bend":  # its line stays joined
         steps = steps[:0]
     name = "segment means" if test is None else test.wording.curve
-    across, heights = axis.line(in_units(fit), steps)
-    if part is not None:  # an adjusted level may lie where no sample does, and flatten them all
-        slack = MARGINS["y"] * np.ptp(on_scale)
-        heights[(heights < on_scale.min() - slack) | (heights > on_scale.max() + slack)] = np.nan
-    panel.plot(across, heights, color=ink(), label=name, zorder=4)
+
+    def line(curve: Floats) -> tuple[Floats, Floats]:
+        across, heights = axis.line(in_units(curve), steps)
+        if part is not None:  # an adjusted fit may lie where no sample does, and flatten them all
+            beyond = np.abs(heights - np.clip(heights, on_scale.min(), on_scale.max()))
+            heights[beyond > _OVERSHOOT * np.ptp(on_scale)] = np.nan
+        return across, heights
+
+    panel.plot(*line(fit), color=ink(), label=name, zorder=4)
     if part is not None:
         thin = {"color": ink(), "lw": line_width(0.3), "alpha": 0.7 if len(fit) < _DENSE else 0.25}
-        panel.plot(*axis.line(in_units(whole), steps), label=f"with the {part_name}", **thin)
+        panel.plot(*line(whole), label=f"with the {part_name}", **thin)
     if spread is not None:
         band = in_units(whole[:, None] + np.outer(spread, [-2, 2]))
         across, ends = axis.line(band, np.union1d(steps, _steps(spread, changes)))

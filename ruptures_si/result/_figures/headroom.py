@@ -15,6 +15,7 @@ from .style import change_colour, ink, line_width
 
 _SPACE, _ABOVE = 8, 1  # points between labels, and above them
 _FULLEST = 0.85  # of the width, for labels; in a fuller strip they stray far from their lines
+_FARTHEST = 1.3  # of its width, from a label to its line
 _TALLEST = 0.2  # of the height, for the strip; with their margins, the data keep three quarters
 _SPARE = 1.06  # a title that is added later takes some height from the panel
 
@@ -142,7 +143,7 @@ def _labels_that_fit(panel: Any, labels: Sequence[tuple[float, str]], tallest: f
             text.remove()
             break
         # Far from its own line, a label would be read as that of another.
-        if (np.abs(centres - anchors[:, 0]) > widths).any():
+        if (np.abs(centres - anchors[:, 0]) > _FARTHEST * widths).any():
             text.remove()
         else:
             texts.append(text)

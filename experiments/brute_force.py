@@ -27,7 +27,7 @@ def least_pvalue(values, change="level", sigma=None, cov=None):
     assumed = Assumptions(sigma, cov, work)
     gaussian = partial(assumed.fit, bkps=None) if assumed.is_gaussian else None
     request = Request(Background(signal), assumed.white, gaussian, 4)
-    log_pvalues = Evidence(KINDS[change].build(request), request, work).log_pvalues(
+    log_pvalues = Evidence(KINDS[change].build(request), request).log_pvalues(
         all_triples(len(values))
     )
     return np.exp(min(log_pvalues.min(), 0))

@@ -41,8 +41,8 @@ class Verbs(Settings):
         """Correct the records, and make their results."""
 
     @usual_arithmetic
-    def _infer(self, rule: Rule | None, bkps: Sequence[int] | None) -> Any:
-        stages = self._stages(self._signal, rule, bkps, Work(self.n_jobs, self.progress))
+    def _infer(self, rule: Rule | None, claimed: Any) -> Any:
+        stages = self._stages(self._signal, rule, claimed, Work(self.n_jobs, self.progress))
         record, notes = next(filter(None, stages))
         for note in notes:
             _checks.warn(note)

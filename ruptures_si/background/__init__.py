@@ -1,138 +1,163 @@
-"""What a series has beside its changes and its noise: its times, its scale and its season.
+"""What a series has beside its changes: its times, its scale, and one model of all the rest.
 
-``_clock`` reads the index, ``_cycles`` turns periods into phases, ``_season`` fits their patterns
-(``_pattern``) around the clear ``_steps``, and ``_choices`` decides how much to fit.
+    y = line + walk or curve + columns @ coefficients + changes + AR(1) noise
+
+``_clock`` and ``_cycles`` read the index. ``_samples`` and ``_spread`` weigh a channel's samples,
+``_grid`` lists the backgrounds, ``_likelihood`` judges them, and ``_fit`` holds them with a set of
+``_changes``. The columns are a ``_season`` and ``_covariates``, and ``_channel`` fits it all.
+``_drift`` and ``_signs`` look for what a test's arguments leave out.
 """
 
 import itertools
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._checks import one_of
-from .._runtime.arrays import Floats
-from .._signal import Signal, dates_of
-from ..exceptions import AssumptionWarning
-from . import _cycles
-from ._choices import choose_patterns, inflation_of, seasonal_precision, seasonal_wander
-from ._clock import Clock, clock_of, times_of
-from ._cycles import FEWEST_CYCLES, Cycle
-from ._season import SeasonFit
-from ._steps import NO_NOISE
+from .._runtime.arrays import Floats, Ints
+from .._signal import Signal
+from ._channel import ChannelModel, Given
+from ._clock import times_of
+from ._fit import LASTING, Change
+from ._grid import Family
+from ._periods import Periods, check_period, periods_for
 
 __all__: list[str] = []
 
-_Choices = Sequence[Sequence[Cycle]]  # the ways to read the periods
-_GRID = 100 * NO_NOISE  # to which a signal without noise is rounded
-_UNTESTABLE = 1e12  # an inflation under which nothing is significant
+_NO_NOISE = 1e-7  # of a season's range; what a fit leaves below this is rounding
+_IDLE = 1e-4  # the precision of a sample that shows no level
+_LOG_ODDS = 1.0  # by which logarithms must lead; in a tie, the plain scale is easier to read
 
 
 @dataclass(frozen=True)
 class Background:
-    signal: Signal  # the one to test: on logarithms if asked, and less its season
+    given: Signal  # on logarithms, if `log`
     log: bool = False
-    periods: tuple[float, ...] = ()  # in samples
-    season: Floats | None = None  # (samples, channels)
-    inflation: float = 1.0  # of every test's variance; it pays for having fitted the season
-    precision: Floats | None = None  # (samples, channels), where the spread has a season
+    models: dict[int, ChannelModel] = field(default_factory=dict)  # of the channels that need one
     notes: tuple[Warning, ...] = ()
+    obstacle: str = ""  # why nothing can be confirmed yet
 
     @cached_property
     def times(self) -> Floats:
         """The time of each sample, in usual steps."""
-        return times_of(self.signal)
+        return times_of(self.given)
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        found = {float(one) for model in self.models.values() for one in model.season.periods}
+        return tuple(sorted(found))
+
+    def season(self) -> Floats | None:
+        """Return it as (samples, channels)."""
+        if not self.periods:
+            return None
+        season, explained = np.zeros(self.given.values.shape), self.explained()
+        for channel, model in self.models.items():
+            if len(model.active) < len(season):  # an idle sample lies on the level by definition
+                level = np.interp(self.times, model.times, model.fit.levels())
+                season[:, channel] = self.given.values[:, channel] - level - explained[:, channel]
+            season[model.active, channel] = model.seasonal()
+        return season
+
+    def explained(self) -> Floats:
+        """Return the covariates' part of the signal."""
+        explained, covariates = np.zeros(self.given.values.shape), self.given.covariates
+        for channel, model in self.models.items() if covariates else ():
+            explained[:, channel] = model.explained(covariates.values)  # type: ignore[union-attr]
+        return explained
+
+    @cached_property
+    def signal(self) -> Signal:
+        """The one to test: less its season and its covariates."""
+        if (season := self.season()) is None and self.given.covariates is None:
+            return self.given
+        taken = self.explained() if season is None else season + self.explained()
+        adjusted = self.given.values - taken
+        for channel, model in self.models.items():
+            if model.fit.samples.unit < (grid := _NO_NOISE * np.ptp(taken[:, channel])):
+                adjusted[:, channel] = _rounded(adjusted[:, channel], 10 * grid)
+        return _with_values(self.given, adjusted)
+
+    def precision(self, channel: int) -> Floats | None:
+        """Return one over each sample's relative variance, if the spread has a season."""
+        model, size = self.models.get(channel), len(self.given.values)
+        if model is None or (model.precision is None and len(model.active) == size):
+            return None
+        precision = np.full(size, _IDLE)
+        precision[model.active] = 1 if model.precision is None else model.precision
+        return precision
+
+    def inflation(self, channel: int | None, triples: Ints, degree: int) -> Floats | float:
+        """Return what a test on `signal` pays for its columns, as a factor on its variance.
+
+        It compares polynomials of this `degree` on the two sides of each triple.
+        """
+        if channel not in self.models:
+            return 1.0
+        model, covariates = self.models[channel], self.given.covariates
+        if covariates is None:
+            return model.inflation
+        return model.inflation * (1 + model.confounding(covariates.values, triples, degree))
 
 
 def check_arguments(period: Any, log: Any) -> None:
-    if period is not None and not _is_auto(period):
-        _cycles.periods_in(period)
-    one_of("log", log, (False, True))
+    check_period(period)
+    one_of("log", log, (False, True, "auto"))
 
 
+@np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
 def adjust(
-    signal: Signal, period: Any, log: bool, growing: bool = False, wanders: bool = False
+    signal: Signal,
+    period: Any,
+    log: bool | str,
+    growing: bool = False,
+    family: Family | None = None,
+    dates: Sequence[Change] = (),
 ) -> Background:
-    """Take logarithms, and then the season off.
+    """Choose the scale, and fit the columns. A `growing` series may yet get enough cycles.
 
-    A `growing` series may yet get enough cycles. One that `wanders` is tested only for jumps.
+    With a `family`, the test works in the model itself, so each channel gets one.
     """
-    if log:
-        signal = _with_values(signal, _logarithms(signal))
-    if period is None:
-        return Background(signal, bool(log))
-    clock, plain = clock_of(signal), Background(signal, bool(log))
-    if is_auto := _is_auto(period):
-        _check_dates(signal)
-        periods = _cycles.calendar_periods(clock)
-    else:
-        periods = sorted({_cycles.as_meant(clock, one) for one in _cycles.periods_in(period)})
-        if problem := _too_few_cycles(signal, clock, periods[-1]):
-            if not growing:
-                raise ValueError(problem)
-            note = f"Nothing can be confirmed until there are more samples: {problem}."
-            return replace(plain, inflation=_UNTESTABLE, notes=(AssumptionWarning(note),))
-    if not periods or len(signal.values) < 2 * FEWEST_CYCLES:
-        return plain
-    choices = list(itertools.product(*(_cycles.readings(clock, one) for one in periods)))
-    return _without_season(plain, choices, is_auto, wanders)
+    is_needed = family or period is not None or signal.covariates or log == "auto"
+    scales = [False, True][: 1 + (signal.values.min() > 0)] if log == "auto" else [bool(log)]
+    signals = [_with_values(signal, _logarithms(signal)) if one else signal for one in scales]
+    if not is_needed:
+        return Background(signals[0], scales[0])
+    nothing, rivals = np.empty((len(signal.values), 0)), []
+    covariates = signal.covariates.values if signal.covariates else nothing
+    given = Given(times_of(signal), signal.weights, covariates, family or Family(), False, dates)
+    for is_log, tested in zip(scales, signals):
+        periods = periods_for(tested, period, growing)
+        is_used = family or periods.readings or signal.covariates or len(scales) > 1
+        models = _models(signal, is_log, periods, given) if is_used else {}
+        rivals.append(Background(tested, is_log, models, periods.notes, periods.obstacle))
+    if len(rivals) == 1:
+        return rivals[0]
+    pairs = [pair for pair in zip(*(one.models.values() for one in rivals)) if _are_alike(pair)]
+    lead = sum(logs.log_evidence([plain]) - plain.log_evidence([logs]) for plain, logs in pairs)
+    return rivals[int(lead > _LOG_ODDS)]
 
 
-def _without_season(
-    plain: Background, choices: _Choices, may_drop: bool, wanders: bool
-) -> Background:
-    signal = plain.signal
-    season, grids = np.zeros(signal.values.shape), {}
-    periods, inflation, precision = set(), 1.0, None
-    for channel in range(signal.values.shape[1]):
-        fit = _best_fit(plain, channel, choices, may_drop, wanders)
-        if not fit.patterns:
-            continue
-        if (own_precision := seasonal_precision(fit)) is not None:
-            precision = np.ones(season.shape) if precision is None else precision
-            precision[:, channel], fit.worth = own_precision, fit.worth * own_precision
-            fit.converge()
-        own = fit.season
-        own += seasonal_wander(fit)
-        own -= own.mean()
-        np.multiply(own, fit.unit, out=season[:, channel])
-        if fit.scale <= NO_NOISE:  # without noise, the tests would find changes in the rounding
-            grids[channel] = _GRID * fit.unit
-        periods |= {one.cycle.period for one in fit.patterns}
-        inflation = max(inflation, inflation_of(fit))
-    if not periods:
-        return plain
-    adjusted = signal.values - season
-    for channel, grid in grids.items():
-        adjusted[:, channel] = _rounded(adjusted[:, channel], grid)
-    return replace(
-        plain,
-        signal=_with_values(signal, adjusted),
-        periods=tuple(sorted(map(float, periods))),
-        season=season,
-        inflation=inflation,
-        precision=precision,
-    )
+def _models(signal: Signal, log: bool, periods: Periods, given: Given) -> dict[int, ChannelModel]:
+    values, given = signal.values, given._replace(may_drop=periods.are_guessed)
+    models = {}
+    for channel in np.flatnonzero((values != values[0]).any(axis=0)).tolist():
+        if len(values) < 2 * LASTING:
+            break
+        choices = itertools.product(*periods.readings)
+        rivals = [ChannelModel(signal.channel(channel), log, one, given) for one in choices]
+        most = min(rivals, key=lambda one: len(one.active))
+        rivals = [one for one in rivals if _are_alike([one, most])]
+        evidence = [one.log_evidence(rivals) for one in rivals] if len(rivals) > 1 else [0.0]
+        models[channel] = rivals[int(np.argmax(evidence))]
+    return models
 
 
-def _best_fit(
-    plain: Background, channel: int, choices: _Choices, may_drop: bool, wanders: bool
-) -> SeasonFit:
-    values, weights = plain.signal.channel(channel), plain.signal.weights
-    worth = np.ones(len(values)) if weights is None else weights / np.median(weights)
-    fits = [SeasonFit(values, worth, plain.times, cycles, wanders) for cycles in choices]
-    for fit in fits:
-        choose_patterns(fit, may_drop)
-    if len(fits) == 1:
-        return fits[0]
-    return min(fits, key=lambda fit: math.log(fit.noise()[0]) + fit.dof() / len(values))
-
-
-def _is_auto(period: Any) -> bool:
-    return isinstance(period, str) and period == "auto"
+def _are_alike(models: Sequence[ChannelModel]) -> bool:
+    return np.array_equal(models[0].active, models[1].active)
 
 
 def _with_values(signal: Signal, values: Floats) -> Signal:
@@ -157,32 +182,5 @@ def _logarithms(signal: Signal) -> Floats:
     raise ValueError(
         f"log=True needs positive values, but the signal has {len(bad):,} of 0 or less; the first "
         f"is {signal.values[row, channel]:g} at {place}. If these are counts, add 1 to them all; "
-        "otherwise leave log out"
-    )
-
-
-def _check_dates(signal: Signal) -> None:
-    if (dates := dates_of(signal.index)) is None:
-        raise ValueError(
-            'period="auto" reads the dates in the index of a pandas object, and this signal has '
-            "none; put the dates in the index, as in frame.set_index('date'), or pass the number "
-            "of samples in a cycle, such as period=12 for the year in monthly data"
-        )
-    if dates.hasnans:
-        raise ValueError(
-            f'period="auto" needs a date for every row, but index {dates.isna().argmax()} has '
-            "none; drop such rows, or pass the number of samples in a cycle, such as period=12"
-        )
-
-
-def _too_few_cycles(signal: Signal, clock: Clock, period: float) -> str:
-    if _cycles.has_enough_cycles(clock, period):
-        return ""
-    n_cycles = min(_cycles.cycles_in(clock, period), len(signal.values) / period)
-    return (
-        f"period={period:g} needs at least {FEWEST_CYCLES} cycles, or "
-        f"{math.ceil(FEWEST_CYCLES * period):,} samples, to tell a season from a change, but "
-        f"{signal.describe_length()} make {math.floor(n_cycles * 10) / 10:g}; pass a longer "
-        'series or a shorter period, or leave that period out and pass change="jump", which '
-        "allows for a slow background"
+        'otherwise leave log out, or pass log="auto"'
     )

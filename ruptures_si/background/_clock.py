@@ -1,5 +1,6 @@
 """An index -> the time of each sample, counted in usual steps."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
 from .._signal import Signal, dates_of, local_dates, numbers_of
+from .._signal.numbered import are_years
 from .._signal.spacing import DAY, in_days, in_months, in_steps, open_places, sample_counts
 
 YEAR = 365.2425  # days
@@ -57,6 +59,18 @@ def times_of(signal: Signal) -> Floats:
         known = np.append(own, len(ticks)), np.append(ticks[own], ticks[-1] + 1)
         ticks = np.interp(np.arange(len(ticks)), *known)
     return (ticks - ticks[0])[rows] if (np.diff(ticks) > 0).all() else rows.astype(float)
+
+
+def calendar_unit(signal: Signal) -> tuple[float, str]:
+    """Return the steps in the longest of a year, a week and a day that the signal spans twice."""
+    clock, numbers = clock_of(signal), numbers_of(signal.index)
+    if clock.wall is None and numbers is not None and are_years(numbers) and np.ptp(clock.ticks):
+        return float(np.ptp(clock_of(replace(signal, kept=None)).ticks) / np.ptp(numbers)), "year"
+    units = (clock.year, "year"), (clock.week, "week"), (clock.day, "day")
+    spanned = (
+        one for one in units if 0 < 2 * one[0] <= np.ptp(clock.ticks) or (one[0] and not clock.step)
+    )
+    return next(spanned, (1.0, ""))
 
 
 def _of_numbers(signal: Signal) -> Clock:

@@ -13,7 +13,6 @@ from .._laws.squares import OVERLAP
 from .._runtime.arrays import Floats, dot
 from ._cycles import LEAST_CYCLES
 from ._kernels.screens import best_lag, fill_lines
-from ._steps import correlation_of
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -24,10 +23,9 @@ _FAINT = 0.1  # of the noise's variance; a fainter season does no harm, unless i
 _SLOW = 10.0  # the variance of a season times its period, from which half cycles pass for levels
 _DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
 _HARMONICS = 8  # the strongest line is taken to be one of so many
-_SLIP = 0.02  # of a cycle: about the error of a period that the spectrum gives
+_SLIP = 0.04  # of a cycle; a period that is so little off over the whole series does no harm
 _NEIGHBOURS = 12  # bins on each side of a line
 _DOUBT = 3.0  # standard errors within which a period is rounded
-_SLIP = 0.04  # cycles; so little over the whole series is always allowed
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
 
@@ -109,7 +107,7 @@ def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
         low, middle, high = (dot(rest, rest) for rest in rests)
         if (bend := low - 2 * middle + high) <= 0:
             break
-        carried = correlation_of(rests[1], middle + 1e-300)
+        carried = min(max(dot(rests[1][1:], rests[1][:-1]) / (middle + 1e-300), 0), 0.99)
         error = step * math.sqrt(2 * middle / len(series) * (1 + carried) / (1 - carried) / bend)
         cycles, step = cycles + step * min(max((low - high) / (2 * bend), -1.5), 1.5), step / 2
     return min(cycles, len(series) / 2), error

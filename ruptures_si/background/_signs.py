@@ -10,12 +10,12 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._signal import Signal
-from ..detectors._coarse import sweep_edges
+from ..detectors._segments import residuals
 from ._clock import clock_of
 from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
+from ._drift import lead_of_drift
 from ._hidden_season import hidden_periods
-from ._kernels.drift import leads_of_drift
-from ._kernels.screens import tamed_rows, unrest
+from ._kernels.screens import tamed_rows
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -24,11 +24,6 @@ _SURE_CYCLES = 8  # with fewer in a view of a part, the next view tells the peri
 _PER_SEGMENT = 32  # blocks; with fewer, steps would blur into a walk
 _SHORT, _ECHO = 500, 2.8  # samples, and the z-score at some lag that calls for a spectrum
 _GAPPY = 3  # times the number of samples; across a longer span, nothing is filled in
-_UNREST = 1.5  # standard errors of a slope or a correlation, below which no drift is looked for
-_MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
-_SURELY_NOISE = 0.5  # a correlation that passes for noise however short the series
-_SUSPECT = 4.0  # a drift needs this much less of a lead where there is other cause to expect one
-_PER_CHANNEL = 4.0  # of lead, for each e-fold of channels; it keeps their joint rate about level
 _CLEAR = 2.0  # standard errors of the spread's growth
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
 _STRETCHES = 8
@@ -44,11 +39,8 @@ class Signs:
         edges = np.array([0, *cuts, len(values)])
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
-        self._unrest = 0.0
         if len(values) >= _FEWEST:
-            self._rows, self._view_times = tamed_rows(values), times
-            self._residuals = np.empty(len(values))
-            self._unrest = unrest(self._rows[0], edges, self._residuals)
+            self._rows, self._view_times, self._edges = tamed_rows(values), times, edges
 
     def periods(self) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -69,25 +61,18 @@ class Signs:
 
     def _may_repeat(self) -> bool:
         """For a short series, correlating at each lag is much quicker than a spectrum."""
-        rest = self._residuals
-        if len(rest) > _SHORT or self._n_cuts >= 2 * FEWEST_CYCLES - 1:
+        if len(self._values) > _SHORT or self._n_cuts >= 2 * FEWEST_CYCLES - 1:
             return True
+        rest = residuals(self._rows[0][:, None], self._edges)[:, 0]
         shared = int(len(rest) * (1 - 1 / LEAST_CYCLES))
         products = np.correlate(rest, rest[:shared]).tolist()
         return max(products[1:]) * math.sqrt(shared) > _ECHO * products[0]
 
-    def drift(self, n_channels: int, is_suspect: bool) -> str:
-        """Return "line" or "walk" if that explains the series better than steps do, or else ""."""
-        if self._unrest < _UNREST:
-            return ""
-        series, size = self._rows[0], len(self._residuals)
-        # The test leaves out the steps that it cannot confirm, but they must have their chance.
-        edges = sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
-        most_carried = max(1 - _MEMORY / size, _SURELY_NOISE)
-        line, walk = leads_of_drift(series, self._view_times, edges, most_carried)
-        if max(line, walk) <= _PER_CHANNEL * math.log(n_channels) - _SUSPECT * is_suspect:
-            return ""
-        return "line" if line >= walk else "walk"
+    def drift(self, lines: bool) -> tuple[float, str]:
+        """Return the log odds that a "line" or a "walk" explains the series, and which."""
+        if len(self._values) < _FEWEST:
+            return -math.inf, ""
+        return lead_of_drift(self._rows[0], self._view_times, self._edges[1:-1], lines)
 
 
 def spread_grows(values: Floats) -> bool:

@@ -6,17 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats
+from .._runtime.medians import NORMAL_MAD, median
 from .._runtime.work import Work
 from .._signal import Signal, transposed_hint
 from ..detectors._extremes import tamed
 from ..detectors._segments import centred, residuals, segment_means
 from ._pilot import clear_steps, fit_ar1
 
-NORMAL_MAD = 0.6744897501960817
 GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
 _MAX_AR1 = 0.99  # beyond it the long-run variance is all error
-_FEW, _MANY = 2000, 50_000  # numbers; so few sort quicker than they partition
-_SAMPLED, _BRACKET = 2**14, 0.02  # of many; so far from a sample's middle is 3.6 standard errors
 _RESTLESS = 0.25  # a channel that moves at this share of its samples has noise, not steps
 _HARMLESS = 0.05  # an error of a variance, or a share of ties, that hardly moves a p-value
 _SELECTED = 2.5  # times log(n) / n; set by simulation
@@ -26,23 +24,6 @@ _DOUBT = 2.5  # standard errors by which the precise correlation may leave the r
 
 class NoNoiseError(ValueError):
     """The signal has no noise from which to estimate sigma."""
-
-
-def median(numbers: Floats) -> float:
-    low, high = (len(numbers) - 1) // 2, len(numbers) // 2
-    if len(numbers) <= _FEW:
-        (ordered := numbers.copy()).sort()
-        return (ordered.item(low) + ordered.item(high)) / 2
-    if len(numbers) > _MANY:
-        # A sample nearly always brackets the middle, and then only what lies between needs order.
-        sample = np.sort(numbers[:: len(numbers) // _SAMPLED * 2 + 1])
-        least, most = (sample[int(len(sample) * (0.5 + side))] for side in (-_BRACKET, _BRACKET))
-        is_below = numbers < least
-        between, below = numbers[(numbers <= most) ^ is_below], int(np.count_nonzero(is_below))
-        if below <= low and high < below + len(between):
-            numbers, low, high = between, low - below, high - below
-    ordered = np.partition(numbers, high)
-    return float((ordered[: low + 1].max() + ordered[high]) / 2)
 
 
 def ordinary(differences: Floats) -> Bools:

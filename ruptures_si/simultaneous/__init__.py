@@ -1,33 +1,26 @@
-"""The simultaneous test: signal, background, detection, noise, test, result."""
+"""The simultaneous test, as users call it."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
-import numpy as np
-
 from .. import _checks
-from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
+from .._pipeline import check_estimator, pick_rule
 from .._runtime.work import Work
-from .._signal import Signal, as_signal, check_table, with_gaps_noted
+from .._signal import At, Signal, as_signal
 from .._verbs import Verbs
-from ..background import adjust, check_arguments
+from ..background import check_arguments
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult
-from ..result._records import Setting, SimultaneousRecord
+from ..result._records import SimultaneousRecord
 from ..result._verdicts import judge_series
-from . import _jumps, _noise, _windows
-from ._advice import advise
+from . import _noise
 from ._kinds import KINDS
-from ._local import Request
 from ._many import with_cautions
+from ._stages import stages
 
 __all__ = ["SimultaneousInference"]
-
-_DEFAULT_ORDER = 4  # of ruptures' CostAR
 
 
 class SimultaneousInference(Verbs):
@@ -43,20 +36,24 @@ class SimultaneousInference(Verbs):
     estimator : ruptures estimator, optional
         Fitted, or else to be given a signal through `fit`. Without one, pass breakpoints to
         `infer`, or let the test find its own.
-    change : {"level", "jump", "variance", "distribution", "trend", "regression", "ar"}, optional
-        What to test. By default it follows the estimator's cost, and is ``"level"`` without one.
-        A ``"jump"`` is a sudden, lasting move that the series' own drift, wander and noise cannot
-        explain; use it for series that grow or wander.
+    change : str, optional
+        What to test: ``"level"``, ``"jump"``, ``"bend"``, ``"variance"``, ``"distribution"``,
+        ``"trend"``, ``"regression"`` or ``"ar"``. By default it follows the estimator's cost.
+        Without one it is ``"level"``, or ``"jump"`` at a given date. A jump is a sudden, lasting
+        move, and a bend a change of slope, that the series' own drift, wander and noise cannot
+        explain; use those for series that grow or wander.
     period : float, sequence of float or "auto", optional
         The length of a season to allow for, in samples. ``"auto"`` reads the dates of the index,
-        and keeps those of the day, the week and the year that the data shows. Given a stopping
-        rule, the estimator runs on the signal less its season.
-    log : bool, default False
+        and keeps those of the day, the week and the year that the data shows; without dates, it
+        takes a period that is clear in the values. Given a stopping rule, the estimator runs on
+        the signal less its season and its covariates.
+    log : bool or "auto", default False
         Test the logarithms, so that season, growth and changes are factors. The result's ``shift``
         and ``conf_int()`` are then on that scale, and so are `min_shift` and `sigma`.
+        ``"auto"`` takes the scale that fits the series, which the result's ``log`` tells.
     min_shift : float, default 0
         Test whether a shift, up or down, is larger than this, in the units of the result's
-        ``shift``. It is for ``"level"``, ``"jump"``, ``"variance"`` and ``"trend"``.
+        ``shift``. It is for ``"level"``, ``"jump"``, ``"bend"``, ``"variance"`` and ``"trend"``.
     horizon : int, optional
         For a series that is tested again as it grows: `alpha` then covers all the runs together,
         until the series has this many samples. Pass the whole series each time.
@@ -97,7 +94,7 @@ class SimultaneousInference(Verbs):
 
     # For objects that were pickled without them.
     period: Any = None
-    log = False
+    log: bool | str = False
     min_shift: float = 0
     horizon: int | None = None
 
@@ -107,7 +104,7 @@ class SimultaneousInference(Verbs):
         *,
         change: str | None = None,
         period: Any = None,
-        log: bool = False,
+        log: bool | str = False,
         min_shift: float = 0,
         horizon: int | None = None,
         sigma: Any = None,
@@ -134,7 +131,9 @@ class SimultaneousInference(Verbs):
         self._signal = None
         self._check_arguments()
 
-    def fit(self, signal: Any, weights: Any = None) -> "SimultaneousInference":
+    def fit(
+        self, signal: Any, weights: Any = None, covariates: Any = None
+    ) -> "SimultaneousInference":
         """Set the signal. This is not needed when the estimator is already fitted.
 
         Parameters
@@ -146,12 +145,19 @@ class SimultaneousInference(Verbs):
             How much each sample is worth: a rate's denominator, the count behind a mean, or one
             over a squared error bar. A Series is matched by its index, and a string names a
             column of `signal`. Their unit does not matter, and 0 makes a sample missing.
+        covariates : array_like, Series, DataFrame, str or list of str, optional
+            Series that explain part of the signal, with coefficients that do not change: a
+            control, the weather, holidays. Names are of columns of `signal`, and pandas objects
+            are matched by their index. Booleans and categories become indicators. They are used
+            as given, also under `log`. A missing value makes its sample missing.
 
         Returns
         -------
         self
         """
-        self._signal = as_signal(signal, nan_policy=self.nan_policy, weights=weights)
+        self._signal = as_signal(
+            signal, nan_policy=self.nan_policy, weights=weights, covariates=covariates
+        )
         return self
 
     def infer(
@@ -161,8 +167,9 @@ class SimultaneousInference(Verbs):
         epsilon: float | None = None,
         *,
         bkps: Sequence[int] | None = None,
+        at: Any = None,
     ) -> SimultaneousResult:
-        """Test the given breakpoints, or those of the estimator, or else find some.
+        """Test the given dates or breakpoints, or those of the estimator, or else find some.
 
         Parameters
         ----------
@@ -172,11 +179,15 @@ class SimultaneousInference(Verbs):
         bkps : list of int, optional
             Increasing, and ending with the signal's length. With them the estimator is not run,
             and no stopping rule is needed.
+        at : label, int or list, optional
+            The first sample under a new regime, chosen without looking at the data, so that the
+            test pays for no search. It is a label if the signal has an index, and else a position.
+            A date between samples means the next sample. `alpha` covers several dates together.
 
         Returns
         -------
         SimultaneousResult
-            Without an estimator and `bkps`, it lists only the significant changes.
+            Without an estimator, `bkps` and `at`, it lists only the significant changes.
 
         Warns
         -----
@@ -185,58 +196,20 @@ class SimultaneousInference(Verbs):
             that the arguments do not allow for, or has an index that shows a misread table.
         """
         self._check_arguments()
+        if at is not None:
+            others = {"n_bkps": n_bkps, "pen": pen, "epsilon": epsilon, "bkps": bkps}
+            for name in (name for name, value in others.items() if value is not None):
+                raise ValueError(
+                    f"at is for dates that were fixed beforehand, and {name} for breakpoints that "
+                    "were searched for in the data; pass only one of the two"
+                )
+            return self._infer(None, At(at))
         return self._infer(self._pick_rule(n_bkps, pen, epsilon) if bkps is None else None, bkps)
 
     def _stages(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
     ) -> Iterator[tuple[SimultaneousRecord, list[Warning]] | None]:
-        """Everything up to the correction, which may span many series."""
-        pipeline = (
-            None if self.estimator is None else Pipeline(self.estimator, signal, self.nan_policy)
-        )
-        change = str(self.change or (pipeline.change if pipeline else "level"))
-        signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(self.alpha)
-        assumed, horizon = _noise.Assumptions(self.sigma, self.cov, work), self.horizon
-        self._check_combination(change, signal, assumed.is_gaussian)
-        background = adjust(
-            signal, self.period, self.log, growing=horizon is not None, wanders=change == "jump"
-        )
-        if pipeline is not None and background.signal is not signal:
-            pipeline = pipeline.on(background.signal)
-        bkps, detector = _breakpoints(pipeline, signal, rule, claimed, assumed)
-        is_gaussian = assumed.is_gaussian and (signal.values != signal.values[0]).any()
-        request = Request(
-            background,
-            assumed.white,
-            partial(assumed.fit, bkps=bkps) if is_gaussian else None,
-            (pipeline and pipeline.ar_order) or _DEFAULT_ORDER,
-            float(self.min_shift),
-            horizon and int(horizon),
-        )
-        yield None
-        cuts = None if bkps is None else bkps[:-1]
-        if change == "jump":
-            places = None if cuts is None else np.array(cuts, dtype=np.int64)
-            record = _jumps.test_jumps(request, places, alpha, work)
-        else:
-            record = yield from _windows.stages(change, request, assumed, cuts, alpha, work)
-        yield None
-        notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
-        notes += advise(background, record, alpha, assumed.is_gaussian)
-        notes += [*background.notes, *check_table(signal)]
-        yield None
-        shown = signal.first_channel() if change == "regression" else signal
-        season = background.season
-        allowed = background.log, background.periods, request.min_shift, request.horizon
-        record = replace(
-            record,
-            signal=shown,
-            detector=detector,
-            warnings=tuple(map(str, notes)),
-            setting=Setting(*allowed, simulated=not assumed.is_gaussian),
-            season=None if season is None else season[:, : shown.values.shape[1]],
-        )
-        yield record, notes
+        return stages(self, signal, rule, claimed, work)
 
     def _results(
         self, records: Sequence[SimultaneousRecord], *, together: bool
@@ -257,7 +230,7 @@ class SimultaneousInference(Verbs):
     def _check_arguments(self) -> None:
         if self.estimator is not None:
             check_estimator(self.estimator)
-        _checks.one_of("change", self.change, (None, *KINDS, "jump"))
+        _checks.one_of("change", self.change, (None, *KINDS))
         check_arguments(self.period, self.log)
         if not _checks.is_number(self.min_shift) or not 0 <= self.min_shift < math.inf:
             raise ValueError(
@@ -268,52 +241,3 @@ class SimultaneousInference(Verbs):
             _checks.whole_number("horizon", self.horizon, 2)
         _noise.check_arguments(self.sigma, self.cov)
         super()._check_arguments()
-
-    def _check_combination(self, change: str, signal: Signal, is_gaussian: bool) -> None:
-        if self.horizon is not None and len(signal.values) > self.horizon:
-            raise ValueError(
-                f"the signal has {len(signal.values):,} samples, more than horizon={self.horizon}, "
-                "so alpha is spent; start a new series from the recent samples, which gets an "
-                "alpha of its own, and next time choose a horizon that the series will not reach"
-            )
-        if is_gaussian and signal.weights is not None:
-            raise ValueError(
-                "weights have no unit, so the noise level must be estimated; leave out sigma and "
-                "cov, or for known Gaussian errors drop weights and pass cov=np.diag(errors**2)"
-            )
-        given = {
-            "weights": signal.weights is not None,
-            "min_shift": self.min_shift,
-            "log": self.log,
-        }
-        for name, reason in KINDS[change].refuses.items() if change in KINDS else ():
-            if given[name]:
-                raise ValueError(
-                    f"{name} has no plain meaning for change={change!r}, since {reason}; leave "
-                    f"{name} out, or pass change='level', 'jump' or 'trend'"
-                )
-
-
-def _signal_of(pipeline: Pipeline | None, signal: Signal | None, has_regressors: bool) -> Signal:
-    if pipeline is not None:
-        return pipeline.with_regressors if has_regressors else pipeline.signal
-    if signal is None:
-        raise ValueError("there is no signal; call fit(signal) first, or pass a fitted estimator")
-    return signal
-
-
-def _breakpoints(
-    pipeline: Pipeline | None,
-    signal: Signal,
-    rule: Rule | None,
-    claimed: Any,
-    assumed: _noise.Assumptions,
-) -> tuple[list[int] | None, str]:
-    """Return them, or None if the test is to find its own, and where they come from."""
-    if claimed is not None:
-        source = "breakpoints as given"
-        return positions_in(signal, claimed), f"{pipeline.name}, {source}" if pipeline else source
-    if pipeline is None:
-        return None, "the test's own search"
-    rule = assumed.resolve(rule, pipeline)
-    return pipeline.run(rule), pipeline.describe(rule)

@@ -1,18 +1,26 @@
 """Warnings that the series has a background which the arguments do not allow for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from .._checks import abridged
 from .._signal import Signal
 from ..background import Background, adjust
+from ..background._covariates import curved
+from ..background._fit import LASTING
 from ..background._signs import Signs, season_cure, spread_grows
 from ..exceptions import AssumptionWarning
+from ..result._labels import Labels
 from ..result._records import SimultaneousRecord
 
-_UPSET_BY_SEASONS = ("level", "jump", "trend", "distribution")
+_UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
+# The log odds that a drift needs: against findings, and where advice only explains their absence.
+_AGAINST_FINDINGS, _WITHOUT_FINDINGS = 0.0, 2.0
 
 
 def advise(
@@ -20,7 +28,7 @@ def advise(
 ) -> list[Warning]:
     """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
     change, signal = record.wording.change, background.signal
-    if change not in _UPSET_BY_SEASONS or background.notes:
+    if change not in _UPSET_BY_SEASONS or background.obstacle:
         return []
     cuts = record.cuts[record.log_pvalues <= math.log(alpha)].tolist()
     n_channels = signal.values.shape[1]
@@ -30,19 +38,19 @@ def advise(
         signs = Signs(signal.channel(channel), background.times, cuts)
         if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
             seasonal[channel] = periods
-        if change != "level" or gaussian or (channel in seasonal and len(signal.values) > _LONG):
+        is_put_off = channel in seasonal and (len(signal.values) > _LONG or change == "trend")
+        if change not in ("level", "trend") or gaussian or is_put_off:
             continue
         if channel in seasonal:
-            alone = replace(signal, values=signal.values[:, channel : channel + 1])
+            alone = replace(signal, values=signal.values[:, [channel]], covariates=None)
             alone = adjust(alone, periods, log=False, growing=True).signal
             signs = Signs(alone.channel(0), background.times, cuts)
-        # Advice does no harm where nothing was found, and seasons seldom come without a drift.
-        if drift := signs.drift(n_channels, is_suspect=channel in seasonal or not cuts):
+        lead, drift = signs.drift(lines=change == "trend")
+        is_found = bool(cuts) and (record.moved is None or record.moved[:, channel].any())
+        if lead > (_AGAINST_FINDINGS if is_found else _WITHOUT_FINDINGS) + math.log(n_channels):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
-    is_stuck = change == "level" and bool(record.obstacle) and not seasonal
-    if not (seasonal or drifting or is_stuck):
-        return []
+    is_stuck = change in ("level", "trend") and bool(record.obstacle) and not seasonal
     sentences = []
     if seasonal:
         cure = season_cure(signal, next(iter(seasonal.values())), background.periods)
@@ -53,28 +61,56 @@ def advise(
         )
     if drifting or is_stuck:
         subject = "Beneath that season, the signal" if seasonal else "The signal"
-        sentences.append(subject + _about_drift(background, drifting, found_any=len(cuts) > 0))
-    return [AssumptionWarning(" ".join(sentences))]
+        sentences.append(subject + _about_drift(background, drifting, bool(cuts), change))
+    if cuts and signal.covariates is not None:
+        sentences += _about_curves(background, signal.covariates.names)
+    return [AssumptionWarning(" ".join(sentences))] * bool(sentences)
 
 
-def _about_drift(background: Background, drifting: dict[int, str], found_any: bool) -> str:
+def about_neighbours(signal: Signal, dates: Sequence[int], others: Sequence[int]) -> list[Warning]:
+    """Say so if a clear change lies just beside a given date, whose effect then lacks it."""
+    near = [one for one in others if min(abs(one - date) for date in dates) < LASTING]
+    if not near:
+        return []
+    place = Labels(signal).at(int(signal.original(np.array(near[0]))))
+    note = (
+        f"The signal also changes at {place}, just beside a given date. That is allowed for, so it "
+        "is no part of the date's effect. If the effect took some samples to set in, make those "
+        'samples missing, and pass nan_policy="omit".'
+    )
+    return [AssumptionWarning(note)]
+
+
+def _about_drift(background: Background, drifting: dict[int, str], found: bool, change: str) -> str:
     signal = background.signal
     grows = not background.log and any(
         spread_grows(signal.channel(channel))
         for channel in drifting or range(signal.values.shape[1])
     )
     shape = _DRIFTS[next(iter(drifting.values()), "walk")]
-    harm = (
-        "which explains it as well as steps do, so the changes found may be only its stairs"
-        if found_any and drifting
-        else "which leaves too few independent samples to confirm a change of level"
-    )
+    harm = f"which leaves too few independent samples to confirm a change of {change}"
+    cure = 'change="jump" to test for sudden moves'
+    if change == "trend":
+        cure = f'change="bend" to test for a change of slope, or {cure},'
+    if found and drifting:
+        rivals, parts = ("lines", "swings") if change == "trend" else ("steps", "stairs")
+        harm = f"which explains it as well as {rivals} do, so the changes found may be only its "
+        harm += parts
     return (
-        f"{_where(signal, list(drifting))} {shape}, {harm}. "
-        'Pass change="jump" to test for sudden moves on such a background'
+        f"{_where(signal, list(drifting))} {shape}, {harm}. Pass {cure} on such a background"
         + ", and log=True, since its spread grows with its level" * grows
         + "."
     )
+
+
+def _about_curves(background: Background, names: Sequence[str]) -> list[str]:
+    found = {k for one in background.models.values() for k in curved(one.fit, one.covariates)}
+    listed = abridged([names[k] for k in sorted(found)], 4)[1:-1]
+    sentence = (
+        f"The effect of {listed} is not a straight line, and what a line leaves of it can pass for "
+        "a change. Add covariates for its curve, such as its square, or np.maximum(x - knot, 0)."
+    )
+    return [sentence] * bool(found)
 
 
 def _where(signal: Signal, channels: list[int]) -> str:

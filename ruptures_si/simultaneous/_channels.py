@@ -9,6 +9,7 @@ import numpy as np
 from .._laws.squares import z_of_squares
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
+from ._dates import Pointwise
 from ._local import LocalTest, Request
 
 _SHORTEST = 10  # samples; the extremes of channels may coincide without any correlation
@@ -22,7 +23,7 @@ class Joint(NamedTuple):
     aspect: str
     columns: list[int]
     overlap: float
-    threshold: Threshold
+    threshold: Threshold | Pointwise
     share: float
 
     def log_pvalues(self, z: Sequence[Floats], triples: Ints) -> Floats:

@@ -2,38 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from .._laws.squares import moderated, z_of_squares
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
-from .._runtime.work import Work
 from ._channels import Joint, join
+from ._dates import Pointwise
 from ._kernels.splits import leaders_of
-from ._local import Effect, LocalTest, Request
+from ._local import Effect, LocalTest, Location, Request, Tested, Triple
 
-Triple = tuple[int, int, int]
 _TASK_SAMPLES = 500_000  # enough to hide the cost of a thread
 _OVERHEAD = 500  # a triple costs as much as this many samples more
 USUAL_LEVEL = 0.05  # the chance that a pilot's steps are noise, if they only just beat its rival
 _CLEAR = 10.0  # about the gain that a test needs to see a change by itself
-
-
-class Tested(NamedTuple):
-    log_pvalue: float  # not yet capped at 0
-    triple: Triple
-    by_test: list[float]  # for each test, and then each joint test
-
-
-class Location(NamedTuple):
-    """The best place, and those that beat all further out: only they can end an interval."""
-
-    best: int
-    gain: float
-    places: Ints
-    drops: Floats  # of the gain from the best place
 
 
 class Evidence:
@@ -42,9 +25,9 @@ class Evidence:
     With several channels, half of that goes to all of them together, and half to each alone.
     """
 
-    def __init__(self, tests: Sequence[LocalTest], request: Request, work: Work) -> None:
+    def __init__(self, tests: Sequence[LocalTest], request: Request) -> None:
         self.tests = [test for test in tests if not test.is_constant]
-        self.n_samples, self._request, self._work = len(request.signal.values), request, work
+        self.n_samples, self._request = len(request.signal.values), request
         self.is_gaussian = request.gaussian is not None
         self.thresholds = [request.threshold(one.dof, one.roughness) for one in self.tests]
         self.shares, self.joints = [1.0] * len(self.tests), list[Joint]()
@@ -71,9 +54,8 @@ class Evidence:
         found = np.array([one.by_test for one in self.test(triples)])
         found[:, len(self.tests) :] = np.maximum(found[:, len(self.tests) :], 0)
         for column, test in enumerate(self.tests):
-            squares = (
-                _excess(test.effects(array)[0], least) ** 2 / self._request.background.inflation
-            )
+            squares = _excess(test.effects(array)[0], least) ** 2
+            squares /= test.inflation(self._request.background, array)
             z = z_of_squares(moderated(squares, test.dof, test.error_dof), test.dof)
             found[:, column] = np.maximum(found[:, column], self._law(column, z, array))
         return [Tested(min(row), triple, row) for triple, row in zip(triples, found.tolist())]
@@ -106,13 +88,15 @@ class Evidence:
         else:
             work = np.cumsum(triples[:, 2] - triples[:, 0] + _OVERHEAD) // _TASK_SAMPLES
             tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
-            parts = self._work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
+            parts = self._request.work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
             z = np.concatenate(parts)
-        if (inflation := self._request.background.inflation) != 1:
-            z = z / math.sqrt(inflation)
+        if (background := self._request.background).models:
+            z = z / np.sqrt(test.inflation(background, triples))
         return self._doubted(z, test, self.thresholds[column], triples)
 
-    def _doubted(self, z: Floats, test: LocalTest, threshold: Threshold, triples: Ints) -> Floats:
+    def _doubted(
+        self, z: Floats, test: LocalTest, threshold: Threshold | Pointwise, triples: Ints
+    ) -> Floats:
         """Profile over the pilot: no z is worth more than under its rival, plus the rival's lag."""
         if test.noise is None or test.noise.rival is None:
             return z

@@ -1,14 +1,15 @@
-"""What a kind of change supplies: local tests, and their effect sizes."""
+"""What a kind of change is asked, and what it supplies: its tests, and their effect sizes."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
+from .._runtime.work import Work
 from .._signal import Signal
 from ..background import Background
 from ..noise._covariance import Noise
@@ -16,6 +17,12 @@ from ..noise._free import FreeNoise
 from ..noise._free.pilot import LEAST_PRICE
 from ..noise._free.spread import Worth
 from ..noise._kernels.huber import SHORTEST
+from ._dates import Pointwise
+
+Triple = tuple[int, int, int]
+Law = tuple[tuple[float, ...], tuple[float, ...]]  # ascending z, and the log p-value of each
+TABULATED = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # the z of a law
+_FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
 
 class Effect(NamedTuple):
@@ -28,10 +35,14 @@ class Effect(NamedTuple):
     std_error: Floats  # of the difference, or of the logarithm of a ratio
     is_ratio: bool = False
     is_shift: bool = True  # its change is a column of the result's `shift`
+    laws: Sequence[Any] | None = None  # of the differences, as mixtures, at given dates
 
 
-class LocalTest(ABC):
-    """One aspect of one channel. A triple (l, c, r) compares ``[l, c)`` with ``[c, r)``."""
+class Aspect(ABC):
+    """One aspect of one channel, as the record describes it.
+
+    A triple (l, c, r) compares ``[l, c)`` with ``[c, r)``.
+    """
 
     aspect: str
     subject: str  # names its channel; empty if there is only one
@@ -39,9 +50,41 @@ class LocalTest(ABC):
     is_constant: bool  # then it has nothing to test, and takes no share of alpha
     dof = 1
     roughness = 1.0  # see `Threshold`
-    noise: FreeNoise | None = None  # None if the noise is Gaussian
+    law: Law | None = None  # if its threshold is not that of all triples
+    noise: FreeNoise | None = None  # None if the noise is Gaussian, or part of the model
     error_dof: float  # of the effects' standard errors
     last_spread = math.inf  # of the newest sample around the fitted curve, if there is such a thing
+
+    @abstractmethod
+    def effects(self, triples: Ints) -> list[Effect]:
+        """Return what changes, in the signal's units."""
+
+    def inflation(self, background: Background, triples: Ints) -> Floats | float:
+        """Return the factor on its variances that pays for the fitted season and covariates."""
+        return 1.0
+
+    def detectable(self, request: "Request", share: float) -> float | None:
+        """Return about the least lasting change in the middle that is found four times in five."""
+        return None
+
+    def fitted(self, edges: Ints) -> Floats | None:
+        """Return the curve to draw, per sample."""
+        return None
+
+    def band(self, edges: Ints) -> Floats | None:
+        """Return the spread to draw around that curve."""
+        return None
+
+    def recent(self, values: Floats, positions: Floats, fit: Floats) -> int:
+        """Count the newest samples that all lie far from the fit's corners, on one side."""
+        if abs(last := values.item(-1) - fit.item(-1)) <= (far := _FAR * self.last_spread):
+            return 0
+        misses = values - np.interp(np.arange(len(values)), positions, fit)
+        return int(np.argmin((misses * np.sign(last) > far)[::-1]))
+
+
+class LocalTest(Aspect):
+    """A test of any triple, on the signal less its season and covariates."""
 
     @abstractmethod
     def z(self, triples: Ints) -> Floats:
@@ -56,24 +99,11 @@ class LocalTest(ABC):
         """Return the places at which a change is worth testing."""
 
     @abstractmethod
-    def effects(self, triples: Ints) -> list[Effect]:
-        """Return what changes, in the signal's units."""
-
-    @abstractmethod
     def scores(self) -> Floats:
         """Return the bounded noise that `z` sums, to tell how tests depend on each other."""
 
-    def middle_error(self) -> float:
-        """Return the standard error of a shift of level in the middle; NaN for other kinds."""
-        return math.nan
-
-    def fitted(self, edges: Ints) -> Floats | None:
-        """Return the curve to draw, per sample."""
-        return None
-
-    def band(self, edges: Ints) -> Floats | None:
-        """Return the spread to draw around that curve."""
-        return None
+    def inflation(self, background: Background, triples: Ints) -> Floats | float:
+        return background.inflation(self.channel, triples, int(self.aspect == "trend"))
 
 
 class Request(NamedTuple):
@@ -84,6 +114,9 @@ class Request(NamedTuple):
     order: int  # of an autoregression
     min_shift: float = 0.0
     horizon: int | None = None
+    dates: Sequence[int] = ()  # that were fixed beforehand
+    alpha: float = 0.05
+    work: Work = Work(1, False)
 
     @property
     def signal(self) -> Signal:
@@ -100,21 +133,52 @@ class Request(NamedTuple):
             return 0.0
         return 2 * math.log(max(LEAST_PRICE / 2 * math.log(self.horizon / (2 * SHORTEST)), 1))
 
-    def threshold(self, dof: float, roughness: float) -> Threshold:
+    def threshold(self, dof: float, roughness: float) -> Threshold | Pointwise:
+        if self.dates:
+            return Pointwise(len(self.dates))
         n_samples = self.horizon or len(self.signal.values)
         return Threshold(n_samples, dof, roughness, growing=self.horizon is not None)
 
     def worth(self, channel: int) -> Worth:
-        precision = self.background.precision
-        return Worth(self.signal.weights, None if precision is None else precision[:, channel])
+        return Worth(self.signal.weights, self.background.precision(channel))
+
+
+class Tested(NamedTuple):
+    log_pvalue: float  # not yet capped at 0
+    triple: Triple
+    by_test: list[float]  # for each test, and then each joint test
+
+
+class Location(NamedTuple):
+    """The best place, and those that beat all further out: only they can end an interval."""
+
+    best: int
+    gain: float
+    places: Ints
+    drops: Floats  # of the gain from the best place
+
+
+class Listing(NamedTuple):
+    rows: list[Tested]
+    locations: dict[int, Location]  # by cut, of those that survived
+    strongest: Tested | None  # of all that was tested, listed or not
+    tests: Sequence[Aspect]  # those that are not constant,
+    shares: Sequence[float]  # and their shares of alpha
+    joints: Sequence[str]  # the aspects that are also tested over all channels together
+    noise: str = ""  # described
+    obstacle: str = ""  # why the tests could tell nothing
+    unlisted: Sequence[int] = ()  # significant changes beside the given dates
 
 
 class Kind(NamedTuple):
     description: str
     curve: str  # the legend of the fitted curve
-    build: Callable[[Request], Sequence[LocalTest]]
+    build: Callable[[Request], Sequence[Aspect]]
     takes_gaussian: bool = True
     refuses: Mapping[str, str] = {}  # the arguments that have no plain meaning for it, and why
+    shape: int | None = None  # of the change in the model, if it can be a column there
+    # How its tests give the rows, unless they are local tests under the threshold of all triples.
+    listing: Callable[[Any, Request, list[int] | None], Listing] | None = None
 
 
 def sides(triples: Ints) -> Ints:

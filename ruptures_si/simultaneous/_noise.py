@@ -18,7 +18,7 @@ from ..noise._free import FreeNoise
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ._evidence import USUAL_LEVEL
-from ._local import LocalTest
+from ._local import Aspect
 
 _FEW = 15  # independent samples; with fewer, only a step of several sigma is confirmed
 _TOO_FEW = 5  # and with fewer than this, none is
@@ -65,7 +65,7 @@ class Assumptions:
         self._fitted = signal, required(noise)
         return self._fitted[1]
 
-    def describe(self, tests: Sequence[LocalTest]) -> str:
+    def describe(self, tests: Sequence[Aspect]) -> str:
         if all(test.is_constant for test in tests):
             return "none: the signal is constant"
         if self._fitted is not None:
@@ -90,15 +90,16 @@ class Assumptions:
             return [AssumptionWarning(f"{warning} {cure}") for warning in found]
         return []
 
-    def obstacle(self, tests: Sequence[LocalTest]) -> str:
+    def obstacle(self, tests: Sequence[Aspect], change: str) -> str:
         wandering = [one for one in tests if one.noise and _wanders(one.noise)]
         if not wandering:
             return ""
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
         where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""
+        bends = ', or change="bend" for changes of slope' * (change == "trend")
         return (
             f"The signal{where} is so smooth that it has too few independent samples to confirm "
-            'a change. Pass change="jump" to look for sudden moves in it.'
+            f'a change. Pass change="jump" to look for sudden moves in it{bends}.'
         )
 
     def _settle(self, signal: Signal, sets_penalty: bool) -> Noise | NoNoise:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ._evidence import Evidence, Location, Triple, triples_of
+from ._evidence import Evidence, triples_of
+from ._local import Location, Triple
 
 
 def own_stretches(evidence: Evidence, cuts: Sequence[int]) -> list[list[int]]:

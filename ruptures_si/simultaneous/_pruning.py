@@ -10,7 +10,8 @@ from functools import cached_property
 
 from .._runtime.progress import Progress
 from ..noise._free.pilot import weakest_apart
-from ._evidence import Evidence, Location, Tested, Triple, triples_of
+from ._evidence import Evidence, triples_of
+from ._local import Location, Tested, Triple
 from ._ownership import own_locations, own_stretches
 
 _NARROWEST, _WIDER = 16, 3  # samples a side, at which ranks begin to tell; and the next factor

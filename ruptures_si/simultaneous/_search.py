@@ -3,28 +3,27 @@
 import bisect
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..result._intervals import plausible_drop
-from ._evidence import Evidence, Location, Tested
+from ._evidence import Evidence, triples_of
+from ._local import TABULATED, Listing, LocalTest, Location, Request, Tested
 from ._pruning import Pruning, closest_look, within
 
 _WORTH_TESTING = 8.0  # a split's gain; the lowest threshold asks for about 11
 _ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
 
 
-class Listing(NamedTuple):
-    rows: list[Tested]
-    locations: dict[int, Location]  # by cut, of those that survived
-    strongest: Tested | None  # of all that was tested, listed or not
-
-
-def list_changes(
-    evidence: Evidence, cuts: list[int] | None, alpha: float, beyond: bool, progress: bool | None
-) -> Listing:
-    """`beyond` says that only shifts beyond `min_shift` count."""
+def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] | None) -> Listing:
+    evidence, alpha, progress = Evidence(tests, request), request.alpha, request.work.progress
+    described = evidence.tests, evidence.shares, [joint.aspect for joint in evidence.joints]
+    if request.dates:
+        rows, unlisted = _at_dates(evidence, request)
+        law = request.threshold(1, 1).log_pvalues(TABULATED, np.empty(0, np.int64))
+        for test in tests:
+            test.law = tuple(TABULATED.tolist()), tuple(law.tolist())
+        return Listing(rows, {}, min(rows), *described, unlisted=unlisted)
     if cuts is None:
         pruned = _search(evidence, alpha, progress)
         locations = dict(zip(pruned.alive, map(_including, pruned.locations, pruned.alive)))
@@ -32,7 +31,7 @@ def list_changes(
         pruned = Pruning(evidence, cuts, alpha, progress)
         locations = dict(zip(pruned.alive, pruned.locations))
     rows = list(pruned.tested.values())
-    if beyond:
+    if request.min_shift:
         own = pruned if cuts is None else _search(evidence, alpha, progress)
         others = _between_changes(
             evidence, [own.tested[cut] for cut in own.alive], own.alive, alpha
@@ -42,7 +41,22 @@ def list_changes(
         is_least = bool(rows) and math.exp(min(min(rows).log_pvalue, 0)) == 0
         others = [] if is_least else _best_split(evidence)
     listed = [row for row in rows if cuts is not None or row.log_pvalue <= math.log(alpha)]
-    return Listing(listed, locations, min(rows + others, default=None))
+    return Listing(listed, locations, min(rows + others, default=None), *described)
+
+
+def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[int]]:
+    """Test each date up to the next ones, or to changes that clearly lie elsewhere."""
+    found = _search(Evidence(evidence.tests, request._replace(dates=())), request.alpha, False)
+    others = [
+        cut
+        for cut, location in zip(found.alive, found.locations)
+        if not any(
+            _is_plausible(_including(location, cut), one, request.alpha) for one in request.dates
+        )
+    ]
+    triples = triples_of(sorted([*request.dates, *others]), evidence.n_samples)
+    test = evidence.test_beyond if request.min_shift else evidence.test
+    return test([one for one in triples if one[1] in request.dates]), others
 
 
 def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:

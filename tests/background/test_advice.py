@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from ruptures_si.background._kernels.drift import _as_walk
 from statsmodels.datasets import co2, elec_equip
 
 from experiments import noises, seasons
 from experiments.simulation import white
 from ruptures_si import AssumptionWarning, Pelt, SelectiveInference, SimultaneousInference
-from ruptures_si.background._kernels.drift import _as_walk
 from ruptures_si.background._signs import Signs
 
 from .test_season import rough, wave

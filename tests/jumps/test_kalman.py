@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from ruptures_si.simultaneous._jumps import _evidence, _model
+from ruptures_si.simultaneous._jumps._kernels.kalman import DIFFUSE
 from scipy import special
 
 from ruptures_si._runtime import compiler
-from ruptures_si.simultaneous._jumps import _evidence, _model
-from ruptures_si.simultaneous._jumps._kernels.kalman import DIFFUSE
 
 N = 40
 MODELS = [

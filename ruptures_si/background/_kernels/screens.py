@@ -4,15 +4,23 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, unsigned
 from ..._runtime.compiler import kernel, leaf
-from .steps import running_median
 
 _SAMPLED = 128  # moves, for their scale
 _GEOMETRIC = 0.53  # the geometric mean of the size of a normal variable
 _SPIKE, _LEAP = 3.0, 6.0  # standard deviations of the noise
 _OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
 _EULER = 0.5772  # by so much the mean logarithm of a periodogram lies low
+
+
+@leaf
+def _median_of_five(series: Floats, sample: int) -> float:
+    at = max(min(sample, len(series) - 3), 2)
+    a, b = series[unsigned(at - 2)], series[unsigned(at - 1)]
+    c, d = series[unsigned(at + 1)], series[unsigned(at + 2)]
+    low, high = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
+    return max(min(low, high), min(max(low, high), series[unsigned(at)]))
 
 
 @leaf
@@ -37,9 +45,9 @@ def tamed_rows(values: Floats) -> Floats:
     """
     size, noise = len(values), _usual_move(values) / math.sqrt(2)
     rows, level, total, moment = np.zeros((3, size), np.float64), 0.0, 0.0, 0.0
-    last, middle = running_median(values, 0), (size - 1) / 2
+    last, middle = _median_of_five(values, 0), (size - 1) / 2
     for sample in range(size):
-        usual = running_median(values, sample)
+        usual = _median_of_five(values, sample)
         last, level = usual, level + min(max((usual - last) / noise, -_LEAP), _LEAP)
         value = level + min(max((values[sample] - usual) / noise, -_SPIKE), _SPIKE)
         rows[0, sample], total, moment = value, total + value, moment + (sample - middle) * value
@@ -50,26 +58,6 @@ def tamed_rows(values: Floats) -> Floats:
         if sample:
             rows[2, sample] = rows[0, sample] - rows[0, sample - 1] - climb
     return rows
-
-
-@kernel
-def unrest(series: Floats, edges: Ints, residuals: Floats) -> float:
-    """Return the larger z-score of a slope and of a correlation inside the segments, whose
-    `residuals` are filled in.
-    """
-    squares, products, moment, leverage, last = 1e-12, 0.0, 0.0, 1e-12, 0.0
-    for segment in range(len(edges) - 1):
-        first, stop, mean = edges[segment], edges[segment + 1], 0.0
-        for sample in range(first, stop):
-            mean += series[sample]
-        for sample in range(first, stop):
-            rest, run = series[sample] - mean / (stop - first), sample - (first + stop - 1) / 2
-            squares, products, last = squares + rest * rest, products + rest * last, rest
-            moment, leverage = moment + run * rest, leverage + run * run
-            residuals[sample] = rest
-    size = len(series)
-    correlation = products / squares + (len(edges) - 1) / size  # each mean takes some away
-    return max(abs(moment) / math.sqrt(leverage * squares), correlation) * math.sqrt(size)
 
 
 @kernel

@@ -61,6 +61,6 @@ def estimate_dependence(ranks: Floats, n_fitted: int, walk: float) -> Dependence
         memory = max(total, 0)
         total += ((order + memory) * n_fitted + 2 * memory) / n_samples
         unexplained = 1 - min(total, _WALK) ** 2 if order == 1 else fit.unexplained
-        inflation = max(unexplained / max(1 - total, 1e-6) ** 2, 1)
+        inflation = max(unexplained / max(1 - total, 1e-6) ** 2, 1.0)
         found.append((inflation, _DOF * n_samples / (inflation + order - 1)))
     return Dependence(*max(found), fit.correlation, walk)

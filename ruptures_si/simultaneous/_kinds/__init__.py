@@ -1,6 +1,6 @@
-"""The kinds of change. Each is one file, which gives its local tests and their effect sizes."""
+"""The kinds of change. Each is one file, which gives its tests and their effect sizes."""
 
-from . import ar, distribution, level, regression, trend, variance
+from . import ar, bend, distribution, jump, level, regression, trend, variance
 
 KINDS = {
     "level": level.KIND,
@@ -9,4 +9,6 @@ KINDS = {
     "trend": trend.KIND,
     "regression": regression.KIND,
     "ar": ar.KIND,
+    "jump": jump.KIND,
+    "bend": bend.KIND,
 }

@@ -1,10 +1,11 @@
 """A change of level."""
 
 import math
+from abc import abstractmethod
 
 import numpy as np
 
-from ..._laws.squares import moderated
+from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
 from ..._runtime.arrays import Floats, Ints, dot
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
@@ -30,14 +31,30 @@ from .._ranks import RankTest
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
 
 
-class Level(RankTest):
+class _OfLevel(LocalTest):
+    aspect = "level"
+
+    @abstractmethod
+    def _middle_error(self) -> float:
+        """Return the standard error of a shift in the middle."""
+
+    def detectable(self, request: Request, share: float) -> float:
+        if self.is_constant:
+            return math.inf
+        middle = np.array([[0, (size := len(request.signal.values)) // 2, size]])
+        z = request.threshold(1, 1).needed(middle, request.alpha * share)
+        reach = standard_errors(
+            z * np.sqrt(self.inflation(request.background, middle)), 1, self.error_dof
+        )
+        return request.min_shift + float(reach[0] + FOUR_IN_FIVE) * self._middle_error()
+
+
+class Level(RankTest, _OfLevel):
     """The larger of two tests: by ranks, and by size against the noise of the whole series.
 
     Ranks alone could not confirm two short sides, however far apart they lie. Nor can they
     compare samples of unequal worth, whose laws differ.
     """
-
-    aspect = "level"
 
     def __init__(self, request: Request, channel: int) -> None:
         worth = request.worth(channel)
@@ -83,7 +100,7 @@ class Level(RankTest):
             self._compared.update(zip(keys, rows.tolist()))
         return [(key, self._compared[key]) for key in keys]
 
-    def middle_error(self) -> float:
+    def _middle_error(self) -> float:
         law, (weights, pulls, _), size = self._law, self.noise.spread, len(self.series)
         variance = law.tail_variance * (law.inflation + law.walk * size**2 / 12) * size
         return 2 * math.sqrt(variance) / dot(weights, pulls) if size >= 2 * SHORTEST else math.inf
@@ -92,10 +109,8 @@ class Level(RankTest):
         return per_sample(levels_of(self.series, self.noise.spread, edges), edges)
 
 
-class GaussianLevel(LocalTest):
+class GaussianLevel(_OfLevel):
     """The difference of the two means, over its standard error."""
-
-    aspect = "level"
 
     def __init__(self, request: Request, channel: int, noise: Noise) -> None:
         self.channel, self.subject = channel, request.signal.subject(channel)
@@ -126,7 +141,7 @@ class GaussianLevel(LocalTest):
         before, after = self._means(sides(triples)).sum(axis=0).reshape(2, -1)
         return [Effect("mean", self.subject, before, after, self._std_errors(triples))]
 
-    def middle_error(self) -> float:
+    def _middle_error(self) -> float:
         size = len(self._values)
         return self._std_errors(np.array([[0, size // 2, size]])).item()
 
@@ -156,4 +171,4 @@ def _build(request: Request) -> list[LocalTest]:
     return [GaussianLevel(request, channel, noise) for channel in channels]
 
 
-KIND = Kind("a change of level", "levels", _build)
+KIND = Kind("a change of level", "levels", _build, shape=0)

@@ -1,7 +1,6 @@
 """A change of the coefficients with which the first column depends on the others."""
 
 from collections.abc import Sequence
-from typing import NoReturn
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ...noise._estimation import GROSS
 from ...noise._free.robust import typical_size
 from ...noise._kernels.cleaning import running_median
 from .._chow import Chow, with_noise
-from .._local import Effect, Kind, LocalTest, Request
+from .._local import Aspect, Effect, Kind, Request
 
 
 class Regression(Chow):
@@ -36,7 +35,7 @@ class Regression(Chow):
         return self.coefficients(triples, self._names)
 
 
-class Centred(LocalTest):
+class Centred(Aspect):
     """The constant's coefficient if the other regressors were centred: the response at their means.
 
     It describes a change that the regression has found, and tests nothing itself.
@@ -50,11 +49,6 @@ class Centred(LocalTest):
     def effects(self, triples: Ints) -> list[Effect]:
         effect = self._regression.at_means(triples, "centred", self._regression.constant)
         return [effect._replace(is_shift=False)]
-
-    def _untested(self, *_: object, **__: object) -> NoReturn:
-        raise NotImplementedError("only the regression is tested")
-
-    z = gains = candidates = scores = _untested
 
 
 def _without_outliers(regressors: Floats) -> Floats:
@@ -72,7 +66,7 @@ def _without_outliers(regressors: Floats) -> Floats:
     return regressors[nearest]
 
 
-def _build(request: Request) -> Sequence[LocalTest]:
+def _build(request: Request) -> Sequence[Aspect]:
     regression = Regression(request)
     return [*with_noise(request, [regression]), Centred(regression)]
 
@@ -83,6 +77,7 @@ KIND = Kind(
     _build,
     refuses={
         "min_shift": "the coefficients share no unit",
+        "covariates": "its regressors are the other columns of the signal",
         "log": "only you know which columns to take the logarithms of",
     },
 )

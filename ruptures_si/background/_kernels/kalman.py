@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from ...._runtime.arrays import Bools, Floats
-from ...._runtime.compiler import kernel, leaf
+from ..._runtime.arrays import Bools, Floats
+from ..._runtime.compiler import kernel, leaf
 
 DIFFUSE = 1e8  # a variance that stands for infinity, and leaves half the digits
 
@@ -22,6 +22,9 @@ VALUE, GAP, LOUDNESS, SPREAD, OUTLIER, ROUNDING = range(6)
 COEF, NOISE, WALK, BEND, SLOPE = range(5)
 # The shapes of a change. The first three are jumps that take one, two and three samples.
 KINK = 3
+# The first columns of a filter's trace: the innovation, one over its variance, the three gains,
+# and the noise's decay. The filtered level and its covariances follow.
+ERROR, WEIGHT, GAIN, DECAY, TRACED = 0, 1, 2, 5, 10
 
 
 @leaf
@@ -98,23 +101,16 @@ def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, level
 
 
 @kernel
-def fill_likelihoods(samples: Floats, free: Bools, models: Floats, sums: Floats) -> None:
-    """Write each model's log determinant and sum of squares into the two rows of `sums`."""
-    no_trace = np.empty((0, 10))
+def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> Floats:
+    """Return rows of log determinants and of sums of squares. A trace may have no rows."""
+    sums = np.empty((2, len(models)))
     for row in range(len(models)):
-        sums[0, row], sums[1, row] = _filter(samples, free, models[row], no_trace)
+        sums[0, row], sums[1, row] = _filter(samples, free, models[row], traces[row])
+    return sums
 
 
 @kernel
-def scores_and_infos(
-    samples: Floats, free: Bools, models: Floats, sums: Floats, levels: Floats
-) -> Floats:
-    """Fill `sums` likewise, and return r and N as an array (2, models, shapes, samples).
-
-    `levels` gets the smoothed level under the last model, unless it is empty.
-    """
-    trace, fits = np.empty((len(samples), 10)), np.empty((2, len(models), KINK + 1, len(samples)))
-    for row in range(len(models)):
-        sums[0, row], sums[1, row] = _filter(samples, free, models[row], trace)
-        _smooth(samples, trace, fits[0, row], fits[1, row], levels)
-    return fits
+def run_smoother(samples: Floats, traces: Floats, fits: Floats, levels: Floats) -> None:
+    """Fill `fits` (models, r or N, shapes, samples), and `levels` unless it is empty."""
+    for row in range(len(traces)):
+        _smooth(samples, traces[row], fits[row, 0], fits[row, 1], levels)

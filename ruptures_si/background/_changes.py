@@ -1,0 +1,136 @@
+"""Changes that are likely enough to be put into the model, before any of them is tested.
+
+Jumps that are left out pass for a walk, under which none of them stands out. So changes are also
+tried many at once, and stay if together they pay their price.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._runtime.arrays import Floats, Ints
+from ..detectors._coarse import sweep_edges
+from ._fit import LASTING, Change, Fit
+from ._kernels.kalman import GAP, KINK, LOUDNESS, SPREAD, VALUE
+from ._samples import Samples
+
+USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
+_GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chance gives half as many
+# Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
+# that are fitted to a walk would begin to pay.
+_FEW, DISCOUNT = 3, 1.5
+_ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
+_CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
+_MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
+
+
+class Prices(NamedTuple):
+    """What a change must gain, in twice the log likelihood."""
+
+    by_shape: Floats
+    inflation: float  # of every variance
+
+    def worth(self, fit: Fit) -> float:
+        """Each change costs its price, less the orders in which all could be found."""
+        costs = self.by_shape[[change.shape for change in fit.changes]]
+        costs[_FEW:] -= DISCOUNT
+        return float(fit.merit / self.inflation - costs.sum() + 2 * math.lgamma(len(costs) + 1))
+
+
+def gross_changes(samples: Samples) -> list[Change]:
+    places = np.flatnonzero(samples.gross[: 1 - LASTING])
+    return [Change(place, 0) for place in places[places >= LASTING].tolist()]
+
+
+def count_places(infos: Floats, gaps: Floats | None = None) -> Floats:
+    """Return Hunter's bound on the chance of any high z, over the chance of one, for each model.
+
+    Neighbours of correlation r add ``4 T(z, a) / (2 Q(z))``, with Owen's T and
+    ``a^2 = (1 - r) / (1 + r)``. That is nearly ``erf(a sqrt(z^2 / 2 + 1))``. With `gaps` it is for
+    kinks, of which two neighbours differ by a step.
+    """
+    every = infos.shape[2] // _ENOUGH + 1
+    here, ahead = slice(LASTING, -LASTING, every), slice(LASTING + 1, 1 - LASTING, every)
+    one, other = (infos[:, 0 if gaps is None else KINK, part] for part in (here, ahead))
+    if gaps is None:
+        covariances = 2 * infos[:, 1, here] - (one + other) / 2
+    else:
+        covariances = (one + other - gaps[ahead] ** 2 * infos[:, 0, ahead]) / 2
+    r = np.clip(covariances / np.sqrt(one * other), 0, 1)
+    shares = special.erf(np.sqrt((1 - r) / (1 + r) * (USUAL_Z**2 / 2 + 1)))
+    return 1 + every * shares.sum(axis=1)
+
+
+def likely(fit: Fit, prices: Prices) -> Fit:
+    """Add changes for as long as they pay."""
+    fit = crowded(fit, prices)
+    for _ in range(_MOST_ROUNDS):
+        more = extended(fit, prices, hopeful=False)[0]
+        if prices.worth(more) <= prices.worth(fit):
+            break
+        fit = more
+    return fit
+
+
+def crowded(fit: Fit, prices: Prices) -> Fit:
+    """Try the optimal segmentation, as if the noise were white and the background a line."""
+    table, drift = fit.less_columns(), fit.samples.drift
+    is_flat = abs(drift) * math.sqrt(fit.n_samples) < _CLEAR_DRIFT
+    values = table[:, VALUE] + is_flat * drift * np.cumsum(table[:, GAP])
+    variance = np.mean(table[:, LOUDNESS] * table[:, SPREAD] ** 2)
+    # The floor keeps the digits that the search needs beside a steep curve.
+    penalty = 2 * math.log(fit.n_samples) * max(variance, 1e-9 * np.ptp(values) ** 2)
+    cuts = sweep_edges(np.arange(len(values) + 1), values - values.mean(), LASTING, penalty)[1:-1]
+    if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
+        return fit
+    many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
+    if prices.worth(many) <= prices.worth(fit):
+        return fit
+    # A few true jumps must not carry in all the steps that were fitted to a walk.
+    return max(many, extended(fit, prices)[0], key=prices.worth)
+
+
+def squared_scores(fit: Fit) -> tuple[Floats, float, float]:
+    """Return each squared z under the best background, the independent places, and z's variance.
+
+    That is 1 if the background is right, and more if the grid has none that is near enough.
+    """
+    found = fit.scan()
+    squares = found.scores[0] ** 2 / found.infos[0] * (max(fit.dof, 1) / found.squares[0])
+    places, variance = count_places(found.infos)[0], np.minimum(squares[0], USUAL_Z**2).mean()
+    squares[~fit.allowed(fit.free, 0)] = -math.inf
+    return squares, places, float(max(variance, 1) ** (places / (places + _ENOUGH)))
+
+
+def extended(fit: Fit, prices: Prices, hopeful: bool = True) -> tuple[Fit, list[Change], float]:
+    """Add the clear peaks, or else the highest, or many if that is worth more.
+
+    Return them too, from the highest down, and the scores' variance. Unless one is `hopeful`, a
+    peak that has less than half its price is not worth a fit.
+    """
+    squares, places, variance = squared_scores(fit)
+    price = prices.by_shape[0]
+    gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
+    if (heights := gains.max(axis=0)).max() <= (-math.inf if hopeful else price / 2):
+        return fit, [], variance
+    starts = _peaks(heights)[: int(max(fit.dof // 4, 1))]
+    counts = [max(int(np.count_nonzero(heights[starts] > price)), 1)]
+    for z in _GENEROUS:
+        count, by_chance = int(np.sum(heights[starts] > z * z)), 2 * places * special.ndtr(-z)
+        if count > counts[-1] and count - counts[0] + 1 > 2 * by_chance:
+            counts.append(count)
+    starts = starts[: counts[-1]]
+    peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
+    best = max((fit.with_changes(peaks[:count]) for count in counts), key=prices.worth)
+    return best, peaks[: len(best.changes) - len(fit.changes)], variance
+
+
+def _peaks(heights: Floats) -> Ints:
+    """Return the top of each run of heights above 1, or else of all, from the highest down."""
+    high = np.flatnonzero(heights >= min(1, heights.max()))
+    runs = np.cumsum(is_first := np.diff(high, prepend=-2) > 1) - 1
+    is_top = heights[high] == np.maximum.reduceat(heights[high], np.flatnonzero(is_first))[runs]
+    places = high[is_top][np.diff(runs[is_top], prepend=-1) > 0]
+    return places[np.argsort(-heights[places], kind="stable")]

@@ -1,0 +1,225 @@
+"""One channel's whole model: its columns, outliers, spread and background, fitted together.
+
+Outliers and spread are read from the signal less its columns, and the columns are fitted given
+those. So the two take turns, from a robust start, until no move changes by as much as its noise.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Floats, Ints
+from .._runtime.medians import median
+from ._changes import Prices, gross_changes, likely
+from ._covariates import averaged_coefs, rough_coefs
+from ._cycles import FEWEST_CYCLES, Cycle
+from ._depth import depths
+from ._fit import LASTING, Change, Fit
+from ._grid import Family, log_total, spectrum_of
+from ._kernels.kalman import LOUDNESS, OUTLIER, SPREAD, VALUE
+from ._likelihood import LeastSquares, Stretch
+from ._samples import Samples, prepare, resolution_of
+from ._season import Season
+from ._spread import pseudo_residuals
+
+_MOST_ROUNDS = 8  # most series take one or two
+_FARTHEST = 1e6  # usual moves; the start sees no larger one
+_FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
+_MANY_CYCLES = 50  # with more, a step that is left out moves the season by under 2% of its size
+_OTHER_SHAPES = 2 * math.log(18) * np.array([0, 1, 1, 1])  # as the jump test shares out alpha
+
+
+class Given(NamedTuple):
+    """What all channels share."""
+
+    times: Floats
+    weights: Floats | None
+    covariates: Floats
+    family: Family
+    may_drop: bool  # a cycle that the data do not show is left out
+    dates: Sequence[Change]  # changes that are in the model from the start
+
+
+class ChannelModel:
+    """Its arrays and positions are of the `active` samples: those at phases that have a spread."""
+
+    fit: Fit  # the latest
+    precision: Floats | None = None  # where the spread has a season
+
+    def __init__(self, values: Floats, log: bool, cycles: Sequence[Cycle], given: Given) -> None:
+        self.active = at = _active(values, cycles)
+        self.log, self.family, self.times = log, given.family, given.times[at]
+        self._weights = None if given.weights is None else given.weights[at]
+        self._resolution = resolution_of(values[at], self._weights) / (values[at] if log else 1)
+        self.values = np.log(values[at]) if log else values[at]
+        moves = np.diff(self.values)
+        self._base = median(np.abs(moves[moves != 0])) if moves.any() else 1.0
+        self.dates = [one._replace(start=int(at.searchsorted(one.start))) for one in given.dates]
+        cycles = [one._replace(slots=one.slots[at]) for one in cycles]
+        self.season = Season(cycles, self.times, given.may_drop)
+        covariates = given.covariates[at]
+        self._centres, self._spans = covariates.mean(axis=0), np.ptp(covariates, axis=0) + 1e-300
+        self.covariates = (covariates - self._centres) / self._spans
+        self._coefs, self._scale = np.zeros(len(self._spans)), 2.0
+        self.fitted = np.zeros(len(at))
+        self._plain: Samples | None = None
+        if cycles or len(self._coefs):
+            self._start(np.clip(moves / self._base, -_FARTHEST, _FARTHEST))
+            self._take_turns()
+
+    def samples(self) -> Samples:
+        """Return the signal less its fitted columns, with those that the filter is to carry."""
+        season, count = self.season, len(self._coefs)
+        if self._plain is None:
+            adjusted = self.values - self.fitted
+            if season.shares.any():
+                moves = np.clip(np.diff(adjusted) / self._base, -_FARTHEST, _FARTHEST)
+                self.precision = season.precision(pseudo_residuals(moves, np.diff(self.times)))
+            precision = np.ones(len(adjusted)) if self.precision is None else self.precision
+            self._plain = prepare(adjusted, self.times, self._weights, precision, self._resolution)
+        self._carried = carried = season.carried()
+        # A column is in units of its prior's deviation, which grows with the fitted scale.
+        self._sizes = np.sqrt(season.variances[carried] / self._scale)
+        unit, self._before = self._plain.unit / self._base, self._coefs
+        rows = np.diag(np.append(np.full(count, math.sqrt(_FLAT)), np.ones(len(carried))))
+        rows = np.column_stack(
+            [rows, np.append(np.zeros(count), -season.coefs[carried] / self._sizes)]
+        )
+        self.settled = float(season.shares.sum() - season.shares[carried].sum())
+        return self._plain._replace(
+            columns=np.hstack([self.covariates, season.columns(carried) * (self._sizes / unit)]),
+            prior=rows.T @ rows,
+            spent=count + self.settled,
+        )
+
+    def first_fit(self, samples: Samples | None = None) -> Fit:
+        """Return the fit with the given dates and the gross moves alone."""
+        samples = samples or self.samples()
+        return Fit(samples, self.family, [*self.dates, *gross_changes(samples)])
+
+    def absorb(self, fit: Fit) -> LeastSquares:
+        """Update the columns' coefficients by a fit of the latest `samples`."""
+        season, count, unit = self.season, len(self._coefs), fit.samples.unit / self._base
+        self.fit, squares = fit, fit.least_squares()
+        self._scale = squares.squares / max(fit.dof, 1)
+        self._infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
+        season.settle(squares, self._carried, self._infos, unit, self._scale)
+        season.coefs[self._carried] += squares.coefs[count:] * self._sizes
+        self._coefs = self._before + squares.coefs[:count] * unit
+        self._root = squares.root[:count]
+        self._refresh()
+        return squares
+
+    def seasonal(self) -> Floats:
+        return self.season.evaluate(self.season.coefs) * self._base
+
+    def explained(self, covariates: Floats) -> Floats:
+        return (covariates - self._centres) / self._spans @ self._coefs * self._base
+
+    def coefficients(self) -> tuple[Floats, Floats]:
+        """Return those of the covariates, and their standard errors."""
+        changes, errors = averaged_coefs(self.fit, len(self._coefs))
+        unit = self.fit.samples.unit
+        return (
+            self._before * self._base + changes * unit
+        ) / self._spans, errors * unit / self._spans
+
+    @cached_property
+    def inflation(self) -> float:
+        return self.season.inflation(self.fit.best)
+
+    def confounding(self, covariates: Floats, triples: Ints, degree: int) -> Floats:
+        """Return the variance that the coefficients' error adds to each contrast, over its own."""
+        errors, found = (
+            (covariates - self._centres) / self._spans @ self._root,
+            np.empty(len(triples)),
+        )
+        for row, (left, cut, right) in enumerate(triples.tolist()):
+            powers = np.vander(np.linspace(-1, 1, right - left), degree + 1)
+            design = np.hstack([powers, powers * (np.arange(left, right) >= cut)[:, None]])
+            contrasts = np.linalg.qr(design)[0][:, degree + 1 :]
+            found[row] = np.square(contrasts.T @ errors[left:right]).sum()
+        return found / spectrum_of(self.fit.best, 2 * np.pi / (triples[:, 2] - triples[:, 0]))
+
+    def _refresh(self) -> None:
+        self.fitted = self.seasonal() + self.covariates @ self._coefs * self._base
+
+    def _start(self, moves: Floats) -> None:
+        seasonal = self.season.start(moves)
+        for _ in range(2 * bool(len(self._coefs))):
+            self._coefs = rough_coefs(moves - seasonal, self.covariates)
+            seasonal = self.season.start(moves - np.diff(self.covariates @ self._coefs))
+        self._refresh()
+
+    def _take_turns(self) -> None:
+        size, season = len(self.values), self.season
+        prices = Prices(2 * math.log(size / 4) + _OTHER_SHAPES, 1.0)
+        is_long = all(size > _MANY_CYCLES * one.cycle.period for one in season.waves)
+        for _ in range(_MOST_ROUNDS):
+            before, fit = self.fitted, self.first_fit()
+            if len(self._coefs) or not is_long:
+                fit = likely(fit, prices._replace(inflation=size / max(size - self.settled, 1)))
+            squares = self.absorb(fit)
+            is_same = not season.waves or self._keeps_depth(before)
+            if is_same and season.waves:
+                season.choose(squares, self._infos, fit.samples.unit / self._base, self._scale)
+            self._refresh()
+            table, self._plain = fit.samples.table, None
+            spread = np.sqrt(self._scale * table[1:, LOUDNESS]) * table[1:, SPREAD]
+            if (
+                is_same
+                and (np.abs(np.diff(self.fitted - before)) < fit.samples.unit * spread).all()
+            ):
+                break
+
+    def _keeps_depth(self, taken: Floats) -> bool:
+        """Fit the season's depth, and say whether it changes at the same places as before.
+
+        `taken` is what the fit's samples lack. Their outliers count, as far as a season reaches.
+        """
+        fit, season, pattern = self.fit, self.season, self.season.pattern() * self._base
+        samples, table, reach = fit.samples, fit.samples.table.copy(), 2 * np.ptp(pattern)
+        outlying = np.clip(self.values - taken - samples.cleaned, -reach, reach)
+        table[:, VALUE] += (outlying + taken - self.fitted + self.seasonal()) / samples.unit
+        table[:, OUTLIER] = 0
+        whole = LeastSquares(Stretch(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
+        innovations = whole.innovations(pattern[:, None] / samples.unit)[:, 0]
+        shortest = min(math.ceil(season.waves[-1].cycle.period), len(table) // 6)
+        depth = depths(whole.residuals, innovations, fit.free[:, 0], max(shortest, LASTING))
+        cuts, old = (np.flatnonzero(np.diff(one)) + 1 for one in (depth, season.depth))
+        for part, values in zip(np.split(depth, cuts), np.split(self.values, cuts)):
+            part *= values.min() < values.max()  # exactly 0 where the series has stopped
+        season.depth = depth
+        return np.array_equal(cuts, old)
+
+    def log_evidence(self, rivals: Sequence["ChannelModel"]) -> float:
+        """Return the log likelihood of the values as given, under an even spread.
+
+        It leaves out the outliers and the changes of all `rivals`, so that theirs compare with it.
+        """
+        others = [one.samples() for one in (self, *(one for one in rivals if one is not self))]
+        samples, outliers = others[0], np.any([one.outliers for one in others], axis=0)
+        table = samples.table.copy()
+        table[:, OUTLIER], table[:, LOUDNESS] = outliers, 1
+        table[:, SPREAD] = 1 if self._weights is None else table[:, SPREAD]
+        changes = [*self.dates, *(change for one in others for change in gross_changes(one))]
+        fit = Fit(samples._replace(table=table, outliers=outliers), self.family, changes)
+        count, shares = int((~outliers).sum()), np.delete(self.season.shares, self._carried)
+        total = log_total(fit.models.log_weights(*fit.sums.restricted(), count))
+        total -= (shares - np.log(np.maximum(1 - shares, 1e-16))).sum() / 2  # the settled columns
+        jacobian = self.values[~outliers].sum() if self.log else 0
+        return float(total - count * math.log(samples.unit) - jacobian)
+
+
+def _active(values: Floats, cycles: Sequence[Cycle]) -> Ints:
+    """Leave out the phases that always lie at the floor, as nights may: they show no level."""
+    is_active, is_above = np.ones(len(values), dtype=bool), values > values.min()
+    for cycle in cycles if np.count_nonzero(~is_above) >= FEWEST_CYCLES else ():
+        counts, above = (np.bincount(cycle.slots, one) for one in (None, is_above))
+        is_active &= ((above > 0) | (counts < FEWEST_CYCLES))[cycle.slots]
+    rest = values[is_active]
+    is_enough = len(rest) >= 2 * LASTING and rest.min() < rest.max()
+    return np.flatnonzero(is_active | (not is_enough))

@@ -1,0 +1,46 @@
+"""How deep a season is in each stretch of a series: a shop that closes has no week."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._runtime.arrays import Bools, Floats, dot
+
+_CLEAR = 10.8  # the squared z that a change of depth needs at a known place: a level of 0.1%
+
+
+def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floats:
+    """Return the slope of the signal on the pattern in each stretch, given their innovations.
+
+    The depth changes readily where the level `jumps`, and elsewhere if that pays for the search.
+    """
+    depth = np.ones(len(signal))
+    prices = _CLEAR + np.where(jumps, math.log(jumps.sum() + 1), math.log(len(signal))) * 2
+    edges = [0, *_cuts(signal, pattern, prices, shortest), len(signal)]
+    for part in map(slice, edges, edges[1:]) if len(edges) > 2 else ():
+        depth[part] = dot(signal[part], pattern[part]) / dot(pattern[part], pattern[part])
+    return depth
+
+
+def _cuts(signal: Floats, pattern: Floats, prices: Floats, shortest: int) -> Iterator[int]:
+    """Split in two, again and again. A depth that grows steadily is left to the season's wander."""
+    weights, size = np.cumsum(pattern**2), len(signal)
+    if size <= 2 * shortest or not weights[-1] > 0:
+        return
+    rest = signal - dot(signal, pattern) / weights[-1] * pattern
+    inside = slice(shortest - 1, size - shortest)
+    infos = np.maximum(weights * (1 - weights / weights[-1]), 1e-9 * weights[-1])[inside]
+    scores, variance = np.cumsum(rest * pattern)[inside], dot(rest, rest) / size
+    best = int(np.argmax(scores**2 / infos - variance * prices[shortest : size - shortest + 1]))
+    cut, gain = best + shortest, scores[best] ** 2 / infos[best]
+    step = pattern * ((np.arange(size) < cut) - weights[cut - 1] / weights[-1])
+    places = np.arange(size, dtype=np.float64)
+    line = pattern * (places - dot(places, pattern**2) / weights[-1])
+    left = rest - scores[best] / infos[best] * step
+    # White's variance keeps one outlier from passing for a deeper season.
+    variance = max(dot(left * step, left * step) / infos[best], dot(left, left) / size)
+    if gain > max(variance * prices[cut], dot(rest, line) ** 2 / max(dot(line, line), 1e-300)):
+        yield from _cuts(signal[:cut], pattern[:cut], prices[:cut], shortest)
+        yield cut
+        yield from (cut + k for k in _cuts(signal[cut:], pattern[cut:], prices[cut:], shortest))

@@ -1,0 +1,168 @@
+"""One channel's model: a set of changes, and the backgrounds that are plausible beside them."""
+
+import bisect
+import copy
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Bools, Floats
+from ._grid import SLOWEST, Family, Models, backgrounds, log_total
+from ._kernels.kalman import KINK, VALUE, WALK
+from ._likelihood import LeastSquares, Smoothed, Stretch, Sums, smooth, smoothed_level, sums_of
+from ._samples import Samples
+
+LASTING = 3  # samples that must lie on each side of a change
+_IMPLAUSIBLE = 30.0  # log odds against a background; it can only matter to p-values below 1e-10
+_BEYOND = 200  # samples past its neighbours that the test of a change still reads
+_FARTHEST = 20_000  # samples; a neighbour is taken to lie within twice as many, to bound the work
+_PROBES, _PROBE = 8, 500  # stretches of a long signal that sift the backgrounds, and their length
+
+
+class Change(NamedTuple):
+    start: int
+    shape: int  # a jump that takes 1, 2 or 3 samples, or a kink
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.shape % KINK + 1
+
+
+class Fit:
+    changes: list[Change]  # ascending
+    free: Bools  # as the kernel takes them
+    models: Models
+    sums: Sums  # of `models`, with the columns' prior
+    dof: float
+    merit: float  # twice the log likelihood, with the changes' sizes at their best
+
+    def __init__(self, samples: Samples, family: Family, changes: Sequence[Change] = ()) -> None:
+        self.samples, self.n_samples, self.family = samples, len(samples.table), family
+        self._grid = backgrounds(samples.table, samples.drift, family)
+        self._plain = np.full(len(self._grid.table), np.nan)  # log determinants without changes
+        self._refit(changes)
+
+    def with_changes(self, more: Sequence[Change]) -> "Fit":
+        other = copy.copy(self)
+        other._refit([*self.changes, *more])
+        return other
+
+    def _refit(self, changes: Sequence[Change]) -> None:
+        self.changes, self.free = sorted(set(changes)), np.zeros((self.n_samples, 2), dtype=bool)
+        nothing = self.stretch()._replace(free=self.free.copy())
+        for change in changes:
+            self.free[change.start : change.stop, change.shape // KINK] = True
+        count = self.n_samples - 1 - np.count_nonzero(self.samples.outliers) - self.samples.spent
+        self.dof = count - int(np.count_nonzero(self.free))
+        models = self._grid.rows(rows := self._sifted())
+        sums = self._with_prior(sums_of(self.stretch(), models.table))
+        log_dets, squares = sums.restricted()
+        if not changes:
+            self._plain[rows] = log_dets
+        elif (new := rows & np.isnan(self._plain)).any():
+            plain = self._with_prior(sums_of(nothing, self._grid.table[new]))
+            self._plain[new] = plain.restricted()[0]
+        variances = squares / max(self.dof, 1)
+        self.merit = 2 * float(log_total(models.log_weights(self._plain[rows], variances, count)))
+        kept = _plausible(models.log_weights(log_dets, squares, self.dof))
+        self.models, self.sums = models.rows(kept), sums.rows(kept)
+
+    def _with_prior(self, sums: Sums) -> Sums:
+        return Sums(sums.log_dets, sums.grams + self.samples.prior)
+
+    def _sifted(self) -> Bools:
+        """Mark the backgrounds that are worth a pass over the whole signal."""
+        if self.n_samples < 2 * _PROBES * _PROBE:
+            return np.ones(len(self._plain), dtype=bool)
+        # No test spans more than two stretches between jumps.
+        reach = 2 * np.diff([0, *np.flatnonzero(self.free[:, 0]), self.n_samples]).max()
+        walks = self._grid.table[:, WALK]
+        is_seen = (walks == 0) | (walks * reach**2 > SLOWEST / 2)
+        starts = np.linspace(0, self.n_samples - _PROBE, _PROBES).astype(np.int64)
+        probes = (self.stretch(slice(start, start + _PROBE)) for start in starts)
+        parts = [sums_of(one, self._grid.table) for one in probes]
+        sums = self._with_prior(Sums(*(np.sum(one, axis=0) for one in zip(*parts))))
+        each = self._grid._replace(log_priors=self._grid.log_priors * _PROBES)  # has its own line
+        log_weights = each.log_weights(*sums.restricted(), _PROBES * (_PROBE - 1))
+        return _plausible(np.where(is_seen, log_weights, -np.inf))
+
+    def stretch(self, part: slice = slice(None)) -> Stretch:
+        return Stretch(self.samples.table[part], self.samples.columns[part], self.free[part])
+
+    def sums_outside(self, part: slice) -> Sums:
+        if part.stop - part.start == self.n_samples:
+            return self._with_prior(Sums(*map(np.zeros_like, self.sums)))
+        return self.sums.plus(sums_of(self.stretch(part), self.models.table), -1)
+
+    @property
+    def log_weights(self) -> Floats:
+        return self.models.log_weights(*self.sums.restricted(), self.dof)
+
+    @property
+    def best(self) -> Floats:
+        return self.models.table[self.log_weights.argmax()]
+
+    def scan(self) -> Smoothed:
+        """Return the scores of one more change under the best background."""
+        return smooth(self.stretch(), self.best[None], Sums(np.zeros(1), self.samples.prior[None]))
+
+    def least_squares(self) -> LeastSquares:
+        return LeastSquares(self.stretch(), self.best, self.samples.prior)
+
+    def less_columns(self) -> Floats:
+        """Return the table, with what the columns still explain taken off its values."""
+        table, columns = self.samples.table, self.samples.columns
+        if columns.size:
+            table = table.copy()
+            table[:, VALUE] -= columns @ self.least_squares().coefs
+        return table
+
+    def levels(self) -> Floats:
+        """Return the channel without its noise and its columns, in its own units."""
+        samples, levels = self.samples, smoothed_level(self.less_columns(), self.free, self.best)
+        return samples.cleaned - (samples.table[:, VALUE] - levels) * samples.unit
+
+    def between(self, place: int, own: Change | None = None) -> tuple[int, int]:
+        """Return the samples between the jumps on the two sides of a place."""
+        at, coarse = bisect.bisect_left(self.changes, (place,)), place - place % _FARTHEST
+        before = (self.changes[k] for k in range(at - 1, -1, -1))
+        after = (self.changes[k] for k in range(at, len(self.changes)))
+        left = next((one.stop - 1 for one in before if one.shape != KINK), 0)
+        right = next((c.start for c in after if c.shape != KINK and c != own), self.n_samples)
+        return max(left, coarse - _FARTHEST), min(right, coarse + 2 * _FARTHEST)
+
+    def around(self, left: int, right: int) -> slice:
+        first, stop = max(left - _BEYOND, 0), min(right + _BEYOND, self.n_samples)
+        # All of the signal takes one pass, and a part of it two.
+        return (
+            slice(first, stop) if 2 * (stop - first) < self.n_samples else slice(0, self.n_samples)
+        )
+
+    def replace(self, old: Change, new: Change | None) -> None:
+        """Move or drop a change, and mend the likelihoods by the samples around it alone."""
+        part = self.around(*self.between(old.start, old))
+        rest = self.sums_outside(part)
+        del self.changes[bisect.bisect_left(self.changes, old)]
+        self.free[old.start : old.stop, old.shape // KINK] = False
+        self.dof += old.stop - old.start
+        if new is not None:
+            bisect.insort(self.changes, new)
+            self.free[new.start : new.stop, new.shape // KINK] = True
+            self.dof -= new.stop - new.start
+        self.sums = rest.plus(sums_of(self.stretch(part), self.models.table))
+
+    def allowed(self, free: Bools, first: int) -> Bools:
+        """Mark the shapes and places, from `first` on, that leave lasting sides and are unused.
+
+        Beside curves, a kink is never reported, and may lie anywhere.
+        """
+        unused = np.vstack([~free, np.zeros((2, 2), dtype=bool)])
+        unused[: max(LASTING - first, 0), : 2 - self.family.curves] = False
+        unused[max(self.n_samples - LASTING + 1 - first, 0) :, : 2 - self.family.curves] = False
+        pairs = unused[:-2, 0] & unused[1:-1, 0]
+        return np.array([unused[:-2, 0], pairs, pairs & unused[2:, 0], unused[:-2, 1]])
+
+
+def _plausible(log_weights: Floats) -> Bools:
+    return log_weights >= log_weights.max() - _IMPLAUSIBLE

@@ -1,0 +1,118 @@
+"""Regression columns under the gains of the signal's own filter (de Jong, 1991).
+
+Least squares on the standardised innovations of the signal and of the columns is their joint fit.
+"""
+
+import math
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import kernel
+from .kalman import DECAY, ERROR, GAIN, GAP, KINK, WEIGHT
+
+_DIGITS = 1e-12  # of a sum of squares; what a subtraction leaves below this is rounding
+_LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
+_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
+
+
+@kernel
+def innovations_of(samples: Floats, traces: Floats, columns: Floats) -> Floats:
+    """Return them as (models, samples, columns), with the signal's as one more column."""
+    count = columns.shape[1]
+    found = np.empty((len(traces), len(samples), count + 1))
+    for row in range(len(traces)):
+        level, slope, noise = np.zeros(count), np.zeros(count), np.zeros(count)
+        for j in range(count):
+            level[j] = columns[0, j]
+        for t in range(len(samples)):
+            gap, decay = samples[t, GAP], traces[row, t, DECAY]
+            k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]
+            root = math.sqrt(traces[row, t, WEIGHT])
+            for j in range(count):
+                ahead, kept = level[j] + gap * slope[j], decay * noise[j]
+                error = columns[t, j] - ahead - kept
+                level[j], noise[j] = ahead + k0 * error, kept + k2 * error
+                slope[j] += k1 * error
+                found[row, t, j] = error * root
+            found[row, t, count] = traces[row, t, ERROR] * root
+    return found
+
+
+@kernel
+def orthogonalise(grams: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the log determinants of the columns, the signal's sums of squares, and transforms.
+
+    This is Gram and Schmidt's process. A transform's last row takes the columns off the signal,
+    and its other rows make them orthonormal.
+    """
+    size, transforms = grams.shape[1], np.zeros(grams.shape)
+    log_dets, squares = np.zeros(len(grams)), np.zeros(len(grams))
+    for row in range(len(grams)):
+        for i in range(size):
+            pivot, transforms[row, i, i] = grams[row, i, i], 1.0
+            for j in range(i):
+                overlap = 0.0
+                for k in range(j + 1):
+                    overlap += transforms[row, j, k] * grams[row, i, k]
+                for k in range(j + 1):
+                    transforms[row, i, k] -= overlap * transforms[row, j, k]
+                pivot -= overlap * overlap
+            squares[row] = max(abs(pivot), _DIGITS * abs(grams[row, i, i]), 1e-300)
+            if i < size - 1:
+                log_dets[row] += math.log(squares[row])
+                for k in range(i + 1):
+                    transforms[row, i, k] /= math.sqrt(squares[row])
+    return log_dets, squares, transforms
+
+
+@kernel
+def smooth_columns(samples: Floats, traces: Floats, columns: Floats, fits: Floats) -> None:
+    """Replace standardised innovations by the scores of a pulse at each sample.
+
+    If the columns are orthonormal, their squared scores for a change are the information that
+    they take from it. That is taken off the `fits`, unless they are empty.
+    """
+    count = columns.shape[2]
+    for row in range(len(traces)):
+        r0, r1, r2, pair = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+        for t in range(len(samples) - 1, -1, -1):
+            gap, decay = samples[t, GAP], traces[row, t, DECAY]
+            k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]
+            root, one, two, three, kink = math.sqrt(traces[row, t, WEIGHT]), 0.0, 0.0, 0.0, 0.0
+            for j in range(count):
+                pulse = columns[row, t, j] * root - k0 * r0[j] - k1 * r1[j] - k2 * r2[j]
+                step, columns[row, t, j] = r0[j] + pulse, pulse
+                one, three = one + step * step, three + (step + pair[j]) * (step + pair[j])
+                pair[j], r0[j] = step + r0[j], step
+                two, kink = two + pair[j] * pair[j], kink + r1[j] * r1[j]
+                r1[j], r2[j] = r1[j] + gap * step, decay * (r2[j] + pulse)
+            taken = (one, two / 4, three / 9, kink)
+            for shape in range((KINK + 1) * min(len(fits), 1)):
+                info = fits[row, 1, shape, t]
+                fits[row, 1, shape, t] = max(info - taken[shape], _LEAST_LEFT * info)
+
+
+@kernel
+def fit_spectrum(powers: Floats, errors: Floats, shapes: Floats) -> Floats:
+    """Return the likeliest variances of estimates with these squares and error variances.
+
+    They are a sum of the rows of `shapes`, whose sizes follow MacKay's (1992) update.
+    """
+    sizes, variances = np.zeros(len(shapes)), np.empty(len(powers))
+    for i in range(len(powers)):
+        for row in range(len(shapes)):
+            sizes[row] += powers[i] / len(powers)
+    for _ in range(_UPDATES):
+        for i in range(len(powers)):
+            variances[i] = 0.0
+            for row in range(len(shapes)):
+                variances[i] += sizes[row] * shapes[row, i]
+        for row in range(len(shapes)):
+            seen, expected = 0.0, 1e-300
+            for i in range(len(powers)):
+                inverse = 1 / (variances[i] + errors[i])
+                expected += shapes[row, i] * inverse
+                seen += shapes[row, i] * inverse * (powers[i] * inverse)
+            sizes[row] *= seen / expected
+    return variances

@@ -1,0 +1,152 @@
+"""The restricted likelihood of each background, and the score of one more change under it.
+
+With ``V`` the background's covariance, ``X`` the columns and ``P`` the inverse of ``V`` with ``X``
+projected out, twice the negative log likelihood is ``log|V| + log|X'V^-1 X| + dof log(y'Py)``. A
+change ``c`` has the score ``c'Py`` and the information ``c'Pc``.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Bools, Floats
+from ._kernels.columns import innovations_of, orthogonalise, smooth_columns
+from ._kernels.kalman import (
+    DIFFUSE,
+    ERROR,
+    KINK,
+    LOUDNESS,
+    TRACED,
+    WEIGHT,
+    run_filter,
+    run_smoother,
+)
+
+_AT_ONCE = 2**18  # numbers; so many stay in the processor's cache
+_NO_FITS, _NO_LEVELS = np.empty((0, 2, KINK + 1, 0)), np.empty(0)
+
+
+class Stretch(NamedTuple):
+    """Some samples, as the kernels take them."""
+
+    table: Floats
+    columns: Floats
+    free: Bools
+
+
+class Sums(NamedTuple):
+    """What adds up over the samples, for each background."""
+
+    log_dets: Floats
+    grams: Floats  # of the innovations of the columns and, last, of the signal
+
+    def rows(self, rows: Bools | slice) -> "Sums":
+        return Sums(self.log_dets[rows], self.grams[rows])
+
+    def plus(self, other: "Sums", sign: int = 1) -> "Sums":
+        return Sums(self.log_dets + sign * other.log_dets, self.grams + sign * other.grams)
+
+    def restricted(self) -> tuple[Floats, Floats]:
+        """Return the log determinants and the sums of squares, once the columns are fitted."""
+        log_dets, squares, _ = orthogonalise(self.grams)
+        return self.log_dets + log_dets, squares
+
+
+class Smoothed(NamedTuple):
+    log_dets: Floats
+    squares: Floats
+    scores: Floats  # (models, shapes, samples)
+    infos: Floats
+
+
+def sums_of(stretch: Stretch, models: Floats) -> Sums:
+    if not stretch.columns.size:
+        no_traces = np.empty((len(models), 0, TRACED))
+        log_dets, squares = run_filter(stretch.table, stretch.free, models, no_traces)
+        return Sums(log_dets, squares[:, None, None])
+    parts = [_filtered(stretch, models[rows])[0] for rows in _chunks(stretch, models)]
+    return Sums(*map(np.concatenate, zip(*parts)))
+
+
+def smooth(stretch: Stretch, models: Floats, outside: Sums) -> Smoothed:
+    """`outside` has the sums of all other samples, and the columns' prior."""
+    table, (log_dets, squares) = stretch.table, np.empty((2, len(models)))
+    fits = np.empty((len(models), 2, KINK + 1, len(table)))
+    for rows in _chunks(stretch, models):
+        sums, traces, innovations = _filtered(stretch, models[rows])
+        sums = sums.plus(outside.rows(rows))
+        own, squares[rows], transforms = orthogonalise(sums.grams)
+        log_dets[rows] = sums.log_dets + own
+        if stretch.columns.size:
+            residuals = (innovations @ transforms[:, -1, :, None])[..., 0]
+            traces[..., ERROR] = residuals / np.sqrt(traces[..., WEIGHT])
+        run_smoother(table, traces, fits[rows], _NO_LEVELS)
+        if stretch.columns.size:
+            smooth_columns(table, traces, innovations @ _turned(transforms[:, :-1]), fits[rows])
+    # Where nothing is known, rounding must not look like knowledge.
+    np.maximum(fits[:, 1], 0.01 / DIFFUSE / table[:, LOUDNESS], out=fits[:, 1])
+    return Smoothed(log_dets, squares, fits[:, 0], fits[:, 1])
+
+
+def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
+    traces, levels = np.empty((1, len(table), TRACED)), np.empty(len(table))
+    run_filter(table, free, model[None], traces)
+    run_smoother(table, traces, np.empty((1, 2, KINK + 1, len(table))), levels)
+    return levels
+
+
+class LeastSquares:
+    """The generalised least squares of the columns, under one background."""
+
+    def __init__(self, stretch: Stretch, model: Floats, prior: Floats) -> None:
+        self._table, count = stretch.table, stretch.columns.shape[1]
+        sums, self._traces, innovations = _filtered(stretch, model[None])
+        _, (self.squares,), (transform,) = orthogonalise(sums.grams + prior)
+        if count:
+            whitened = innovations[0] @ transform.T
+        else:
+            whitened = self._traces[0, :, :1] * np.sqrt(self._traces[0, :, 1:2])
+        self._basis, self.residuals = whitened[:, :-1], whitened[:, -1]
+        self.coefs = -transform[-1, :-1]
+        self.root = transform[:-1, :-1].T  # of the coefficients' covariance, at a scale of 1
+
+    def innovations(self, series: Floats) -> Floats:
+        """Return the standardised innovations of other series, which are the columns."""
+        return innovations_of(self._table, self._traces, np.ascontiguousarray(series))[0, :, :-1]
+
+    def unexplained(self, innovations: Floats) -> Floats:
+        return innovations - self._basis @ (self._basis.T @ innovations)
+
+    def take_off(self, series: Floats) -> None:
+        """Fit the columns to the signal less this series."""
+        innovations = self.innovations(series[:, None])[:, 0]
+        self.coefs = self.coefs - self.root @ (self._basis.T @ innovations)
+        self.residuals = self.residuals - self.unexplained(innovations)
+
+    def pulses(self, innovations: Floats) -> Floats:
+        """Return ``V^-1 x``, given the innovations of ``x``."""
+        columns = innovations.reshape(1, -1, 1).copy()
+        smooth_columns(self._table, self._traces, columns, _NO_FITS)
+        return columns[0, :, 0]
+
+
+def _chunks(stretch: Stretch, models: Floats) -> Iterator[slice]:
+    count = _AT_ONCE // (len(stretch.table) * TRACED + stretch.columns.size) + 1
+    return (slice(first, first + count) for first in range(0, len(models), count))
+
+
+def _filtered(stretch: Stretch, models: Floats) -> tuple[Sums, Floats, Floats]:
+    """Return the sums, the filters' traces, and the innovations if there are columns."""
+    traces = np.empty((len(models), len(stretch.table), TRACED))
+    log_dets, squares = run_filter(stretch.table, stretch.free, models, traces)
+    if not stretch.columns.size:
+        return Sums(log_dets, squares[:, None, None]), traces, _NO_LEVELS
+    innovations = innovations_of(stretch.table, traces, stretch.columns)
+    grams = _turned(innovations) @ innovations
+    grams[:, -1, -1] = squares  # these hold the rounding too
+    return Sums(log_dets, grams), traces, innovations
+
+
+def _turned(matrices: Floats) -> Floats:
+    return matrices.transpose(0, 2, 1)

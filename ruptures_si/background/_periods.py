@@ -1,0 +1,98 @@
+"""The `period` argument -> the cycles to fit, and what is to be said of those that cannot be."""
+
+import math
+from typing import Any, NamedTuple
+
+from .._signal import Signal, dates_of, no_dates_cure
+from ..exceptions import AssumptionWarning
+from . import _cycles
+from ._clock import Clock, clock_of, times_of
+from ._cycles import FEWEST_CYCLES, Cycle
+from ._signs import Signs
+
+
+class Periods(NamedTuple):
+    readings: list[list[Cycle]]  # for each period, the ways to read it
+    are_guessed: bool = False
+    notes: tuple[Warning, ...] = ()
+    obstacle: str = ""
+
+
+def check_period(period: Any) -> None:
+    if period is not None and not _is_auto(period):
+        _cycles.periods_in(period)
+
+
+def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
+    if period is None:
+        return Periods([])
+    clock, notes = clock_of(signal), list[Warning]()
+    if not _is_auto(period):
+        periods = sorted({_cycles.as_meant(clock, one) for one in _cycles.periods_in(period)})
+        if problem := _too_few_cycles(signal, clock, periods[-1]):
+            if not growing:
+                raise ValueError(problem)
+            note = f"Nothing can be confirmed until there are more samples: {problem}."
+            return Periods([], False, (AssumptionWarning(note),), note)
+    elif _has_dates(signal):
+        periods = _cycles.calendar_periods(clock)
+        notes += _unfitted(clock, periods)
+    else:
+        times, channels = times_of(signal), range(signal.values.shape[1])
+        found = {one for k in channels for one in Signs(signal.channel(k), times).periods()}
+        periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
+    return Periods(
+        [_cycles.readings(clock, one) for one in periods], _is_auto(period), tuple(notes)
+    )
+
+
+def _is_auto(period: Any) -> bool:
+    return isinstance(period, str) and period == "auto"
+
+
+def _has_dates(signal: Signal) -> bool:
+    """Labels that are neither dates nor numbers are most likely dates that could not be read."""
+    index, count = signal.index, "the number of samples in a cycle, such as period=12"
+    if (dates := dates_of(index)) is None:
+        if index is None or index.dtype.kind in "iufm" or index.nlevels > 1:
+            return False
+        raise ValueError(
+            f'period="auto" reads the dates in the index, and {no_dates_cure(index)}, or pass '
+            f"{count} for the year in monthly data"
+        )
+    if dates.hasnans:
+        raise ValueError(
+            f'period="auto" needs a date for every row, but index {dates.isna().argmax()} has '
+            f"none; drop such rows, or pass {count}"
+        )
+    return True
+
+
+def _unfitted(clock: Clock, fitted: list[float]) -> list[Warning]:
+    """Name the shortest cycle that is left out. Less than a year passes for a drift."""
+    for name, length in (("day", clock.day), ("week", clock.week), ("year", clock.year)):
+        if length < 2 or length in fitted:
+            continue
+        count = min(_cycles.cycles_in(clock, length), len(clock.ticks) / length)
+        if name != "year" or count >= 1 or not clock.step:
+            note = (
+                f'period="auto" cannot allow for the {name}: that takes {FEWEST_CYCLES} of them, '
+                f"and the signal has {math.floor(count * 10) / 10:g}. If it has such a season, "
+                "that can hide a change or pass for one. Pass a longer series, or if it has none, "
+                "give period as a number or leave it out."
+            )
+            return [AssumptionWarning(note)]
+    return []
+
+
+def _too_few_cycles(signal: Signal, clock: Clock, period: float) -> str:
+    if _cycles.has_enough_cycles(clock, period):
+        return ""
+    n_cycles = min(_cycles.cycles_in(clock, period), len(signal.values) / period)
+    return (
+        f"period={period:g} needs at least {FEWEST_CYCLES} cycles, or "
+        f"{math.ceil(FEWEST_CYCLES * period):,} samples, to tell a season from a change, but "
+        f"{signal.describe_length()} make {math.floor(n_cycles * 10) / 10:g}; pass a longer "
+        'series or a shorter period, or leave that period out and pass change="jump", which '
+        "allows for a slow background"
+    )

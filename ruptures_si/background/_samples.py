@@ -1,0 +1,153 @@
+"""One channel -> the filter's samples: in units of the noise, with the variance of each."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Bools, Floats, dot
+from .._runtime.medians import NORMAL_MAD, median
+from ._spread import NEARBY, by_weight, loudness_of, pseudo_residuals, running_median
+
+OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
+GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
+_CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
+_HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
+_LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
+_FARTHEST = 4.0  # standard deviations; a jump counts for no more towards the skewness
+_TIED = 0.1  # rounding that matters makes at least this share of ties
+
+
+class Samples(NamedTuple):
+    table: Floats  # with the kernel's columns
+    unit: float  # of the table, in the channel's own
+    drift: float  # the slope that the table lacks
+    cleaned: Floats  # the channel, with its outliers replaced
+    excess: Floats  # the part of the channel's move to each sample that the table lacks
+    outliers: Bools
+    gross: Bools  # the move to this sample is beyond any doubt of the background
+    loudness_dof: float  # of the loudness at one place
+    moves: Floats  # in units of their own spread, and clipped
+    moments: Floats  # the sums of their first three powers
+    columns: Floats  # in the table's unit; their last fit is already off the values
+    prior: Floats = np.zeros((1, 1))  # of their coefficients, as the Gram matrix of more samples
+    spent: float = 0.0  # degrees of freedom, on columns that have no prior or are not carried
+
+    def skewness(self, start: int, stop: int) -> float:
+        """Return that of the moves outside a stretch, or 0 unless it is beyond chance."""
+        count = len(self.moves) - (stop - start)
+        own = self.moves[start - 1 : stop - 1]
+        mean, square, cube = (self.moments - [own.sum(), own @ own, own**2 @ own]) / count
+        skewness = (cube - 3 * mean * square + 2 * mean**3) / max(square - mean**2, 1e-9) ** 1.5
+        return float(skewness) if skewness**2 > 4 * 6 / count else 0.0  # two standard errors
+
+
+def prepare(
+    values: Floats, times: Floats, weights: Floats | None, precision: Floats, resolution: Floats
+) -> Samples:
+    """The channel must have five samples. `resolution` is the step to which each is rounded."""
+    gaps, moves = np.diff(times), np.diff(values)
+    unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
+    moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
+    drift, expected = median(moves / gaps), running_median(moves / gaps) * gaps
+    usual = running_median(np.abs(moves - drift * gaps))
+    resolution = np.clip(resolution / unit, usual.max() / _HUGE, _LARGEST)
+    sizes, variances = pseudo_residuals(moves, gaps), 1 / precision
+    if weights is not None:
+        variances *= by_weight(sizes**2 / variances, resolution**2 / variances, weights)
+    variances *= (1 / variances).mean()
+
+    limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
+    outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
+    if outliers.any():
+        moves = np.clip(np.diff(cleaned) / unit, -_LARGEST, _LARGEST)
+        sizes = pseudo_residuals(moves, gaps)
+    loudness, dof = loudness_of(sizes**2 / variances, resolution**2 / variances, cleaned)
+
+    spread = np.sqrt(loudness * variances)
+    reach = _HUGE * np.minimum(spread[1:], spread[:-1])
+    seen = np.clip(moves, expected - reach, expected + reach)
+    excess = np.append(0, np.where(seen == moves, 0, np.diff(cleaned) - seen * unit))
+    ordinary = np.maximum(np.hypot(spread[1:], spread[:-1]), usual / NORMAL_MAD)
+    gross = np.abs(moves - expected) > GROSS * ordinary * np.maximum(gaps, 1) + resolution[1:]
+
+    relative = (moves - expected) / ordinary
+    limit = _FARTHEST * math.sqrt(np.minimum(relative**2, _FARTHEST**2).mean())
+    squares = np.square(np.clip(relative, -limit, limit, out=relative))
+
+    scale = math.sqrt(median(loudness))
+    columns = (
+        np.append(0, np.cumsum(seen - drift * gaps)) / scale,
+        np.append(1, gaps),
+        loudness / scale**2,
+        np.sqrt(variances),
+        outliers,
+        (resolution / scale) ** 2 / 12,  # Sheppard's variance of rounding
+    )
+    return Samples(
+        np.column_stack(columns),
+        unit * scale,
+        drift / scale,
+        cleaned,
+        excess,
+        outliers,
+        np.append(False, gross),
+        dof,
+        relative,
+        np.array([relative.sum(), squares.sum(), dot(squares, relative)]),
+        np.empty((len(values), 0)),
+    )
+
+
+def resolution_of(values: Floats, weights: Floats | None) -> Floats:
+    """Return the step to which the values are rounded: one event, if they are rates.
+
+    The values must not be constant.
+    """
+    moves = np.diff(values)
+    sizes, moved = np.abs(moves), moves != 0
+    digits = 8 * np.spacing(median(np.minimum(abs(values[1:]), abs(values[:-1]))[moved]))
+    digits = min(max(digits, 1e-9 * (unit := median(sizes[moved]))), 0.1 * unit)
+    if weights is not None and (values == 0).any():
+        events = np.abs(values * weights)
+        return np.maximum(events[events > 0].min() / weights, digits)
+    turns = np.abs(np.diff(moves))
+    made = turns[turns > digits]
+    if not 0 < len(made) < (1 - _TIED) * len(turns):
+        return np.full(len(values), digits)
+    least, share = sizes[moved].min(initial=made.min()), 1.0
+    if median(sizes) == 0:  # steps between long flat stretches, or a few, are more likely jumps
+        close = np.diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
+        share = min(2 * np.count_nonzero(close) / NEARBY, 1)
+    return np.full(len(values), max(least * share, digits))
+
+
+def _rough_spread(
+    sizes: Floats, surprises: Floats, resolution: Floats, variances: Floats
+) -> Floats:
+    """Return standard deviations by medians alone, which a cluster of outliers cannot raise."""
+    spread = np.sqrt(variances)
+    moves = np.abs(surprises) / np.hypot(spread[1:], spread[:-1])  # an outlier spoils only two
+    local = running_median(np.append(moves, moves[-1]), 2 * NEARBY - 1)
+    spread = spread * np.maximum(local, median(sizes / spread)) / NORMAL_MAD + resolution / 4
+    # Over the two steps that a median of 5 spans, a walk goes further than its moves say.
+    strides = np.abs(surprises[1:] + surprises[:-1]) / spread[1:-1]
+    return spread * max(median(strides) / NORMAL_MAD / math.sqrt(2), 1)
+
+
+def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Floats]:
+    """Find and replace the samples that lie far from a running median, along the trend.
+
+    A run of three survives a median of 5. It is wider where outliers are so many that they would
+    make such a run by chance.
+    """
+    n_samples = len(values)
+    for run in range(3, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
+        medians = running_median(values - trend, 2 * run - 1)
+        medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
+        medians += trend
+        high, low = values - medians > limits, medians - values > limits
+        rate = max(np.count_nonzero(high), np.count_nonzero(low)) / n_samples
+        if n_samples * math.comb(2 * run - 2, run - 1) * rate**run < _CHANCE_RUNS:
+            break
+    return high | low, np.where(high | low, medians, values)

@@ -1,0 +1,127 @@
+"""The columns of one cycle: its harmonics, each under envelopes that change ever faster in time.
+
+Column ``(m, j)`` is ``sqrt(2) cos(pi m u) exp(2 pi i j phase)``, where ``u`` runs from 0 to 1 over
+the series. Those with ``m = 0`` are the fixed pattern, and the others let it wander. They are never
+all built: a Fourier transform over the slots of the cycle does their sums in linear time.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._runtime.arrays import Floats, Ints
+from .._runtime.medians import NORMAL_MAD, median
+from ._cycles import Cycle
+from ._kernels.columns import fit_spectrum
+from ._samples import OUTLIER
+
+_MOST_ENVELOPES = 32  # one for every two cycles, up to this
+_START_CYCLES = 50  # their median is good to a sixth of the noise
+_DECAYS = np.array([[0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
+_CHANCE_LINE = 5.0  # beyond the log of their count: noise has so strong a wave once in 150
+
+
+class Waves:
+    """Coefficients are arrays (envelopes, harmonics, cosine or sine)."""
+
+    def __init__(self, cycle: Cycle, times: Floats, shorter: Sequence[Cycle]) -> None:
+        self.cycle, span = cycle, times[-1] - times[0]
+        self._orders = orders = np.arange(1, cycle.most_harmonics + 1)
+        last = int(min(max(span / cycle.period / 2, 1), _MOST_ENVELOPES))
+        self.shape = last + 1, len(orders), 2
+        # Envelopes are straight between knots, so a sample touches only two.
+        position = (times - times[0]) * (last / span)
+        self._knots = np.minimum(position.astype(np.int64), last - 1)
+        self._shares, self._cells = position - self._knots, self._knots * cycle.size + cycle.slots
+        turns = np.pi / last * np.arange(last + 1)
+        self._envelopes = math.sqrt(2) * np.cos(np.outer(np.arange(last + 1), turns))
+        self._envelopes[0] = 1
+        self.mean_squares = (2 + np.cos(turns)) / 6 * np.append(np.ones(last), 2)
+        self.angles: Floats = 2 * np.pi / cycle.period * orders.astype(np.float64)
+        self.sizes = np.ones(self.shape[1:])  # of each column; 0 if there is none
+        self._is_fastest = 2 * orders == cycle.size
+        self.sizes[self._is_fastest] = math.sqrt(0.5), 0
+        for other in shorter:  # a week holds the day's harmonics too
+            self.sizes[orders * other.period % cycle.period < 1e-9] = 0
+
+    def evaluate(self, coefs: Floats) -> Floats:
+        size, coefs = self.cycle.size, coefs if coefs[1:].any() else coefs[:1]
+        spectrum = np.zeros((len(coefs), size // 2 + 1), dtype=complex)
+        spectrum[:, self._orders] = (coefs * self.sizes).view(complex)[..., 0]
+        spectrum[:, -1] *= 2 - size % 2
+        tables = np.fft.irfft(spectrum * (size / 2), size)
+        if len(tables) == 1:
+            return tables[0][self.cycle.slots]
+        tables = (self._envelopes.T @ tables).ravel()
+        return tables[self._cells] * (1 - self._shares) + tables[self._cells + size] * self._shares
+
+    def project(self, series: Floats) -> Floats:
+        """Return the product of a series with each column."""
+        size, later = self.cycle.size, series * self._shares
+        sums = np.bincount(self._cells, series - later, self.shape[0] * size)
+        sums[size:] += np.bincount(self._cells, later, len(sums) - size)
+        return self._transformed(self._envelopes @ sums.reshape(-1, size))
+
+    def _transformed(self, tables: Floats) -> Floats:
+        spectrum = np.fft.rfft(tables)[:, 1 : len(self._orders) + 1, None]
+        return np.ascontiguousarray(spectrum).view(float) * self.sizes
+
+    def columns(self, chosen: Ints) -> Floats:
+        """Build some columns, given their places among the flattened coefficients."""
+        (envelope, order, part), size = np.unravel_index(chosen, self.shape), self.cycle.size
+        turns = np.outer(np.arange(size), (order + 1) / size) + part / 4
+        columns = (np.cos(2 * np.pi * turns) * self.sizes[order, part])[self.cycle.slots]
+        if envelope.any():
+            knots = self._envelopes[envelope].T
+            columns *= (
+                knots[self._knots] + self._shares[:, None] * np.diff(knots, axis=0)[self._knots]
+            )
+        return columns
+
+    def start(self, moves: Floats, gaps: Floats) -> Floats:
+        """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""
+        size, coefs = self.cycle.size, np.zeros(self.shape)
+        count = min(size, int(self.cycle.period))
+        steps = np.flatnonzero(gaps[: _START_CYCLES * count] < 1.5)
+        if not len(steps):
+            return coefs
+        slots = self.cycle.slots[steps + 1] * count // size
+        rates, counts = moves[steps] / np.maximum(gaps[steps], 0.5), np.bincount(slots, None, count)
+        ordered, firsts = (
+            np.append(rates[np.lexsort((rates, slots))], 0),
+            np.cumsum(counts) - counts,
+        )
+        typical = (ordered[firsts + (counts - 1) // 2] + ordered[firsts + counts // 2]) / 2
+        misses = rates - typical[slots]
+        limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
+        sums = np.bincount(slots, np.clip(misses, -limit, limit), count)
+        typical += sums / np.maximum(counts, 1)
+        typical = np.where(counts, typical - typical[counts > 0].mean(), 0)
+        table = np.cumsum(typical)[np.arange(size) * count // size]
+        coefs[:1] = self._transformed(table[None]) * (2 / size)
+        return coefs
+
+    def prior(
+        self, estimates: Floats, errors: Floats, like: Floats | None = None
+    ) -> tuple[Floats, float]:
+        """Return the likeliest prior variances, and twice the log likelihood that they gain.
+
+        `errors` are the variances of the `estimates`. Variances fall with the order of a harmonic,
+        and for a wander as ``1 / m^2``, which is a random walk's. A wander may also be `like` the
+        fixed pattern's variances, as when a season grows.
+        """
+        counts = np.count_nonzero(self.sizes, axis=1) * np.ones((len(estimates), 1))
+        shapes = 1.0 / self._orders.astype(float) ** _DECAYS
+        if like is not None:
+            shapes = np.vstack([shapes[:2], like / max(like.max(), 1e-300)])
+        shapes = shapes[:, None] / np.arange(1, len(estimates) + 1)[:, None] ** 2
+        known, variances = counts > 0, np.zeros(counts.shape)
+        if not known.any():
+            return variances, 0.0
+        powers, errors = np.square(estimates).sum(axis=2)[known] / counts[known], errors[known]
+        fitted = fit_spectrum(powers, errors, np.ascontiguousarray(shapes[:, known]))
+        is_line = powers * counts[known] / 2 > errors * (math.log(len(powers)) + _CHANCE_LINE)
+        variances[known] = fitted = np.maximum(fitted, is_line * powers)
+        gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)
+        return variances, float(counts[known] @ gains)

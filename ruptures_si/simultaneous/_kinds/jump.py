@@ -1,0 +1,80 @@
+"""A jump: a sudden, lasting move that the series' drift, wander and noise cannot explain."""
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ...background._fit import LASTING
+from ...background._kernels.kalman import BEND, GAP, KINK
+from .._local import Kind
+from .._modelled._channel import Modelled, summed
+from .._modelled._evidence import Finding
+from .._modelled._listing import list_moves
+from .._modelled._search import beside_small_steps
+
+_SIDE = 5  # moves that give the slope on one side of a jump
+
+
+class Jumps(Modelled):
+    noun, quantity, shapes = "jump", "level", slice(KINK)
+
+    def recent(self, values: Floats, positions: Floats, fit: Floats) -> int:
+        """Count the newest samples that are outliers on one side."""
+        samples, values = self._fit.samples, self._model.values - self._model.fitted
+        sides = (np.sign(values - samples.cleaned) * samples.outliers)[-1:-LASTING:-1]
+        count = int(np.count_nonzero(np.cumprod(sides == sides[0]) * sides))
+        # The end of a smooth curve strays from the local slope too, but by no sudden move.
+        moves = np.abs(np.diff(values[-count - 1 - _SIDE :][: _SIDE + 2]))
+        if not count or moves[-1] <= 2 * np.median(moves[:-1]):
+            return 0
+        return len(self._curve) - int(self._model.active[-count])
+
+    def _grouped(self) -> list[list[Finding]]:
+        if self._request.min_shift:
+            self._findings = beside_small_steps(self._fit, self._rules, self._findings)
+        return super()._grouped()
+
+    def _is_joined(self, one: Finding, later: Finding) -> bool:
+        """Too few samples lie on the step between two moves, or in the bump that they make."""
+        between = later.change.start - (one.change.stop - 1)
+        if (one.size > 0) == (later.size > 0):
+            return between < LASTING
+        return between < 2 or later.change.stop - 1 - one.change.start < LASTING
+
+    def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
+        samples, whole = self._fit.samples, summed(parts)
+        start, stop = parts[0].change.start, parts[-1].change.stop
+        # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
+        if abs(whole.size) <= max(max(abs(one.size) for one in parts) / 2, self._turn(start, stop)):
+            whole = whole._replace(log_pvalue=0.0)
+        # Its place is that of the largest move, which may lie on either side of an outlier.
+        first = start - int(start > 1 and samples.outliers[start - 1])
+        last = min(stop - 1 + int(samples.outliers[stop - 1]), len(samples.cleaned) - 1)
+        moves = np.diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
+        return first + int(moves.argmax()), first, last, whole
+
+    def _before(self, first: int, last: int, size: float) -> float:
+        return float(self._levels[first - 1])
+
+    def _turn(self, start: int, stop: int) -> float:
+        """Return how much the slope changes across a jump, if the model lets it change there."""
+        fit = self._fit
+        near = fit.free[max(start - LASTING, 0) : stop + LASTING, 1]
+        if not (fit.best[BEND] or near.any()) or not 1 < start <= stop < fit.n_samples:
+            return 0.0
+        cleaned, gaps = fit.samples.cleaned, fit.samples.table[:, GAP]
+        sides = np.arange(max(start - _SIDE, 1), start), np.arange(stop, stop + _SIDE)
+        before, after = (
+            np.median((cleaned[at] - cleaned[at - 1]) / gaps[at])
+            for at in (side[side < len(gaps)] for side in sides)
+        )
+        return float(abs(after - before) * gaps[start:stop].sum())
+
+
+KIND = Kind(
+    "a jump: a sudden, lasting move that drift, wander and noise cannot explain",
+    "background",
+    Jumps.of_each_channel,
+    takes_gaussian=False,
+    shape=0,
+    listing=list_moves,
+)

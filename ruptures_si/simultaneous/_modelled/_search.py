@@ -1,0 +1,84 @@
+"""The search of one channel: add the peaks of the score, then test, move or drop each change."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+from scipy import special
+
+from ..._runtime.work import Work
+from ...background._changes import DISCOUNT, Prices, crowded, extended, squared_scores
+from ...background._fit import LASTING, Change, Fit
+from ._evidence import Finding, Rules, Window
+
+_CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
+_ROUNDS = 10  # nearly all searches end within three
+_LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
+
+
+def search(
+    fit: Fit, rules: Rules, alpha: float, work: Work, dates: Collection[Change]
+) -> tuple[Fit, Rules, list[Finding]]:
+    """Return the model, the rules under it, and the tests of its changes and of the next best.
+
+    The `dates` stay in the model, untested.
+    """
+    # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
+    tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
+    prices = Prices(
+        special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), rules.inflation
+    )
+    fit, findings, seen = crowded(fit, prices), list[Finding](), list[list[Change]]()
+    widened, is_settled = rules, False
+    while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
+        seen.append(list(fit.changes))
+        fit, added, variance = extended(fit, prices)
+        widened = rules._replace(inflation=rules.inflation * variance)
+        open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
+        findings = _sweep(fit, open_, widened, alpha)
+        is_settled = len(fit.changes) == len(seen[-1]) and all(
+            abs(new.start - old.start) < LASTING and new.shape == old.shape
+            for new, old in zip(fit.changes, seen[-1])
+        )
+    return fit, widened, findings
+
+
+def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[Finding]:
+    """Measure each jump anew with a likely step beside it, which would else add to its size."""
+    squares, steps = squared_scores(fit)[0][0] / rules.inflation, {}
+    kept = set(fit.changes)
+    for one in findings:
+        first = max(one.window[0], one.change.start - _BESIDE)
+        near = squares[first : min(one.window[1], one.change.stop + _BESIDE)]
+        if near.max(initial=0) > _LIKELY**2 and one.change in kept:
+            steps[one.change] = Change(first + int(near.argmax()), 0)
+    fit = fit.with_changes(list(steps.values())) if steps else fit
+    return [measured(fit, rules, one) if one.change in steps else one for one in findings]
+
+
+def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
+    """Return a finding with its size under another fit."""
+    start, shape = found.change
+    window = Window(fit, rules, fit.between(start, found.change), found.change)
+    anew = window.best(start, start + 1, slice(shape, shape + 1))
+    return found._replace(size=anew.size, error=anew.error)
+
+
+def _sweep(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Finding]:
+    """Test each change in turn, and move it to its best place and shape, or drop it.
+
+    In a crowd, one that pays its price stays even if it is not significant. Left out, it would
+    pass for correlated noise, and bring the next one down.
+    """
+    findings, limit = [], math.log(alpha)
+    if len(changes) > _CROWD:
+        limit += math.log(len(changes)) + DISCOUNT / 2
+    for change in changes:
+        left, right = ends = fit.between(change.start, change)
+        window = Window(fit, rules, ends, change)
+        findings.append(found := window.best(min(left + 1, change.start), max(right, change.stop)))
+        if found.log_pvalue > limit:
+            fit.replace(change, None)
+        elif found.change != change:
+            fit.replace(change, found.change)
+    return findings

@@ -16,6 +16,8 @@ from ._fit import LASTING, Change, Fit
 from ._kernels.kalman import GAP, KINK, LOUDNESS, SPREAD, VALUE
 from ._samples import Samples
 
+# Of alpha, for each shape. A search for jumps never reports a kink, and one for bends nothing else.
+SHARES = np.array([0.9, 0.05, 0.05, 0.05])
 USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 _GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chance gives half as many
 # Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
@@ -31,6 +33,11 @@ class Prices(NamedTuple):
 
     by_shape: Floats
     inflation: float  # of every variance
+
+    @classmethod
+    def of(cls, tests: Floats, alpha: float, inflation: float) -> "Prices":
+        """Return what significance would cost, among so many tests of each shape."""
+        return cls(special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), inflation)
 
     def worth(self, fit: Fit) -> float:
         """Each change costs its price, less the orders in which all could be found."""
@@ -64,12 +71,16 @@ def count_places(infos: Floats, gaps: Floats | None = None) -> Floats:
 
 
 def likely(fit: Fit, prices: Prices) -> Fit:
-    """Add changes for as long as they pay."""
+    """Add changes for as long as they pay, and a last one that pays half.
+
+    With few cycles, a season would take a good part of that one, which a test may yet confirm.
+    """
     fit = crowded(fit, prices)
     for _ in range(_MOST_ROUNDS):
         more = extended(fit, prices, hopeful=False)[0]
-        if prices.worth(more) <= prices.worth(fit):
-            break
+        if (gain := prices.worth(more) - prices.worth(fit)) <= 0:
+            is_one = len(more.changes) == len(fit.changes) + 1
+            return more if is_one and gain > -prices.by_shape[0] / 2 else fit
         fit = more
     return fit
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import median
-from ._changes import Prices, gross_changes, likely
+from ._changes import SHARES, Prices, gross_changes, likely
 from ._covariates import averaged_coefs, rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
@@ -29,7 +29,7 @@ _MOST_ROUNDS = 8  # most series take one or two
 _FARTHEST = 1e6  # usual moves; the start sees no larger one
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
 _MANY_CYCLES = 50  # with more, a step that is left out moves the season by under 2% of its size
-_OTHER_SHAPES = 2 * math.log(18) * np.array([0, 1, 1, 1])  # as the jump test shares out alpha
+_LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
 
 class Given(NamedTuple):
@@ -89,10 +89,12 @@ class ChannelModel:
             [rows, np.append(np.zeros(count), -season.coefs[carried] / self._sizes)]
         )
         self.settled = float(season.shares.sum() - season.shares[carried].sum())
+        # Under a prior that is too wide, a column takes a degree of freedom and returns none.
+        unpaid = max(season.shares[carried].sum() - np.square(rows[:, -1]).sum() / self._scale, 0)
         return self._plain._replace(
             columns=np.hstack([self.covariates, season.columns(carried) * (self._sizes / unit)]),
             prior=rows.T @ rows,
-            spent=count + self.settled,
+            spent=count + self.settled + unpaid,
         )
 
     def first_fit(self, samples: Samples | None = None) -> Fit:
@@ -107,6 +109,8 @@ class ChannelModel:
         self._scale = squares.squares / max(fit.dof, 1)
         self._infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
         season.settle(squares, self._carried, self._infos, unit, self._scale)
+        left = np.square(squares.root[count:]).sum(axis=1)  # of each carried column's prior variance
+        self._infos[self._carried] = np.maximum(1 / left - 1, 1e-9) * (unit / self._sizes) ** 2
         season.coefs[self._carried] += squares.coefs[count:] * self._sizes
         self._coefs = self._before + squares.coefs[:count] * unit
         self._root = squares.root[:count]
@@ -156,12 +160,11 @@ class ChannelModel:
 
     def _take_turns(self) -> None:
         size, season = len(self.values), self.season
-        prices = Prices(2 * math.log(size / 4) + _OTHER_SHAPES, 1.0)
         is_long = all(size > _MANY_CYCLES * one.cycle.period for one in season.waves)
         for _ in range(_MOST_ROUNDS):
             before, fit = self.fitted, self.first_fit()
             if len(self._coefs) or not is_long:
-                fit = likely(fit, prices._replace(inflation=size / max(size - self.settled, 1)))
+                fit = likely(fit, Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1)))
             squares = self.absorb(fit)
             is_same = not season.waves or self._keeps_depth(before)
             if is_same and season.waves:

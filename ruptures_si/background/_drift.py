@@ -15,6 +15,11 @@ from ._kernels.kalman import COEF, DIFFUSE, GAP, ROUNDING, SLOPE, VALUE, WALK
 from ._likelihood import Stretch, sums_of
 
 _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
+# The prior of k changes is k! to this power, over k!: between Poisson's, under which steps in
+# correlated noise pass for a walk, and the geometric one, under which a walk passes for steps.
+_CROWDING = 0.75
+_BOTH = 6.0  # log odds against a drift beside changes: where one is real, others are likely too
+_NO_NOISE = 1e-6  # a variance below this is rounding
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the series
 
@@ -28,7 +33,6 @@ def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tup
     size = len(series)
     table = np.zeros((size, ROUNDING + 1))
     table[:, VALUE], table[1:, GAP], table[:, GAP + 1 : GAP + 3] = series, np.diff(times), 1
-    table[:, ROUNDING] = 1e-6
     models = backgrounds(table, 0.0, Family(curves=False))
     is_sloped = np.isnan(models.table[:, SLOPE])
     is_walk = models.table[:, WALK] > 0
@@ -41,8 +45,11 @@ def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tup
         free = np.zeros((size, 2), dtype=bool)
         free[ordered[:count], : 1 + lines] = True
         log_dets, grams = sums_of(Stretch(table, table[:, :0], free), models.table)
+        if grams.min() < _NO_NOISE * size:
+            return -math.inf, ""
         own = models.log_weights(log_dets, grams[:, 0, 0], size - 1)
-        weights.append(own + count * each + math.lgamma(count + 1))
+        own -= _BOTH * (count > 0) * ~is_still
+        weights.append(own + count * each + _CROWDING * math.lgamma(count + 1))
     totals = log_total(np.array(weights))
     priors = models.log_priors - slope_prior(table) * is_sloped
     still, drifting = (
@@ -53,11 +60,10 @@ def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tup
 
 
 def _by_strength(series: Floats, cuts: Ints, lines: bool) -> Ints:
-    """Return the cuts from the clearest down, and then the steps that a test could not confirm."""
+    """Return the cuts, with the steps that a test could not confirm, from the clearest down."""
     size = len(series)
-    others = cuts[:0] if lines else sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
-    others = others[np.abs(others[:, None] - [0, size, *cuts]).min(axis=1) > 2]
-    edges = np.sort(np.concatenate([[0, size], cuts, others]))
+    own = np.array([0, size]) if lines else sweep_edges(np.arange(size + 1), series, 2, 2 * math.log(size))
+    edges = np.union1d(own, cuts[np.abs(cuts[:, None] - own).min(axis=1) > 2])
     lengths = np.diff(edges)
     gains = np.diff(np.add.reduceat(series, edges[:-1]) / lengths) ** 2
     gains /= 1 / lengths[1:] + 1 / lengths[:-1]

@@ -14,7 +14,7 @@ GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
-_FARTHEST = 4.0  # standard deviations; a jump counts for no more towards the skewness
+_FARTHEST = 3.0  # standard deviations; a jump counts for no more towards the skewness
 _TIED = 0.1  # rounding that matters makes at least this share of ties
 
 
@@ -29,17 +29,19 @@ class Samples(NamedTuple):
     loudness_dof: float  # of the loudness at one place
     moves: Floats  # in units of their own spread, and clipped
     moments: Floats  # the sums of their first three powers
+    is_counter: bool  # it never falls, so its moves are skewed by nature
     columns: Floats  # in the table's unit; their last fit is already off the values
     prior: Floats = np.zeros((1, 1))  # of their coefficients, as the Gram matrix of more samples
     spent: float = 0.0  # degrees of freedom, on columns that have no prior or are not carried
 
     def skewness(self, start: int, stop: int) -> float:
-        """Return that of the moves outside a stretch, or 0 unless it is beyond chance."""
+        """Return that of the moves outside a stretch, or 0 if it may well be chance."""
         count = len(self.moves) - (stop - start)
         own = self.moves[start - 1 : stop - 1]
         mean, square, cube = (self.moments - [own.sum(), own @ own, own**2 @ own]) / count
         skewness = (cube - 3 * mean * square + 2 * mean**3) / max(square - mean**2, 1e-9) ** 1.5
-        return float(skewness) if skewness**2 > 4 * 6 / count else 0.0  # two standard errors
+        is_clear = self.is_counter or skewness**2 > 3**2 * 6 / count  # three standard errors
+        return float(skewness) * is_clear
 
 
 def prepare(
@@ -95,6 +97,7 @@ def prepare(
         dof,
         relative,
         np.array([relative.sum(), squares.sum(), dot(squares, relative)]),
+        bool(moves.min() >= 0),
         np.empty((len(values), 0)),
     )
 

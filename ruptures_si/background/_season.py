@@ -24,6 +24,7 @@ _CLEAR = 10.8  # the same at 0.1%, for a season in the spread, which takes the r
 _NEGLIGIBLE = 0.02  # of a degree of freedom for a column, or of them for each sample
 _WORK = 400_000  # samples times squared columns that may be carried; it covers 3 years of weeks
 _MOST_TURNS, _SOLVED = 50, 0.05  # of conjugate gradients, and the chi-square that they may leave
+_FEW_ENVELOPES, _SLOW = 4, 3  # over so few long cycles, the first harmonics wander like a walk
 _QUIETEST = 0.2  # of the mean spread; below it, a phase's own is not known well enough
 
 
@@ -66,15 +67,18 @@ class Season:
             own[...] = waves.start(moves - explained, self._gaps)
             explained += np.diff(waves.evaluate(own))
             variances[0] = np.square(own).sum() * (waves.sizes > 0)
+            if len(own) <= _FEW_ENVELOPES and len(own[0]) > 2 * _SLOW:
+                variances[1, :_SLOW] = variances[0, :_SLOW] / 10
         self.shares = 1.0 * (self.variances > 0)
         return explained
 
     def carried(self) -> Ints:
-        """Choose the fixed patterns before their wander, and slow waves before fast ones."""
+        """Choose slow waves, which a background or a change could pass for, before fast ones."""
         if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4:
             return np.empty(0, np.int64)
         order = [
-            w.angles[:, None] + 2 * np.pi * np.arange(w.shape[0])[:, None, None] for w in self.waves
+            waves.angles[:, None] + _SLOW * waves.angles[0] * np.arange(waves.shape[0])[:, None, None]
+            for waves in self.waves
         ]
         live, most = np.flatnonzero(self.variances), math.isqrt(_WORK // len(self.depth))
         return np.sort(live[np.argsort(self._joined(order)[live], kind="stable")[:most]])
@@ -130,9 +134,9 @@ class Season:
         estimates = self.coefs / unit + self._project(squares.pulses(squares.residuals)) / infos
         errors, chosen, self.periods = scale / infos, [], []
         for (waves, own), (_, error) in zip(self._parts(estimates), self._parts(errors)):
-            fixed, gain = waves.prior(own[:1], error[:1, :, 0])
+            fixed, gain = waves.prior(own[:1], error[:1])
             is_kept = gain > _SHOWN or not self._may_drop
-            wander, gain = waves.prior(own[1:], error[1:, :, 0], like=fixed[0])
+            wander, gain = waves.prior(own[1:], error[1:], like=fixed[0])
             variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
             self.periods += [waves.cycle.period] * is_kept
@@ -167,7 +171,7 @@ class Season:
             errors = 2 * (dot(relative, relative) + 2 * np.maximum(carried, 0))[None] + 1e-9
             errors /= max(count - self.shares.sum(), 1) ** 2
             estimates = waves.project(relative)[:1] * (2 / count)
-            variances, gain = waves.prior(estimates, errors)
+            variances, gain = waves.prior(estimates, errors[..., None])
             if gain > _CLEAR:
                 own = 1 + waves.evaluate(estimates * (variances / (variances + errors))[..., None])
                 own = np.maximum(own, _QUIETEST)

@@ -40,7 +40,7 @@ class Signs:
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
         if len(values) >= _FEWEST:
-            self._rows, self._view_times, self._edges = tamed_rows(values), times, edges
+            self._rows, self._view_times, self._edges = tamed_rows(values, times), times, edges
 
     def periods(self) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -53,7 +53,8 @@ class Signs:
             return hidden_periods(self._rows, 1, LEAST_CYCLES) if self._may_repeat() else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
-            rows = tamed_rows(_view(values, block, _SEASON_VIEW)[1])
+            means = _view(values, block, _SEASON_VIEW)[1]
+            rows = tamed_rows(means, np.arange(len(means), dtype=float))
             found = hidden_periods(rows, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES)
             if found or block == coarsest:
                 return found
@@ -105,7 +106,7 @@ def _drift_view(values: Floats, times: Floats, edges: Ints) -> tuple[Floats, Flo
     block = max(min(math.ceil(len(values) / _DRIFT_VIEW), longest), 1)
     first, means = _view(values, block, _DRIFT_VIEW)
     edges = np.unique(np.clip((edges - first + block // 2) // block, 0, len(means)))
-    return means, times[first::block][: len(means)].copy(), edges
+    return means, times[first::block][: len(means)] / block, edges
 
 
 def season_cure(signal: Signal, found: Sequence[float], given: Sequence[float] = ()) -> str:

@@ -20,6 +20,7 @@ NEARBY = 21  # samples in a running median of slopes or of sizes
 _CAP = (
     3 / NORMAL_MAD
 ) ** 2  # over the median square: no residual counts for more than 3 deviations
+_STUCK = 1e-2  # of the loudest variance; a smooth loudness cannot fall so far at once
 _ENOUGH = 2000  # residuals to choose a variance function by
 _PARTS, _BEYOND = 12, 8  # ratios a / b tried, out to where the weights no longer matter
 _ZEROS = 3.0 ** -np.arange(5)  # ranges from the lowest level to where the variance would be 0
@@ -62,7 +63,21 @@ def by_weight(squares: Floats, roundings: Floats, weights: Floats) -> Floats:
 
 
 def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Floats, float]:
-    """Return the local variance, and the degrees of freedom with which it is known."""
+    """Return the local variance, and the degrees of freedom with which it is known.
+
+    Where a series is stuck, as at a cap, it says nothing about the noise elsewhere.
+    """
+    local = running_median(squares)
+    is_stuck = (local <= roundings) & (roundings < _STUCK * local.max())
+    is_stuck &= ~ndimage.maximum_filter1d(~is_stuck & (squares > roundings), _LEVEL_WIDTH)
+    if not NEARBY <= np.count_nonzero(~is_stuck) < len(squares):
+        return _smooth_loudness(squares, roundings, values)
+    loudness, live = roundings / 12, ~is_stuck
+    loudness[live], dof = _smooth_loudness(squares[live], roundings[live], values[live])
+    return loudness, dof
+
+
+def _smooth_loudness(squares: Floats, roundings: Floats, values: Floats) -> tuple[Floats, float]:
     if (by_level := _by_level(squares, roundings, values)) is None:
         return _over_time(squares, roundings)
     loudness, dof = _over_time(squares / by_level, roundings / by_level)

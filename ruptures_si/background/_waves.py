@@ -119,7 +119,8 @@ class Waves:
         known, variances = counts > 0, np.zeros(counts.shape)
         if not known.any():
             return variances, 0.0
-        powers, errors = np.square(estimates).sum(axis=2)[known] / counts[known], errors[known]
+        both = np.square(estimates), errors * (self.sizes > 0)
+        powers, errors = (one.sum(axis=2)[known] / counts[known] for one in both)
         fitted = fit_spectrum(powers, errors, np.ascontiguousarray(shapes[:, known]))
         is_line = powers * counts[known] / 2 > errors * (math.log(len(powers)) + _CHANCE_LINE)
         variances[known] = fitted = np.maximum(fitted, is_line * powers)

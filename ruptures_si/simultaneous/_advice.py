@@ -19,8 +19,9 @@ from ..result._records import SimultaneousRecord
 _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
-# The log odds that a drift needs: against findings, and where advice only explains their absence.
-_AGAINST_FINDINGS, _WITHOUT_FINDINGS = 0.0, 2.0
+# The odds that a drift needs. A false finding in silence counts as six needless warnings, while
+# advice that only explains why nothing was found can wait for better odds.
+_ODDS = {True: 1 / 6, False: 3}
 
 
 def advise(
@@ -47,7 +48,7 @@ def advise(
             signs = Signs(alone.channel(0), background.times, cuts)
         lead, drift = signs.drift(lines=change == "trend")
         is_found = bool(cuts) and (record.moved is None or record.moved[:, channel].any())
-        if lead > (_AGAINST_FINDINGS if is_found else _WITHOUT_FINDINGS) + math.log(n_channels):
+        if lead > math.log(_ODDS[bool(is_found)] * n_channels**2):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
     is_stuck = change in ("level", "trend") and bool(record.obstacle) and not seasonal

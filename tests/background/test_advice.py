@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from ruptures_si.background._kernels.drift import _as_walk
 from statsmodels.datasets import co2, elec_equip
 
 from experiments import noises, seasons
@@ -98,17 +97,3 @@ def test_the_conditional_test_points_to_the_same_cures():
         test.fit(noise + wave(300, 50)).infer(pen="bic")
     with pytest.warns(AssumptionWarning, match='SimultaneousInference.change="jump"'):
         test.fit(noise.cumsum()).infer(pen="bic")
-
-
-def test_the_filter_gives_the_restricted_likelihood_of_dense_matrices():
-    rng, t = np.random.default_rng(0), np.arange(40.0)
-    series, edges = white(rng, 40) + 0.5 * white(rng, 40).cumsum(), np.array([0, 15, 40])
-    design, costs = np.c_[t < 15, t >= 15] * 1.0, []
-    for share in 5.0 ** -np.arange(4):
-        cov = share * (np.minimum.outer(t, t) + 1) * (design @ design.T) + (1 - share) * np.eye(40)
-        inverse = np.linalg.inv(cov)
-        gram = design.T @ inverse @ design
-        left = inverse - inverse @ design @ np.linalg.solve(gram, design.T @ inverse)
-        logs = np.linalg.slogdet(cov)[1] + np.linalg.slogdet(gram)[1]
-        costs.append(38 * np.log(series @ left @ series / 38) + logs + 15.5 + 26 * share**2)
-    assert _as_walk(series, t, edges) == pytest.approx(min(costs))

@@ -17,7 +17,7 @@ def fitted(data, period, **options):
 
 
 def error(background, truth):
-    return (background.season[:, 0] - truth).std()
+    return (background.season()[:, 0] - truth).std()
 
 
 def rough(rng, phases):
@@ -33,9 +33,9 @@ def test_the_season_of_white_noise_is_nearly_the_mean_of_each_phase():
     signal = rough(rng, phases) + rng.normal(size=600)
     background = fitted(signal, 12)
     assert error(background, pd.Series(signal).groupby(phases).transform("mean")) < 0.05
-    assert background.inflation == pytest.approx(600 / (600 - 11))
-    np.testing.assert_allclose(background.signal.values + background.season, signal[:, None])
-    assert (background.periods, background.precision) == ((12,), None)
+    assert background.models[0].inflation == pytest.approx(600 / (600 - 11))
+    np.testing.assert_allclose(background.signal.values + background.season(), signal[:, None])
+    assert (background.periods, background.precision(0)) == ((12,), None)
 
 
 LEVELS = {
@@ -55,14 +55,14 @@ def test_the_level_does_not_leak_into_three_cycles(level):
         rng, t = np.random.default_rng(seed), np.arange(156)
         season = rough(rng, t % 52)
         background = fitted(season + level(t) + rng.normal(size=156), 52)
-        misses = background.season[:, 0] - season
+        misses = background.season()[:, 0] - season
         assert np.abs(np.diff(misses)).max() < 4  # the mean of three alone reaches about 2.5
 
 
 def test_a_walk_leaves_no_jump_in_the_season():
     for seed in range(10):
         walk = np.random.default_rng(seed).normal(size=1095).cumsum() + 30 * (np.arange(1095) > 500)
-        misses = fitted(walk + wave(1095, 365), 365).season[:, 0] - wave(1095, 365)
+        misses = fitted(walk + wave(1095, 365), 365).season()[:, 0] - wave(1095, 365)
         assert np.abs(np.diff(misses)).max() < 3
 
 
@@ -71,7 +71,7 @@ def test_a_smooth_season_of_any_length_costs_few_degrees_of_freedom(period):
     season = wave(1100, period)
     background = fitted(season + np.random.default_rng(0).normal(size=1100), period)
     assert error(background, season) < 0.2
-    assert 1 < background.inflation < 1.06
+    assert 1 < background.models[0].inflation < 1.06
 
 
 def test_a_season_that_grows_is_followed():
@@ -90,8 +90,8 @@ def test_a_season_in_the_spread_gives_the_precision():
     spread = 2 ** (wave(2400, 24) / 5)
     noise = np.random.default_rng(0).normal(size=(2400, 2))
     background = fitted(wave(2400, 24)[:, None] + noise * np.c_[spread, np.ones(2400)], 24)
-    assert np.log(background.precision[:, 0] * spread**2).std() < 0.25
-    assert (background.precision[:, 1] == 1).all()
+    assert np.log(background.precision(0) * spread**2).std() < 0.25
+    assert background.precision(1) is None
 
 
 def test_weights_favour_the_precise_samples():
@@ -139,7 +139,7 @@ def test_periods_text_and_date_objects_count_as_dates(index):
 
 def test_auto_keeps_no_season_that_the_data_does_not_show():
     noises = np.random.default_rng(0).normal(size=(30, 1200)) + 3 * (np.arange(1200) > 700)
-    kept = [fitted(pd.Series(noise, DAYS[:1200]), "auto").season for noise in noises]
+    kept = [fitted(pd.Series(noise, DAYS[:1200]), "auto").season() for noise in noises]
     assert sum(season is not None for season in kept) <= 2
 
 

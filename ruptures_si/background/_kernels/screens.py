@@ -39,7 +39,7 @@ def _usual_move(values: Floats) -> float:
 
 
 @kernel
-def tamed_rows(values: Floats) -> Floats:
+def tamed_rows(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short, in three rows:
     as it is, less its line, and its moves less their mean.
     """
@@ -48,7 +48,8 @@ def tamed_rows(values: Floats) -> Floats:
     last, middle = _median_of_five(values, 0), (size - 1) / 2
     for sample in range(size):
         usual = _median_of_five(values, sample)
-        last, level = usual, level + min(max((usual - last) / noise, -_LEAP), _LEAP)
+        leap = _LEAP * max(times[min(sample + 2, size - 1)] - times[max(sample - 3, 0)] - 4, 1.0)
+        last, level = usual, level + min(max((usual - last) / noise, -leap), leap)
         value = level + min(max((values[sample] - usual) / noise, -_SPIKE), _SPIKE)
         rows[0, sample], total, moment = value, total + value, moment + (sample - middle) * value
     slope = moment * 12 / (size * (size * size - 1.0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from .._estimation import median
-from .._kernels.cleaning import cleaned_of, running_median
+from .._kernels.cleaning import cleaned_of, running_median, sharpened
 from .._kernels.huber import CLIP, SHORTEST, Spread, levels_of
 from .._kernels.memory import best_smoothing
 from .._kernels.merging import coarsened, less_levels, running_sums
@@ -42,7 +42,7 @@ class Steps:
         pieces = np.array([0, n_samples]) if steady else find_pieces(sizes)
         spread = fit_spread(sizes, pieces, self.pulls, 1.0)
         scales = self.pulls / spread.weights
-        self.cleaned = cleaned_of(values, running_median(values), scales, widths)
+        self.cleaned = cleaned_of(values, sharpened(running_median(values), scales), scales, widths)
         self._sums = running_sums(self.cleaned, self.pulls**2)
         self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
         self._best, rival = choose(self._fits)

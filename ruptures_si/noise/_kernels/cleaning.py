@@ -35,6 +35,22 @@ def running_median(values: Floats) -> Floats:
 
 
 @kernel
+def sharpened(medians: Floats, scales: Floats) -> Floats:
+    """Give each sample on a short, steep slope to the nearer end: it is an outlier of both levels."""
+    sharp, first = medians.copy(), 0
+    for place in range(1, len(medians) + 1):
+        rise = (medians[place] - medians[place - 1]) / scales[place] if place < len(medians) else 0.0
+        low, high = medians[first], medians[place - 1]
+        if abs(rise) > CLIP and (place == first + 1 or (rise > 0) == (high > low)):
+            continue
+        for inside in range(first + 1, place - 1 if place - first <= _WIDTH else 0):
+            is_low = abs(medians[inside] - low) < abs(medians[inside] - high)
+            sharp[inside] = low if is_low else high
+        first = place - 1 if abs(rise) > CLIP else place
+    return sharp
+
+
+@kernel
 def cleaned_of(values: Floats, medians: Floats, scales: Floats, widths: Floats) -> Floats:
     """Return the values in units of their `scales`, clipped to `CLIP` `widths` of the medians."""
     cleaned, level = np.empty(len(values), np.float64), 0.0

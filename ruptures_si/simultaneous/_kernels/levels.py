@@ -10,6 +10,7 @@ from ..._runtime.compiler import kernel, leaf
 from ...noise._kernels.huber import CLIP, EXACT, ROUGH, SHORTEST, Spread, level_of
 from .splits import split_squares
 
+_APART, _TIGHT = 3.0, 0.8  # clipping limits between two levels, and the share of a side within one
 # The columns of a comparison.
 BEFORE, AFTER, ERROR, BY_SIZE, RANK_VARIANCE, RANK_DOF = range(COLUMNS := 6)
 
@@ -115,7 +116,12 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
         # Wald's statistic guards against a burst, and leaves the tails to the score.
         wald = (row[AFTER] - row[BEFORE]) / row[ERROR] * math.sqrt(law.tail_variance / law.loudness)
         dof = 1 / (1 / dof + 1 / law.size_dof)
-        row[BY_SIZE] = min(student(score, law.size_dof), student(wald, dof))
+        row[BY_SIZE] = student(wald, dof)
+        # No outliers could make two tight sides lie so far apart, and the score stops short of it.
+        apart = abs(row[AFTER] - row[BEFORE]) * min(spread.weights[cut - 1], spread.weights[cut])
+        tight = min(one.slope / one.leverage, other.slope / other.leverage)
+        if apart < _APART * max(spread.limits[cut - 1], spread.limits[cut]) or tight < _TIGHT:
+            row[BY_SIZE] = min(student(score, law.size_dof), row[BY_SIZE])
     return rows
 
 

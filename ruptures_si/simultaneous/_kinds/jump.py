@@ -1,9 +1,12 @@
 """A jump: a sudden, lasting move that the series' drift, wander and noise cannot explain."""
 
+import itertools
+import math
+
 import numpy as np
 
 from ..._runtime.arrays import Floats
-from ...background._fit import LASTING
+from ...background._fit import LASTING, Change
 from ...background._kernels.kalman import BEND, GAP, KINK
 from .._local import Kind
 from .._modelled._channel import Modelled, summed
@@ -11,6 +14,7 @@ from .._modelled._evidence import Finding
 from .._modelled._listing import list_moves
 from .._modelled._search import beside_small_steps
 
+_LONGEST = 8  # samples that a jump may take; a slower move is a drift
 _SIDE = 5  # moves that give the slope on one side of a jump
 
 
@@ -31,7 +35,22 @@ class Jumps(Modelled):
     def _grouped(self) -> list[list[Finding]]:
         if self._request.min_shift:
             self._findings = beside_small_steps(self._fit, self._rules, self._findings)
+        kinks = [one for one in self._significant if one.change.shape == KINK]
+        ramps = (step for pair in itertools.pairwise(kinks) for step in self._ramp(*pair))
+        self._findings = sorted([*self._findings, *ramps], key=lambda one: one.change)
         return super()._grouped()
+
+    def _ramp(self, one: Finding, later: Finding) -> list[Finding]:
+        """Two close kinks that undo each other are a jump that takes some samples."""
+        places = range(one.change.start + 1, later.change.start + 1)
+        if len(places) > _LONGEST or abs(one.size + later.size) > abs(one.size) / 4:
+            return []
+        gaps, weaker = self._fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
+        slope, error = (one.size - later.size) / 2, weaker.error * math.sqrt(len(places))
+        return [
+            Finding(Change(k, 0), weaker.log_pvalue, slope * gaps[k], error * gaps[k], weaker.window, k, np.zeros(1))
+            for k in places
+        ]
 
     def _is_joined(self, one: Finding, later: Finding) -> bool:
         """Too few samples lie on the step between two moves, or in the bump that they make."""

@@ -54,7 +54,8 @@ class Modelled(Aspect):
         self._model = model = request.background.models[channel]
         fit, count = model.first_fit(), len(request.background.models)
         inflation = fit.n_samples / max(fit.n_samples - model.settled, 1)
-        rules = Rules(inflation, request.horizon, count, not model.family.curves)
+        seasonal = model.season.shares.sum() / fit.n_samples
+        rules = Rules(inflation, request.horizon, count, not model.family.curves, seasonal)
         self._fit, self._rules, found = search(fit, rules, request.alpha, request.work, model.dates)
         model.absorb(self._fit)
         self._levels = self._fit.levels()
@@ -131,8 +132,7 @@ class Modelled(Aspect):
 
     def others(self) -> list[int]:
         """Return the significant changes of any shape that the search found."""
-        found = (one.change.start for one in self._findings if one.log_pvalue <= self._log_alpha)
-        return [int(self._model.active[start]) for start in found]
+        return [int(self._model.active[one.change.start]) for one in self._significant]
 
     @np.errstate(all="ignore")
     def detectable(self, request: Request, share: float) -> float:
@@ -150,6 +150,10 @@ class Modelled(Aspect):
         return describe(fit.best) + ", with a spread that varies" * (
             samples.loudness_dof < math.inf
         )
+
+    @property
+    def _significant(self) -> list[Finding]:
+        return [one for one in self._findings if one.log_pvalue <= self._log_alpha]
 
     def _z_of(self, log_pvalue: float) -> float:
         return float(np.interp(-log_pvalue, -log_pvalues(TABULATED, self._tests), TABULATED))

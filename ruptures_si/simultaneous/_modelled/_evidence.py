@@ -12,14 +12,12 @@ from scipy import special
 
 from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats
-from ...background._changes import USUAL_Z, count_places
+from ...background._changes import SHARES, USUAL_Z, count_places
 from ...background._fit import LASTING, Change, Fit
 from ...background._grid import log_total
 from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS
 from ...background._likelihood import smooth
 
-# Of alpha, for each shape. A search for jumps never reports a kink, and one for bends nothing else.
-_SHARES = np.array([0.9, 0.05, 0.05, 0.05])
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
 # deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
 _CLEAR, _LEAST_CREDIT = 2.4, 0.1
@@ -37,11 +35,12 @@ class Rules(NamedTuple):
     horizon: int | None
     channels: int  # that share alpha
     bends: bool  # they are what is sought
+    seasonal: float  # the share of the degrees of freedom that a season takes
 
     def tests(self, steps: float, kinks: float) -> Floats:
         """Return how many independent tests each shape must pay for, given their places."""
         looks = _PER_LOOK * self.horizon if self.horizon else 0
-        tests = max(steps, looks) / _SHARES
+        tests = max(steps, looks) / SHARES
         tests[KINK] = max(kinks, looks) if self.bends else tests[KINK]
         return tests * self.channels
 
@@ -110,7 +109,7 @@ class Window:
         known = self._tail_dof(weights, info, change)
         error *= 1 + USUAL_Z**2 / 4 / min(self._dof, known)
         z = float(self._z(self._gain(alternative, sizes**2 / variances, change), known))
-        z = self._unskewed(z, change, size) * bool(allowed[:, kept].any())
+        z = min(z, self._unskewed(size / error, change)) * bool(allowed[:, kept].any())
         return Finding(
             change,
             float(log_pvalues(z, self.tests[shape])),
@@ -164,6 +163,7 @@ class Window:
         if self._rules.bends and change.shape == KINK:
             return 2 * log_total(alternatives + 0 * squares)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
+        credit *= 1 - self._rules.seasonal  # a fitted season adds its own error to each move
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
 
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:
@@ -177,13 +177,13 @@ class Window:
     def _z(self, gain: Floats, dof: float) -> Floats:
         return np.sqrt(dof * np.log1p(np.maximum(gain / self._rules.inflation, 0) / dof))
 
-    def _unskewed(self, z: float, change: Change, size: float) -> float:
-        """Where the other moves are skewed its way, as a counter's are, a jump has Poisson's tail.
+    def _unskewed(self, z: float, change: Change) -> float:
+        """Where the other moves are skewed its way, as a counter's are, return a lower z.
 
-        With skewness g, that is the tail of ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2``
+        With skewness g, a move has about Poisson's tail, which is the tail of ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2``
         (Bennett, 1962).
         """
-        skew = math.copysign(1, size) * self._samples.skewness(change.start, change.stop)
-        if change.shape == KINK or (skew := skew / math.sqrt(change.shape + 1)) * z < 1e-3:
-            return z
-        return math.sqrt(2 * ((1 + skew * z) * math.log1p(skew * z) - skew * z)) / skew
+        skew = self._samples.skewness(change.start, change.stop) / math.sqrt(change.shape + 1)
+        if change.shape == KINK or skew * z < 1e-3:
+            return math.inf
+        return math.sqrt(2 * ((1 + skew * z) * math.log1p(skew * z) - skew * z)) / abs(skew)

@@ -25,9 +25,7 @@ def search(
     """
     # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
-    prices = Prices(
-        special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), rules.inflation
-    )
+    prices = Prices.of(tests, alpha, rules.inflation)
     fit, findings, seen = crowded(fit, prices), list[Finding](), list[list[Change]]()
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):

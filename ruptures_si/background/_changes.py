@@ -51,12 +51,12 @@ def gross_changes(samples: Samples) -> list[Change]:
     return [Change(place, 0) for place in places[places >= LASTING].tolist()]
 
 
-def count_places(infos: Floats, gaps: Floats | None = None) -> Floats:
+def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | None = None) -> Floats:
     """Return Hunter's bound on the chance of any high z, over the chance of one, for each model.
 
     Neighbours of correlation r add ``4 T(z, a) / (2 Q(z))``, with Owen's T and
     ``a^2 = (1 - r) / (1 + r)``. That is nearly ``erf(a sqrt(z^2 / 2 + 1))``. With `gaps` it is for
-    kinks, of which two neighbours differ by a step.
+    kinks, of which two neighbours differ by a step, and each place counts by its share of alpha.
     """
     every = infos.shape[2] // _ENOUGH + 1
     here, ahead = slice(LASTING, -LASTING, every), slice(LASTING + 1, 1 - LASTING, every)
@@ -66,8 +66,8 @@ def count_places(infos: Floats, gaps: Floats | None = None) -> Floats:
     else:
         covariances = (one + other - gaps[ahead] ** 2 * infos[:, 0, ahead]) / 2
     r = np.clip(covariances / np.sqrt(one * other), 0, 1)
-    shares = special.erf(np.sqrt((1 - r) / (1 + r) * (USUAL_Z**2 / 2 + 1)))
-    return 1 + every * shares.sum(axis=1)
+    added = special.erf(np.sqrt((1 - r) / (1 + r) * (USUAL_Z**2 / 2 + 1)))
+    return 1 + every * (added if shares is None else added * shares[here]).sum(axis=1)
 
 
 def likely(fit: Fit, prices: Prices) -> Fit:

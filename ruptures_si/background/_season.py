@@ -154,7 +154,8 @@ class Season:
         """
         r, angles = model[COEF], self._joined([waves.angles[:, None] for waves in self.waves])
         factors = 1 + 2 * (1 + r) * (np.cos(angles) - r) / (1 - 2 * r * np.cos(angles) + r * r)
-        taken = max(dot(self.shares * (2 - self.shares), factors), self.shares.sum())
+        most = max(waves.sizes.astype(bool).sum() for waves in self.waves) if self.waves else 0
+        taken = max(min(dot(self.shares * (2 - self.shares), factors), most), self.shares.sum())
         return 1 / max(1 - taken / len(self.depth), 0.1)
 
     def precision(self, sizes: Floats) -> Floats | None:

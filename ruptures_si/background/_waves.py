@@ -92,7 +92,8 @@ class Waves:
             np.append(rates[np.lexsort((rates, slots))], 0),
             np.cumsum(counts) - counts,
         )
-        typical = (ordered[firsts + (counts - 1) // 2] + ordered[firsts + counts // 2]) / 2
+        # Where two moves are equally typical, a step is likelier in the larger.
+        typical = np.clip(0, ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2])
         misses = rates - typical[slots]
         limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
         sums = np.bincount(slots, np.clip(misses, -limit, limit), count)

@@ -19,9 +19,9 @@ from ..result._records import SimultaneousRecord
 _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
-# The odds that a drift needs. A false finding in silence counts as six needless warnings, while
+# The odds that a drift needs. A false finding in silence counts as five needless warnings, while
 # advice that only explains why nothing was found can wait for better odds.
-_ODDS = {True: 1 / 6, False: 3}
+_ODDS = {True: 1 / 5, False: 1.5}
 
 
 def advise(
@@ -48,7 +48,7 @@ def advise(
             signs = Signs(alone.channel(0), background.times, cuts)
         lead, drift = signs.drift(lines=change == "trend")
         is_found = bool(cuts) and (record.moved is None or record.moved[:, channel].any())
-        if lead > math.log(_ODDS[bool(is_found)] * n_channels**2):
+        if lead > math.log(_ODDS[bool(is_found) or channel in seasonal] * n_channels**2):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
     is_stuck = change in ("level", "trend") and bool(record.obstacle) and not seasonal

@@ -1,53 +1,86 @@
 """A bend: the slope changes, and the line stays joined."""
 
+import math
+
 import numpy as np
 
-from ...background._fit import LASTING
+from ...background._fit import LASTING, Fit
+from ...background._grid import Family
 from ...background._kernels.kalman import GAP, KINK
 from .._local import Kind
 from .._modelled._channel import Modelled, summed
-from .._modelled._evidence import Finding, Window
+from .._modelled._evidence import Finding
 from .._modelled._listing import list_moves
-
-# Two kinks that stand for an even curve leave about as much of it between them as each takes. Of
-# that, a kink in the middle would take 5/8, and between true kinks nothing. This is half way.
-_CURVED = 5 / 16
-
 
 class Bends(Modelled):
     noun, quantity, shapes = "bend", "slope", slice(KINK, KINK + 1)
 
+    def _grouped(self) -> list[list[Finding]]:
+        return [bend for run in super()._grouped() for bend in self._parted(run)]
+
     def _is_joined(self, one: Finding, later: Finding) -> bool:
-        """They turn the same way, and nothing shows that the line between them is straight."""
-        first, last, fit = one.change.start, later.change.start, self._fit
-        if (one.size > 0) != (later.size > 0):
-            return False
-        if last - first < LASTING:
-            return True
-        middle = (first + last) // 2
-        found = Window(fit, self._rules, fit.between(middle), None).best(
-            middle, middle + 1, self.shapes
+        """They turn the same way, or one only mends a corner that lies between two samples."""
+        smaller, larger = sorted([abs(one.size), abs(later.size)])
+        is_slight = smaller * (later.change.start - one.change.start) < larger / 2
+        return (one.size > 0) == (later.size > 0) or is_slight
+
+    def _parted(self, run: list[Finding]) -> list[list[Finding]]:
+        """Split a run of kinks at its widest gaps, until each part is one rounded bend."""
+        gaps = np.diff([one.change.start for one in run])
+        is_one_way = len({one.size > 0 for one in run}) == 1
+        if gaps.max(initial=0) < LASTING or (len(run) == 2 and not is_one_way) or self._is_rounded(run):
+            return [run]
+        widest = int(gaps.argmax()) + 1
+        return self._parted(run[:widest]) + self._parted(run[widest:])
+
+    def _is_rounded(self, run: list[Finding]) -> bool:
+        """Whether a smooth curve fits their stretch as well as the kinks do, at a price for each."""
+        fit, first, last = self._fit, run[0].change.start, run[-1].change.start
+        margin = max((last - first) // (2 * len(run) - 2), LASTING)
+        part = slice(start := max(first - margin, 0), last + margin + 1)
+        samples = fit.samples._replace(
+            table=fit.less_columns()[part],
+            outliers=fit.samples.outliers[part],
+            columns=fit.samples.columns[part, :0],
+            prior=np.zeros((1, 1)),
+            spent=0,
         )
-        least = min(abs(one.size), abs(later.size))
-        return bool(found.size * np.sign(one.size) + found.error > _CURVED * least)
+        inside = [one for one in fit.changes if start < one.start < part.stop - LASTING]
+        broken = [one._replace(start=one.start - start) for one in inside]
+        gross = [one for one in broken if fit.samples.gross[one.start + start]]
+        merits = [
+            Fit(samples, Family(fit.family.white), changes).merit - len(changes) * self._price
+            for changes in (gross, broken)
+        ]
+        return merits[0] >= merits[1]
+
+    @property
+    def _price(self) -> float:
+        """Schwarz's, for a size and a place."""
+        return 2 * math.log(self._fit.n_samples)
 
     def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
         whole, places = summed(parts), [one.change.start for one in parts]
         centre = np.average(places, weights=[abs(one.size) + 1e-300 for one in parts])
+        if len(parts) > 1:  # each part was measured before the later ones had found their places
+            (before, _), (after, _) = self._sides(places[0], places[-1])
+            whole = whole._replace(size=after - before)
         return round(centre), places[0], places[-1], whole
 
     def _before(self, first: int, last: int, size: float) -> float:
-        """Take the mean slope up to the next kinks, without the jumps."""
+        (before, early), (after, late) = self._sides(first, last)
+        return (before * early + (after - size) * late) / (early + late)
+
+    def _sides(self, first: int, last: int) -> list[tuple[float, float]]:
+        """Return the mean slope and the time up to the next kink on each side, without jumps."""
         free, gaps = self._fit.free, self._fit.samples.table[:, GAP]
-        kinks = np.flatnonzero(free[:, 1])
-        left, right = (
-            kinks[kinks < first].max(initial=0),
-            kinks[kinks > last].min(initial=len(gaps) - 1),
-        )
-        at = np.r_[left + 1 : first + 1, last + 1 : right + 1]
-        at = at[~free[at, 0]]
-        rises = self._levels[at] - self._levels[at - 1] - size * gaps[at] * (at > last)
-        return float(rises.sum() / max(gaps[at].sum(), 1e-300))
+        kinks, rises = np.flatnonzero(free[:, 1]), np.diff(self._levels, prepend=0)
+        left = kinks[kinks <= first - LASTING].max(initial=0)
+        right = kinks[kinks >= last + LASTING].min(initial=len(gaps) - 1)
+        sides = np.arange(left, first) + 1, np.arange(last, right) + 1
+        moves = [at[~free[at, 0]] for at in sides]
+        spans = [max(float(gaps[at].sum()), 1e-9) for at in moves]
+        return [(float(rises[at].sum()) / span, span) for at, span in zip(moves, spans)]
 
 
 KIND = Kind(

@@ -25,6 +25,7 @@ _CLEAR, _LEAST_CREDIT = 2.4, 0.1
 _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
 _SMOOTH = 0.003  # so is a curve whose bends make this share of a move's variance
+_BEND_SHARE = 0.6  # of alpha; the rest pays for the quieter background that a bend can choose
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
@@ -41,7 +42,7 @@ class Rules(NamedTuple):
         """Return how many independent tests each shape must pay for, given their places."""
         looks = _PER_LOOK * self.horizon if self.horizon else 0
         tests = max(steps, looks) / SHARES
-        tests[KINK] = max(kinks, looks) if self.bends else tests[KINK]
+        tests[KINK] = max(kinks / _BEND_SHARE, looks) if self.bends else tests[KINK]
         return tests * self.channels
 
 
@@ -79,7 +80,13 @@ class Window:
         self._null = null - log_total(null)
         self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
         weights = np.exp(self._null) * (fit.n_samples / len(free))
-        kinks = weights @ count_places(self._infos, stretch.table[:, GAP]) if rules.bends else 0
+        kinks, self._shares = 0, np.ones(len(free))
+        if rules.bends and not rules.horizon:
+            # Half of the distinct kinks lie within a tenth of an end, where they tell the least.
+            before = (part.start + np.arange(len(free)) + 0.5) / fit.n_samples
+            self._shares = 4 * before * (1 - before)
+        if rules.bends:
+            kinks = weights @ count_places(self._infos, stretch.table[:, GAP], self._shares)
         self.tests = rules.tests(float(weights @ count_places(self._infos)), float(kinks))
 
     def best(self, first: int, stop: int, shapes: slice = slice(None)) -> Finding:
@@ -98,7 +105,9 @@ class Window:
         )
         gains[~allowed[:, kept]] = -1e300
         gains[: shapes.start or 0] = -math.inf
-        shape, column = map(int, np.unravel_index(gains.argmax(), gains.shape))
+        shares, worth = self._shares[at][kept], gains.copy()
+        worth[KINK] += 2 * np.log(shares)
+        shape, column = map(int, np.unravel_index(worth.argmax(), gains.shape))
         change, alternative = Change(first + column, shape), alternatives[:, shape, column]
 
         info, sizes, variances = self._estimates(change)
@@ -112,7 +121,7 @@ class Window:
         z = min(z, self._unskewed(size / error, change)) * bool(allowed[:, kept].any())
         return Finding(
             change,
-            float(log_pvalues(z, self.tests[shape])),
+            float(log_pvalues(z, self.tests[shape] / (shares[column] if shape == KINK else 1))),
             size * self._samples.unit + self._excess(change),
             error * math.sqrt(self._rules.inflation) * self._samples.unit,
             self.ends,
@@ -161,7 +170,7 @@ class Window:
     def _gain(self, alternatives: Floats, squares: Floats, change: Change) -> Floats:
         """`squares` are those of the change's size under each background, in units of the scale."""
         if self._rules.bends and change.shape == KINK:
-            return 2 * log_total(alternatives + 0 * squares)
+            return 2 * log_total(np.broadcast_to(alternatives, squares.shape))
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
         credit *= 1 - self._rules.seasonal  # a fitted season adds its own error to each move
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))

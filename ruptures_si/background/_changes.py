@@ -37,7 +37,9 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, tests: Floats, alpha: float, inflation: float) -> "Prices":
         """Return what significance would cost, among so many tests of each shape."""
-        return cls(special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), inflation)
+        return cls(
+            special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), inflation
+        )
 
     def worth(self, fit: Fit) -> float:
         """Each change costs its price, less the orders in which all could be found."""
@@ -70,8 +72,8 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
     return 1 + every * (added if shares is None else added * shares[here]).sum(axis=1)
 
 
-def likely(fit: Fit, prices: Prices) -> Fit:
-    """Add changes for as long as they pay, and a last one that pays half.
+def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
+    """Add changes for as long as they pay, and if `faint` a last one that pays half.
 
     With few cycles, a season would take a good part of that one, which a test may yet confirm.
     """
@@ -79,7 +81,7 @@ def likely(fit: Fit, prices: Prices) -> Fit:
     for _ in range(_MOST_ROUNDS):
         more = extended(fit, prices, hopeful=False)[0]
         if (gain := prices.worth(more) - prices.worth(fit)) <= 0:
-            is_one = len(more.changes) == len(fit.changes) + 1
+            is_one = faint and len(more.changes) == len(fit.changes) + 1
             return more if is_one and gain > -prices.by_shape[0] / 2 else fit
         fit = more
     return fit

@@ -18,8 +18,8 @@ from ._covariates import averaged_coefs, rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
 from ._fit import LASTING, Change, Fit
-from ._grid import Family, log_total, spectrum_of
-from ._kernels.kalman import LOUDNESS, OUTLIER, SPREAD, VALUE
+from ._grid import Family, log_total
+from ._kernels.kalman import COEF, LOUDNESS, NOISE, OUTLIER, SPREAD, VALUE
 from ._likelihood import LeastSquares, Stretch
 from ._samples import Samples, prepare, resolution_of
 from ._season import Season
@@ -109,7 +109,9 @@ class ChannelModel:
         self._scale = squares.squares / max(fit.dof, 1)
         self._infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
         season.settle(squares, self._carried, self._infos, unit, self._scale)
-        left = np.square(squares.root[count:]).sum(axis=1)  # of each carried column's prior variance
+        left = np.square(squares.root[count:]).sum(
+            axis=1
+        )  # of each carried column's prior variance
         self._infos[self._carried] = np.maximum(1 / left - 1, 1e-9) * (unit / self._sizes) ** 2
         season.coefs[self._carried] += squares.coefs[count:] * self._sizes
         self._coefs = self._before + squares.coefs[:count] * unit
@@ -146,7 +148,8 @@ class ChannelModel:
             design = np.hstack([powers, powers * (np.arange(left, right) >= cut)[:, None]])
             contrasts = np.linalg.qr(design)[0][:, degree + 1 :]
             found[row] = np.square(contrasts.T @ errors[left:right]).sum()
-        return found / spectrum_of(self.fit.best, 2 * np.pi / (triples[:, 2] - triples[:, 0]))
+        coef, noise = self.fit.best[[COEF, NOISE]]  # such a test allows for no walk
+        return found / max(noise * (1 + coef) / (1 - coef), 1 / 2)
 
     def _refresh(self) -> None:
         self.fitted = self.seasonal() + self.covariates @ self._coefs * self._base
@@ -164,7 +167,9 @@ class ChannelModel:
         for _ in range(_MOST_ROUNDS):
             before, fit = self.fitted, self.first_fit()
             if len(self._coefs) or not is_long:
-                fit = likely(fit, Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1)))
+                prices = Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1))
+                # Beside covariates, a step that chance has made would bend their coefficients.
+                fit = likely(fit, prices, faint=not len(self._coefs))
             squares = self.absorb(fit)
             is_same = not season.waves or self._keeps_depth(before)
             if is_same and season.waves:

@@ -77,7 +77,8 @@ class Season:
         if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4:
             return np.empty(0, np.int64)
         order = [
-            waves.angles[:, None] + _SLOW * waves.angles[0] * np.arange(waves.shape[0])[:, None, None]
+            waves.angles[:, None]
+            + _SLOW * waves.angles[0] * np.arange(waves.shape[0])[:, None, None]
             for waves in self.waves
         ]
         live, most = np.flatnonzero(self.variances), math.isqrt(_WORK // len(self.depth))

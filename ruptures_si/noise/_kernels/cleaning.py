@@ -39,7 +39,9 @@ def sharpened(medians: Floats, scales: Floats) -> Floats:
     """Give each sample on a short, steep slope to the nearer end: it is an outlier of both levels."""
     sharp, first = medians.copy(), 0
     for place in range(1, len(medians) + 1):
-        rise = (medians[place] - medians[place - 1]) / scales[place] if place < len(medians) else 0.0
+        rise = (
+            (medians[place] - medians[place - 1]) / scales[place] if place < len(medians) else 0.0
+        )
         low, high = medians[first], medians[place - 1]
         if abs(rise) > CLIP and (place == first + 1 or (rise > 0) == (high > low)):
             continue

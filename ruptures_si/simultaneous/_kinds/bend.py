@@ -12,6 +12,7 @@ from .._modelled._channel import Modelled, summed
 from .._modelled._evidence import Finding
 from .._modelled._listing import list_moves
 
+
 class Bends(Modelled):
     noun, quantity, shapes = "bend", "slope", slice(KINK, KINK + 1)
 
@@ -28,7 +29,11 @@ class Bends(Modelled):
         """Split a run of kinks at its widest gaps, until each part is one rounded bend."""
         gaps = np.diff([one.change.start for one in run])
         is_one_way = len({one.size > 0 for one in run}) == 1
-        if gaps.max(initial=0) < LASTING or (len(run) == 2 and not is_one_way) or self._is_rounded(run):
+        if (
+            gaps.max(initial=0) < LASTING
+            or (len(run) == 2 and not is_one_way)
+            or self._is_rounded(run)
+        ):
             return [run]
         widest = int(gaps.argmax()) + 1
         return self._parted(run[:widest]) + self._parted(run[widest:])

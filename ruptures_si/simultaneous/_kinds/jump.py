@@ -48,7 +48,15 @@ class Jumps(Modelled):
         gaps, weaker = self._fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
         slope, error = (one.size - later.size) / 2, weaker.error * math.sqrt(len(places))
         return [
-            Finding(Change(k, 0), weaker.log_pvalue, slope * gaps[k], error * gaps[k], weaker.window, k, np.zeros(1))
+            Finding(
+                Change(k, 0),
+                weaker.log_pvalue,
+                slope * gaps[k],
+                error * gaps[k],
+                weaker.window,
+                k,
+                np.zeros(1),
+            )
             for k in places
         ]
 

@@ -137,7 +137,7 @@ class Window:
         )
         weights = np.exp(weights - log_total(weights))
         scales = np.sqrt(variances / info * self._rules.inflation) * self._samples.unit
-        dof = 1 / (1 / (self._dof - 1) + 1 / self._tail_dof(weights, info, change))
+        dof = 1 / (1 / (self._dof - 1) + 1 / self._samples.loudness_dof)
         return np.array([weights, sizes * self._samples.unit + self._excess(change), scales]), max(
             dof, 1
         )

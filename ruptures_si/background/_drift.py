@@ -14,6 +14,7 @@ from ..detectors._coarse import sweep_edges
 from ._grid import Family, backgrounds, log_total, slope_prior
 from ._kernels.kalman import BEND, COEF, DIFFUSE, GAP, ROUNDING, SLOPE, VALUE, WALK
 from ._likelihood import Stretch, sums_of
+from ._samples import gaps_of
 
 _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
 _BOTH = 6.0  # log odds against a drift beside changes: where one is real, others are likely too
@@ -30,7 +31,7 @@ def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tup
     """
     size = len(series)
     table = np.zeros((size, ROUNDING + 1))
-    table[:, VALUE], table[1:, GAP], table[:, GAP + 1 : GAP + 3] = series, np.diff(times), 1
+    table[:, VALUE], table[1:, GAP], table[:, GAP + 1 : GAP + 3] = series, gaps_of(times), 1
     models = backgrounds(table, 0.0, Family())
     models = models.rows(models.table[:, BEND] == 0)
     is_sloped = np.isnan(models.table[:, SLOPE])

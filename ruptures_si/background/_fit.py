@@ -64,7 +64,8 @@ class Fit:
             plain = self._with_prior(sums_of(nothing, self._grid.table[new]))
             self._plain[new] = plain.restricted()[0]
         variances = squares / max(self.dof, 1)
-        self.merit = 2 * float(log_total(models.log_weights(self._plain[rows], variances, count)))
+        merits = np.fmax(models.log_weights(self._plain[rows], variances, count), -np.inf)
+        self.merit = 2 * float(log_total(merits))
         kept = _plausible(models.log_weights(log_dets, squares, self.dof))
         self.models, self.sums = models.rows(kept), sums.rows(kept)
 
@@ -165,4 +166,5 @@ class Fit:
 
 
 def _plausible(log_weights: Floats) -> Bools:
-    return log_weights >= log_weights.max() - _IMPLAUSIBLE
+    """Over a long pause a fast curve may lose all its digits, and then has no weight."""
+    return log_weights >= np.fmax.reduce(log_weights) - _IMPLAUSIBLE

@@ -29,15 +29,20 @@ _DOUBT = 3.0  # standard errors within which a period is rounded
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
 
-def hidden_periods(rows: Floats, block: int, least_cycles: float) -> list[float]:
-    """Take the `tamed_rows` of means of `block` samples, and return periods in samples."""
+def hidden_periods(rows: Floats, block: int, least_cycles: float, ease: float) -> list[float]:
+    """Take the `tamed_rows` of means of `block` samples, and return periods in samples.
+
+    A line may be fainter by `ease`, in log odds, than one that a warning would name.
+    """
     size = rows.shape[1]
     padded = 2 * fft.next_fast_len(size, real=True)
     waves = np.fft.rfft(rows[1:], padded)
     lines = np.empty(waves.shape[1])
     peak = fill_lines(waves.view(np.float64), int(least_cycles * padded / size + 0.5), lines)
     found, moves = [], rows[2]
-    if lines[peak] > _LINE + math.log(size) and (wave := _wave(rows[1], lines, peak, block)):
+    if lines[peak] > _LINE - ease + math.log(size) and (
+        wave := _wave(rows[1], lines, peak, block, ease)
+    ):
         found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
         waves[1] = np.square(np.abs(np.fft.rfft(moves - moves.mean(), padded)))
     if block > 1:  # blocks cut a rough pattern differently in each cycle
@@ -57,7 +62,9 @@ def _divides(short: float, long: float) -> bool:
     return abs(max(round(long / short), 1) * short - long) <= 0.5 + _SLIP * short
 
 
-def _wave(series: Floats, lines: Floats, peak: int, block: int) -> tuple[float, Floats] | None:
+def _wave(
+    series: Floats, lines: Floats, peak: int, block: int, ease: float
+) -> tuple[float, Floats] | None:
     """Return the period behind a line and what its harmonics leave, if the line is clear."""
     size = len(series)
     cycles = _refined(series, peak * size / (2 * len(lines) - 2), 1)[0]
@@ -70,7 +77,10 @@ def _wave(series: Floats, lines: Floats, peak: int, block: int) -> tuple[float, 
     dof = max(2 * len(around) * (1 - 1 / cycles) - 2, 1)
     variance = float(np.square(coefs[order - 1 :: count][:2]).sum()) / 2
     ratio = variance * size**2 / (2 * np.square(np.abs(around)).sum() / dof + 1e-300) / 2
-    if special.fdtrc(2, dof, ratio) > _LEVEL * LEAST_CYCLES / line or cycles < _DOUBTFUL_CYCLES:
+    if (
+        special.fdtrc(2, dof, ratio) > _LEVEL * math.exp(ease) * LEAST_CYCLES / line
+        or cycles < _DOUBTFUL_CYCLES
+    ):
         return None
     if variance / block < _FAINT and variance * size / line < _SLOW:
         return None

@@ -11,6 +11,9 @@ from ._cycles import FEWEST_CYCLES, Cycle
 from ._signs import Signs
 
 
+_EASE = math.log(100)  # a season that was asked for needs a level of 1%, as with dates
+
+
 class Periods(NamedTuple):
     readings: list[list[Cycle]]  # for each period, the ways to read it
     are_guessed: bool = False
@@ -39,7 +42,7 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
         notes += _unfitted(clock, periods)
     else:
         times, channels = times_of(signal), range(signal.values.shape[1])
-        found = {one for k in channels for one in Signs(signal.channel(k), times).periods()}
+        found = {one for k in channels for one in Signs(signal.channel(k), times).periods(_EASE)}
         periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
     return Periods(
         [_cycles.readings(clock, one) for one in periods], _is_auto(period), tuple(notes)

@@ -13,6 +13,7 @@ OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoagl
 GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
+_LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
 _FARTHEST = 3.0  # standard deviations; a jump counts for no more towards the skewness
 _TIED = 0.1  # rounding that matters makes at least this share of ties
@@ -48,7 +49,7 @@ def prepare(
     values: Floats, times: Floats, weights: Floats | None, precision: Floats, resolution: Floats
 ) -> Samples:
     """The channel must have five samples. `resolution` is the step to which each is rounded."""
-    gaps, moves = np.diff(times), np.diff(values)
+    gaps, moves = gaps_of(times), np.diff(values)
     unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
     moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
     drift, expected = median(moves / gaps), running_median(moves / gaps) * gaps
@@ -100,6 +101,10 @@ def prepare(
         bool(moves.min() >= 0),
         np.empty((len(values), 0)),
     )
+
+
+def gaps_of(times: Floats) -> Floats:
+    return np.minimum(np.diff(times), _LONGEST_GAP)
 
 
 def resolution_of(values: Floats, weights: Floats | None) -> Floats:

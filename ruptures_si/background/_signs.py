@@ -42,7 +42,7 @@ class Signs:
         if len(values) >= _FEWEST:
             self._rows, self._view_times, self._edges = tamed_rows(values, times), times, edges
 
-    def periods(self) -> list[float]:
+    def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
         values, times, span = self._values, self._times, self._times[-1] - self._times[0] + 1
         if len(values) < _FEWEST:
@@ -50,12 +50,15 @@ class Signs:
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
             values = np.interp(times[0] + np.arange(span), times, values)
         elif len(values) <= _DRIFT_VIEW:
-            return hidden_periods(self._rows, 1, LEAST_CYCLES) if self._may_repeat() else []
+            may_repeat = ease or self._may_repeat()
+            return hidden_periods(self._rows, 1, LEAST_CYCLES, ease) if may_repeat else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
             rows = tamed_rows(means, np.arange(len(means), dtype=float))
-            found = hidden_periods(rows, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES)
+            found = hidden_periods(
+                rows, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES, ease
+            )
             if found or block == coarsest:
                 return found
             block = min(block * _ZOOM, coarsest)

@@ -20,8 +20,9 @@ _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
 # The odds that a drift needs. A false finding in silence counts as five needless warnings, while
-# advice that only explains why nothing was found can wait for better odds.
-_ODDS = {True: 1 / 5, False: 1.5}
+# advice that only explains why nothing was found can wait for better odds: much better
+# beside a line, which the slowest walks hardly differ from.
+_AGAINST_FINDINGS, _WITHOUT_FINDINGS = 1 / 5, {"level": 1.5, "trend": 10}
 
 
 def advise(
@@ -48,10 +49,11 @@ def advise(
             signs = Signs(alone.channel(0), background.times, cuts)
         lead, drift = signs.drift(lines=change == "trend")
         is_found = bool(cuts) and (record.moved is None or record.moved[:, channel].any())
-        if lead > math.log(_ODDS[bool(is_found) or channel in seasonal] * n_channels**2):
+        odds = _AGAINST_FINDINGS if is_found or channel in seasonal else _WITHOUT_FINDINGS[change]
+        if lead > math.log(odds * n_channels**2):
             drifting[channel] = drift
     # A season that leaves too few independent samples is cured by its period.
-    is_stuck = change in ("level", "trend") and bool(record.obstacle) and not seasonal
+    is_stuck = change in ("level", "trend") and "too few" in record.obstacle and not seasonal
     sentences = []
     if seasonal:
         cure = season_cure(signal, next(iter(seasonal.values())), background.periods)

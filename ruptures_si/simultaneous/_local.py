@@ -133,6 +133,12 @@ class Request(NamedTuple):
             return 0.0
         return 2 * math.log(max(LEAST_PRICE / 2 * math.log(self.horizon / (2 * SHORTEST)), 1))
 
+    @property
+    def middle(self) -> int:
+        """The first sample in the second half of the time."""
+        times = self.background.times
+        return max(int(times.searchsorted((times[0] + times[-1]) / 2)), 1)
+
     def threshold(self, dof: float, roughness: float) -> Threshold | Pointwise:
         if self.dates:
             return Pointwise(len(self.dates))

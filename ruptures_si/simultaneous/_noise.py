@@ -18,10 +18,15 @@ from ..noise._free import FreeNoise
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ._evidence import USUAL_LEVEL
+from ._kinds.level import Level
 from ._local import Aspect
 
 _FEW = 15  # independent samples; with fewer, only a step of several sigma is confirmed
 _TOO_FEW = 5  # and with fewer than this, none is
+_LEAP = (
+    "The signal makes a sudden move far beyond its noise, but the level on either side is too "
+    'brief or too unsteady to confirm it. Pass change="jump" to test such moves.'
+)
 
 
 def check_arguments(sigma: Any, cov: Any) -> None:
@@ -90,10 +95,15 @@ class Assumptions:
             return [AssumptionWarning(f"{warning} {cure}") for warning in found]
         return []
 
-    def obstacle(self, tests: Sequence[Aspect], change: str) -> str:
+    def obstacle(self, tests: Sequence[Aspect], change: str, any_move: bool) -> str:
+        """With `any_move`, every lasting move is a change that the test should have found."""
         wandering = [one for one in tests if one.noise and _wanders(one.noise)]
         if not wandering:
-            return ""
+            return _LEAP * any(
+                isinstance(one, Level) and one.steps.leaps
+                for one in tests
+                if change == "level" and any_move
+            )
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
         where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""
         bends = ', or change="bend" for changes of slope' * (change == "trend")

@@ -1,5 +1,6 @@
 """One signal's way through the test: background, detection, noise, test, record."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -68,9 +69,11 @@ def stages(
     yield None
     listing = (kind.listing or list_changes)(tests, request, bkps[:-1] if bkps else None)
     if not kind.listing:
-        listing = listing._replace(
-            noise=assumed.describe(tests), obstacle=assumed.obstacle(tests, change)
+        is_found = listing.strongest and listing.strongest.log_pvalue <= math.log(alpha)
+        obstacle = (
+            "" if is_found else assumed.obstacle(tests, change, not (dates or request.min_shift))
         )
+        listing = listing._replace(noise=assumed.describe(tests), obstacle=obstacle)
     if background.obstacle:
         listing = _unconfirmed(listing, background.obstacle, keeps_rows=bool(bkps))
     yield None

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
 from .._kernels.memory import MOST_CORRELATED, student_cost
 from .dependence import Rival, fit_autoregression
@@ -19,6 +20,7 @@ HOPELESS = 1500.0  # a cost this far above the best is beyond any p-value that a
 _FIRST_STEPS = 8
 LEAST_PRICE, _SHORT_SURCHARGE = 10.5, 120.0  # the second is over the number of samples
 _CORRELATED, _CHANCE = 0.15, 0.5  # from this correlation, less these standard errors, none does
+_FAINT, _MOST_RISES = 0.1, 100  # a share of the variance that hardly matters; and a guard
 _STAIRS = 0.3  # surcharge per unit of correlation that is left, as by the stairs of a wander
 
 
@@ -78,6 +80,23 @@ def choose(fits: Sequence[Fit]) -> tuple[Fit, Rival]:
     best, plain = min(reversed(fits), key=lambda fit: fit.cost), fits[-1]
     lag = math.inf if best is plain else plain.cost - best.cost
     return best, Rival(lag, max(plain.variance / max(best.variance, 1e-12), 1) * plain.inflation)
+
+
+def seen_by_pilot(squares: float, n_samples: int, correlation: float) -> float:
+    """Return the least sum of squares, from `squares` on, at which a step is not taken for noise.
+
+    A step that is left in the noise raises its variance and its correlation. So either that must
+    hardly matter, or the step must beat it by the pilot's price, with some room for luck.
+    """
+    price, own = LEAST_PRICE + _SHORT_SURCHARGE / n_samples, min(correlation, MOST_CORRELATED)
+    for _ in range(_MOST_RISES):
+        share = squares / n_samples
+        carried = (own + share * (1 - 3 / n_samples)) / (1 + share)
+        lead = n_samples * math.log((1 + share) * (1 - carried**2) / (1 - own**2))
+        if math.sqrt(max(lead, 0)) > math.sqrt(price) + FOUR_IN_FIVE / 2 or share < _FAINT:
+            return squares
+        squares *= 1.1
+    return math.inf
 
 
 def promising(fits: Sequence[Fit], price: float) -> Fit:

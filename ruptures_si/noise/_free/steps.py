@@ -63,6 +63,14 @@ class Steps:
         return [*edges[1:-1].tolist(), *self.pilot.pieces[1:-1].tolist()]
 
     @property
+    def leaps(self) -> bool:
+        """Whether the running median moves by twice what the clipping allows two samples."""
+        sizes = np.abs(np.diff(self.cleaned)) * np.minimum(self.pulls[1:], self.pulls[:-1]).clip(
+            max=1
+        )
+        return bool(sizes.max(initial=0) > 4 * CLIP)
+
+    @property
     def _price(self) -> float:
         return step_price(len(self.cleaned), len(self._best.edges) - 2) * self._best.variance
 

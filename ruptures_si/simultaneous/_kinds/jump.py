@@ -6,13 +6,15 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats
-from ...background._fit import LASTING, Change
-from ...background._kernels.kalman import BEND, GAP, KINK
+from ...background._changes import USUAL_Z
+from ...background._fit import LASTING, Change, Fit
+from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS
+from ...background._spread import NEARBY
 from .._local import Kind
 from .._modelled._channel import Modelled, summed
 from .._modelled._evidence import Finding
 from .._modelled._listing import list_moves
-from .._modelled._search import beside_small_steps
+from .._modelled._search import beside_small_steps, measured
 
 _LONGEST = 8  # samples that a jump may take; a slower move is a drift
 _SIDE = 5  # moves that give the slope on one side of a jump
@@ -36,9 +38,27 @@ class Jumps(Modelled):
         if self._request.min_shift:
             self._findings = beside_small_steps(self._fit, self._rules, self._findings)
         kinks = [one for one in self._significant if one.change.shape == KINK]
+        self._findings = [self._beside(kinks, one) for one in self._findings]
         ramps = (step for pair in itertools.pairwise(kinks) for step in self._ramp(*pair))
         self._findings = sorted([*self._findings, *ramps], key=lambda one: one.change)
         return super()._grouped()
+
+    def _beside(self, kinks: list[Finding], one: Finding) -> Finding:
+        """Where a kink may as well lie at a jump, put it there: each step off adds to the jump."""
+        start, fit = one.change.start, self._fit
+        near = min(
+            (kink.change for kink in kinks), key=lambda k: abs(k.start - start), default=None
+        )
+        if near is None or one.change.shape == KINK or abs(near.start - start) > NEARBY:
+            return one
+        others = [change for change in fit.changes if change != near]
+        moved, kept = (
+            Fit(fit.samples, fit.family, [*others, k]) for k in (Change(start, KINK), near)
+        )
+        if one.change not in others or kept.merit - moved.merit > USUAL_Z**2:
+            return one
+        anew = measured(moved, self._rules, one)
+        return anew._replace(error=anew.error + abs(anew.size - one.size) / USUAL_Z)
 
     def _ramp(self, one: Finding, later: Finding) -> list[Finding]:
         """Two close kinks that undo each other are a jump that takes some samples."""
@@ -70,8 +90,13 @@ class Jumps(Modelled):
     def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
         samples, whole = self._fit.samples, summed(parts)
         start, stop = parts[0].change.start, parts[-1].change.stop
+        largest = max(abs(one.size) for one in parts) * (len(parts) > 1)
+        if samples.table[start:stop, GAP].max() > LASTING:
+            # Over a pause, a drift may have gone on or stood still. A jump goes beyond both.
+            moved = self._levels[stop - 1] - self._levels[start - 1]
+            whole = whole._replace(size=float(np.median([0, moved, whole.size])))
         # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
-        if abs(whole.size) <= max(max(abs(one.size) for one in parts) / 2, self._turn(start, stop)):
+        if abs(whole.size) <= max(largest / 2, self._turn(start, stop)):
             whole = whole._replace(log_pvalue=0.0)
         # Its place is that of the largest move, which may lie on either side of an outlier.
         first = start - int(start > 1 and samples.outliers[start - 1])
@@ -80,7 +105,13 @@ class Jumps(Modelled):
         return first + int(moves.argmax()), first, last, whole
 
     def _before(self, first: int, last: int, size: float) -> float:
-        return float(self._levels[first - 1])
+        """Take the level on the quieter side, where it is known better."""
+        loudness, later = (
+            self._fit.samples.table[:, LOUDNESS],
+            min(last + LASTING, len(self._levels) - 1),
+        )
+        is_later = 2 * loudness[later] < loudness[max(first - LASTING, 0)]
+        return float(self._levels[last] - size if is_later else self._levels[first - 1])
 
     def _turn(self, start: int, stop: int) -> float:
         """Return how much the slope changes across a jump, if the model lets it change there."""

@@ -10,6 +10,8 @@ from ..._runtime.arrays import Floats, Ints, dot
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
 from ...noise._covariance import Noise
+from ...noise._free.dependence import WHITE
+from ...noise._free.pilot import seen_by_pilot
 from ...noise._free.robust import per_sample, standardised
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from ...noise._kernels.means import fill_means
@@ -35,18 +37,17 @@ class _OfLevel(LocalTest):
     aspect = "level"
 
     @abstractmethod
-    def _middle_error(self) -> float:
-        """Return the standard error of a shift in the middle."""
+    def _least_shift(self, cut: int, errors: float) -> float:
+        """Return the shift at a cut that is so many standard errors, and that the test can see."""
 
     def detectable(self, request: Request, share: float) -> float:
         if self.is_constant:
             return math.inf
-        middle = np.array([[0, (size := len(request.signal.values)) // 2, size]])
+        middle = np.array([[0, request.middle, len(request.signal.values)]])
         z = request.threshold(1, 1).needed(middle, request.alpha * share)
-        reach = standard_errors(
-            z * np.sqrt(self.inflation(request.background, middle)), 1, self.error_dof
-        )
-        return request.min_shift + float(reach[0] + FOUR_IN_FIVE) * self._middle_error()
+        z *= np.sqrt(self.inflation(request.background, middle))
+        errors = float(standard_errors(z, 1, self.error_dof)[0]) + FOUR_IN_FIVE
+        return request.min_shift + self._least_shift(middle.item(1), errors)
 
 
 class Level(RankTest, _OfLevel):
@@ -100,10 +101,19 @@ class Level(RankTest, _OfLevel):
             self._compared.update(zip(keys, rows.tolist()))
         return [(key, self._compared[key]) for key in keys]
 
-    def _middle_error(self) -> float:
+    def _least_shift(self, cut: int, errors: float) -> float:
         law, (weights, pulls, _), size = self._law, self.noise.spread, len(self.series)
-        variance = law.tail_variance * (law.inflation + law.walk * size**2 / 12) * size
-        return 2 * math.sqrt(variance) / dot(weights, pulls) if size >= 2 * SHORTEST else math.inf
+        if min(cut, size - cut) < SHORTEST:
+            return math.inf
+        parts = slice(cut), slice(cut, size)
+        error = math.hypot(
+            *(math.sqrt(dot(pulls[k], pulls[k])) / dot(weights[k], pulls[k]) for k in parts)
+        )
+        variance = law.tail_variance * (law.inflation + law.walk * cut * (size - cut) / 3)
+        squares = errors**2 * variance
+        if self.noise.dependence is not WHITE:
+            squares = seen_by_pilot(squares, size, (law.inflation - 1) / (law.inflation + 1))
+        return error * math.sqrt(squares)
 
     def fitted(self, edges: Ints) -> Floats:
         return per_sample(levels_of(self.series, self.noise.spread, edges), edges)
@@ -141,9 +151,8 @@ class GaussianLevel(_OfLevel):
         before, after = self._means(sides(triples)).sum(axis=0).reshape(2, -1)
         return [Effect("mean", self.subject, before, after, self._std_errors(triples))]
 
-    def _middle_error(self) -> float:
-        size = len(self._values)
-        return self._std_errors(np.array([[0, size // 2, size]])).item()
+    def _least_shift(self, cut: int, errors: float) -> float:
+        return errors * self._std_errors(np.array([[0, cut, len(self._values)]])).item()
 
     def scores(self) -> Floats:
         return standardised(np.diff(self._values, prepend=self._values[0]), self._sigma, LOUDEST)

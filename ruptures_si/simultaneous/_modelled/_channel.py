@@ -61,7 +61,7 @@ class Modelled(Aspect):
         self._levels = self._fit.levels()
         self._curve = np.interp(request.background.times, model.times, self._levels)
         self._findings = sorted(found, key=lambda one: one.change)
-        self._middle = self._fit.n_samples // 2
+        self._middle = min(int(model.active.searchsorted(request.middle)), fit.n_samples - 1)
         self._window = Window(self._fit, self._rules, self._fit.between(self._middle), None)
         self._tests = self._window.tests[self.shapes][0]
         if not model.dates:

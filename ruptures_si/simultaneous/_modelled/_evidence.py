@@ -114,9 +114,7 @@ class Window:
         weights = np.exp(alternative - log_total(alternative))
         size = float(weights @ sizes)
         error = math.sqrt(weights @ (variances / info + (sizes - size) ** 2))
-        # An interval reaches about USUAL_Z errors, and a t is this much longer there.
-        known = self._tail_dof(weights, info, change)
-        error *= 1 + USUAL_Z**2 / 4 / min(self._dof, known)
+        error = self._lengthened(error, known := self._tail_dof(weights, info, change))
         z = float(self._z(self._gain(alternative, sizes**2 / variances, change), known))
         z = min(z, self._unskewed(size / error, change)) * bool(allowed[:, kept].any())
         return Finding(
@@ -147,12 +145,19 @@ class Window:
         info = self._infos[:, change.shape, change.start - self._first, None]
         variances = self._squares[:, None] / self._dof
         sizes = np.sqrt((variances / info).min()) * np.geomspace(1, 1e4, 200)
-        nulls = self._null[:, None] - self._power * np.log1p(
-            sizes**2 * info / variances / self._dof
-        )
-        gains = self._gain(self._null[:, None], sizes**2 / variances, change) - 2 * log_total(nulls)
-        reached = self._z(gains, self._tail_dof(np.exp(self._null), info[:, 0], change))
+        misfits = np.log1p(sizes**2 * info / variances / self._dof)
+        nulls = self._null[:, None] - self._dof / 2 * misfits
+        gains = self._gain(nulls + self._power * misfits, sizes**2 / variances, change)
+        gains -= 2 * log_total(nulls)
+        weights = np.exp(self._null)
+        known = self._tail_dof(weights, info[:, 0], change)
+        error = math.sqrt(weights @ (variances / info)[:, 0] * self._rules.inflation)
+        reached = np.minimum(self._z(gains, known), sizes / self._lengthened(error, known))
         return float(sizes[reached >= z + FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
+
+    def _lengthened(self, error: float, known: float) -> float:
+        """An interval reaches about USUAL_Z errors, and a t is this much longer there."""
+        return error * (1 + USUAL_Z**2 / 4 / min(self._dof, known))
 
     def _estimates(self, change: Change) -> tuple[Floats, Floats, Floats]:
         """Return each background's information, size, and scale with the change in the model."""
@@ -170,7 +175,7 @@ class Window:
     def _gain(self, alternatives: Floats, squares: Floats, change: Change) -> Floats:
         """`squares` are those of the change's size under each background, in units of the scale."""
         if self._rules.bends and change.shape == KINK:
-            return 2 * log_total(np.broadcast_to(alternatives, squares.shape))
+            return 2 * log_total(alternatives)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
         credit *= 1 - self._rules.seasonal  # a fitted season adds its own error to each move
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))

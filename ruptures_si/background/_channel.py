@@ -1,7 +1,7 @@
 """One channel's whole model: its columns, outliers, spread and background, fitted together.
 
 Outliers and spread are read from the signal less its columns, and the columns are fitted given
-those. So the two take turns, from a robust start, until no move changes by as much as its noise.
+those. So the two take turns, from a robust start, until hardly a move changes by as much as its noise.
 """
 
 import math
@@ -21,14 +21,15 @@ from ._fit import LASTING, Change, Fit
 from ._grid import Family, log_total
 from ._kernels.kalman import COEF, LOUDNESS, NOISE, OUTLIER, SPREAD, VALUE
 from ._likelihood import LeastSquares, Stretch
-from ._samples import Samples, prepare, resolution_of
+from ._samples import GROSS, Samples, prepare, resolution_of
 from ._season import Season
 from ._spread import pseudo_residuals
 
 _MOST_ROUNDS = 8  # most series take one or two
 _FARTHEST = 1e6  # usual moves; the start sees no larger one
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
-_MANY_CYCLES = 50  # with more, a step that is left out moves the season by under 2% of its size
+_MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
+_UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
 _LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
 
@@ -177,10 +178,8 @@ class ChannelModel:
             self._refresh()
             table, self._plain = fit.samples.table, None
             spread = np.sqrt(self._scale * table[1:, LOUDNESS]) * table[1:, SPREAD]
-            if (
-                is_same
-                and (np.abs(np.diff(self.fitted - before)) < fit.samples.unit * spread).all()
-            ):
+            changes = np.abs(np.diff(self.fitted - before)) / (fit.samples.unit * spread)
+            if is_same and changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED:
                 break
 
     def _keeps_depth(self, taken: Floats) -> bool:

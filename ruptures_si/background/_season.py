@@ -74,14 +74,15 @@ class Season:
 
     def carried(self) -> Ints:
         """Choose slow waves, which a background or a change could pass for, before fast ones."""
-        if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4:
+        most = math.isqrt(_WORK // len(self.depth))
+        if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4 or most < 2 * _SLOW:
             return np.empty(0, np.int64)
         order = [
             waves.angles[:, None]
             + _SLOW * waves.angles[0] * np.arange(waves.shape[0])[:, None, None]
             for waves in self.waves
         ]
-        live, most = np.flatnonzero(self.variances), math.isqrt(_WORK // len(self.depth))
+        live = np.flatnonzero(self.variances)
         return np.sort(live[np.argsort(self._joined(order)[live], kind="stable")[:most]])
 
     def columns(self, chosen: Ints) -> Floats:

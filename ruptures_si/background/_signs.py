@@ -10,12 +10,11 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._signal import Signal
-from ..detectors._segments import residuals
 from ._clock import clock_of
 from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._drift import lead_of_drift
 from ._hidden_season import hidden_periods
-from ._kernels.screens import tamed_rows
+from ._kernels.screens import misfit_of, tamed_rows
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -24,6 +23,9 @@ _SURE_CYCLES = 8  # with fewer in a view of a part, the next view tells the peri
 _PER_SEGMENT = 32  # blocks; with fewer, steps would blur into a walk
 _SHORT, _ECHO = 500, 2.8  # samples, and the z-score at some lag that calls for a spectrum
 _GAPPY = 3  # times the number of samples; across a longer span, nothing is filled in
+# No drift has good odds if the residuals' slope and correlation are within so many standard errors
+# (one more beside steps), and any steps have one so many deviations tall. Then none is fitted.
+_MISFIT, _TALL = 1.5, 3.0
 _CLEAR = 2.0  # standard errors of the spread's growth
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
 _STRETCHES = 8
@@ -41,6 +43,8 @@ class Signs:
             values, times, edges = _drift_view(values, times, edges)
         if len(values) >= _FEWEST:
             self._rows, self._view_times, self._edges = tamed_rows(values, times), times, edges
+            self._residuals = np.empty(len(values))
+            self._misfit, self._tallest = misfit_of(self._rows[0], edges, self._residuals)
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -67,7 +71,7 @@ class Signs:
         """For a short series, correlating at each lag is much quicker than a spectrum."""
         if len(self._values) > _SHORT or self._n_cuts >= 2 * FEWEST_CYCLES - 1:
             return True
-        rest = residuals(self._rows[0][:, None], self._edges)[:, 0]
+        rest = self._residuals
         shared = int(len(rest) * (1 - 1 / LEAST_CYCLES))
         products = np.correlate(rest, rest[:shared]).tolist()
         return max(products[1:]) * math.sqrt(shared) > _ECHO * products[0]
@@ -75,6 +79,9 @@ class Signs:
     def drift(self, lines: bool) -> tuple[float, str]:
         """Return the log odds that a "line" or a "walk" explains the series, and which."""
         if len(self._values) < _FEWEST:
+            return -math.inf, ""
+        is_clear = self._tallest > _TALL or not self._n_cuts
+        if is_clear and self._misfit < _MISFIT + bool(self._n_cuts) and not lines:
             return -math.inf, ""
         return lead_of_drift(self._rows[0], self._view_times, self._edges[1:-1], lines)
 

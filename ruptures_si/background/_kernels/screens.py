@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, unsigned
+from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import kernel, leaf
 
 _SAMPLED = 128  # moves, for their scale
@@ -59,6 +59,36 @@ def tamed_rows(values: Floats, times: Floats) -> Floats:
         if sample:
             rows[2, sample] = rows[0, sample] - rows[0, sample - 1] - climb
     return rows
+
+
+@kernel
+def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, float]:
+    """Fill in the residuals of some steps. Return the larger z-score of their slope and of their
+    correlation, and the tallest step in their standard deviations.
+    """
+    squares, products, moment, leverage, last, level, tallest = (
+        1e-12,
+        0.0,
+        0.0,
+        1e-12,
+        0.0,
+        0.0,
+        0.0,
+    )
+    for segment in range(len(edges) - 1):
+        first, stop, mean = edges[segment], edges[segment + 1], 0.0
+        for sample in range(first, stop):
+            mean += series[sample] / (stop - first)
+        tallest, level = max(tallest, abs(mean - level) * min(segment, 1)), mean
+        for sample in range(first, stop):
+            rest, run = series[sample] - mean, sample - (first + stop - 1) / 2
+            squares, products, last = squares + rest * rest, products + rest * last, rest
+            moment, leverage = moment + run * rest, leverage + run * run
+            residuals[sample] = rest
+    root = math.sqrt(len(series))
+    correlation = products / squares + (len(edges) - 1) / len(series)  # each mean takes some away
+    misfit = max(abs(moment) / math.sqrt(leverage * squares), correlation) * root
+    return misfit, tallest * root / math.sqrt(squares)
 
 
 @kernel

@@ -12,6 +12,7 @@ from ...background._fit import LASTING, Change, Fit
 from ._evidence import Finding, Rules, Window
 
 _CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
+_THRONG = 50  # changes; among more, one more or less hardly moves the test of the others
 _ROUNDS = 10  # nearly all searches end within three
 _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
 
@@ -33,11 +34,9 @@ def search(
         fit, added, variance = extended(fit, prices)
         widened = rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
-        findings = _sweep(fit, open_, widened, alpha)
-        is_settled = len(fit.changes) == len(seen[-1]) and all(
-            abs(new.start - old.start) < LASTING and new.shape == old.shape
-            for new, old in zip(fit.changes, seen[-1])
-        )
+        findings = _sweep(fit, open_, widened, alpha, findings if len(open_) > _THRONG else [])
+        unmatched = _unmatched(fit.changes, seen[-1]) + _unmatched(seen[-1], fit.changes)
+        is_settled = unmatched <= len(fit.changes) // _THRONG
     return fit, widened, findings
 
 
@@ -62,17 +61,29 @@ def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
     return found._replace(size=anew.size, error=anew.error)
 
 
-def _sweep(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Finding]:
+def _unmatched(changes: list[Change], others: list[Change]) -> int:
+    near = {(one.start + k, one.shape) for one in others for k in range(1 - LASTING, LASTING)}
+    return sum(one not in near for one in changes)
+
+
+def _sweep(
+    fit: Fit, changes: list[Change], rules: Rules, alpha: float, known: list[Finding]
+) -> list[Finding]:
     """Test each change in turn, and move it to its best place and shape, or drop it.
 
     In a crowd, one that pays its price stays even if it is not significant. Left out, it would
-    pass for correlated noise, and bring the next one down.
+    pass for correlated noise, and bring the next one down. A `known` finding that is significant
+    stands while its neighbours do.
     """
+    standing = {(one.change, one.window): one for one in known if one.log_pvalue <= math.log(alpha)}
     findings, limit = [], math.log(alpha)
     if len(changes) > _CROWD:
         limit += math.log(len(changes)) + DISCOUNT / 2
     for change in changes:
         left, right = ends = fit.between(change.start, change)
+        if (change, ends) in standing:
+            findings.append(standing[change, ends])
+            continue
         window = Window(fit, rules, ends, change)
         findings.append(found := window.best(min(left + 1, change.start), max(right, change.stop)))
         if found.log_pvalue > limit:

@@ -1,10 +1,11 @@
-"""A median that is quicker than NumPy's on very short and on very long arrays."""
+"""Robust scales, and a median that is quicker than NumPy's on very short and very long arrays."""
 
 import numpy as np
 
 from .arrays import Floats
 
 NORMAL_MAD = 0.6744897501960817
+GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
 _FEW, _MANY = 2000, 50_000  # numbers; so few sort quicker than they partition
 _SAMPLED, _BRACKET = 2**14, 0.02  # of many; so far from a sample's middle is 3.6 standard errors
 

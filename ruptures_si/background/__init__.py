@@ -128,7 +128,7 @@ def adjust(
         return Background(signals[0], scales[0])
     nothing, rivals = np.empty((len(signal.values), 0)), []
     covariates = signal.covariates.values if signal.covariates else nothing
-    given = Given(times_of(signal), signal.weights, covariates, family or Family(), False, dates)
+    given = Given(times_of(signal), signal.weights, covariates, family, False, dates)
     for is_log, tested in zip(scales, signals):
         periods = periods_for(tested, period, growing)
         is_used = family or periods.readings or signal.covariates or len(scales) > 1

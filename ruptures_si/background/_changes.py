@@ -41,7 +41,7 @@ class Prices(NamedTuple):
             special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), inflation
         )
 
-    def worth(self, fit: Fit) -> float:
+    def net_merit(self, fit: Fit) -> float:
         """Each change costs its price, less the orders in which all could be found."""
         costs = self.by_shape[[change.shape for change in fit.changes]]
         costs[_FEW:] -= DISCOUNT
@@ -80,7 +80,7 @@ def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
     fit = crowded(fit, prices)
     for _ in range(_MOST_ROUNDS):
         more = extended(fit, prices, hopeful=False)[0]
-        if (gain := prices.worth(more) - prices.worth(fit)) <= 0:
+        if (gain := prices.net_merit(more) - prices.net_merit(fit)) <= 0:
             is_one = faint and len(more.changes) == len(fit.changes) + 1
             return more if is_one and gain > -prices.by_shape[0] / 2 else fit
         fit = more
@@ -99,10 +99,10 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
         return fit
     many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
-    if prices.worth(many) <= prices.worth(fit):
+    if prices.net_merit(many) <= prices.net_merit(fit):
         return fit
     # A few true jumps must not carry in all the steps that were fitted to a walk.
-    return max(many, extended(fit, prices)[0], key=prices.worth)
+    return max(many, extended(fit, prices)[0], key=prices.net_merit)
 
 
 def squared_scores(fit: Fit) -> tuple[Floats, float, float]:
@@ -136,7 +136,7 @@ def extended(fit: Fit, prices: Prices, hopeful: bool = True) -> tuple[Fit, list[
             counts.append(count)
     starts = starts[: counts[-1]]
     peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
-    best = max((fit.with_changes(peaks[:count]) for count in counts), key=prices.worth)
+    best = max((fit.with_changes(peaks[:count]) for count in counts), key=prices.net_merit)
     return best, peaks[: len(best.changes) - len(fit.changes)], variance
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
-from .._runtime.medians import median
+from .._runtime.medians import GROSS, median
 from ._changes import SHARES, Prices, gross_changes, likely
 from ._covariates import averaged_coefs, rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
@@ -21,7 +21,7 @@ from ._fit import LASTING, Change, Fit
 from ._grid import Family, log_total
 from ._kernels.kalman import COEF, LOUDNESS, NOISE, OUTLIER, SPREAD, VALUE
 from ._likelihood import LeastSquares, Stretch
-from ._samples import GROSS, Samples, prepare, resolution_of
+from ._samples import Samples, prepare, resolution_of
 from ._season import Season
 from ._spread import pseudo_residuals
 
@@ -30,6 +30,7 @@ _FARTHEST = 1e6  # usual moves; the start sees no larger one
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
 _UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
+_OUTLIER_COST = 6.0  # of log likelihood: what a normal law charges where outliers begin
 _LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
 
@@ -39,7 +40,7 @@ class Given(NamedTuple):
     times: Floats
     weights: Floats | None
     covariates: Floats
-    family: Family
+    family: Family | None  # if a test is to work in the model itself
     may_drop: bool  # a cycle that the data do not show is left out
     dates: Sequence[Change]  # changes that are in the model from the start
 
@@ -52,7 +53,8 @@ class ChannelModel:
 
     def __init__(self, values: Floats, log: bool, cycles: Sequence[Cycle], given: Given) -> None:
         self.active = at = _active(values, cycles)
-        self.log, self.family, self.times = log, given.family, given.times[at]
+        self.log, self.family, self.times = log, given.family or Family(), given.times[at]
+        self._is_tested = given.family is not None
         self._weights = None if given.weights is None else given.weights[at]
         self._resolution = resolution_of(values[at], self._weights) / (values[at] if log else 1)
         self.values = np.log(values[at]) if log else values[at]
@@ -169,8 +171,8 @@ class ChannelModel:
             before, fit = self.fitted, self.first_fit()
             if len(self._coefs) or not is_long:
                 prices = Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1))
-                # Beside covariates, a step that chance has made would bend their coefficients.
-                fit = likely(fit, prices, faint=not len(self._coefs))
+                # A step that chance has made would bend covariates, and help a jump test find it.
+                fit = likely(fit, prices, faint=not (len(self._coefs) or self._is_tested))
             squares = self.absorb(fit)
             is_same = not season.waves or self._keeps_depth(before)
             if is_same and season.waves:
@@ -217,6 +219,7 @@ class ChannelModel:
         count, shares = int((~outliers).sum()), np.delete(self.season.shares, self._carried)
         total = log_total(fit.models.log_weights(*fit.sums.restricted(), count))
         total -= (shares - np.log(np.maximum(1 - shares, 1e-16))).sum() / 2  # the settled columns
+        total -= _OUTLIER_COST * np.count_nonzero(samples.outliers)
         jacobian = self.values[~outliers].sum() if self.log else 0
         return float(total - count * math.log(samples.unit) - jacobian)
 

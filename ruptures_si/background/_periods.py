@@ -10,7 +10,6 @@ from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._signs import Signs
 
-
 _EASE = math.log(100)  # a season that was asked for needs a level of 1%, as with dates
 
 

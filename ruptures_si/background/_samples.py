@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats, dot
-from .._runtime.medians import NORMAL_MAD, median
+from .._runtime.medians import GROSS, NORMAL_MAD, median
 from ._spread import NEARBY, by_weight, loudness_of, pseudo_residuals, running_median
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
-GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason

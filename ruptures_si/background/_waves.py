@@ -92,12 +92,19 @@ class Waves:
             np.append(rates[np.lexsort((rates, slots))], 0),
             np.cumsum(counts) - counts,
         )
-        # Where two moves are equally typical, a step is likelier in the larger.
-        typical = np.clip(0, ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2])
+        low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
+        typical = np.clip(0, low, high)
         misses = rates - typical[slots]
         limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
         sums = np.bincount(slots, np.clip(misses, -limit, limit), count)
         typical += sums / np.maximum(counts, 1)
+        # The first slot is entered once less, so a step in it may tie with the season's own move.
+        # That is the one which is smaller, and which leaves less of a drift.
+        tied = int(np.argmax((high - low) * (counts > 0)))
+        if (width := high[tied] - low[tied]) > 2 * limit:
+            both = np.array([low[tied], high[tied]])
+            drifts = np.abs(typical[counts > 0].sum() - typical[tied] + both)
+            typical[tied] = both[np.argmin(np.minimum(drifts, width) + np.abs(both) / 2)]
         typical = np.where(counts, typical - typical[counts > 0].mean(), 0)
         table = np.cumsum(typical)[np.arange(size) * count // size]
         coefs[:1] = self._transformed(table[None]) * (2 / size)

@@ -6,14 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats
-from .._runtime.medians import NORMAL_MAD, median
+from .._runtime.medians import GROSS, NORMAL_MAD, median
 from .._runtime.work import Work
 from .._signal import Signal, transposed_hint
 from ..detectors._extremes import tamed
 from ..detectors._segments import centred, residuals, segment_means
 from ._pilot import clear_steps, fit_ar1
 
-GROSS = 6  # robust standard deviations; Gaussian noise lies so far out twice in a billion
 _MAX_AR1 = 0.99  # beyond it the long-run variance is all error
 _RESTLESS = 0.25  # a channel that moves at this share of its samples has noise, not steps
 _HARMLESS = 0.05  # an error of a variance, or a share of ties, that hardly moves a p-value

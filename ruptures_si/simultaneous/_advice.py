@@ -15,6 +15,7 @@ from ..background._signs import Signs, season_cure, spread_grows
 from ..exceptions import AssumptionWarning
 from ..result._labels import Labels
 from ..result._records import SimultaneousRecord
+from ._local import Request
 
 _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
@@ -25,10 +26,9 @@ _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random wal
 _AGAINST_FINDINGS, _WITHOUT_FINDINGS = 1 / 5, {"level": 1.5, "trend": 10}
 
 
-def advise(
-    background: Background, record: SimultaneousRecord, alpha: float, gaussian: bool
-) -> list[Warning]:
+def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list[Warning]:
     """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
+    background, alpha = request.background, request.alpha
     change, signal = record.wording.change, background.signal
     if change not in _UPSET_BY_SEASONS or background.obstacle:
         return []
@@ -41,6 +41,8 @@ def advise(
         if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
             seasonal[channel] = periods
         is_put_off = channel in seasonal and (len(signal.values) > _LONG or change == "trend")
+        if change == "trend" and not cuts:  # a real change that is not listed would pass for a walk
+            is_put_off |= bool(request.min_shift) or not record.wording.searched
         if change not in ("level", "trend") or gaussian or is_put_off:
             continue
         if channel in seasonal:

@@ -1,26 +1,16 @@
 """Which of the test's arguments have a meaning together."""
 
-from typing import Any, Protocol
+from typing import TYPE_CHECKING
 
 from .._signal import Signal
 from ._kinds import KINDS
 
-
-class Arguments(Protocol):
-    estimator: Any
-    change: str | None
-    period: Any
-    log: bool | str
-    min_shift: float
-    horizon: int | None
-    sigma: Any
-    cov: Any
-    alpha: float
-    nan_policy: str
+if TYPE_CHECKING:
+    from . import SimultaneousInference
 
 
 def check_combination(
-    given: Arguments, change: str, signal: Signal, is_gaussian: bool, is_dated: bool
+    given: "SimultaneousInference", change: str, signal: Signal, is_gaussian: bool, is_dated: bool
 ) -> None:
     kind, horizon = KINDS[change], given.horizon
     if horizon is not None and is_dated:

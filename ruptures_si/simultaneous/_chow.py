@@ -9,9 +9,9 @@ import numpy as np
 
 from .._laws.squares import moderated, z_of_squares
 from .._runtime.arrays import Floats, Ints
+from .._runtime.medians import median
 from ..detectors._extremes import tamed
 from ..noise._covariance import Noise
-from ..noise._estimation import median
 from ..noise._free import FreeNoise
 from ..noise._free.designs import Design, orthonormal, split_gains
 from ..noise._free.lines import Lines
@@ -38,8 +38,8 @@ class Chow(LocalTest):
         self.is_constant = bool(response.min() == response.max())
         self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
         self._shrinkage, self._design = response - self._response, Design(regressors)
-        self._lines = Lines(self._response, self._design, request.worth(channel))
-        self._free = FreeNoise(self._lines.pilot, request.worth(channel), request.white)
+        self._lines = Lines(self._response, self._design, request.precision(channel))
+        self._free = FreeNoise(self._lines.pilot, request.precision(channel), request.white)
         self.noise, self.error_dof = self._free, self._free.size_dof
         self._weights, _, self._limits = self._free.spread
         self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]
@@ -137,11 +137,11 @@ class Chow(LocalTest):
         limits = self._limits[first:stop]
         for _ in range(0 if self._gaussian else _MOST_ROUNDS):
             weights = limits / np.maximum(np.abs(residuals), limits)
-            pull = basis.T @ (weights * residuals)
-            if pull @ pull < _SETTLED:
+            score = basis.T @ (weights * residuals)
+            if score @ score < _SETTLED:
                 break
             gram = (basis.T * weights) @ basis
-            residuals -= basis @ np.linalg.lstsq(gram, pull, rcond=None)[0]
+            residuals -= basis @ np.linalg.lstsq(gram, score, rcond=None)[0]
         return residuals
 
     def _chi_square(self, left: int, cut: int, right: int) -> tuple[float, int]:
@@ -191,13 +191,13 @@ class Chow(LocalTest):
         clipped = standardised(residuals, 1.0, self._limits[first:stop])
         unclipped = float(np.mean(residuals == clipped))
         with np.errstate(over="ignore", invalid="ignore"):  # a coefficient may not fit a float
-            pulls = design.pulls(first, stop, weights / weights.max(), combinations)
-            pulls /= weights.max()
-            estimates = pulls @ fitted + level * design.share_of_level(combinations)
+            estimators = design.estimators(first, stop, weights / weights.max(), combinations)
+            estimators /= weights.max()
+            estimates = estimators @ fitted + level * design.share_of_level(combinations)
         for row in np.flatnonzero(np.isfinite(estimates)):
             found[0, row] = estimates[row]
-            size = np.hypot.reduce(np.abs(pulls[row]))
-            vector = pulls[row][:, None] / (size or 1)
+            size = np.hypot.reduce(np.abs(estimators[row]))
+            vector = estimators[row][:, None] / (size or 1)
             if self._gaussian is not None:
                 found[1, row] = size * math.sqrt(self._covariance(vector, first)[0, 0])
             elif stop - first >= SHORTEST + self.dof and size and unclipped:

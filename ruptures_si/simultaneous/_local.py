@@ -15,7 +15,7 @@ from ..background import Background
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
 from ..noise._free.pilot import LEAST_PRICE
-from ..noise._free.spread import Worth
+from ..noise._free.spread import Precision
 from ..noise._kernels.huber import SHORTEST
 from ._dates import Pointwise
 
@@ -145,8 +145,8 @@ class Request(NamedTuple):
         n_samples = self.horizon or len(self.signal.values)
         return Threshold(n_samples, dof, roughness, growing=self.horizon is not None)
 
-    def worth(self, channel: int) -> Worth:
-        return Worth(self.signal.weights, self.background.precision(channel))
+    def precision(self, channel: int) -> Precision:
+        return Precision(self.signal.weights, self.background.precision(channel))
 
 
 class Tested(NamedTuple):

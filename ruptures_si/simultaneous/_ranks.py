@@ -6,12 +6,12 @@ from .._laws._kernels.ranks import rank_z
 from .._laws.squares import moderated
 from .._runtime.arrays import Floats, Ints
 from ..noise._free import FreeNoise
-from ..noise._free.spread import Worth
+from ..noise._free.spread import Precision
 from ..noise._free.steps import Steps
 from ._kernels.splits import split_squares
 from ._local import LocalTest
 
-_EQUAL = Worth()
+_EQUAL = Precision()
 _FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
 
 
@@ -25,12 +25,19 @@ class RankTest(LocalTest):
     power = 1
 
     def __init__(
-        self, series: Floats, white: bool, *, worth: Worth = _EQUAL, steady: Floats | None = None
+        self,
+        series: Floats,
+        white: bool,
+        *,
+        precision: Precision = _EQUAL,
+        steady: Floats | None = None,
     ) -> None:
         """The noise is that of `steady`, if given: scores of the series with a steady spread."""
         self.series, self.is_constant = series, not (series != series[0]).any()
-        self.steps = Steps(series if steady is None else steady, worth, steady=steady is not None)
-        self.noise = FreeNoise(self.steps.pilot, worth, white)
+        self.steps = Steps(
+            series if steady is None else steady, precision, steady=steady is not None
+        )
+        self.noise = FreeNoise(self.steps.pilot, precision, white)
         self.error_dof = self.noise.size_dof
 
     def rank_z(self, left: int, cut: int, right: int) -> float:
@@ -53,7 +60,7 @@ class RankTest(LocalTest):
 
     def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
         """Return `split_squares` of a window, in a form that no outlier dominates."""
-        return split_squares(self.steps.cleaned[left:right], self.noise.spread.pulls[left:right])
+        return split_squares(self.steps.cleaned[left:right], self.noise.spread.roots[left:right])
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         """Return better gains, given a rough split, if the kind has a likelihood."""

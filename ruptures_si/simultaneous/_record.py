@@ -33,7 +33,9 @@ def make_record(
     least = min(strongest.log_pvalue, 0.0) if strongest else 0.0
     found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
     detectable = [
-        None if request.dates or least <= limit else test.detectable(request, shares[test])
+        None
+        if request.dates or (by_test <= limit).any()
+        else test.detectable(request, shares[test])
         for test in tests
     ]
     recent = (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._pipeline import Pipeline, positions_in
 from .._runtime.work import Work
@@ -17,7 +17,7 @@ from ..background._kernels.kalman import KINK
 from ..detectors._rule import Rule
 from ..result._records import Setting, SimultaneousRecord, Wording
 from ._advice import about_neighbours, advise
-from ._arguments import Arguments, check_combination
+from ._arguments import check_combination
 from ._dates import check_dates, shapes_at, without_changes
 from ._kinds import KINDS
 from ._local import Listing, Request
@@ -25,11 +25,18 @@ from ._noise import Assumptions
 from ._record import make_record
 from ._search import list_changes
 
+if TYPE_CHECKING:
+    from . import SimultaneousInference
+
 _DEFAULT_ORDER = 4  # of ruptures' CostAR
 
 
 def stages(
-    given: Arguments, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
+    given: "SimultaneousInference",
+    signal: Signal | None,
+    rule: Rule | None,
+    claimed: Any,
+    work: Work,
 ) -> Iterator[tuple[SimultaneousRecord, list[Warning]] | None]:
     """Everything up to the correction, which may span many series. It pauses between big steps."""
     pipeline = (
@@ -81,7 +88,7 @@ def stages(
     record = make_record(request, tests, listing, wording)
     yield None
     notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
-    notes += advise(background, record, alpha, assumed.is_gaussian)
+    notes += advise(request, record, assumed.is_gaussian)
     notes += [*about_neighbours(signal, dates, listing.unlisted), *background.notes]
     notes += check_table(signal)
     yield None

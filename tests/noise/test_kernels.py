@@ -5,11 +5,11 @@ import pytest
 from scipy import fft, linalg, ndimage
 from statsmodels.tsa.stattools import acf
 
+from ruptures_si._runtime.medians import median
 from ruptures_si.noise._diagnostics._kernels.cosines import best_cosines
 from ruptures_si.noise._diagnostics._kernels.spread import scatter_of_sizes
 from ruptures_si.noise._diagnostics._kernels.stairs import fit_slope, stairs_of
 from ruptures_si.noise._diagnostics.shape import _correlations
-from ruptures_si.noise._estimation import median
 from ruptures_si.noise._kernels.cleaning import running_median
 from ruptures_si.noise._kernels.memory import autoregressions
 from ruptures_si.noise._kernels.merging import coarsened, running_sums

@@ -6,7 +6,7 @@ from scipy import optimize
 from experiments.noises import COVERED, arma
 from ruptures_si.noise._free import FreeNoise
 from ruptures_si.noise._free.designs import Design, split_gains
-from ruptures_si.noise._free.spread import Worth
+from ruptures_si.noise._free.spread import Precision
 from ruptures_si.noise._free.steps import Steps
 from ruptures_si.noise._kernels.huber import CLIP, Spread, levels_of
 
@@ -16,10 +16,10 @@ from ..helpers import seeds
 @given(seeds)
 def test_hubers_level_is_the_root_of_the_clipped_sum_beside_any_fill_value(seed):
     rng = np.random.default_rng(seed)
-    values, (weights, pulls) = rng.standard_t(2, 41), rng.uniform(0.5, 2, (2, 41))
+    values, (weights, roots) = rng.standard_t(2, 41), rng.uniform(0.5, 2, (2, 41))
     values[rng.integers(41, size=5)] = values[20] = 10.0 ** rng.integers(300)
-    found = levels_of(values, Spread(weights, pulls, np.full(41, CLIP)), np.array([0, 41]))
-    root = optimize.brentq(lambda x: pulls @ np.clip((values - x) * weights, -CLIP, CLIP), -50, 50)
+    found = levels_of(values, Spread(weights, roots, np.full(41, CLIP)), np.array([0, 41]))
+    root = optimize.brentq(lambda x: roots @ np.clip((values - x) * weights, -CLIP, CLIP), -50, 50)
     assert found[0] == pytest.approx(root, abs=1e-6)
 
 
@@ -49,5 +49,7 @@ def test_the_gains_of_splits_are_those_of_separate_fits():
 def test_the_long_run_variance_is_found_beside_steps_and_outliers(noise, inflation, step):
     values = noise(np.random.default_rng(0), 5000) + step * (np.arange(5000) // 500 % 2)
     values[777] = 1e30
-    found = FreeNoise(Steps(values, Worth()).pilot, Worth(), white=False).dependence.inflation
+    found = FreeNoise(
+        Steps(values, Precision()).pilot, Precision(), white=False
+    ).dependence.inflation
     assert found == pytest.approx(inflation, rel=0.15)

@@ -2,6 +2,10 @@
 
 Each compares the fit of the pilot's steps, at a price for each, with that of a drift. The prices
 are set by simulation. A short walk or a faint trend cannot be told from a few steps.
+
+The model of the background does worse here, where the noise is taken to be white and Gaussian: it
+lets 0.59 of walks of 50 samples pass in silence, against 0.07, and takes 0.86 of ten rising levels
+for a drift, against 0.12. ``experiments.calibration`` measures both.
 """
 
 import math

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
+from ..._runtime.medians import median
 from ...detectors._segments import residuals as less_means
-from .._estimation import median
 from .._kernels.huber import CLIP
 from .._kernels.tails import Tails, burst_dof, tails_of
 from .dependence import WHITE, estimate_dependence
 from .pilot import Pilot
 from .robust import noise_ranks, standardised
-from .spread import Worth, fit_spread
+from .spread import Precision, fit_spread
 
 _STRONG, _WALKING = 0.3, 0.95  # correlations: worth taking out, and as good as 1
 _NORMAL_DOF = 200  # a t law with more is as good as normal
@@ -26,23 +26,27 @@ _NORMAL_DOF = 200  # a t law with more is as good as normal
 class FreeNoise:
     """The noise of one series. With `white`, its samples are known to be independent."""
 
-    def __init__(self, pilot: Pilot, worth: Worth, white: bool) -> None:
+    def __init__(self, pilot: Pilot, precision: Precision, white: bool) -> None:
         self._pilot, sizes = pilot, np.abs(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
         self.n_free, moved = max(len(sizes) - n_fitted, 1), None
-        if not worth.is_equal:  # a weighted level leaves no residual at 0, so ties show as repeats
+        if (
+            not precision.is_equal
+        ):  # a weighted level leaves no residual at 0, so ties show as repeats
             moves = np.diff(pilot.residuals) != 0
             moved = np.append(moves, True) & np.append(True, moves)
-        pulls = worth.pulls(sizes, moved)
-        self.spread = fit_spread(sizes * pulls, pilot.pieces, pulls, pilot.unit, moved)
+        roots = precision.roots(sizes, moved)
+        self.spread = fit_spread(sizes * roots, pilot.pieces, roots, pilot.unit, moved)
         self.scaled = standardised(pilot.residuals, 1 / self.spread.weights, 1e100)
         self.ranks = less_means(noise_ranks(self.scaled), pilot.edges)
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
         self.tails = tails_of(self.scaled, pilot.edges, self.n_free)
-        if not worth.is_equal:  # the heavy samples decide, so their own variance counts if larger
+        if (
+            not precision.is_equal
+        ):  # the heavy samples decide, so their own variance counts if larger
             squares = np.minimum(np.abs(self.scaled), CLIP) ** 2
-            factor = max(float(np.mean(pulls**2 * squares)) / self.tails.loudness, 1)
+            factor = max(float(np.mean(roots**2 * squares)) / self.tails.loudness, 1)
             variance, loudness, kurtosis = self.tails
             self.tails = Tails(factor * variance, factor * loudness, kurtosis)
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
@@ -71,7 +75,7 @@ class FreeNoise:
     @cached_property
     def innovations(self) -> Floats:
         """The residuals less what a strong correlation predicts, on the residuals' scale."""
-        residuals = self._pilot.residuals * self.spread.pulls
+        residuals = self._pilot.residuals * self.spread.roots
         correlation = min(self.dependence.correlation, _WALKING)
         if correlation < _STRONG or 2 * np.count_nonzero(residuals) <= len(residuals):
             return residuals  # it would only break ties

@@ -28,7 +28,7 @@ class Design:
             return own, own
         return own, orthonormal(np.column_stack([own, weights / weights.max()]), 1e-9)
 
-    def pulls(self, first: int, stop: int, weights: Floats, combinations: Floats) -> Floats:
+    def estimators(self, first: int, stop: int, weights: Floats, combinations: Floats) -> Floats:
         """Return the rows that take a weighted response to combinations of the coefficients.
 
         The weights are at most 1. A row is NaN if collinear regressors leave its combination open.

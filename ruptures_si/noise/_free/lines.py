@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
-from .._estimation import median
+from ..._runtime.medians import median
 from .designs import Design, split_gains
 from .pilot import Pilot, choose, judge, promising, weakest_apart
 from .robust import SMALLEST, per_sample, standardised, typical_size
-from .spread import Worth, find_pieces, fit_spread
+from .spread import Precision, find_pieces, fit_spread
 from .steps import RISE
 
 _JUMP = 4  # prices; the fit of a block would smear such a change
@@ -25,10 +25,12 @@ _HUBER, _ROUNDS = 3, 5  # Huber's limit in median sizes, about 2 sigma; a rough 
 class Lines:
     """A response, `cleaned` of outliers, and where its regression is likely to change."""
 
-    def __init__(self, response: Floats, design: Design, worth: Worth) -> None:
+    def __init__(self, response: Floats, design: Design, precision: Precision) -> None:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
-        self._pulls = worth.pulls(np.abs(np.diff(response, prepend=response[0])), None, paired=True)
+        self._pulls = precision.roots(
+            np.abs(np.diff(response, prepend=response[0])), None, paired=True
+        )
         self._block, self._shortest = max(_BLOCK, _PER_COEF * n_coefs), n_coefs + _SPARE
         # Smaller residuals come from rounding.
         spread = typical_size(np.abs(response - median(response)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._laws._kernels.ranks import fill_ranks
 from ..._runtime.arrays import Bools, Floats, Ints, dot
-from .._estimation import NORMAL_MAD, median
+from ..._runtime.medians import NORMAL_MAD, median
 from .._kernels.huber import CLIP
 
 SMALLEST = 1e-300  # a scale whose inverse still fits a float

@@ -17,23 +17,23 @@ _MOST_FITTED = 4000  # samples that decide between the two parts of a variance
 _PARTS, _BEYOND = 30, 8  # ratios tried, out to where one part is several times the other
 
 
-class Worth(NamedTuple):
+class Precision(NamedTuple):
     """What is known beforehand of each sample's noise."""
 
     weights: Floats | None = None  # its variance is ``a + b / weight``,
-    precision: Floats | None = None  # over this
+    seasonal: Floats | None = None  # over this
 
     @property
     def is_equal(self) -> bool:
-        return self.weights is None and self.precision is None
+        return self.weights is None and self.seasonal is None
 
-    def pulls(self, sizes: Floats, counted: Bools | None, paired: bool = False) -> Floats:
+    def roots(self, sizes: Floats, counted: Bools | None, paired: bool = False) -> Floats:
         """Return one over the relative spread. The `sizes` are of residuals or of differences."""
         variances = np.ones(len(sizes))
         if self.is_equal:
             return variances
-        if self.precision is not None:
-            variances /= self.precision
+        if self.seasonal is not None:
+            variances /= self.seasonal
         if self.weights is not None:
             inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
             own = paired_means(inverse) if paired else inverse
@@ -84,9 +84,9 @@ def find_pieces(sizes: Floats) -> Ints:
 
 
 def fit_spread(
-    sizes: Floats, pieces: Ints, pulls: Floats, unit: float, counted: Bools | None = None
+    sizes: Floats, pieces: Ints, roots: Floats, unit: float, counted: Bools | None = None
 ) -> Spread:
-    """Take sizes that are already times the `pulls`. `unit` is the scale if all of them are 0."""
+    """Take sizes that are already times the `roots`. `unit` is the scale if all of them are 0."""
     overall = clipped_scale(sizes, counted)
     scales, limits = overall = overall if overall[0] else (unit, CLIP)
     if len(pieces) > 2:
@@ -96,4 +96,4 @@ def fit_spread(
         own[:, 0] *= 1 + 1 / np.sqrt(np.diff(pieces))  # a piece was chosen for its spread
         scales, limits = per_sample(own, pieces).T
     # A light sample may lie far out and still pull little; clipping it would bias a small rate.
-    return Spread(pulls / scales, pulls, limits / np.minimum(pulls, 1))
+    return Spread(roots / scales, roots, limits / np.minimum(roots, 1))

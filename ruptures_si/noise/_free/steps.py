@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from .._estimation import median
+from ..._runtime.medians import median
 from .._kernels.cleaning import cleaned_of, running_median, sharpened
 from .._kernels.huber import CLIP, SHORTEST, Spread, levels_of
 from .._kernels.memory import best_smoothing
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
 from .robust import per_sample, segments
-from .spread import Worth, find_pieces, fit_spread, paired_means
+from .spread import Precision, find_pieces, fit_spread, paired_means
 
 RISE = 1.6  # of the price, from one fit to the next
 _PROMISING = 0.7  # of a step's price; a significant one gains well over the whole
@@ -30,24 +30,26 @@ class Steps:
     With `steady`, the spread is taken to be the same throughout.
     """
 
-    def __init__(self, values: Floats, worth: Worth, *, steady: bool = False) -> None:
+    def __init__(self, values: Floats, precision: Precision, *, steady: bool = False) -> None:
         n_samples, sizes = len(values), np.zeros(len(values))
         np.abs(values[1:] - values[:-1], out=sizes[1:])
         sizes[0], finest = sizes[min(1, n_samples - 1)], sizes.min(where=sizes > 0, initial=np.inf)
         sizes /= math.sqrt(2)
-        self.pulls = widths = worth.pulls(sizes, None, paired=True)
-        if not worth.is_equal:
-            sizes /= np.sqrt(paired_means(self.pulls**-2))
-            widths = 1 / np.minimum(self.pulls, median(self.pulls))  # no median is more precise
+        self.roots = widths = precision.roots(sizes, None, paired=True)
+        if not precision.is_equal:
+            sizes /= np.sqrt(paired_means(self.roots**-2))
+            widths = 1 / np.minimum(self.roots, median(self.roots))  # no median is more precise
         pieces = np.array([0, n_samples]) if steady else find_pieces(sizes)
-        spread = fit_spread(sizes, pieces, self.pulls, 1.0)
-        scales = self.pulls / spread.weights
+        spread = fit_spread(sizes, pieces, self.roots, 1.0)
+        scales = self.roots / spread.weights
         self.cleaned = cleaned_of(values, sharpened(running_median(values), scales), scales, widths)
-        self._sums = running_sums(self.cleaned, self.pulls**2)
+        self._sums = running_sums(self.cleaned, self.roots**2)
         self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
         self._best, rival = choose(self._fits)
         edges = self._best.edges
-        self.levels = per_sample(_levels(values, edges, None if worth.is_equal else spread), edges)
+        self.levels = per_sample(
+            _levels(values, edges, None if precision.is_equal else spread), edges
+        )
         self.pilot = Pilot(
             edges, values - self.levels, pieces, 1, scales.item(0), rival, self._walk()
         )
@@ -65,7 +67,7 @@ class Steps:
     @property
     def leaps(self) -> bool:
         """Whether the running median moves by twice what the clipping allows two samples."""
-        sizes = np.abs(np.diff(self.cleaned)) * np.minimum(self.pulls[1:], self.pulls[:-1]).clip(
+        sizes = np.abs(np.diff(self.cleaned)) * np.minimum(self.roots[1:], self.roots[:-1]).clip(
             max=1
         )
         return bool(sizes.max(initial=0) > 4 * CLIP)
@@ -85,7 +87,7 @@ class Steps:
             return 0.0
         # Exponential smoothing predicts such noise, and its gain tells the walk (Muth, 1960).
         errors, gain = best_smoothing(
-            less_levels(self.cleaned, self._sums, self.pulls, clear), _GAINS
+            less_levels(self.cleaned, self._sums, self.roots, clear), _GAINS
         )
         return gain**2 * errors / variance
 
@@ -99,7 +101,7 @@ class Steps:
         while not fits or len(edges) > 2:
             edges, least = coarsened(sums, edges, price, SHORTEST)
             if not fits or len(edges) < _ALIKE * len(fits[-1].edges):
-                residuals = less_levels(self.cleaned, sums, self.pulls, edges)
+                residuals = less_levels(self.cleaned, sums, self.roots, edges)
                 fits.append(judge(residuals, edges, price, 1, rounding))
             is_hopeless = fits[-1].cost > min(fit.cost for fit in fits) + HOPELESS
             price *= RISE if len(edges) > _ONE_BY_ONE else 1

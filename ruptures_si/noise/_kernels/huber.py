@@ -1,4 +1,4 @@
-"""Huber's level of a stretch: where its clipped deviations, each times its pull, sum to zero."""
+"""Huber's level of a stretch: where its weighted, clipped deviations sum to zero."""
 
 import math
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Spread(NamedTuple):
     """The noise of each sample."""
 
     weights: Floats  # one over its standard deviation
-    pulls: Floats  # the part of that which is known beforehand, with a mean square of 1
+    roots: Floats  # the part of that which is known beforehand, with a mean square of 1
     limits: Floats  # where it is clipped, in standard deviations: `CLIP`, or more for rare events
 
 
@@ -32,12 +32,12 @@ class Sums(NamedTuple):
 @leaf
 def sums_at(values: Floats, spread: Spread, first: int, stop: int, level: float) -> Sums:
     total, slope = 0.0, 0.0
-    weights, pulls = spread.weights[first:stop], spread.pulls[first:stop]
+    weights, roots = spread.weights[first:stop], spread.roots[first:stop]
     stretch, limits = values[first:stop], spread.limits[first:stop]
     for place in range(stop - first):
         deviation = (stretch[place] - level) * weights[place]
-        total += pulls[place] * min(max(deviation, -limits[place]), limits[place])
-        slope += pulls[place] * weights[place] * (abs(deviation) < limits[place])
+        total += roots[place] * min(max(deviation, -limits[place]), limits[place])
+        slope += roots[place] * weights[place] * (abs(deviation) < limits[place])
     return Sums(total, slope)
 
 

@@ -31,23 +31,23 @@ class _Side(NamedTuple):
     total: float  # of the clipped deviations from some level
     slope: float  # how fast that falls as the level rises
     leverage: float  # the same, if nothing were clipped
-    pulls: float  # the sum of their squares
+    roots: float  # the sum of the squared roots of the weights
     loudness: float  # the mean square of the deviations, up to `CLIP`
     excess: float  # the sum of what their squares have beyond `CLIP`, which no tail bound covers
 
 
 @leaf
 def _side(values: Floats, spread: Spread, first: int, stop: int, level: float) -> _Side:
-    total = slope = leverage = pulls = squares = excess = 0.0
+    total = slope = leverage = roots = squares = excess = 0.0
     for place in range(first, stop):
-        weight, pull, limit = spread.weights[place], spread.pulls[place], spread.limits[place]
+        weight, root, limit = spread.weights[place], spread.roots[place], spread.limits[place]
         deviation = (values[place] - level) * weight
         clipped = min(max(deviation, -limit), limit)
-        total, slope = total + pull * clipped, slope + pull * weight * (abs(deviation) < limit)
-        leverage, pulls = leverage + pull * weight, pulls + pull * pull
-        squares += pull * pull * min(clipped * clipped, CLIP * CLIP)
-        excess += pull * pull * max(clipped * clipped - CLIP * CLIP, 0.0)
-    return _Side(total, slope, leverage, pulls, squares / pulls, excess)
+        total, slope = total + root * clipped, slope + root * weight * (abs(deviation) < limit)
+        leverage, roots = leverage + root * weight, roots + root * root
+        squares += root * root * min(clipped * clipped, CLIP * CLIP)
+        excess += root * root * max(clipped * clipped - CLIP * CLIP, 0.0)
+    return _Side(total, slope, leverage, roots, squares / roots, excess)
 
 
 @kernel
@@ -82,8 +82,8 @@ def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -
     other = _side(values, spread, triple[1], triple[2], level)
     # An error in the level moves each side's sum by that side's share of the leverage.
     share = other.leverage / (one.leverage + other.leverage)
-    variance = share**2 * (tail_variance * one.pulls + one.excess)
-    variance += (1 - share) ** 2 * (tail_variance * other.pulls + other.excess)
+    variance = share**2 * (tail_variance * one.roots + one.excess)
+    variance += (1 - share) ** 2 * (tail_variance * other.roots + other.excess)
     return ((1 - share) * other.total - share * one.total) / math.sqrt(variance)
 
 
@@ -100,15 +100,15 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
         other = _side(values, spread, cut, right, row[AFTER])
         first, second = _moderated(one, u, law), _moderated(other, v, law)
         inflation, dof = law.inflation + law.walk * u * v / 3, law.burst_dof + min(u, v) - 1
-        louder = math.log(other.leverage / other.pulls) - math.log(one.leverage / one.pulls)
+        louder = math.log(other.leverage / other.roots) - math.log(one.leverage / one.roots)
         row[RANK_VARIANCE] = inflation * _imbalance(2 * louder + math.log(first / second), u, v)
         row[RANK_DOF] = 1 / (1 / dof + 1 / law.rank_dof + 1e-12)
         row[ERROR], row[BY_SIZE] = math.inf, 0.0
         if min(u, v) < SHORTEST or not (one.slope > 0 and other.slope > 0):
             continue
         errors = (
-            math.sqrt(law.tail_variance * first * one.pulls + one.excess) / one.slope,
-            math.sqrt(law.tail_variance * second * other.pulls + other.excess) / other.slope,
+            math.sqrt(law.tail_variance * first * one.roots + one.excess) / one.slope,
+            math.sqrt(law.tail_variance * second * other.roots + other.excess) / other.slope,
         )
         larger = max(errors[0], errors[1])  # their squares might not fit a float
         row[ERROR] = larger * math.sqrt(inflation * (1 + (min(errors) / larger) ** 2))
@@ -133,8 +133,8 @@ def clipped_splits(
     scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right, ROUGH)
     for place in range(left, right):
         deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]
-        scores[place - left] = min(max(deviation, -limit), limit) / spread.pulls[place]
-    return split_squares(scores, spread.pulls[left:right])
+        scores[place - left] = min(max(deviation, -limit), limit) / spread.roots[place]
+    return split_squares(scores, spread.roots[left:right])
 
 
 @kernel
@@ -147,7 +147,7 @@ def fit_sides(
         level_of(values, spread, cut, right, ROUGH),
     )
     one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
-    squares = one.loudness * one.pulls + other.loudness * other.pulls
+    squares = one.loudness * one.roots + other.loudness * other.roots
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
     scale = max(scale, 1e-6 * abs(after - before), 1e-300)
     return before, scale, after, scale

@@ -11,17 +11,17 @@ _DEEPEST = 1500.0  # of the drops that any alpha can reach
 
 
 @kernel
-def split_squares(scores: Floats, pulls: Floats) -> tuple[Floats, int, float]:
+def split_squares(scores: Floats, roots: Floats) -> tuple[Floats, int, float]:
     """Return how far each split lowers the squared error, the best cut, and the variance left."""
     falls, weight, mean = np.empty(len(scores) - 1, np.float64), 0.0, 0.0
     for place in range(len(scores)):
-        weight, mean = weight + pulls[place] ** 2, mean + pulls[place] ** 2 * scores[place]
+        weight, mean = weight + roots[place] ** 2, mean + roots[place] ** 2 * scores[place]
     mean /= weight
-    error, total, before, best, most = (pulls[-1] * (scores[-1] - mean)) ** 2, 0.0, 0.0, 0, 0.0
+    error, total, before, best, most = (roots[-1] * (scores[-1] - mean)) ** 2, 0.0, 0.0, 0, 0.0
     for split in range(len(falls)):
-        deviation = pulls[split] * (scores[split] - mean)
-        total, error = total + pulls[split] * deviation, error + deviation * deviation
-        before += pulls[split] ** 2
+        deviation = roots[split] * (scores[split] - mean)
+        total, error = total + roots[split] * deviation, error + deviation * deviation
+        before += roots[split] ** 2
         falls[split] = total * total * (weight / (before * max(weight - before, 1e-12 * weight)))
         if falls[split] > most:
             best, most = split, falls[split]

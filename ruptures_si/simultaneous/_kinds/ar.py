@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...noise._estimation import GROSS, median
+from ..._runtime.medians import GROSS, median
 from ...noise._free.robust import standardised, typical_size
 from .._chow import Chow
 from .._local import Effect, Kind, LocalTest, Request

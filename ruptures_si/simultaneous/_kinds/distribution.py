@@ -17,7 +17,7 @@ MOST_CHANNELS = 12  # for all pairs; beyond, only neighbouring channels are pair
 
 
 class Correlation(RankTest):
-    """Ranks each sample's pull on the correlation of two channels' normal scores."""
+    """Ranks each sample's influence on the correlation of two channels' normal scores."""
 
     aspect = "correlation"
     channel = None
@@ -25,10 +25,10 @@ class Correlation(RankTest):
     def __init__(self, subject: str, one: Floats, other: Floats, white: bool) -> None:
         self.subject, self._pair = subject, (one, other)
         overall = _correlation(one, other)
-        pulls = (1 + overall**2) * one * other - overall * (one**2 + other**2)
+        influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
         # Duplicated channels would leave only rounding to rank.
-        pulls *= 1 - overall**2 > 1e-9
-        super().__init__(pulls, white, steady=ranks_of(pulls))
+        influences *= 1 - overall**2 > 1e-9
+        super().__init__(influences, white, steady=ranks_of(influences))
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair
@@ -48,7 +48,7 @@ def _correlation(one: Floats, other: Floats) -> float:
 def _normal_scores(level: Level) -> Floats:
     """Those of the innovations, with any clear change of spread taken out."""
     noise = level.noise
-    scales = noise.spread.pulls / noise.spread.weights
+    scales = noise.spread.roots / noise.spread.weights
     return special.ndtri(ranks_of(standardised(noise.innovations, scales, 1e100)))
 
 

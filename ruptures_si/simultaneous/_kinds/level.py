@@ -58,10 +58,10 @@ class Level(RankTest, _OfLevel):
     """
 
     def __init__(self, request: Request, channel: int) -> None:
-        worth = request.worth(channel)
-        super().__init__(request.signal.channel(channel), request.white, worth=worth)
+        precision = request.precision(channel)
+        super().__init__(request.signal.channel(channel), request.white, precision=precision)
         self.channel, self.subject = channel, request.signal.subject(channel)
-        noise, self._has_ranks = self.noise, worth.is_equal
+        noise, self._has_ranks = self.noise, precision.is_equal
         inflation, rank_dof, _, walk = noise.dependence
         self._law = Law(
             inflation, walk, *noise.tails[:2], noise.burst_dof, rank_dof, noise.size_dof
@@ -86,7 +86,7 @@ class Level(RankTest, _OfLevel):
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         if not self._has_ranks:
             return None
-        fits, ones = fit_sides(self.series, self.noise.spread, left, cut, right), self.steps.pulls
+        fits, ones = fit_sides(self.series, self.noise.spread, left, cut, right), self.steps.roots
         window, dof = self.series[left:right], self.noise.student_dof
         return likelihood_gains(window, ones[left:right], cut - left, fits, dof)
 
@@ -102,12 +102,12 @@ class Level(RankTest, _OfLevel):
         return [(key, self._compared[key]) for key in keys]
 
     def _least_shift(self, cut: int, errors: float) -> float:
-        law, (weights, pulls, _), size = self._law, self.noise.spread, len(self.series)
+        law, (weights, roots, _), size = self._law, self.noise.spread, len(self.series)
         if min(cut, size - cut) < SHORTEST:
             return math.inf
         parts = slice(cut), slice(cut, size)
         error = math.hypot(
-            *(math.sqrt(dot(pulls[k], pulls[k])) / dot(weights[k], pulls[k]) for k in parts)
+            *(math.sqrt(dot(roots[k], roots[k])) / dot(weights[k], roots[k]) for k in parts)
         )
         variance = law.tail_variance * (law.inflation + law.walk * cut * (size - cut) / 3)
         squares = errors**2 * variance

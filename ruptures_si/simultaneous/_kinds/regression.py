@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...noise._estimation import GROSS
+from ..._runtime.medians import GROSS
 from ...noise._free.robust import typical_size
 from ...noise._kernels.cleaning import running_median
 from .._chow import Chow, with_noise

@@ -33,7 +33,7 @@ class Spread(RankTest):
         if not (first and second):
             return None
         window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
-        ones = self.steps.pulls[left:right]
+        ones = self.steps.roots[left:right]
         return likelihood_gains(window, ones, cut - left, (0.0, first, 0.0, second), dof)
 
     def effects(self, triples: Ints) -> list[Effect]:

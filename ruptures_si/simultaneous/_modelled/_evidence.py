@@ -105,9 +105,9 @@ class Window:
         )
         gains[~allowed[:, kept]] = -1e300
         gains[: shapes.start or 0] = -math.inf
-        shares, worth = self._shares[at][kept], gains.copy()
-        worth[KINK] += 2 * np.log(shares)
-        shape, column = map(int, np.unravel_index(worth.argmax(), gains.shape))
+        shares, shared = self._shares[at][kept], gains.copy()
+        shared[KINK] += 2 * np.log(shares)
+        shape, column = map(int, np.unravel_index(shared.argmax(), gains.shape))
         change, alternative = Change(first + column, shape), alternatives[:, shape, column]
 
         info, sizes, variances = self._estimates(change)

@@ -3,9 +3,6 @@
 import math
 from collections.abc import Collection
 
-import numpy as np
-from scipy import special
-
 from ..._runtime.work import Work
 from ...background._changes import DISCOUNT, Prices, crowded, extended, squared_scores
 from ...background._fit import LASTING, Change, Fit

@@ -7,22 +7,24 @@ from joblib import Parallel, delayed
 
 from ruptures_si import SelectiveInferenceWarning
 
-from .simulation import ALPHA, changes
+from .simulation import ALPHA, Seeds, changes
 
 _CHUNK = 25
 
 
-def _score_some(score, make, n, seeds):
+def _score_some(score, make, n, stream, seeds):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SelectiveInferenceWarning)
         warnings.filterwarnings("ignore", "New behaviour")  # of ruptures' normal cost
-        return [score(make(np.random.default_rng([1, seed]), n)) for seed in seeds]
+        return [score(make(np.random.default_rng([stream, seed]), n)) for seed in seeds]
 
 
 def scores(score, make, n, trials):
     """Return ``score(make(rng, n))`` for the seeds from 0 to `trials`."""
     chunks = (range(first, min(first + _CHUNK, trials)) for first in range(0, trials, _CHUNK))
-    found = Parallel()(delayed(_score_some)(score, make, n, seeds) for seeds in chunks)
+    found = Parallel()(
+        delayed(_score_some)(score, make, n, Seeds.of_scores, seeds) for seeds in chunks
+    )
     return [one for chunk in found for one in chunk]
 
 

@@ -13,6 +13,12 @@ ALPHA = 0.05
 NEAR = 2  # samples; a breakpoint this close to a true change has found it
 
 
+class Seeds:
+    """Those of the published tables. The tests set others, so that they check those afresh."""
+
+    of_studies, of_scores = 0, 1
+
+
 def white(rng, shape):
     return rng.normal(size=shape)
 
@@ -42,7 +48,7 @@ def bic(n_samples):
 
 
 def draw(mean, trials, noise=white):
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(Seeds.of_studies)
     return [mean + noise(rng, mean.shape) for _ in range(trials)]
 
 

@@ -1,9 +1,11 @@
 import matplotlib
 from hypothesis import HealthCheck, settings
 
+from experiments.simulation import Seeds
 from ruptures_si._runtime import compiler
 
 compiler.set_mode("compiled")  # the suite is far too long to gain by waiting
+Seeds.of_studies, Seeds.of_scores = 100, 101
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",

@@ -62,7 +62,7 @@ def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tup
 def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:
     """Yield the cuts, none, and optimal steps at rising penalties: not all may be confirmed."""
     yield cuts[:0]
-    edges, means, seen = np.arange(len(series) + 1), series, [cuts.tolist(), []]
+    edges, means, seen = np.arange(len(series) + 1), series, [cuts.tolist(), list[int]()]
     penalty = 2 * math.log(len(series))
     while len(edges) > 2 and not lines:
         edges, penalty = sweep_edges(edges, means, 2, penalty), 3 * penalty

@@ -32,12 +32,7 @@ def make_record(
     curve = _curve(tests, [sorted([0, *own, *listing.unlisted, n_samples]) for own in drawn])
     least = min(strongest.log_pvalue, 0.0) if strongest else 0.0
     found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
-    detectable = [
-        None
-        if request.dates or (by_test <= limit).any()
-        else test.detectable(request, shares[test])
-        for test in tests
-    ]
+    detectable = [None if request.dates else one.detectable(request, shares[one]) for one in tests]
     recent = (
         test.recent(
             request.signal.values[:, test.channel], curve.positions, curve.values[:, test.channel]

@@ -180,15 +180,10 @@ def test_a_growing_series_waits_for_its_third_cycle():
 
 @pytest.mark.parametrize(("period", "cycles"), [(12, 3), (12, 4), (52, 3), (168, 4)])
 @pytest.mark.parametrize("seed", range(5))
-def test_a_step_at_the_phase_where_the_series_starts_is_no_sawtooth(period, cycles, seed, request):
+def test_a_step_at_the_phase_where_the_series_starts_is_no_sawtooth(period, cycles, seed):
     rng, n = np.random.default_rng(seed), period * cycles
     places = [period // 2, 2 * period]
     mean = 15.0 * np.searchsorted(places, np.arange(n), "right")
     signal = mean + seasons.season(rng, n, period) + rng.normal(size=n)
     found = SimultaneousInference(period=period).fit_predict(signal)
-    assert found[-2:] == [2 * period, n]
-    assert set(found[:-1]) <= set(places)
-    if (period, seed) == (12, 0):
-        reason = "six clipped samples cannot outweigh the inflation of a short series"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert found == [*places, n]

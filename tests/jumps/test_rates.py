@@ -20,9 +20,9 @@ COVERED = {
 
 @pytest.mark.parametrize("n", [15, 200])
 def test_backgrounds_raise_few_false_alarms(n):
-    rates = {name: rate(alarm(JUMP), make, n, 30) for name, make in COVERED.items()}
+    rates = {name: rate(alarm(JUMP), make, n, 100) for name, make in COVERED.items()}
     assert np.mean(list(rates.values())) <= 0.04
-    assert max(rates.values()) <= 5 / 30, rates
+    assert max(rates.values()) <= 0.11, rates
 
 
 def test_a_slow_walk_does_not_pass_for_a_small_step():
@@ -30,7 +30,7 @@ def test_a_slow_walk_does_not_pass_for_a_small_step():
 
 
 def test_many_outliers_in_a_long_signal_make_no_bumps():
-    assert rate(alarm(JUMP), UNEVEN["5% outliers"], 3000, 40) <= 0.05
+    assert rate(alarm(JUMP), UNEVEN["5% outliers"], 3000, 100) <= 0.05
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_a_long_signal_keeps_its_jumps_and_gains_none():
 
 def test_weights_keep_small_denominators_honest_and_large_ones_powerful():
     halves, score = options.rates(options.small_then_large), options.weighted_alarm(JUMP)
-    assert rate(score, halves, 180, 60) <= 0.05
+    assert rate(score, halves, 180, 150) <= 0.05
     mixed = options.rates(options.small_or_large, 0.03, 0.05)
     assert rate(score, mixed, 160, 20) >= 0.85
     assert rate(lambda pair: alarm(JUMP)(pair[0]), mixed, 160, 20) <= 0.5
@@ -78,7 +78,7 @@ def test_only_jumps_beyond_min_shift_are_confirmed():
 
 
 def test_a_horizon_covers_every_look_and_still_finds_a_jump_soon():
-    assert rate(jumps.alarm_at_any_look, jumps.walk(), 40, 15) <= 1 / 15
+    assert rate(jumps.alarm_at_any_look, jumps.walk(), 30, 100) <= 0.06
     watch = SimultaneousInference(change="jump", horizon=300)
     signal = np.repeat([0, 4], [150, 6]) + white(np.random.default_rng(0), 156)
     result = watch.fit(signal).infer()

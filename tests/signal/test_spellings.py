@@ -238,10 +238,7 @@ def test_one_saturday_goes_between_its_neighbours():
     "options", [{}, {"change": "trend"}, {"change": "jump"}, {"period": "auto"}]
 )
 @pytest.mark.parametrize("hours", [[0, 24, 48, 72], [1, 20, 37, 71]])
-def test_memory_follows_the_samples_and_not_their_span(unit, options, hours, request):
-    if options == {"change": "jump"} and hours[0]:
-        reason = "the jump test's filter fails on a gap of many million steps"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=ValueError))
+def test_memory_follows_the_samples_and_not_their_span(unit, options, hours):
     dates = DAYS[0] + pd.to_timedelta(np.repeat(hours, 100), "h")
     dates += pd.to_timedelta(np.tile(np.arange(100), 4), unit)
     values = np.random.default_rng(0).normal(size=400) + 5 * (np.arange(400) >= 150)

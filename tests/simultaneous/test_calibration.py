@@ -13,6 +13,8 @@ from ..test_calibration import chance
 
 
 def assert_keeps_level(score, make, n, trials):
+    """With 100 trials or more, a rate of three times the level fails nine times in ten."""
+    assert trials >= 100
     assert rate(score, make, n, trials) <= ALPHA + chance(ALPHA, trials)
 
 
@@ -20,7 +22,7 @@ def assert_keeps_level(score, make, n, trials):
 def test_noise_without_change_seldom_gets_one(name):
     assert_keeps_level(alarm(SimultaneousInference()), noises.COVERED[name], 50, 200)
     forced = alarm(SimultaneousInference(Dynp(jump=1)), n_bkps=5)
-    assert_keeps_level(forced, noises.COVERED[name], 600, 60)
+    assert_keeps_level(forced, noises.COVERED[name], 600, 100)
 
 
 @pytest.mark.parametrize("name", ["t(3)", "0/1 at 0.05", "AR 0.6"])
@@ -33,7 +35,7 @@ def test_no_choice_of_triple_breaks_the_level(name):
 def test_what_is_not_the_tested_change_seldom_counts(name, noise):
     change, make = kinds.UNCHANGED[name]
     assert_keeps_level(
-        alarm(SimultaneousInference(change=change)), make(kinds.NOISES[noise]), 300, 30
+        alarm(SimultaneousInference(change=change)), make(kinds.NOISES[noise]), 300, 100
     )
 
 

@@ -54,7 +54,7 @@ def test_only_a_shift_beyond_the_smallest_is_confirmed(name, noise):
     mean = options.SHIFTS[name]
     make = on_top_of(mean, options.NOISES[noise])
     if np.abs(np.diff(mean)).max() <= 1:
-        assert_keeps_level(alarm(options.BEYOND_ONE), make, len(mean), 40)
+        assert_keeps_level(alarm(options.BEYOND_ONE), make, len(mean), 100)
     elif noise == "Gaussian":
         assert rate(confirmed(options.BEYOND_ONE, [1000], 50), make, 2000, 40) >= 0.9
 
@@ -71,7 +71,7 @@ def test_a_smallest_shift_of_the_spread_or_of_the_slope_is_in_their_units():
 @pytest.mark.parametrize("noise", options.NOISES)
 def test_a_horizon_covers_a_look_at_every_sample(noise):
     look = partial(options.first_alarm, SimultaneousInference(horizon=60), 2)
-    assert_keeps_level(lambda signal: look(signal) < np.inf, options.NOISES[noise], 60, 40)
+    assert_keeps_level(lambda signal: look(signal) < np.inf, options.NOISES[noise], 60, 100)
 
 
 @pytest.mark.parametrize(("size", "delay"), [(1, 32), (3, 6)])

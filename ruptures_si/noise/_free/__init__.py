@@ -30,9 +30,7 @@ class FreeNoise:
         self._pilot, sizes = pilot, np.abs(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
         self.n_free, moved = max(len(sizes) - n_fitted, 1), None
-        if (
-            not precision.is_equal
-        ):  # a weighted level leaves no residual at 0, so ties show as repeats
+        if not precision.is_equal:  # a weighted level leaves no 0, so ties show as repeats
             moves = np.diff(pilot.residuals) != 0
             moved = np.append(moves, True) & np.append(True, moves)
         roots = precision.roots(sizes, moved)
@@ -42,9 +40,7 @@ class FreeNoise:
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
         self.tails = tails_of(self.scaled, pilot.edges, self.n_free)
-        if (
-            not precision.is_equal
-        ):  # the heavy samples decide, so their own variance counts if larger
+        if not precision.is_equal:  # the heavy samples decide, so their variance counts if larger
             squares = np.minimum(np.abs(self.scaled), CLIP) ** 2
             factor = max(float(np.mean(roots**2 * squares)) / self.tails.loudness, 1)
             variance, loudness, kurtosis = self.tails

@@ -28,7 +28,7 @@ class Lines:
     def __init__(self, response: Floats, design: Design, precision: Precision) -> None:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
-        self._pulls = precision.roots(
+        self._roots = precision.roots(
             np.abs(np.diff(response, prepend=response[0])), None, paired=True
         )
         self._block, self._shortest = max(_BLOCK, _PER_COEF * n_coefs), n_coefs + _SPARE
@@ -72,12 +72,12 @@ class Lines:
         ]
         blocks = np.concatenate([[0], *parts]).round().astype(np.int64)
         fitted = _robust_fits(response, self._design.with_level, blocks, self.unit)
-        rough = np.minimum(self._pulls, median(self._pulls))  # the blocks are not weighted
+        rough = np.minimum(self._roots, median(self._roots))  # the blocks are not weighted
         sizes = self._beyond_rounding(np.abs(response - fitted)) * rough
         self._pieces = find_pieces(sizes)
-        spread = fit_spread(sizes, self._pieces, self._pulls, self.unit)
+        spread = fit_spread(sizes, self._pieces, self._roots, self.unit)
         self._scales = math.sqrt(self._block / (self._block - n_coefs)) / spread.weights
-        limits = spread.limits * self._pulls / rough
+        limits = spread.limits * self._roots / rough
         self.cleaned = fitted + self._scales * standardised(response - fitted, self._scales, limits)
         return blocks
 

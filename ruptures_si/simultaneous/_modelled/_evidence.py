@@ -80,14 +80,14 @@ class Window:
         self._null = null - log_total(null)
         self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
         weights = np.exp(self._null) * (fit.n_samples / len(free))
-        kinks, self._shares = 0, np.ones(len(free))
+        kinks, self._shares = 0.0, np.ones(len(free))
         if rules.bends and not rules.horizon:
             # Half of the distinct kinks lie within a tenth of an end, where they tell the least.
             before = (part.start + np.arange(len(free)) + 0.5) / fit.n_samples
             self._shares = 4 * before * (1 - before)
         if rules.bends:
-            kinks = weights @ count_places(self._infos, stretch.table[:, GAP], self._shares)
-        self.tests = rules.tests(float(weights @ count_places(self._infos)), float(kinks))
+            kinks = float(weights @ count_places(self._infos, stretch.table[:, GAP], self._shares))
+        self.tests = rules.tests(float(weights @ count_places(self._infos)), kinks)
 
     def best(self, first: int, stop: int, shapes: slice = slice(None)) -> Finding:
         """Test the best change that starts from `first` to `stop`, and has one of the `shapes`."""
@@ -194,8 +194,8 @@ class Window:
     def _unskewed(self, z: float, change: Change) -> float:
         """Where the other moves are skewed its way, as a counter's are, return a lower z.
 
-        With skewness g, a move has about Poisson's tail, which is the tail of ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2``
-        (Bennett, 1962).
+        With skewness g, a move has about Poisson's tail, which is that of the z with
+        ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2`` (Bennett, 1962).
         """
         skew = self._samples.skewness(change.start, change.stop) / math.sqrt(change.shape + 1)
         if change.shape == KINK or skew * z < 1e-3:

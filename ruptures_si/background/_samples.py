@@ -74,7 +74,8 @@ def prepare(
     gross = np.abs(moves - expected) > GROSS * ordinary * np.maximum(gaps, 1) + resolution[1:]
 
     relative = (moves - expected) / ordinary
-    limit = _FARTHEST * math.sqrt(np.minimum(relative**2, _FARTHEST**2).mean())
+    farthest = GROSS if (is_counter := bool(moves.min() >= 0)) else _FARTHEST
+    limit = farthest * math.sqrt(np.minimum(relative**2, farthest**2).mean())
     squares = np.square(np.clip(relative, -limit, limit, out=relative))
 
     scale = math.sqrt(median(loudness))
@@ -97,7 +98,7 @@ def prepare(
         dof,
         relative,
         np.array([relative.sum(), squares.sum(), dot(squares, relative)]),
-        bool(moves.min() >= 0),
+        is_counter,
         np.empty((len(values), 0)),
     )
 

@@ -51,6 +51,7 @@ def test_closed_hours_do_not_hide_a_fall_of_the_open_ones(change):
     assert result.shift.item() == pytest.approx(-25, abs=3)
 
 
+@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_staircase_without_noise_is_all_jumps():
     found = SimultaneousInference(**JUMP).fit_predict(np.arange(1000) // 50)
     assert found == list(range(50, 1001, 50))

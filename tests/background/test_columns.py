@@ -81,7 +81,7 @@ def test_a_curved_effect_is_named_until_its_curve_is_given():
 def test_a_missing_covariate_makes_its_sample_missing():
     control = noise(seed=1)
     signal, control[10] = 5 * control + noise() + step(4), np.nan
-    with pytest.warns(AssumptionWarning, match="missing"):
+    with pytest.warns(AssumptionWarning, match="1 of 200 samples were left out"):
         result = SimultaneousInference().fit(signal, covariates=control).infer()
     assert result.bkps == [100, 200]
 

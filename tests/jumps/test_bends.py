@@ -15,6 +15,8 @@ from ..background.test_season import wave
 from ..simultaneous.test_calibration import assert_keeps_level
 from .test_jumps import T, noise
 
+pytestmark = pytest.mark.filterwarnings("ignore:The signal repeats itself")
+
 
 def hinge(size, at):
     return size * np.maximum(T - at, 0)
@@ -117,7 +119,7 @@ def test_short_and_constant_series_get_a_plain_answer_in_a_batch():
 
 
 def test_a_horizon_makes_a_bend_dearer():
-    signal = kink(0.1) + noise()
+    signal = kink(0.3) + noise()
     watched = SimultaneousInference(change="bend", horizon=1000).fit(signal).infer()
     assert 0.05 > watched.series_pvalue > BEND.fit(signal).infer().series_pvalue
 

@@ -194,10 +194,10 @@ class Window:
     def _unskewed(self, z: float, change: Change) -> float:
         """Where the other moves are skewed its way, as a counter's are, return a lower z.
 
-        With skewness g, a move has about Poisson's tail, which is that of the z with
-        ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2`` (Bennett, 1962).
+        It has the tail of a gamma law with that skewness g: by Chernoff's bound, its square is
+        ``8 (g z / 2 - log(1 + g z / 2)) / g^2``.
         """
         skew = self._samples.skewness(change.start, change.stop) / math.sqrt(change.shape + 1)
         if change.shape == KINK or skew * z < 1e-3:
             return math.inf
-        return math.sqrt(2 * ((1 + skew * z) * math.log1p(skew * z) - skew * z)) / abs(skew)
+        return math.sqrt(8 * (skew * z / 2 - math.log1p(skew * z / 2))) / abs(skew)

@@ -17,8 +17,8 @@ output = elec_equip.load().data.squeeze().rename("output")
 print(output.head(3))
 
 # %%
-# The plain test looks for steps between flat levels. This series has none, and a warning says
-# what to pass instead.
+# The plain test looks for steps between flat levels. This series is not flat, so the step that
+# it reports means little, and a warning says what to pass instead.
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", AssumptionWarning)  # the printed result repeats it
@@ -50,5 +50,5 @@ row = result.to_frame().iloc[0]
 print(
     f"Allowing for the season, a wandering trend and the search over all months, output fell\n"
     f"abruptly by {-row.percent:.0f}% around {row.label:%B %Y} "
-    f"(95% CI {-row.percent_upper:.0f}% to {-row.percent_lower:.0f}%; p = {row.pvalue:.0e})."
+    f"(95% CI {-row.percent_upper:.0f}% to {-row.percent_lower:.0f}%; p = {row.pvalue:.1g})."
 )

@@ -26,6 +26,7 @@ def to_choose_by(output):
         "flat": 3 * after + noise[0],
         "seasonal": 4 * after - 7 * (time % 7 > 4) + noise[1] / 2,
         "growing": np.exp(time / 60 - 0.4 * after + noise[2] / 25),
+        "bending": (time - 1.6 * np.maximum(time - cut, 0)) / 4 + noise[2],
         "wandering": np.cumsum(noise[3]) + 10 * after,
         "rate": rng.binomial(counts, 0.04 + 0.04 * after) / counts,
         "lengthening": np.where(time < 95, 4 * after + noise[4], np.nan),

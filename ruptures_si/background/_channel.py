@@ -1,7 +1,8 @@
 """One channel's whole model: its columns, outliers, spread and background, fitted together.
 
 Outliers and spread are read from the signal less its columns, and the columns are fitted given
-those. So the two take turns, from a robust start, until hardly a move changes by as much as its noise.
+those. So the two take turns, from a robust start, until hardly a move changes by as much as its
+noise.
 """
 
 import math

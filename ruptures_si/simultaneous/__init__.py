@@ -142,7 +142,7 @@ class SimultaneousInference(Verbs):
             Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
             breakpoints in the result, and gives the dates that `period` needs.
         weights : array_like, Series or str, optional
-            How much each sample is precision: a rate's denominator, the count behind a mean, or one
+            How much each sample is worth: a rate's denominator, the count behind a mean, or one
             over a squared error bar. A Series is matched by its index, and a string names a
             column of `signal`. Their unit does not matter, and 0 makes a sample missing.
         covariates : array_like, Series, DataFrame, str or list of str, optional

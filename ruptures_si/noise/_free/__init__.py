@@ -1,7 +1,7 @@
 """The default noise: a spread, times a stationary series with short memory and any tails.
 
-The three parts, `spread`, `dependence` and `tails`, are each estimated once, from the residuals
-of a `pilot`. The manual's page on the method states the model.
+The three parts, `spread`, `dependence` and `tails`, are estimated from the residuals of a
+`pilot`, which has a rough spread of its own. The manual's page on the method states the model.
 """
 
 import math

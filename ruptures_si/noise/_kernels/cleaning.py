@@ -36,7 +36,7 @@ def running_median(values: Floats) -> Floats:
 
 @kernel
 def sharpened(medians: Floats, scales: Floats) -> Floats:
-    """Give each sample on a short, steep slope to the nearer end: it is an outlier of both levels."""
+    """Give each sample on a short, steep slope to the nearer level: it is an outlier of both."""
     sharp, first = medians.copy(), 0
     for place in range(1, len(medians) + 1):
         rise = (

@@ -39,7 +39,7 @@ class Bends(Modelled):
         return self._parted(run[:widest]) + self._parted(run[widest:])
 
     def _is_rounded(self, run: list[Finding]) -> bool:
-        """Whether a smooth curve fits their stretch as well as the kinks do, at a price for each."""
+        """Whether a smooth curve fits their stretch as well as the kinks do, each at a price."""
         fit, first, last = self._fit, run[0].change.start, run[-1].change.start
         margin = max((last - first) // (2 * len(run) - 2), LASTING)
         part = slice(start := max(first - margin, 0), last + margin + 1)

@@ -194,8 +194,8 @@ class Window:
     def _unskewed(self, z: float, change: Change) -> float:
         """Where the other moves are skewed its way, as a counter's are, return a lower z.
 
-        With skewness g, a move has about Poisson's tail, which is the tail of ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2``
-        (Bennett, 1962).
+        With skewness g, a move has about Poisson's tail, which is the tail of
+        ``z^2 = 2 ((1 + g z) log(1 + g z) - g z) / g^2`` (Bennett, 1962).
         """
         skew = self._samples.skewness(change.start, change.stop) / math.sqrt(change.shape + 1)
         if change.shape == KINK or skew * z < 1e-3:

@@ -138,7 +138,9 @@ def adjust(
         return rivals[0]
     pairs = [pair for pair in zip(*(one.models.values() for one in rivals)) if _are_alike(pair)]
     lead = sum(logs.log_evidence([plain]) - plain.log_evidence([logs]) for plain, logs in pairs)
-    return rivals[int(lead > _LOG_ODDS)]
+    chosen = rivals[int(lead > _LOG_ODDS)]
+    needed = {key: one for key, one in chosen.models.items() if family or one.has_columns}
+    return replace(chosen, models=needed)
 
 
 def _models(signal: Signal, log: bool, periods: Periods, given: Given) -> dict[int, ChannelModel]:

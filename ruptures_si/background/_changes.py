@@ -128,7 +128,7 @@ def extended(fit: Fit, prices: Prices, hopeful: bool = True) -> tuple[Fit, list[
     gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
     if (heights := gains.max(axis=0)).max() <= (-math.inf if hopeful else price / 2):
         return fit, [], variance
-    starts = _peaks(heights)[: int(max(fit.dof // 4, 1))]
+    starts = _peaks(heights - max(price - prices.by_shape[KINK], 0))[: int(max(fit.dof // 4, 1))]
     counts = [max(int(np.count_nonzero(heights[starts] > price)), 1)]
     for z in _GENEROUS:
         count, by_chance = int(np.sum(heights[starts] > z * z)), 2 * places * special.ndtr(-z)

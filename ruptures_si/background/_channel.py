@@ -69,7 +69,8 @@ class ChannelModel:
         self._coefs, self._scale = np.zeros(len(self._spans)), 2.0
         self.fitted = np.zeros(len(at))
         self._plain: Samples | None = None
-        if cycles or len(self._coefs):
+        self.has_columns = bool(cycles or len(self._coefs))
+        if self.has_columns:
             self._start(np.clip(moves / self._base, -_FARTHEST, _FARTHEST))
             self._take_turns()
 
@@ -174,7 +175,8 @@ class ChannelModel:
                 # A step that chance has made would bend covariates, and help a jump test find it.
                 fit = likely(fit, prices, faint=not (len(self._coefs) or self._is_tested))
             squares = self.absorb(fit)
-            is_same = not season.waves or self._keeps_depth(before)
+            # A wander takes in any further change of depth, and the two would only trade places.
+            is_same = not season.waves or season.wanders or self._keeps_depth(before)
             if is_same and season.waves:
                 season.choose(squares, self._infos, fit.samples.unit / self._base, self._scale)
             self._refresh()

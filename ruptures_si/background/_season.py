@@ -24,7 +24,7 @@ _CLEAR = 10.8  # the same at 0.1%, for a season in the spread, which takes the r
 _NEGLIGIBLE = 0.02  # of a degree of freedom for a column, or of them for each sample
 _WORK = 400_000  # samples times squared columns that may be carried; it covers 3 years of weeks
 _MOST_TURNS, _SOLVED = 50, 0.05  # of conjugate gradients, and the chi-square that they may leave
-_FEW_ENVELOPES, _SLOW = 4, 3  # over so few long cycles, the first harmonics wander like a walk
+_FEW_ENVELOPES, _SLOW = 2, 3  # over so few long cycles, the first harmonics wander like a walk
 _QUIETEST = 0.2  # of the mean spread; below it, a phase's own is not known well enough
 
 
@@ -38,7 +38,7 @@ class Season:
         self.coefs, self.variances = np.zeros((2, self._ends[-1]))
         self.shares = np.zeros(self._ends[-1])  # of each coefficient, that the data decide
         self.depth = np.ones(len(times))
-        self.periods = [one.period for one in cycles]
+        self.periods, self.wanders = [one.period for one in cycles], False
 
     def _parts(self, flat: Floats) -> list[tuple[Waves, Floats]]:
         ends = zip(self.waves, self._ends, self._ends[1:])
@@ -142,6 +142,7 @@ class Season:
             variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
             self.periods += [waves.cycle.period] * is_kept
+        self.wanders = any(one[1:].any() for one in chosen)
         variances = self._joined(chosen)
         self.shares = variances / (variances + errors)
         self.shares[self.shares < _NEGLIGIBLE] = 0

@@ -16,7 +16,7 @@ from ._cycles import Cycle
 from ._kernels.columns import fit_spectrum
 from ._samples import OUTLIER
 
-_MOST_ENVELOPES = 32  # one for every two cycles, up to this
+_PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
 _DECAYS = np.array([[0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
 _CHANCE_LINE = 5.0  # beyond the log of their count: noise has so strong a wave once in 150
@@ -28,7 +28,7 @@ class Waves:
     def __init__(self, cycle: Cycle, times: Floats, shorter: Sequence[Cycle]) -> None:
         self.cycle, span = cycle, times[-1] - times[0]
         self._orders = orders = np.arange(1, cycle.most_harmonics + 1)
-        last = int(min(max(span / cycle.period / 2, 1), _MOST_ENVELOPES))
+        last = int(min(max(span / cycle.period / _PER_ENVELOPE, 1), _MOST_ENVELOPES))
         self.shape = last + 1, len(orders), 2
         # Envelopes are straight between knots, so a sample touches only two.
         position = (times - times[0]) * (last / span)

@@ -18,7 +18,7 @@ _ENDS = "first", "last"
 _UNTESTED = {
     "": "",
     "start": "That mostly undoes an earlier move, which is read from the data and was not tested.",
-    "end": "Most of that is then undone; this end is read from the data and was not tested.",
+    "end": "Most of that is then undone; the return is read from the data and was not tested.",
 }
 
 
@@ -27,7 +27,7 @@ def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> st
     if not row.values["reject"]:  # at a given date
         return (
             f"{place}, {_subject(record, row)}{others}{',' * bool(others)} shows no significant "
-            f"{change_noun(record)}: the estimate is {row.effect} "
+            f"{change_noun(record).partition(' of ')[0]}: the estimate is {row.effect} "
             f"({interval_name(verdicts.alpha)} {row.interval}); {row.pvalue}."
         )
     moves, asides = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))

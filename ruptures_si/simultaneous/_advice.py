@@ -74,7 +74,7 @@ def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list
 
 def about_neighbours(signal: Signal, dates: Sequence[int], others: Sequence[int]) -> list[Warning]:
     """Say so if a clear change lies just beside a given date, whose effect then lacks it."""
-    near = [one for one in others if min(abs(one - date) for date in dates) < LASTING]
+    near = [one for one in others if 0 < min(abs(one - date) for date in dates) < LASTING]
     if not near:
         return []
     place = Labels(signal).at(int(signal.original(np.array(near[0]))))

@@ -12,6 +12,7 @@ from ._local import TABULATED, Listing, LocalTest, Location, Request, Tested
 from ._pruning import Pruning, closest_look, within
 
 _WORTH_TESTING = 8.0  # a split's gain; the lowest threshold asks for about 11
+_BESIDE = 10  # samples; a change nearer to a date would leave its test too short a side
 _ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
 
 
@@ -50,6 +51,7 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
     others = [
         cut
         for cut, location in zip(found.alive, found.locations)
+        if min(abs(cut - one) for one in request.dates) >= _BESIDE
         if not any(
             _is_plausible(_including(location, cut), one, request.alpha) for one in request.dates
         )

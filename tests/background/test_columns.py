@@ -102,6 +102,13 @@ def test_the_scale_that_fits_is_chosen(name, change):
     assert chosen == METRICS[name][1]
 
 
+@pytest.mark.parametrize("change", ["level", "variance", "trend", "jump", "bend"])
+def test_the_scale_is_chosen_without_any_column(change):
+    test = SimultaneousInference(change=change, log="auto")
+    assert test.fit(np.exp(noise())).infer().log
+    assert not test.fit(10 + noise() + step(30)).infer(bkps=[100, 200]).log
+
+
 def test_a_chosen_scale_gives_the_result_of_that_scale():
     signal = metric("multiplicative", True, True, 1, np.random.default_rng(0), 0)
     chosen, fixed = (

@@ -60,6 +60,12 @@ def test_a_rounded_bend_is_one_finding_with_a_wider_range(spread):
     assert lower - 0.005 <= 0.5 <= upper + 0.005
 
 
+@pytest.mark.parametrize(("fall", "width"), [(100, 12), (10, 12), (100, 30)])
+def test_a_slow_fall_is_two_bends(fall, width):
+    found = BEND.fit_predict(noise() - fall * np.clip((T - 80) / width, 0, 1))
+    np.testing.assert_allclose(found, [80, 80 + width, 200], atol=2)
+
+
 def test_a_jump_is_no_bend_and_hides_none():
     assert BEND.fit_predict(0.1 * T + noise() + 20 * (T >= 60)) == [200]
     found = BEND.fit_predict(hinge(0.3, 130) + noise() + 20 * (T >= 60))

@@ -72,7 +72,7 @@ PARTS = {
     "bursts": (_free.FreeNoise, "burst_dof", math.inf, ALARM, noises.garch, 3000, 50),
     "dependence": (_free, "estimate_dependence", independent, ALARM, ar1(0.6), 200, 20),
     "walk": (steps.Steps, "_walk", lambda _: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),
-    "tails": (_free, "tails_of", gaussian_tails, ALARM, noises.lognormal, 300, 300),
+    "tails": (_free, "tails_of", gaussian_tails, ALARM, noises.lognormal, 300, 1500),
     "rival": (steps, "choose", no_rival, tiny_pvalue, TWO_LAGS, 50, 400),
     "least price": (pilot, "LEAST_PRICE", 0.0, ALARM, TWO_LAGS, 100, 60),
     "stairs": (pilot, "_STAIRS", 0.0, ALARM, HEAVY_WALK, 100, 300),

@@ -91,6 +91,18 @@ def test_a_change_just_beside_the_date_is_pointed_out():
         assert not SimultaneousInference().fit(noise() + step(30, 102)).infer(at=100).reject.item()
 
 
+@pytest.mark.parametrize("change", ["level", "trend"])
+def test_a_step_one_sample_late_leaves_the_date_both_its_sides(change):
+    result = SimultaneousInference(change=change).fit(noise() + step(20, 101)).infer(at=100)
+    assert result.windows.tolist() == [[0, 200]] and np.isfinite(result.conf_int()).all()
+
+
+def test_a_jump_at_the_date_of_a_bend_is_allowed_for_in_silence():
+    signal = noise() + step(20) + 0.3 * np.maximum(T - 100, 0)
+    result = SimultaneousInference(change="bend").fit(signal).infer(at=100)
+    assert result.shift.item() == pytest.approx(0.3, abs=0.05)
+
+
 def test_an_estimator_gives_the_kind_and_is_not_run():
     result = SimultaneousInference(rpt.Pelt().fit(noise() + step(1))).infer(at=100)
     assert (result.change, result.significant_bkps) == ("level", [100, 200])

@@ -25,8 +25,10 @@ _TOP = 0.97  # of the height, so that a marker is whole
 class Marks:
     def __init__(self, record: Record, verdicts: Verdicts, axis: Axis, most_labels: int) -> None:
         signal, self._reject, self._axis = record.signal, verdicts.reject, axis
-        # A change at t lies between the samples t - 1 and t.
-        self._places = axis.between(signal.original(record.cuts) - 0.5)
+        # A change at t lies between the samples t - 1 and t, but the corner of a bend at t.
+        is_bend = isinstance(record, SimultaneousRecord) and record.wording.change == "bend"
+        self._before = 0.0 if is_bend else 0.5
+        self._places = axis.between(signal.original(record.cuts) - self._before)
         self._moved = moved(record, verdicts.alpha) & verdicts.reject[:, None]
         self._intervals = None
         if isinstance(record, SimultaneousRecord) and not record.wording.dated:
@@ -46,7 +48,7 @@ class Marks:
             place, when, shown = self._places[row.number], row.when, told(record, row)[0]
             if row.likeliest:
                 best = signal.original(np.array(likeliest(record, row.number)))
-                place, when = float(axis.between(best - 0.5)), f"near {row.likeliest}"
+                place, when = float(axis.between(best - self._before)), f"near {row.likeliest}"
                 self._elsewhere[channel] += [place] * bool(place != self._places[row.number])
             size = shown.size if shown.term.is_level else f"{shown.term.kind} {shown.sides}"
             size += " (episode)" * bool(row.values["reject"] and episodes.around(row.number))
@@ -54,7 +56,7 @@ class Marks:
             self.labels[channel].insert(0, (place, text))
         missed = _outcome.missed_place(record, verdicts)
         if missed is not None and isinstance(record, SimultaneousRecord):
-            self._missed = axis.between([missed - 0.5])
+            self._missed = axis.between([missed - self._before])
             pvalue = _outcome.series_pvalue(record, verdicts).replace("corrected", "corr.")
             self.labels[0].append((self._missed[0], f"near {names.at(missed)}\n{pvalue}"))
 
@@ -85,7 +87,7 @@ class Marks:
                     Line2D(places, tops, ls="", marker=marker, ms=size, label=name, **look)
                 )
         if self._intervals is not None and changed.any():
-            ends = self._axis.between(self._intervals[changed] - [1, 0])
+            ends = self._axis.between(self._intervals[changed] - [2 * self._before, 0])
             boxes = [[(first, 0), (first, 1), (last, 1), (last, 0)] for first, last in ends]
             look = {"color": change_colour(), "alpha": 0.2, "lw": 0, "label": "plausible places"}
             panel.add_collection(PolyCollection(boxes, transform=span, **look), autolim=False)

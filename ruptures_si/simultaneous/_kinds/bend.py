@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..._runtime.arrays import Floats, Ints
 from ...background._fit import LASTING, Fit
 from ...background._grid import Family
 from ...background._kernels.kalman import GAP, KINK
@@ -15,6 +16,15 @@ from .._modelled._listing import list_moves
 
 class Bends(Modelled):
     noun, quantity, shapes = "bend", "slope", slice(KINK, KINK + 1)
+
+    def fitted(self, edges: Ints) -> Floats:
+        """Draw the lines whose slopes are reported: on a walk, the level would cover the data."""
+        if self.is_constant or self._request.dates:
+            return self._curve
+        free, times = self._fit.free, self._model.times
+        is_corner = free.any(axis=1) | np.append(free[1:, 0], True)
+        is_corner[0] = True
+        return np.interp(self._request.background.times, times[is_corner], self._levels[is_corner])
 
     def _grouped(self) -> list[list[Finding]]:
         return [bend for run in super()._grouped() for bend in self._parted(run)]

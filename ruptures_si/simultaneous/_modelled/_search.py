@@ -1,15 +1,20 @@
 """The search of one channel: add the peaks of the score, then test, move or drop each change."""
 
+import itertools
 import math
 from collections.abc import Collection
+
+import numpy as np
 
 from ..._runtime.work import Work
 from ...background._changes import DISCOUNT, Prices, crowded, extended, squared_scores
 from ...background._fit import LASTING, Change, Fit
+from ...background._kernels.kalman import KINK
 from ._evidence import Finding, Rules, Window
 
 _CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
 _THRONG = 50  # changes; among more, one more or less hardly moves the test of the others
+_SHORT_STEP = 10  # samples; a slope that makes longer steps is gentle enough for single kinks
 _ROUNDS = 10  # nearly all searches end within three
 _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
 
@@ -25,11 +30,13 @@ def search(
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
     prices = Prices.of(tests, alpha, rules.inflation)
     fit, findings, seen = crowded(fit, prices), list[Finding](), list[list[Change]]()
+    fit = _as_slopes(fit, prices, dates) if rules.bends else fit
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
         fit, added, variance = extended(fit, prices)
-        widened = rules._replace(inflation=rules.inflation * variance)
+        # That variance is of the steps' scores, which say little of the kinks'.
+        widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
         findings = _sweep(fit, open_, widened, alpha, findings if len(open_) > _THRONG else [])
         unmatched = _unmatched(fit.changes, seen[-1]) + _unmatched(seen[-1], fit.changes)
@@ -56,6 +63,18 @@ def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
     window = Window(fit, rules, fit.between(start, found.change), found.change)
     anew = window.best(start, start + 1, slice(shape, shape + 1))
     return found._replace(size=anew.size, error=anew.error)
+
+
+def _as_slopes(fit: Fit, prices: Prices, dates: Collection[Change]) -> Fit:
+    """Try two kinks in place of each flight of steps: neither kink alone would be found."""
+    steps = [one for one in fit.changes if one.shape != KINK and one not in dates]
+    breaks = np.flatnonzero(np.diff([one.start for one in steps]) > _SHORT_STEP) + 1
+    for first, stop in itertools.pairwise([0, *breaks, len(steps)]):
+        if len(flight := steps[first:stop]) > 1:
+            kinks = Change(flight[0].start - 1, KINK), Change(flight[-1].stop - 1, KINK)
+            others = [one for one in fit.changes if one not in flight]
+            fit = max(fit, Fit(fit.samples, fit.family, [*others, *kinks]), key=prices.net_merit)
+    return fit
 
 
 def _unmatched(changes: list[Change], others: list[Change]) -> int:

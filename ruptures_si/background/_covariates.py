@@ -46,11 +46,9 @@ def curved(fit: Fit, columns: Floats) -> list[int]:
         if not len(knots) or fit.dof <= 2 * len(knots):
             continue
         hinges = squares.innovations(np.abs(column[:, None] - knots))
-        gram = hinges.T @ squares.unexplained(hinges) + 1e-9 * np.trace(hinges.T @ hinges) * np.eye(
-            len(knots)
-        )
-        scores = hinges.T @ squares.residuals
-        gain, dof = scores @ np.linalg.solve(gram, scores), fit.dof - len(knots)
+        gram, scores = hinges.T @ squares.unexplained(hinges), hinges.T @ squares.residuals
+        gain = scores @ np.linalg.lstsq(gram, scores, rcond=1e-9)[0]
+        dof = fit.dof - len(knots)
         ratio = gain / len(knots) / max(squares.squares - gain, 1e-300) * dof
         found += [number] * bool(special.fdtrc(len(knots), dof, ratio) < _CURVED / columns.shape[1])
     return found

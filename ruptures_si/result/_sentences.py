@@ -25,10 +25,12 @@ _UNTESTED = {
 def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> str:
     place, others = _place(record, row, labels), _others(record, verdicts, row)
     if not row.values["reject"]:  # at a given date
+        estimate = f"the estimate is {row.effect} ({interval_name(verdicts.alpha)} {row.interval})"
+        if np.isnan(row.values["statistic"]):
+            estimate = "these samples cannot measure it"
         return (
             f"{place}, {_subject(record, row)}{others}{',' * bool(others)} shows no significant "
-            f"{change_noun(record).partition(' of ')[0]}: the estimate is {row.effect} "
-            f"({interval_name(verdicts.alpha)} {row.interval}); {row.pvalue}."
+            f"{change_noun(record).partition(' of ')[0]}: {estimate}; {row.pvalue}."
         )
     moves, asides = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
     said = f"{place}, {', and '.join(moves)}{others}; {row.pvalue}."
@@ -48,6 +50,8 @@ def episode_sentences(
         f"{format_sample(values[extreme], rows[0].scale)} ({labels.at(peak)})."
     )
     changes = [sentence(record, verdicts, row, labels) for row in rows]
+    if len(rows) > 1 and episode.untested:  # some of the way back is significant by itself
+        return " ".join([opening, *changes, f"Its exact {episode.untested} is read from the data."])
     return " ".join([opening, *changes, _UNTESTED[episode.untested]]).strip()
 
 

@@ -63,6 +63,7 @@ def shapes_at(times: Floats, dates: Sequence[int], are_bends: bool) -> Floats:
     return np.maximum(since, 0) if are_bends else (since >= 0).astype(float)
 
 
+@np.errstate(all="ignore")  # an error may be infinite
 def without_changes(record: SimultaneousRecord, shapes: Floats, alpha: float) -> Floats:
     """Return the whole fit less the effects, and the same at the ends of their intervals."""
     positions, curves, _ = record.curve
@@ -82,5 +83,5 @@ def _interval(
     term, laws = record.terms[column], record.posterior
     if laws is not None:
         return mixture.interval(laws[row, column], term.error_dof, alpha * term.share)
-    law = np.array([[1], [record.shift[row, column]], [min(record.std_errors[row, column], 1e300)]])
+    law = np.array([[1], [record.shift[row, column]], [record.std_errors[row, column]]])
     return mixture.interval(law, term.error_dof, alpha * term.share / len(record.cuts))

@@ -26,3 +26,12 @@ def usual_move(series, period):
 def with_step(series, place, size):
     """Add `size` to the logarithms from `place` on."""
     return series * np.exp(size * (np.arange(len(series)) >= place))
+
+
+def with_bend(series, place, size):
+    """Add `size` to the slope of the logarithms, so that `place` is the first sample to move."""
+    return series * np.exp(size * ramp(len(series), place))
+
+
+def ramp(length, place):
+    return np.maximum(np.arange(length) - place + 1, 0)

@@ -29,9 +29,9 @@ def with_step(series, place, size):
 
 
 def with_bend(series, place, size):
-    """Add `size` to the slope of the logarithms, so that `place` is the first sample to move."""
+    """Add `size` to the slope of the logarithms, with the corner at `place`."""
     return series * np.exp(size * ramp(len(series), place))
 
 
 def ramp(length, place):
-    return np.maximum(np.arange(length) - place + 1, 0)
+    return np.maximum(np.arange(length) - place, 0)

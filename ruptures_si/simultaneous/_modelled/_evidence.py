@@ -26,6 +26,7 @@ _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
 _SMOOTH = 0.003  # so is a curve whose bends make this share of a move's variance
 _BEND_SHARE = 0.6  # of alpha; the rest pays for the quieter background that a bend can choose
+_CURVES_AT_A_DATE = 6.0  # times their usual prior, which makes them as likely as all the rest
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
@@ -76,7 +77,7 @@ class Window:
         log_dets, self._squares, self._scores, self._infos = found
         self._allowed = fit.allowed(free, part.start)
         null = fit.models.log_weights(log_dets, self._squares, self._dof)
-        self._is_smooth = fit.models.table[:, BEND] > _SMOOTH
+        self._bends = fit.models.table[:, BEND]
         self._null = null - log_total(null)
         self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
         weights = np.exp(self._null) * (fit.n_samples / len(free))
@@ -133,9 +134,11 @@ class Window:
         weights = (
             self._null - np.log(info) / 2 - (self._dof - 1) / 2 * np.log(variances / self._squares)
         )
+        weights += math.log(_CURVES_AT_A_DATE) * (self._bends > 0)
         weights = np.exp(weights - log_total(weights))
         scales = np.sqrt(variances / info * self._rules.inflation) * self._samples.unit
-        dof = 1 / (1 / (self._dof - 1) + 1 / self._samples.loudness_dof)
+        shocks = 1 + weights @ info * self._samples.table[change.start, LOUDNESS]
+        dof = 1 / (1 / (self._dof - 1) + 1 / self._samples.loudness_dof + 1 / (2 * _HEAVY * shocks))
         return np.array([weights, sizes * self._samples.unit + self._excess(change), scales]), max(
             dof, 1
         )
@@ -183,7 +186,9 @@ class Window:
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:
         """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""
         side = max(min(change.start - self.ends[0], self.ends[1] - change.start), LASTING)
-        few = max(float(weights @ self._is_smooth) / LASTING, (side < _SHORT) / side) / _HEAVY
+        few = (
+            max(float(weights @ (self._bends > _SMOOTH)) / LASTING, (side < _SHORT) / side) / _HEAVY
+        )
         doubt = 1 / self._samples.loudness_dof + few
         averaged = weights @ infos * self._samples.table[change.start, LOUDNESS]
         return float(1 / max(doubt, 1e-9) + averaged)

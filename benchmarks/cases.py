@@ -89,9 +89,15 @@ def jumps(n):
 
 
 def seasonal(n, period):
-    described = simultaneous(n, own=True, period=period)
-    described["signal"]["period"] = period
-    return described
+    return with_season(simultaneous(n, own=True, period=period))
+
+
+def with_season(described):
+    return described | {"signal": described["signal"] | {"period": described["period"]}}
+
+
+def walk(change="jump", **options):
+    return job("our_walk", 1e5, 1e5, scale=0, change=change, **options)
 
 
 BOTH = ("seconds", "megabytes")
@@ -113,6 +119,10 @@ SIMULTANEOUS = [
         Case(f"n=2e5, period={period}", seasonal(2e5, period), "no season", OWN_LONG)
         for period in (7, 365, 8766, 50_000)
     ),
+    Case("walk of 1e5, heavy-tailed steps", walk(tails=3), "Gaussian steps", walk()),
+    Case("walk of 1e5, ten covariates", walk(covariates=10), "none", walk()),
+    Case("walk of 1e5, bends", walk("bend"), "jumps", walk()),
+    Case("walk of 1e5, log='auto'", walk(log="auto"), "log=True", walk(log=True)),
     *of_ten("n=2e5, jumps", jumps, 2e5, BOTH),
     *of_ten("n=1e6, period=365", partial(seasonal, period=365), 1e6, BOTH),
     *of_ten("n=1e6, pen=2", partial(simultaneous, rule={"pen": 2}), 1e6),
@@ -127,6 +137,7 @@ SIMULTANEOUS = [
 BATCHES = [
     Case("2,000 series, own", OWN_SHORT, "our Pelt", SHORT_DETECTION),
     Case("2,000 series, own", OWN_SHORT, "skchange seeded", job("skchange_batch", 4e5, 50)),
+    Case("2,000 series, period=12", with_season(OWN_SHORT | {"period": 12}), "none", OWN_SHORT),
     Case("2,000 series, after Pelt", SHORT, "our Pelt", SHORT_DETECTION),
     Case("2,000 series, conditional", job("our_batch", 4e5, 50), "our Pelt", SHORT_DETECTION),
     Case("10,000, own, two workers", OWN_MANY | {"n_jobs": 2}, "one worker", OWN_MANY),

@@ -71,6 +71,17 @@ def our_kind(signal, rule, change, length):
     return our_simultaneous(signal, rule, own=True, change=change)
 
 
+def our_walk(signal, rule, tails=None, covariates=0, **options):
+    from ruptures_si import SimultaneousInference
+
+    rng, n = np.random.default_rng(1), len(signal)
+    values = 5000 + np.cumsum(rng.standard_t(tails, n) if tails else signal)
+    columns = rng.normal(size=(n, covariates))
+    values += columns.sum(axis=1)
+    given = columns if covariates else None
+    return lambda: SimultaneousInference(**options).fit(values, covariates=given).infer()
+
+
 def our_test_after_rbf(signal, rule):
     import ruptures as rpt
 
@@ -115,12 +126,12 @@ def _many(signal):
     return list(signal.reshape(-1, 200)), 2 * math.log(200)
 
 
-def our_batch(signal, rule, n_jobs=None, test="SelectiveInference", sigma=1, own=False):
+def our_batch(signal, rule, n_jobs=None, test="SelectiveInference", sigma=1, own=False, **options):
     import ruptures_si
     from ruptures_si import Pelt, infer_many
 
     series, pen = _many(signal)
-    inference = getattr(ruptures_si, test)(None if own else Pelt(jump=1), sigma=sigma)
+    inference = getattr(ruptures_si, test)(None if own else Pelt(jump=1), sigma=sigma, **options)
     return lambda: infer_many(inference, series, pen=None if own else pen, n_jobs=n_jobs).to_frame()
 
 

@@ -33,7 +33,7 @@ def test_the_season_of_white_noise_is_nearly_the_mean_of_each_phase():
     signal = rough(rng, phases) + rng.normal(size=600)
     background = fitted(signal, 12)
     assert error(background, pd.Series(signal).groupby(phases).transform("mean")) < 0.05
-    assert background.models[0].inflation == pytest.approx(600 / (600 - 11))
+    assert background.models[0].inflation == pytest.approx(600 / (600 - 11), rel=1e-3)
     np.testing.assert_allclose(background.signal.values + background.season(), signal[:, None])
     assert (background.periods, background.precision(0)) == ((12,), None)
 

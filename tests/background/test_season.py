@@ -157,7 +157,7 @@ def test_without_noise_only_the_real_step_is_found(scale):
         ({"period": 1.5}, None, "at least 2, got 1.5.*12 for the year"),
         ({"period": (24, 0)}, None, "at least 2"),
         *[({"period": one}, None, "number of samples") for one in ("7D", True, [], np.nan, [[7]])],
-        ({"period": "auto"}, np.arange(99.0), "has none.*set_index.*period=12"),
+        ({"period": "auto"}, pd.Series(1.0, list("abcdefghi")), "reads the dates.*period=12"),
         ({"period": "auto"}, pd.Series(1.0, MONTHS.insert(5, pd.NaT)), "index 5 has none"),
         ({"period": (7, 52)}, np.arange(120.0), "period=52 needs at least 3 cycles, or 156.* 2.3;"),
         ({"log": True}, pd.Series(np.arange(60) % 9 != 4, MONTHS), "0 at index 4 .2001-05.*add 1"),

@@ -77,7 +77,11 @@ class Steps:
         return step_price(len(self.cleaned), len(self._best.edges) - 2) * self._best.variance
 
     def _walk(self) -> float:
-        """Many steps that are too weak to confirm are the stairs of a random walk, so noise."""
+        """Many steps that are too weak to confirm are the stairs of a random walk, so noise.
+
+        Without this, a walk of 0.1 under unit noise gets over half as many findings again in
+        3,000 samples.
+        """
         edges, variance = self._best.edges, self._best.variance
         if len(edges) - 2 < _MANY or not variance:
             return 0.0

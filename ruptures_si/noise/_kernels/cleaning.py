@@ -1,4 +1,8 @@
-"""Taking the outliers out of a level that steps."""
+"""Taking the outliers out of a level that steps.
+
+The background's cleaner allows for a slope and for uneven gaps. This one is compiled, since the
+level test runs it on every series of a batch.
+"""
 
 import math
 

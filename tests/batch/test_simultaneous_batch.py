@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,11 @@ from ..simultaneous.test_kinds import EXAMPLES, example
 SERIES = {
     k: steps([0, size], 60, seed) for seed, (k, size) in enumerate(zip("abcd", [3, 0, 1.2, 0]))
 }
-ALONE = [SimultaneousInference().fit(signal).infer() for signal in SERIES.values()]
+# Some of the faint steps here could as well be a drift, and the advice says so.
+pytestmark = pytest.mark.filterwarnings("ignore:.*may be only its stairs")
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", AssumptionWarning)
+    ALONE = [SimultaneousInference().fit(signal).infer() for signal in SERIES.values()]
 
 
 @pytest.mark.parametrize(("method", "factor"), [("bonferroni", 4), ("holm", 4), ("fdr_bh", 2)])

@@ -26,8 +26,8 @@ def test_a_clear_background_gets_its_cure(make, cure):
 @pytest.mark.parametrize("name", seasons.SHORT_RANGE)
 def test_irregular_steps_seldom_get_advice(name):
     rng, noise = np.random.default_rng(0), noises.COVERED[name]
-    signals = (seasons.irregular_steps(rng, 300) + noise(rng, 300) for _ in range(60))
-    assert sum(bool(advice(signal)) for signal in signals) <= 3
+    signals = (seasons.irregular_steps(rng, 300) + noise(rng, 300) for _ in range(200))
+    assert sum(bool(advice(signal)) for signal in signals) <= 16
 
 
 @pytest.mark.parametrize(

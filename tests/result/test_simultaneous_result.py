@@ -65,6 +65,21 @@ def test_stored_format_3_opens_whole():
     assert stored["inference"].predict() == [42, 84]
 
 
+def test_stored_format_4_opens_whole():
+    stored = unpickled("format_4")
+    said = ("The date was given", "price, offer", "from +27% to -21% a year")
+    for result, expected, text in zip(stored["results"], stored["expected"], said, strict=True):
+        bkps, table, coefficients = expected
+        assert result.bkps == bkps
+        assert_has_columns(result.to_frame(), table)
+        if coefficients:
+            assert_has_columns(result.coefficients.reset_index(), coefficients)
+        assert text in " ".join(result.summary().split())
+        assert len(result.plot()[1]) >= 1
+    assert [one.log for one in stored["batch"].values()] == [True, False]
+    assert stored["inference"].predict() == [40, 72]
+
+
 @pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_long_table_is_cut_only_in_repr():
     result = own(steps([0, 5] * 50, 20))

@@ -96,8 +96,10 @@ class Waves:
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
         limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
-        sums = np.bincount(slots, np.clip(misses, -limit, limit), count)
-        typical += sums / np.maximum(counts, 1)
+        # Even clipped, a step would leave an echo in every other cycle, to be taken for a change.
+        is_usual = np.abs(misses) <= limit
+        sums, usual = (np.bincount(slots, one, count) for one in (misses * is_usual, is_usual))
+        typical += sums / np.maximum(usual, 1)
         # The first slot is entered once less, so a step in it may tie with the season's own move.
         # That is the one which is smaller, and which leaves less of a drift.
         tied = int(np.argmax((high - low) * (counts > 0)))

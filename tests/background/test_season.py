@@ -169,6 +169,12 @@ def test_bad_input_gets_its_cure(options, signal, message):
         SimultaneousInference(**options).fit(signal).infer()
 
 
+@pytest.mark.parametrize("seed", [4, 13, 31, 45])
+def test_large_steps_leave_no_echoes_in_three_long_cycles(seed):
+    places, _, signal = seasons._beside_four_steps(365, np.random.default_rng([7, seed]), 1095)
+    assert SimultaneousInference(period=365).fit_predict(signal) == [*places, 1095]
+
+
 def test_a_growing_series_waits_for_its_third_cycle():
     signal = wave(60, 12) + np.random.default_rng(0).normal(size=60)
     test = SimultaneousInference(period=12, horizon=60)

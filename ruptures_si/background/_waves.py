@@ -96,10 +96,11 @@ class Waves:
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
         limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
-        # Even clipped, a step would leave an echo in every other cycle, to be taken for a change.
-        is_usual = np.abs(misses) <= limit
-        sums, usual = (np.bincount(slots, one, count) for one in (misses * is_usual, is_usual))
-        typical += sums / np.maximum(usual, 1)
+        # A slot's lone far move is a step. Even clipped, it would echo in all the other cycles.
+        is_far = np.abs(misses) > limit
+        counted = ~is_far | (np.bincount(slots, is_far, count)[slots] > 1)
+        sums = np.bincount(slots, np.clip(misses, -limit, limit) * counted, count)
+        typical += sums / np.maximum(np.bincount(slots, counted, count), 1)
         # The first slot is entered once less, so a step in it may tie with the season's own move.
         # That is the one which is smaller, and which leaves less of a drift.
         tied = int(np.argmax((high - low) * (counts > 0)))

@@ -15,7 +15,7 @@ SERIES = {
     k: steps([0, size], 60, seed) for seed, (k, size) in enumerate(zip("abcd", [3, 0, 1.2, 0]))
 }
 # Some of the faint steps here could as well be a drift, and the advice says so.
-pytestmark = pytest.mark.filterwarnings("ignore:.*may be only its stairs")
+pytestmark = pytest.mark.filterwarnings("ignore:.*which explains it as well as")
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", AssumptionWarning)
     ALONE = [SimultaneousInference().fit(signal).infer() for signal in SERIES.values()]

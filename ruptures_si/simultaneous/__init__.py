@@ -198,7 +198,7 @@ class SimultaneousInference(Verbs):
         self._check_arguments()
         if at is not None:
             others = {"n_bkps": n_bkps, "pen": pen, "epsilon": epsilon, "bkps": bkps}
-            for name in (name for name, value in others.items() if value is not None):
+            if name := next((key for key, value in others.items() if value is not None), None):
                 raise ValueError(
                     f"at is for dates that were fixed beforehand, and {name} for breakpoints that "
                     "were searched for in the data; pass only one of the two"

@@ -49,7 +49,8 @@ def check_dates(signal: Signal, dates: Sequence[int], columns: Floats) -> None:
     given /= np.ptp(given, axis=0)
     coefs = np.linalg.lstsq(given, own, rcond=None)[0]
     left = np.square(own - given @ coefs).sum(axis=0) / np.square(own).sum(axis=0)
-    for number in np.flatnonzero(left < _SAME).tolist():
+    if (is_same := left < _SAME).any():
+        number = int(is_same.argmax())
         raise ValueError(
             f"the covariate {signal.covariates.names[np.abs(coefs[:, number]).argmax()]!r} is the "
             f"very change that is tested at {names[number]}, so the two cannot be told apart; "

@@ -78,7 +78,7 @@ def test_only_jumps_beyond_min_shift_are_confirmed():
 
 
 def test_a_horizon_covers_every_look_and_still_finds_a_jump_soon():
-    assert rate(jumps.alarm_at_any_look, jumps.walk(), 30, 100) <= 0.06
+    assert rate(jumps.alarm_at_any_look, jumps.walk(), 40, 100) <= 0.06
     watch = SimultaneousInference(change="jump", horizon=300)
     signal = np.repeat([0, 4], [150, 6]) + white(np.random.default_rng(0), 156)
     result = watch.fit(signal).infer()

@@ -12,49 +12,53 @@ import numpy as np
 from .._runtime.arrays import Floats, Ints
 from ..detectors._coarse import sweep_edges
 from ._grid import Family, backgrounds, log_total, slope_prior
-from ._kernels.kalman import BEND, COEF, DIFFUSE, GAP, ROUNDING, SLOPE, VALUE, WALK
-from ._likelihood import Stretch, sums_of
+from ._kernels.kalman import DIFFUSE
+from ._likelihood import Stretch, plain_stretch, sums_of
 from ._samples import gaps_of
 
 _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
-_BOTH = 6.0  # log odds against a drift beside changes: where one is real, others are likely too
+_BOTH = 8.0  # log odds against a wander beside changes: where one is real, others are likely too
+# In noise that is said to be white, faint steps look like a slow walk, which so does not count, or
+# like a curve, which pays for each swing. They never look like a walk without noise.
+_SWING, _NOISELESS = 1.0, 4.0  # log odds; the first is Akaike's price of a parameter
 _NO_NOISE = 1e-6  # a variance below this is rounding
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the series
 
 
-def lead_of_drift(series: Floats, times: Floats, cuts: Ints, lines: bool) -> tuple[float, str]:
+def lead_of_drift(
+    series: Floats, times: Floats, cuts: Ints, lines: bool, doubt: float | None
+) -> tuple[float, str]:
     """Return the log odds of a drift, and whether it is a "line" or a "walk".
 
     The series is in units of its noise. With `lines`, a still background is a line whose slope
-    changes at each of the `cuts` too.
+    changes at each of the `cuts` too. With a `doubt`, the noise is white, and a drift in it starts
+    so far behind, unless a curve fits best.
     """
-    size = len(series)
-    table = np.zeros((size, ROUNDING + 1))
-    table[:, VALUE], table[1:, GAP], table[:, GAP + 1 : GAP + 3] = series, gaps_of(times), 1
-    models = backgrounds(table, 0.0, Family())
-    models = models.rows(models.table[:, BEND] == 0)
-    is_sloped = np.isnan(models.table[:, SLOPE])
-    is_walk = models.table[:, WALK] > 0
-    is_walk |= models.table[:, COEF] > max(1 - _MEMORY / size, _SURELY_NOISE)
-    is_still = ~is_walk & (lines | ~is_sloped)
+    size, (table, columns, _) = len(series), plain_stretch(series, gaps_of(times))
+    models = backgrounds(table, 0.0, Family(white := doubt is not None, curves=white))
+    coefs, noises, walks, bends, slopes = models.table.T
+    is_walk = (walks + bends > 0) | (coefs > max(1 - _MEMORY / size, _SURELY_NOISE))
+    is_still = ~is_walk & (lines | ~np.isnan(slopes))
     # A change has a real prior in place of DIFFUSE, and is one of about `size / 4` distinct ones.
     each = math.log(DIFFUSE / (_STEP**2 / 2)) / 2 + lines * slope_prior(table) - math.log(size / 4)
     weights = []
     for places in _segmentations(series, cuts, lines):
         free, count = np.zeros((size, 2), dtype=bool), len(places)
         free[places, : 1 + lines] = True
-        log_dets, grams = sums_of(Stretch(table, table[:, :0], free), models.table)
-        if grams.min() < _NO_NOISE * size:
+        log_dets, squares = sums_of(Stretch(table, columns, free), models.table).restricted()
+        if squares.min() < _NO_NOISE * size:
             return -math.inf, ""
-        own = models.log_weights(log_dets, grams[:, 0, 0], size - 1)
-        own -= _BOTH * (count > 0) * ~is_still
-        weights.append(own + count * each)
+        own = models.log_weights(log_dets, squares, size - 1) + count * each
+        weights.append(own - _BOTH * (count > 0) * (is_walk if white else ~is_still))
     totals = log_total(np.array(weights))
-    priors = models.log_priors - slope_prior(table) * is_sloped
-    still, drifting = (
-        log_total(totals[one]) - log_total(priors[one]) for one in (is_still, ~is_still)
-    )
+    priors = models.log_priors - slope_prior(table) * np.isnan(slopes)
+    if doubt is not None:
+        is_slow = (walks > 0) & (walks < noises)
+        totals[is_slow] = priors[is_slow] = -math.inf
+        totals += np.where(noises > 0, -_SWING * size * bends**0.25 / np.pi, _NOISELESS)
+        totals -= doubt * (noises > 0) * ~is_still * (bends[totals.argmax()] == 0)
+    still, drifting = (log_total(totals[k]) - log_total(priors[k]) for k in (is_still, ~is_still))
     best = np.where(is_still, -np.inf, totals).argmax()
     return float(drifting - still), "walk" if is_walk[best] else "line"
 

@@ -29,19 +29,21 @@ _DOUBT = 3.0  # standard errors within which a period is rounded
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
 
-def hidden_periods(rows: Floats, block: int, least_cycles: float, ease: float) -> list[float]:
-    """Take the `tamed_rows` of means of `block` samples, and return periods in samples.
+def hidden_periods(series: Floats, block: int, least_cycles: float, ease: float) -> list[float]:
+    """Take the `tamed` means of `block` samples, and return periods in samples.
 
     A line may be fainter by `ease`, in log odds, than one that a warning would name.
     """
-    size = rows.shape[1]
+    size, moves = len(series), np.diff(series, prepend=series[0])
+    run = np.arange(size, dtype=np.float64) - (size - 1) / 2
+    series = series - series.mean() - dot(run, series) / dot(run, run) * run
     padded = 2 * fft.next_fast_len(size, real=True)
-    waves = np.fft.rfft(rows[1:], padded)
+    waves = np.fft.rfft([series, moves - moves.mean()], padded)
     lines = np.empty(waves.shape[1])
     peak = fill_lines(waves.view(np.float64), int(least_cycles * padded / size + 0.5), lines)
-    found, moves = [], rows[2]
+    found = []
     if lines[peak] > _LINE - ease + math.log(size) and (
-        wave := _wave(rows[1], lines, peak, block, ease)
+        wave := _wave(series, lines, peak, block, ease)
     ):
         found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
         waves[1] = np.square(np.abs(np.fft.rfft(moves - moves.mean(), padded)))

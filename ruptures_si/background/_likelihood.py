@@ -60,6 +60,13 @@ class Smoothed(NamedTuple):
     infos: Floats
 
 
+def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Stretch:
+    """Return a series with an even spread, and without outliers, columns or changes."""
+    ones = np.ones(len(values))
+    table = np.column_stack([values, np.append(1, ones[1:] * gaps), ones, ones, 0 * ones, 0 * ones])
+    return Stretch(table, table[:, :0], np.zeros((len(values), 2), dtype=bool))
+
+
 def sums_of(stretch: Stretch, models: Floats) -> Sums:
     if not stretch.columns.size:
         no_traces = np.empty((len(models), 0, TRACED))

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from .._runtime.arrays import Bools, Floats, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
-from ._spread import NEARBY, by_weight, loudness_of, pseudo_residuals, running_median
+from ._kernels.cleaning import running_median
+from ._spread import NEARBY, common_part, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
@@ -51,12 +53,15 @@ def prepare(
     gaps, moves = gaps_of(times), np.diff(values)
     unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
     moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
-    drift, expected = median(moves / gaps), running_median(moves / gaps) * gaps
-    usual = running_median(np.abs(moves - drift * gaps))
+    drift, expected = median(moves / gaps), running_median(moves / gaps, NEARBY) * gaps
+    usual = running_median(np.abs(moves - drift * gaps), NEARBY)
     resolution = np.clip(resolution / unit, usual.max() / _HUGE, _LARGEST)
     sizes, variances = pseudo_residuals(moves, gaps), 1 / precision
     if weights is not None:
-        variances *= by_weight(sizes**2 / variances, resolution**2 / variances, weights)
+        inverse = np.minimum(weights.max() / weights, 1e12)
+        # A residual holds the errors of three samples, in these shares.
+        near = ndimage.convolve1d(inverse, [1 / 6, 2 / 3, 1 / 6])
+        variances *= inverse + common_part(sizes / np.sqrt(variances), near)
     variances *= (1 / variances).mean()
 
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution

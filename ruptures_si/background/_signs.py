@@ -1,4 +1,4 @@
-"""Signs of a background that a test has not allowed for: a season, a drift, a growing spread.
+"""Signs of a background that a test has not allowed for: a season, or a drift.
 
 A long series is looked at through a few thousand samples, or means of blocks, at a time.
 """
@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints, dot
+from .._runtime.arrays import Floats, Ints
 from .._signal import Signal
 from ._clock import clock_of
 from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._drift import lead_of_drift
 from ._hidden_season import hidden_periods
-from ._kernels.screens import misfit_of, tamed_rows
+from ._kernels.screens import misfit_of, tamed
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -24,13 +24,11 @@ _PER_SEGMENT = 32  # blocks; with fewer, steps would blur into a walk
 _SHORT, _ECHO = 500, 2.8  # samples, and the z-score at some lag that calls for a spectrum
 _GAPPY = 3  # times the number of samples; across a longer span, nothing is filled in
 # No drift has good odds if the residuals' slope and correlation are within so many standard errors
-# (one more beside steps), and any steps have one so many deviations tall. Then none is fitted.
-_MISFIT, _TALL = 1.5, 3.0
-_CLEAR = 2.0  # standard errors of the spread's growth
+# (one more beside steps), and every step has so high a z-score. Then none is fitted.
+_MISFIT, _TALL = 1.5, 8.0
+# Log odds for each step beyond a few in white noise: with a misfit below `_CLEAN`, and above.
+_FEW, _CLEAN, _DOUBTS = 3, 1.75, (3.0, 1.0)
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
-_STRETCHES = 8
-_GROWTH = 1.4  # the least ratio of the highest level to the lowest for logarithms to matter
-_POWER = 0.4  # of the level, with which the spread must grow; counts have 0.5 and factors 1
 
 
 class Signs:
@@ -42,9 +40,9 @@ class Signs:
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
         if len(values) >= _FEWEST:
-            self._rows, self._view_times, self._edges = tamed_rows(values, times), times, edges
+            self._series, self._view_times, self._edges = tamed(values, times), times, edges
             self._residuals = np.empty(len(values))
-            self._misfit, self._tallest = misfit_of(self._rows[0], edges, self._residuals)
+            self._misfit, self._weakest = misfit_of(self._series, edges, self._residuals)
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -55,13 +53,13 @@ class Signs:
             values = np.interp(times[0] + np.arange(span), times, values)
         elif len(values) <= _DRIFT_VIEW:
             may_repeat = ease or self._may_repeat()
-            return hidden_periods(self._rows, 1, LEAST_CYCLES, ease) if may_repeat else []
+            return hidden_periods(self._series, 1, LEAST_CYCLES, ease) if may_repeat else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
-            rows = tamed_rows(means, np.arange(len(means), dtype=float))
+            series = tamed(means, np.arange(len(means), dtype=float))
             found = hidden_periods(
-                rows, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES, ease
+                series, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES, ease
             )
             if found or block == coarsest:
                 return found
@@ -76,31 +74,19 @@ class Signs:
         products = np.correlate(rest, rest[:shared]).tolist()
         return max(products[1:]) * math.sqrt(shared) > _ECHO * products[0]
 
-    def drift(self, lines: bool) -> tuple[float, str]:
-        """Return the log odds that a "line" or a "walk" explains the series, and which."""
+    def drift(self, lines: bool = False, white: bool = False) -> tuple[float, str]:
+        """Return the log odds that a drift explains the series, and its shape.
+
+        In noise that is said to be `white`, many steps that leave no misfit get the benefit of
+        the doubt. Without it, ten levels that rise by 2 are nearly always taken for a line.
+        """
         if len(self._values) < _FEWEST:
             return -math.inf, ""
-        is_clear = self._tallest > _TALL or not self._n_cuts
-        if is_clear and self._misfit < _MISFIT + bool(self._n_cuts) and not lines:
+        cuts = self._edges[1:-1]
+        if self._weakest > _TALL and self._misfit < _MISFIT + bool(len(cuts)) and not lines:
             return -math.inf, ""
-        return lead_of_drift(self._rows[0], self._view_times, self._edges[1:-1], lines)
-
-
-def spread_grows(values: Floats) -> bool:
-    """Whether the values are positive, and their spread grows with them over some stretches."""
-    length = (len(values) - 2) // _STRETCHES
-    if length < 4 or values.min() <= 0:
-        return False
-    stride = length // _DRIFT_VIEW + 1
-    at = 1 + length * np.arange(_STRETCHES)[:, None] + np.arange(0, length, stride)
-    bends = np.sort(np.abs(values[at - 1] - 2 * values[at] + values[at + 1]), axis=1)
-    spreads = bends[:, : 9 * at.shape[1] // 10].mean(axis=1)  # jumps are no spread
-    levels = np.log(np.median(values[at], axis=1))
-    if spreads.min() <= 0 or np.ptp(levels) < math.log(_GROWTH):
-        return False
-    levels -= levels.mean()
-    power, leverage = dot(levels, np.log(spreads)) / dot(levels, levels), dot(levels, levels)
-    return power > max(_POWER, _CLEAR / math.sqrt(leverage * at.shape[1]))
+        doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(self._misfit > _CLEAN)]
+        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt if white else None)
 
 
 def _view(values: Floats, block: int, most: int) -> tuple[int, Floats]:

@@ -4,26 +4,27 @@ It is read from the `squares` of pseudo-residuals, which neither drift nor a jum
 `roundings` are the squared steps of the values' rounding.
 """
 
+import itertools
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
 
-from .._runtime.arrays import Floats
-from .._runtime.medians import NORMAL_MAD
+from .._runtime.arrays import Bools, Floats
+from .._runtime.medians import NORMAL_MAD, median
 from ._grid import slope_prior
-from ._kernels.kalman import GAP, LOUDNESS, ROUNDING, SLOPE, SPREAD, VALUE, WALK
-from ._likelihood import Stretch, smoothed_level, sums_of
+from ._kernels.cleaning import CLIP, running_median
+from ._kernels.kalman import LOUDNESS, SLOPE, VALUE, WALK
+from ._likelihood import plain_stretch, smoothed_level, sums_of
 
 NEARBY = 21  # samples in a running median of slopes or of sizes
-_CAP = (
-    3 / NORMAL_MAD
-) ** 2  # over the median square: no residual counts for more than 3 deviations
+_CAP = (CLIP / NORMAL_MAD) ** 2  # the most that a square counts, over the median one
 _STUCK = 1e-2  # of the loudest variance; a smooth loudness cannot fall so far at once
-_ENOUGH = 2000  # residuals to choose a variance function by
-_PARTS, _BEYOND = 12, 8  # ratios a / b tried, out to where the weights no longer matter
-_ZEROS = 3.0 ** -np.arange(5)  # ranges from the lowest level to where the variance would be 0
+_ENOUGH = 3000  # residuals to choose a variance function by
+_PARTS, _BEYOND = 30, 100  # ratios a / b tried, out to where the weights no longer matter
+# The end of the range at which the variance is least, how far beyond it would be 0, and its power.
+_LAWS = np.array([(0, 1, 0), *itertools.product((0, 1), 3.0 ** -np.arange(5), (1, 2))])
+_GROWTH = 1.4  # the least ratio of the highest value to the lowest for logarithms to matter
 _LEVEL_WIDTH = 5  # samples; the shortest median that two outliers do not move
 _WORTH = 12.0  # of a variance function, in deviance: 6, doubled since the residuals overlap
 _BLOCK = 8  # samples to one reading of the loudness
@@ -32,10 +33,6 @@ _READING = 0.6  # the variance of the logarithm of that reading, in Gaussian noi
 # That logarithm may be constant, a line, or one of these walks.
 _WALKS = [(0, 1, 4.0**k, 0, 0) for k in range(-5, 2)]
 _VOLATILITIES = np.array([(0, 1, 0, 0, 0), (0, 1, 0, 0, np.nan), *_WALKS])
-
-
-def running_median(values: Floats, width: int = NEARBY) -> Floats:
-    return ndimage.median_filter(values, min(width, (len(values) - 1) | 1), mode="mirror")
 
 
 def pseudo_residuals(moves: Floats, gaps: Floats) -> Floats:
@@ -48,18 +45,26 @@ def pseudo_residuals(moves: Floats, gaps: Floats) -> Floats:
     return np.concatenate([inner[:1], inner, inner[-1:]])
 
 
-def by_weight(squares: Floats, roundings: Floats, weights: Floats) -> Floats:
-    """Return the variances ``a + b / weight`` that fit best, up to a factor."""
-    inverse = np.minimum(weights.max() / weights, 1e12)
-    # A residual holds the errors of three samples, in these shares.
-    near, roundings = (
-        ndimage.convolve1d(one, [1 / 6, 2 / 3, 1 / 6]) for one in (inverse, roundings)
-    )
-    floors = np.append(0, np.geomspace(0.5, _BEYOND * inverse.max(), _PARTS))
-    return (
-        inverse
-        + floors[_deviances(squares, roundings, near, lambda x: x + floors[:, None]).argmin()]
-    )
+def common_part(sizes: Floats, inverse: Floats, counted: Bools | None = None) -> float:
+    """Return ``a / b`` in the variances ``a + b / weight``, by quasi-likelihood.
+
+    Of the residuals' `sizes`, only the `counted` ones above 0 say how precise a sample is.
+    """
+    some = slice(None, None, len(sizes) // _ENOUGH + 1)
+    counted = sizes[some] > 0 if counted is None else counted[some] & (sizes[some] > 0)
+    sizes, inverse = sizes[some], inverse[some]
+    if not counted.any():
+        return 0.0
+    # A sample is an outlier only if it is one both with and without the weights.
+    roots, unit = np.sqrt(inverse), max(median(sizes[counted]), 1e-300)
+    limits = CLIP / NORMAL_MAD * np.maximum(roots * median((sizes / roots)[counted]), unit)
+    squares = (np.minimum(sizes, limits) / unit) ** 2
+    # A tie does not show a sample to be precise: its denominator may be too small for any event.
+    squares[~counted] = inverse[~counted] * np.mean(squares / inverse)
+    parts = np.append(0, np.geomspace(inverse.min() / 8, median(inverse) * _BEYOND, _PARTS))
+    variances = inverse + parts[:, None]
+    costs = np.log((squares / variances).mean(axis=1)) + np.log(variances).mean(axis=1)
+    return float(parts[costs.argmin()])
 
 
 def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Floats, float]:
@@ -67,7 +72,7 @@ def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Flo
 
     Where a series is stuck, as at a cap, it says nothing about the noise elsewhere.
     """
-    local = running_median(squares)
+    local = running_median(squares, NEARBY)
     is_stuck = (local <= roundings) & (roundings < _STUCK * local.max())
     is_stuck &= ~ndimage.maximum_filter1d(~is_stuck & (squares > roundings), _LEVEL_WIDTH)
     if not NEARBY <= np.count_nonzero(~is_stuck) < len(squares):
@@ -85,43 +90,45 @@ def _smooth_loudness(squares: Floats, roundings: Floats, values: Floats) -> tupl
 
 
 def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats | None:
-    """Return variances that are a power of the level, as in counts or in growth, if any fit."""
+    """Return variances that are a power of the level, as in counts or in growth, if any fit.
+
+    Each law has a Gaussian deviance, with a tail beyond the cap.
+    """
     levels = running_median(values, _LEVEL_WIDTH)
     heights = np.minimum((levels - levels.min()) / (np.ptp(levels) or 1), 1)
-    laws = [
-        (0, 1, 0),
-        *((end, zero, power) for end in (0, 1) for zero in _ZEROS for power in (1, 2)),
-    ]
-    ends, zeros, powers = np.array(laws).T[..., None]
-    deviances = _deviances(squares, roundings, heights, lambda x: (abs(x - ends) + zeros) ** powers)
+    (ends, zeros, powers), some = _LAWS.T[..., None], slice(None, None, len(values) // _ENOUGH + 1)
+    variances = (abs(heights[some] - ends) + zeros) ** powers
+    ratios = (squares[some] + roundings[some] / 12) / variances
+    caps = _CAP * np.median(ratios, axis=1, keepdims=True) + roundings[some] / variances
+    scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
+    deviances = np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
     if deviances[0] - deviances[best := deviances.argmin()] < _WORTH:
         return None
     # A move between two levels is as loud as the louder.
     return ndimage.maximum_filter1d((abs(heights - ends[best]) + zeros[best]) ** powers[best], 3)
 
 
-def _deviances(
-    squares: Floats, roundings: Floats, causes: Floats, laws: Callable[[Floats], Floats]
-) -> Floats:
-    """Return the deviance of each row of ``laws(causes)``: Gaussian, with a tail beyond the cap."""
-    some = slice(None, None, len(squares) // _ENOUGH + 1)
-    variances = laws(causes[some])
-    ratios = (squares[some] + roundings[some] / 12) / variances
-    caps = _CAP * np.median(ratios, axis=1, keepdims=True) + roundings[some] / variances
-    scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
-    return np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
+@np.errstate(all="ignore")
+def spread_grows(values: Floats) -> bool:
+    """Whether the values are positive, and their spread grows with them."""
+    if len(values) < NEARBY or not 0 < _GROWTH * values.min() < values.max():
+        return False
+    squares = pseudo_residuals(np.diff(values) / values.max(), np.ones(len(values) - 1)) ** 2
+    law = _by_level(squares, np.full(len(values), 1e-30), values)
+    return law is not None and bool(law[values.argmax()] > law[values.argmin()])
 
 
 def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
     """Smooth a stochastic volatility on logarithms (Harvey, Ruiz and Shephard 1994)."""
-    squares = np.minimum(squares, _CAP * running_median(squares) + roundings) + roundings / 12
+    squares = (
+        np.minimum(squares, _CAP * running_median(squares, NEARBY) + roundings) + roundings / 12
+    )
     if (count := len(squares) // _BLOCK) < _FEWEST:
         return np.full(len(squares), squares.mean()), math.inf
     edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)
-    table, free = np.zeros((count, ROUNDING + 1)), np.zeros((count, 2), dtype=bool)
-    table[:, VALUE] = np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges))
-    table[:, GAP], table[:, LOUDNESS], table[:, SPREAD] = 1, _READING, 1
-    log_dets, grams = sums_of(Stretch(table, table[:, :0], free), _VOLATILITIES)
+    stretch = plain_stretch(np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges)))
+    (table, _, free), stretch.table[:, LOUDNESS] = stretch, _READING
+    log_dets, grams = sums_of(stretch, _VOLATILITIES)
     log_weights = slope_prior(table) * np.isnan(_VOLATILITIES[:, SLOPE])
     log_weights -= (log_dets + grams[:, 0, 0]) / 2
     # A short signal cannot show that its spread is even, so it gets less benefit of the doubt.

@@ -11,7 +11,8 @@ from .._signal import Signal
 from ..background import Background, adjust
 from ..background._covariates import curved
 from ..background._fit import LASTING
-from ..background._signs import Signs, season_cure, spread_grows
+from ..background._signs import Signs, season_cure
+from ..background._spread import spread_grows
 from ..exceptions import AssumptionWarning
 from ..result._labels import Labels
 from ..result._records import SimultaneousRecord

@@ -4,11 +4,12 @@ from hypothesis import given
 from scipy import optimize
 
 from experiments.noises import COVERED, arma
+from ruptures_si.background._kernels.cleaning import CLIP
 from ruptures_si.noise._free import FreeNoise
 from ruptures_si.noise._free.designs import Design, split_gains
 from ruptures_si.noise._free.spread import Precision
 from ruptures_si.noise._free.steps import Steps
-from ruptures_si.noise._kernels.huber import CLIP, Spread, levels_of
+from ruptures_si.noise._kernels.huber import Spread, levels_of
 
 from ..helpers import seeds
 

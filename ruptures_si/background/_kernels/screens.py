@@ -4,23 +4,16 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints, unsigned
+from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
+from .cleaning import CLIP, cleaned_of, running_median
 
 _SAMPLED = 128  # moves, for their scale
 _GEOMETRIC = 0.53  # the geometric mean of the size of a normal variable
-_SPIKE, _LEAP = 3.0, 6.0  # standard deviations of the noise
+_LEAP = 6.0  # standard deviations of the noise
+_SIDE = 50  # samples; a faint step between longer sides is no less like a drift
 _OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
 _EULER = 0.5772  # by so much the mean logarithm of a periodogram lies low
-
-
-@leaf
-def _median_of_five(series: Floats, sample: int) -> float:
-    at = max(min(sample, len(series) - 3), 2)
-    a, b = series[unsigned(at - 2)], series[unsigned(at - 1)]
-    c, d = series[unsigned(at + 1)], series[unsigned(at + 2)]
-    low, high = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
-    return max(min(low, high), min(max(low, high), series[unsigned(at)]))
 
 
 @leaf
@@ -34,61 +27,51 @@ def _usual_move(values: Floats) -> float:
         return 1.0
     rough = max(math.exp(logs / count) / _GEOMETRIC, 1e-300)
     for sample in range(1, len(values), stride):
-        squares += min(abs(values[sample] - values[sample - 1]) / rough, _SPIKE) ** 2
+        squares += min(abs(values[sample] - values[sample - 1]) / rough, CLIP) ** 2
     return rough * math.sqrt(squares / count)
 
 
 @kernel
-def tamed_rows(values: Floats, times: Floats) -> Floats:
-    """Return the series in units of its noise, with spikes and leaps cut short, in three rows:
-    as it is, less its line, and its moves less their mean.
-    """
-    size, noise = len(values), _usual_move(values) / math.sqrt(2)
-    rows, level, total, moment = np.zeros((3, size), np.float64), 0.0, 0.0, 0.0
-    last, middle = _median_of_five(values, 0), (size - 1) / 2
-    for sample in range(size):
-        usual = _median_of_five(values, sample)
-        leap = _LEAP * max(times[min(sample + 2, size - 1)] - times[max(sample - 3, 0)] - 4, 1.0)
-        last, level = usual, level + min(max((usual - last) / noise, -leap), leap)
-        value = level + min(max((values[sample] - usual) / noise, -_SPIKE), _SPIKE)
-        rows[0, sample], total, moment = value, total + value, moment + (sample - middle) * value
-    slope = moment * 12 / (size * (size * size - 1.0))
-    climb = (rows[0, size - 1] - rows[0, 0]) / (size - 1)
-    for sample in range(size):
-        rows[1, sample] = rows[0, sample] - total / size - slope * (sample - middle)
-        if sample:
-            rows[2, sample] = rows[0, sample] - rows[0, sample - 1] - climb
-    return rows
+def tamed(values: Floats, times: Floats) -> Floats:
+    """Return the series in units of its noise, with spikes and leaps cut short."""
+    size, leaps = len(values), np.empty(len(values), np.float64)
+    for k in range(size):
+        leaps[k] = _LEAP * max(times[min(k + 2, size - 1)] - times[max(k - 3, 0)] - 4, 1.0)
+    scales = np.full(size, _usual_move(values) / math.sqrt(2))
+    return cleaned_of(values, running_median(values, 5), scales, np.ones(size), leaps)
 
 
 @kernel
 def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, float]:
-    """Fill in the residuals of some steps. Return the larger z-score of their slope and of their
-    correlation, and the tallest step in their standard deviations.
+    """Fill in the residuals of some steps, and return the z-scores of their misfit and the weakest.
+
+    The misfit is the largest: of their correlation, of one slope in all segments, and of
+    slopes that go the way the neighbouring segments lead.
     """
-    squares, products, moment, leverage, last, level, tallest = (
-        1e-12,
-        0.0,
-        0.0,
-        1e-12,
-        0.0,
-        0.0,
-        0.0,
-    )
-    for segment in range(len(edges) - 1):
-        first, stop, mean = edges[segment], edges[segment + 1], 0.0
-        for sample in range(first, stop):
-            mean += series[sample] / (stop - first)
-        tallest, level = max(tallest, abs(mean - level) * min(segment, 1)), mean
-        for sample in range(first, stop):
-            rest, run = series[sample] - mean, sample - (first + stop - 1) / 2
+    count, means = len(edges) - 1, np.zeros(len(edges) - 1, np.float64)
+    for k in range(count):
+        for sample in range(edges[k], edges[k + 1]):
+            means[k] += series[sample] / (edges[k + 1] - edges[k])
+    squares = products = last = slope = climb = 0.0
+    leverage, rises, weakest = 1e-12, 1e-12, math.inf
+    for k in range(count):
+        before, after = max(k - 1, 0), min(k + 1, count - 1)
+        rise = (means[after] - means[before]) / (edges[after + 1] - edges[before])
+        if k:
+            variance = 1 / min(edges[k] - edges[k - 1], _SIDE) + 1 / min(
+                edges[k + 1] - edges[k], _SIDE
+            )
+            weakest = min(weakest, abs(means[k] - means[before]) / math.sqrt(variance))
+        for sample in range(edges[k], edges[k + 1]):
+            rest, run = series[sample] - means[k], sample - (edges[k] + edges[k + 1] - 1) / 2
             squares, products, last = squares + rest * rest, products + rest * last, rest
-            moment, leverage = moment + run * rest, leverage + run * run
+            slope, leverage = slope + run * rest, leverage + run * run
+            climb, rises = climb + rise * run * rest, rises + (rise * run) ** 2
             residuals[sample] = rest
-    root = math.sqrt(len(series))
-    correlation = products / squares + (len(edges) - 1) / len(series)  # each mean takes some away
-    misfit = max(abs(moment) / math.sqrt(leverage * squares), correlation) * root
-    return misfit, tallest * root / math.sqrt(squares)
+    scale = math.sqrt((squares + 1e-12) / len(series))
+    sloping = max(abs(slope) / math.sqrt(leverage), climb / math.sqrt(rises)) / scale
+    correlation = (products / scale**2 + count) / math.sqrt(len(series))  # each mean takes some
+    return max(sloping, correlation), weakest / scale
 
 
 @kernel

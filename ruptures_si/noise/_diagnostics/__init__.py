@@ -5,6 +5,7 @@ size comes first, so that clean data pays for neither the tests nor their import
 thresholds keep false alarms, all checks together, under 2%.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -20,12 +21,14 @@ from ...detectors._segments import centred
 from ...exceptions import AssumptionWarning
 from .._covariance import Noise, Stationary
 from .._estimation import difference_sigma
-from . import drift, shape
+from . import shape
 from .channels import between_channels
 from .residuals import LEVEL, Finding, Residuals, pilot_residuals, without_spikes
 
+_ODDS = 2.5  # that a drift needs, so that under 1% of stairs are taken for one
 _FEWEST_SAMPLES = 10
 _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow
+_CURE = 'use SimultaneousInference(change="jump"), which allows for that'
 _Check = Callable[[Residuals, float], Finding | None]
 
 
@@ -52,15 +55,15 @@ def check_assumptions(
         shape.unequal_variance,
         shape.larger_than_given,
     ]
-    checks = [drift.any_drift, *checks] if any_small else checks
+    checks = [_drift, *checks] if any_small else checks
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
         findings, white = _check_channel(signal, channel, noise, checks, work)
         if findings and seasons and (season := _season(signal, channel)):
-            findings = [season, *(one for one in findings if drift.CURE not in one.cure)]
+            findings = [season, *(one for one in findings if _CURE not in one.cure)]
         if white is not None:
             whitened[channel] = white
-        for finding in findings:
+        for finding in {one.problem: one for one in findings}.values():
             where = found.setdefault(finding.problem, (finding, []))[1]
             where += [signal.channel_name(channel)] * (n_channels > 1)
     if n_channels > 1 and channels:
@@ -75,6 +78,25 @@ def check_assumptions(
         for (problem, evidence, cure, direction), where in found.values()
     ]
     return [AssumptionWarning(" ".join(sentences))]
+
+
+def _drift(pilot: Residuals, level: float) -> Finding | None:
+    """Ask the model of the background, after taking out any correlation that was stated."""
+    is_estimated, series = "time" in pilot.estimated, pilot.signal
+    if not (is_estimated or pilot.time.is_white):
+        series = pilot.white + (series - pilot.raw) / math.sqrt(pilot.time.long_run_variance)
+    signs = Signs(series, np.arange(float(len(series))), pilot.edges[1:-1].tolist())
+    lead, kind = signs.drift(white=not is_estimated)
+    if lead <= math.log(_ODDS * LEVEL / level):
+        return None
+    evidence, cure = "that fits as well as steps do, or better", _CURE
+    if kind == "line":
+        return Finding("The signal has a trend", evidence, cure)
+    if is_estimated:
+        cure += ", or pass a cov=AR(coefs, sigma) that is known to hold"
+    else:
+        cure = f"pass cov='ar1', and if it still wanders, {cure}"
+    return Finding("The signal wanders like a random walk or a trend", evidence, cure)
 
 
 def _season(signal: Signal, channel: int) -> Finding | None:

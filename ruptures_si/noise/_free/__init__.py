@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import median
+from ...background._kernels.cleaning import CLIP
 from ...detectors._segments import residuals as less_means
-from .._kernels.huber import CLIP
 from .._kernels.tails import Tails, burst_dof, tails_of
 from .dependence import WHITE, estimate_dependence
 from .pilot import Pilot

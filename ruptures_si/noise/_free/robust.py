@@ -8,7 +8,7 @@ import numpy as np
 from ..._laws._kernels.ranks import fill_ranks
 from ..._runtime.arrays import Bools, Floats, Ints, dot
 from ..._runtime.medians import NORMAL_MAD, median
-from .._kernels.huber import CLIP
+from ...background._kernels.cleaning import CLIP
 
 SMALLEST = 1e-300  # a scale whose inverse still fits a float
 _BINS = 2**15  # their ties move a rank by under 0.0002

@@ -6,15 +6,15 @@ import numpy as np
 
 from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Bools, Floats, Ints, dot
-from .._kernels.huber import CLIP, Spread
+from ...background._kernels.cleaning import CLIP
+from ...background._spread import common_part
+from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
 from .pilot import step_price
-from .robust import clipped_scale, per_sample, segments, standardised, typical_size
+from .robust import clipped_scale, per_sample, segments
 
 _CELL = 5  # samples; a piece has at least two
 _RAMP = (0.25, 0.5, 1)  # of the price; a weak edge must find its place before it is judged
-_MOST_FITTED = 4000  # samples that decide between the two parts of a variance
-_PARTS, _BEYOND = 30, 8  # ratios tried, out to where one part is several times the other
 
 
 class Precision(NamedTuple):
@@ -37,38 +37,13 @@ class Precision(NamedTuple):
         if self.weights is not None:
             inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
             own = paired_means(inverse) if paired else inverse
-            variances *= inverse + _common_part(sizes / np.sqrt(variances), own, counted)
+            variances *= inverse + common_part(sizes / np.sqrt(variances), own, counted)
         return 1 / np.sqrt(variances * np.mean(1 / variances))
 
 
 def paired_means(values: Floats) -> Floats:
     """Return the mean over the two samples of each difference; the first stands twice."""
     return (values + np.append(values[1:2], values[:-1])) / 2 if len(values) > 1 else values
-
-
-def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float:
-    """Return ``a / b`` by quasi-likelihood. The weights are believed unless the data object.
-
-    The background's own fit knows no ties. On a rate of 0.02 whose denominator goes from 10 to
-    1,000, it gives 23% false alarms, and this one 0.4%.
-    """
-    some = slice(None, None, len(sizes) // _MOST_FITTED + 1)
-    counted = sizes[some] > 0 if counted is None else counted[some] & (sizes[some] > 0)
-    sizes, inverse = sizes[some], inverse[some]
-    if not counted.any():
-        return 0.0
-    # A sample is an outlier only if it is one both with and without the weights.
-    roots, unit = np.sqrt(inverse), typical_size(sizes[counted])
-    weighted = roots * typical_size(sizes[counted] / roots[counted]) / unit
-    squares = standardised(sizes, unit, CLIP * np.maximum(weighted, 1)) ** 2
-    # A tie does not show a sample to be precise: its denominator may be too small for any event.
-    squares[~counted] = inverse[~counted] * np.mean(squares / inverse)
-    parts = np.append(
-        0, np.geomspace(inverse.min() / _BEYOND, typical_size(inverse) * _BEYOND**2, _PARTS)
-    )
-    variances = inverse + parts[:, None]
-    costs = np.log((squares / variances).mean(axis=1)) + np.log(variances).mean(axis=1)
-    return float(parts[costs.argmin()])
 
 
 def find_pieces(sizes: Floats) -> Ints:

@@ -6,20 +6,23 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import median
-from .._kernels.cleaning import cleaned_of, running_median, sharpened
-from .._kernels.huber import CLIP, SHORTEST, Spread, levels_of
-from .._kernels.memory import best_smoothing
+from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
+from ...background._kernels.kalman import WALK
+from ...background._likelihood import plain_stretch, sums_of
+from .._kernels.huber import SHORTEST, Spread, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
 from .robust import per_sample, segments
 from .spread import Precision, find_pieces, fit_spread, paired_means
 
+WIDTH, _TALLEST = 2 * SHORTEST - 1, 50.0  # of the running median; and of a step, in deviations
 RISE = 1.6  # of the price, from one fit to the next
 _PROMISING = 0.7  # of a step's price; a significant one gains well over the whole
 _ALLOWANCE = 5.0  # the most below the price, so that false candidates stay few at any length
 _CLEAR = 2.5  # prices; about what a step needs to be significant
 _MANY, _WEAK_SHARE = 6, 1 / 3  # of weak steps; fewer are likely to be real, and unlucky
-_GAINS = np.geomspace(0.005, 0.2, 10)  # walks that show in 200 to 5 samples; faster is correlation
+# Backgrounds with walks that show in 200 to 5 samples; a faster one counts as correlation.
+_WALKS = np.array([(0, 1, span**-2, 0, 0) for span in np.geomspace(200, 5, 7)])
 _ONE_BY_ONE = 12  # edges; among so few, no count may be passed over
 _ALIKE = 0.97  # among many steps, a few more or less hardly change the noise
 
@@ -42,7 +45,8 @@ class Steps:
         pieces = np.array([0, n_samples]) if steady else find_pieces(sizes)
         spread = fit_spread(sizes, pieces, self.roots, 1.0)
         scales = self.roots / spread.weights
-        self.cleaned = cleaned_of(values, sharpened(running_median(values), scales), scales, widths)
+        medians = sharpened(running_median(values, WIDTH), scales, WIDTH)
+        self.cleaned = cleaned_of(values, medians, scales, widths, np.full(n_samples, _TALLEST))
         self._sums = running_sums(self.cleaned, self.roots**2)
         self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
         self._best, rival = choose(self._fits)
@@ -89,11 +93,10 @@ class Steps:
         clear = coarsened(self._sums, edges, price, SHORTEST)[0]
         if len(edges) - len(clear) < max(_MANY, _WEAK_SHARE * (len(edges) - 2)):
             return 0.0
-        # Exponential smoothing predicts such noise, and its gain tells the walk (Muth, 1960).
-        errors, gain = best_smoothing(
-            less_levels(self.cleaned, self._sums, self.roots, clear), _GAINS
-        )
-        return gain**2 * errors / variance
+        rest = less_levels(self.cleaned, self._sums, self.roots, clear)
+        log_dets, squares = sums_of(plain_stretch(rest), _WALKS).restricted()
+        best = (log_dets + len(rest) * np.log(squares)).argmin()
+        return float(_WALKS[best, WALK] * squares[best] / len(rest) / variance)
 
     def _path(self, rounding: float) -> list[Fit]:
         """Merge samples at rising prices, and judge each segmentation."""

@@ -8,8 +8,7 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
 
-CLIP = 3.0  # robust standard deviations; it costs Gaussian noise under 0.1% of its information
-LOUDEST = 5.0  # the same, in estimates of a spread: one outlier must not pass for a burst
+LOUDEST = 5.0  # standard deviations, in estimates of a spread: one outlier is no burst
 EXACT, ROUGH = 1e-9, 0.01  # errors of a level that is reported, and of one that only finds a place
 SHORTEST = 5  # samples; a shorter excursion counts as outliers
 _MOST_TURNS = 300  # a guard; a level takes about four

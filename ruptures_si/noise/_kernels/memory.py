@@ -88,20 +88,3 @@ def student_cost(noise: Floats, correlation: float, rounding: float) -> float:
         if product > 1e200:  # one logarithm serves for many samples
             product, tails = 1.0, tails + math.log(product)
     return math.log(scale) + (_DOF + 1) * (tails + math.log(product)) / len(squares) + _CONSTANT
-
-
-@kernel
-def best_smoothing(noise: Floats, gains: Floats) -> tuple[float, float]:
-    """Return the least variance of the errors of exponential smoothing, and its gain."""
-    levels, squares = np.empty(len(gains), np.float64), np.empty(len(gains), np.float64)
-    for k in range(len(gains)):
-        levels[k] = squares[k] = 0.0
-    for place in range(len(noise)):
-        for k in range(len(gains)):
-            error = noise[place] - levels[k]
-            levels[k] += gains[k] * error
-            squares[k] += error * error
-    best = 0
-    for k in range(len(gains)):
-        best = k if squares[k] < squares[best] else best
-    return squares[best] / len(noise), gains[best]

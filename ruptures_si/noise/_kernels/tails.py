@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import inner, kernel, leaf
-from .huber import CLIP, LOUDEST
+from ...background._kernels.cleaning import CLIP
+from .huber import LOUDEST
 
 _BINS = 10  # per standard deviation; rounding to them adds under 0.1% to a variance
 _UNSEEN = 0.25  # samples at each limit, which stand for the outliers that did not occur

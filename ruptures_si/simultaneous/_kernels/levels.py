@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel, leaf
-from ...noise._kernels.huber import CLIP, EXACT, ROUGH, SHORTEST, Spread, level_of
+from ...background._kernels.cleaning import CLIP
+from ...noise._kernels.huber import EXACT, ROUGH, SHORTEST, Spread, level_of
 from .splits import split_squares
 
 _APART, _TIGHT = 3.0, 0.8  # clipping limits between two levels, and the share of a side within one

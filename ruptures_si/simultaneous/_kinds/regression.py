@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS
+from ...background._kernels.cleaning import running_median
 from ...noise._free.robust import typical_size
-from ...noise._kernels.cleaning import running_median
+from ...noise._free.steps import WIDTH
 from .._chow import Chow, with_noise
 from .._local import Aspect, Effect, Kind, Request
 
@@ -58,7 +59,9 @@ def _without_outliers(regressors: Floats) -> Floats:
     """
     centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
-        gross |= sizes > GROSS * np.maximum(typical_size(sizes), running_median(sizes.copy()))
+        gross |= sizes > GROSS * np.maximum(
+            typical_size(sizes), running_median(sizes.copy(), WIDTH)
+        )
     if not gross.any() or gross.all():
         return regressors
     ordinary = np.flatnonzero(~gross)

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
+from ...background._kernels.cleaning import CLIP
 from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
-from ...noise._kernels.huber import CLIP, SHORTEST
+from ...noise._kernels.huber import SHORTEST
 from .._kernels.splits import likelihood_gains
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest

@@ -1,0 +1,61 @@
+"""Taking the outliers out of a series, by its running median."""
+
+import math
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import kernel
+
+CLIP = 3.0  # robust standard deviations; it costs Gaussian noise under 0.1% of its information
+
+
+@kernel
+def running_median(values: Floats, width: int) -> Floats:
+    """The width is odd, and the ends are mirrored. It follows any run of over half the width."""
+    last = len(values) - 1
+    half = min(width, last | 1) // 2
+    medians, ordered = np.empty(len(values), np.float64), np.full(2 * half + 2, math.inf)
+    for place in range(-2 * half, len(values)):
+        old = values[abs(place - half - 1)] if place > 0 else math.inf
+        new, below = values[last - abs(last - abs(place + half))], -math.inf
+        for k in range(2 * half + 1):  # close the gap of the old, and open one for the new
+            above = ordered[k] if ordered[k] < old else ordered[k + 1]
+            ordered[k], below = max(below, min(above, new)), above
+        medians[max(place, 0)] = ordered[half]
+    return medians
+
+
+@kernel
+def sharpened(medians: Floats, scales: Floats, longest: int) -> Floats:
+    """Give each sample on a short, steep slope to the nearer end, as an outlier of that level."""
+    sharp, first = medians.copy(), 0
+    for place in range(1, len(medians) + 1):
+        at = min(place, len(medians) - 1)
+        low, high = medians[first], medians[place - 1]
+        is_steep = abs(medians[at] - high) > CLIP * scales[at]
+        if is_steep and (place == first + 1 or (medians[at] > high) == (high > low)):
+            continue
+        for inside in range(first + 1, place - 1 if place - first <= longest else 0):
+            is_low = abs(medians[inside] - low) < abs(medians[inside] - high)
+            sharp[inside] = low if is_low else high
+        first = place - 1 if is_steep else place
+    return sharp
+
+
+@kernel
+def cleaned_of(
+    values: Floats, medians: Floats, scales: Floats, widths: Floats, tallest: Floats
+) -> Floats:
+    """Return the values in units of their `scales`, clipped to `CLIP` `widths` of the medians.
+
+    A step of the medians is cut to the `tallest`, which keeps fill values out of any sum.
+    """
+    cleaned, level = np.empty(len(values), np.float64), 0.0
+    for place in range(len(values)):
+        rise = (medians[place] - medians[max(place - 1, 0)]) / scales[place]
+        level += min(max(rise, -tallest[place]), tallest[place])
+        limit = CLIP * widths[place]
+        deviation = (values[place] - medians[place]) / scales[place]
+        cleaned[place] = level + min(max(deviation, -limit), limit)
+    return cleaned

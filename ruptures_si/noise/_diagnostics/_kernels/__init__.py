@@ -1,1 +1,0 @@
-"""The compiled loops of the checks, on plain, writable, C-contiguous arrays."""

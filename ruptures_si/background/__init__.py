@@ -16,14 +16,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import one_of
 from .._runtime.arrays import Floats, Ints
 from .._signal import Signal
 from ._channel import ChannelModel, Given
 from ._clock import times_of
 from ._fit import LASTING, Change
 from ._grid import Family
-from ._periods import Periods, check_period, periods_for
+from ._periods import Periods, periods_for
 
 __all__: list[str] = []
 
@@ -59,7 +58,7 @@ class Background:
             if len(model.active) < len(season):  # an idle sample lies on the level by definition
                 level = np.interp(self.times, model.times, model.fit.levels())
                 season[:, channel] = self.given.values[:, channel] - level - explained[:, channel]
-            season[model.active, channel] = model.seasonal()
+            season[model.active, channel] = model.seasonal
         return season
 
     def explained(self) -> Floats:
@@ -101,11 +100,6 @@ class Background:
         if covariates is None:
             return model.inflation
         return model.inflation * (1 + model.confounding(covariates.values, triples, degree))
-
-
-def check_arguments(period: Any, log: Any) -> None:
-    check_period(period)
-    one_of("log", log, (False, True, "auto"))
 
 
 @np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly

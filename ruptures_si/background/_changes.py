@@ -37,9 +37,8 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, tests: Floats, alpha: float, inflation: float) -> "Prices":
         """Return what significance would cost, among so many tests of each shape."""
-        return cls(
-            special.ndtri(alpha / 2 / tests[0]) ** 2 + 2 * np.log(tests / tests[0]), inflation
-        )
+        of_step = special.ndtri(alpha / 2 / tests[0]) ** 2
+        return cls(of_step + 2 * np.log(tests / tests[0]), inflation)
 
     def net_merit(self, fit: Fit) -> float:
         """Each change costs its price, less the orders in which all could be found."""

@@ -67,7 +67,7 @@ class ChannelModel:
         self._centres, self._spans = covariates.mean(axis=0), np.ptp(covariates, axis=0) + 1e-300
         self.covariates = (covariates - self._centres) / self._spans
         self._coefs, self._scale = np.zeros(len(self._spans)), 2.0
-        self.fitted = np.zeros(len(at))
+        self.fitted = self.seasonal = np.zeros(len(at))
         self._plain: Samples | None = None
         self.has_columns = bool(cycles or len(self._coefs))
         if self.has_columns:
@@ -89,12 +89,11 @@ class ChannelModel:
         self._sizes = np.sqrt(season.variances[carried] / self._scale)
         unit, self._before = self._plain.unit / self._base, self._coefs
         rows = np.diag(np.append(np.full(count, math.sqrt(_FLAT)), np.ones(len(carried))))
-        rows = np.column_stack(
-            [rows, np.append(np.zeros(count), -season.coefs[carried] / self._sizes)]
-        )
+        means = np.append(np.zeros(count), -season.coefs[carried] / self._sizes)
+        rows = np.column_stack([rows, means])
         self.settled = float(season.shares.sum() - season.shares[carried].sum())
         # Under a prior that is too wide, a column takes a degree of freedom and returns none.
-        unpaid = max(season.shares[carried].sum() - np.square(rows[:, -1]).sum() / self._scale, 0)
+        unpaid = max(season.shares[carried].sum() - means @ means / self._scale, 0)
         return self._plain._replace(
             columns=np.hstack([self.covariates, season.columns(carried) * (self._sizes / unit)]),
             prior=rows.T @ rows,
@@ -113,9 +112,7 @@ class ChannelModel:
         self._scale = squares.squares / max(fit.dof, 1)
         self._infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
         season.settle(squares, self._carried, self._infos, unit, self._scale)
-        left = np.square(squares.root[count:]).sum(
-            axis=1
-        )  # of each carried column's prior variance
+        left = np.square(squares.root[count:]).sum(axis=1)  # of each column's prior variance
         self._infos[self._carried] = np.maximum(1 / left - 1, 1e-9) * (unit / self._sizes) ** 2
         season.coefs[self._carried] += squares.coefs[count:] * self._sizes
         self._coefs = self._before + squares.coefs[:count] * unit
@@ -123,19 +120,14 @@ class ChannelModel:
         self._refresh()
         return squares
 
-    def seasonal(self) -> Floats:
-        return self.season.evaluate(self.season.coefs) * self._base
-
     def explained(self, covariates: Floats) -> Floats:
         return (covariates - self._centres) / self._spans @ self._coefs * self._base
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """Return those of the covariates, and their standard errors."""
         changes, errors = averaged_coefs(self.fit, len(self._coefs))
-        unit = self.fit.samples.unit
-        return (
-            self._before * self._base + changes * unit
-        ) / self._spans, errors * unit / self._spans
+        units = self.fit.samples.unit / self._spans
+        return self._before * self._base / self._spans + changes * units, errors * units
 
     @cached_property
     def inflation(self) -> float:
@@ -143,10 +135,8 @@ class ChannelModel:
 
     def confounding(self, covariates: Floats, triples: Ints, degree: int) -> Floats:
         """Return the variance that the coefficients' error adds to each contrast, over its own."""
-        errors, found = (
-            (covariates - self._centres) / self._spans @ self._root,
-            np.empty(len(triples)),
-        )
+        errors = (covariates - self._centres) / self._spans @ self._root
+        found = np.empty(len(triples))
         for row, (left, cut, right) in enumerate(triples.tolist()):
             powers = np.vander(np.linspace(-1, 1, right - left), degree + 1)
             design = np.hstack([powers, powers * (np.arange(left, right) >= cut)[:, None]])
@@ -156,7 +146,8 @@ class ChannelModel:
         return found / max(noise * (1 + coef) / (1 - coef), 1 / 2)
 
     def _refresh(self) -> None:
-        self.fitted = self.seasonal() + self.covariates @ self._coefs * self._base
+        self.seasonal = self.season.evaluate(self.season.coefs) * self._base
+        self.fitted = self.seasonal + self.covariates @ self._coefs * self._base
 
     def _start(self, moves: Floats) -> None:
         seasonal = self.season.start(moves)
@@ -194,7 +185,7 @@ class ChannelModel:
         fit, season, pattern = self.fit, self.season, self.season.pattern() * self._base
         samples, table, reach = fit.samples, fit.samples.table.copy(), 2 * np.ptp(pattern)
         outlying = np.clip(self.values - taken - samples.cleaned, -reach, reach)
-        table[:, VALUE] += (outlying + taken - self.fitted + self.seasonal()) / samples.unit
+        table[:, VALUE] += (outlying + taken - self.fitted + self.seasonal) / samples.unit
         table[:, OUTLIER] = 0
         whole = LeastSquares(Stretch(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
         innovations = whole.innovations(pattern[:, None] / samples.unit)[:, 0]

@@ -67,10 +67,8 @@ def calendar_unit(signal: Signal) -> tuple[float, str]:
     if clock.wall is None and numbers is not None and are_years(numbers) and np.ptp(clock.ticks):
         return float(np.ptp(clock_of(replace(signal, kept=None)).ticks) / np.ptp(numbers)), "year"
     units = (clock.year, "year"), (clock.week, "week"), (clock.day, "day")
-    spanned = (
-        one for one in units if 0 < 2 * one[0] <= np.ptp(clock.ticks) or (one[0] and not clock.step)
-    )
-    return next(spanned, (1.0, ""))
+    span = np.ptp(clock.ticks) if clock.step else np.inf  # months are always told by the year
+    return next((one for one in units if 0 < 2 * one[0] <= span), (1.0, ""))
 
 
 def _of_numbers(signal: Signal) -> Clock:

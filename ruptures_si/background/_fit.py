@@ -136,9 +136,8 @@ class Fit:
     def around(self, left: int, right: int) -> slice:
         first, stop = max(left - _BEYOND, 0), min(right + _BEYOND, self.n_samples)
         # All of the signal takes one pass, and a part of it two.
-        return (
-            slice(first, stop) if 2 * (stop - first) < self.n_samples else slice(0, self.n_samples)
-        )
+        is_short = 2 * (stop - first) < self.n_samples
+        return slice(first, stop) if is_short else slice(0, self.n_samples)
 
     def replace(self, old: Change, new: Change | None) -> None:
         """Move or drop a change, and mend the likelihoods by the samples around it alone."""

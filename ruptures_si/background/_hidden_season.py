@@ -42,9 +42,8 @@ def hidden_periods(series: Floats, block: int, least_cycles: float, ease: float)
     lines = np.empty(waves.shape[1])
     peak = fill_lines(waves.view(np.float64), int(least_cycles * padded / size + 0.5), lines)
     found = []
-    if lines[peak] > _LINE - ease + math.log(size) and (
-        wave := _wave(series, lines, peak, block, ease)
-    ):
+    is_line = lines[peak] > _LINE - ease + math.log(size)
+    if is_line and (wave := _wave(series, lines, peak, block, ease)):
         found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
         waves[1] = np.square(np.abs(np.fft.rfft(moves - moves.mean(), padded)))
     if block > 1:  # blocks cut a rough pattern differently in each cycle
@@ -79,12 +78,9 @@ def _wave(
     dof = max(2 * len(around) * (1 - 1 / cycles) - 2, 1)
     variance = float(np.square(coefs[order - 1 :: count][:2]).sum()) / 2
     ratio = variance * size**2 / (2 * np.square(np.abs(around)).sum() / dof + 1e-300) / 2
-    if (
-        special.fdtrc(2, dof, ratio) > _LEVEL * math.exp(ease) * LEAST_CYCLES / line
-        or cycles < _DOUBTFUL_CYCLES
-    ):
-        return None
-    if variance / block < _FAINT and variance * size / line < _SLOW:
+    is_clear = special.fdtrc(2, dof, ratio) <= _LEVEL * math.exp(ease) * LEAST_CYCLES / line
+    is_harmless = variance / block < _FAINT and variance * size / line < _SLOW
+    if is_harmless or not is_clear or cycles < _DOUBTFUL_CYCLES:
         return None
     period = size / cycles * block
     return _rounded(period, max(_DOUBT * error, _SLIP) / cycles * period), rest

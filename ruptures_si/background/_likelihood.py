@@ -11,17 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats
+from ._kernels import kalman
 from ._kernels.columns import innovations_of, orthogonalise, smooth_columns
-from ._kernels.kalman import (
-    DIFFUSE,
-    ERROR,
-    KINK,
-    LOUDNESS,
-    TRACED,
-    WEIGHT,
-    run_filter,
-    run_smoother,
-)
+from ._kernels.kalman import DIFFUSE, ERROR, KINK, LOUDNESS, TRACED, WEIGHT
 
 _AT_ONCE = 2**18  # numbers; so many stay in the processor's cache
 _NO_FITS, _NO_LEVELS = np.empty((0, 2, KINK + 1, 0)), np.empty(0)
@@ -70,7 +62,7 @@ def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Stretch:
 def sums_of(stretch: Stretch, models: Floats) -> Sums:
     if not stretch.columns.size:
         no_traces = np.empty((len(models), 0, TRACED))
-        log_dets, squares = run_filter(stretch.table, stretch.free, models, no_traces)
+        log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, no_traces)
         return Sums(log_dets, squares[:, None, None])
     parts = [_filtered(stretch, models[rows])[0] for rows in _chunks(stretch, models)]
     return Sums(*map(np.concatenate, zip(*parts)))
@@ -88,9 +80,10 @@ def smooth(stretch: Stretch, models: Floats, outside: Sums) -> Smoothed:
         if stretch.columns.size:
             residuals = (innovations @ transforms[:, -1, :, None])[..., 0]
             traces[..., ERROR] = residuals / np.sqrt(traces[..., WEIGHT])
-        run_smoother(table, traces, fits[rows], _NO_LEVELS)
+        kalman.run_smoother(table, traces, fits[rows], _NO_LEVELS)
         if stretch.columns.size:
-            smooth_columns(table, traces, innovations @ _turned(transforms[:, :-1]), fits[rows])
+            orthonormal = innovations @ transforms[:, :-1].swapaxes(1, 2)
+            smooth_columns(table, traces, orthonormal, fits[rows])
     # Where nothing is known, rounding must not look like knowledge.
     np.maximum(fits[:, 1], 0.01 / DIFFUSE / table[:, LOUDNESS], out=fits[:, 1])
     return Smoothed(log_dets, squares, fits[:, 0], fits[:, 1])
@@ -98,8 +91,8 @@ def smooth(stretch: Stretch, models: Floats, outside: Sums) -> Smoothed:
 
 def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
     traces, levels = np.empty((1, len(table), TRACED)), np.empty(len(table))
-    run_filter(table, free, model[None], traces)
-    run_smoother(table, traces, np.empty((1, 2, KINK + 1, len(table))), levels)
+    kalman.run_filter(table, free, model[None], traces)
+    kalman.run_smoother(table, traces, np.empty((1, 2, KINK + 1, len(table))), levels)
     return levels
 
 
@@ -107,13 +100,10 @@ class LeastSquares:
     """The generalised least squares of the columns, under one background."""
 
     def __init__(self, stretch: Stretch, model: Floats, prior: Floats) -> None:
-        self._table, count = stretch.table, stretch.columns.shape[1]
+        self._table = stretch.table
         sums, self._traces, innovations = _filtered(stretch, model[None])
         _, (self.squares,), (transform,) = orthogonalise(sums.grams + prior)
-        if count:
-            whitened = innovations[0] @ transform.T
-        else:
-            whitened = self._traces[0, :, :1] * np.sqrt(self._traces[0, :, 1:2])
+        whitened = innovations[0] @ transform.T if stretch.columns.size else innovations[0]
         self._basis, self.residuals = whitened[:, :-1], whitened[:, -1]
         self.coefs = -transform[-1, :-1]
         self.root = transform[:-1, :-1].T  # of the coefficients' covariance, at a scale of 1
@@ -144,16 +134,10 @@ def _chunks(stretch: Stretch, models: Floats) -> Iterator[slice]:
 
 
 def _filtered(stretch: Stretch, models: Floats) -> tuple[Sums, Floats, Floats]:
-    """Return the sums, the filters' traces, and the innovations if there are columns."""
+    """Return the sums, the filters' traces, and the innovations."""
     traces = np.empty((len(models), len(stretch.table), TRACED))
-    log_dets, squares = run_filter(stretch.table, stretch.free, models, traces)
-    if not stretch.columns.size:
-        return Sums(log_dets, squares[:, None, None]), traces, _NO_LEVELS
-    innovations = innovations_of(stretch.table, traces, stretch.columns)
-    grams = _turned(innovations) @ innovations
+    log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, traces)
+    innovations = innovations_of(stretch.table, traces, np.ascontiguousarray(stretch.columns))
+    grams = innovations.swapaxes(1, 2) @ innovations
     grams[:, -1, -1] = squares  # these hold the rounding too
     return Sums(log_dets, grams), traces, innovations
-
-
-def _turned(matrices: Floats) -> Floats:
-    return matrices.transpose(0, 2, 1)

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from .._checks import one_of
 from .._signal import Signal, dates_of, no_dates_cure
 from ..exceptions import AssumptionWarning
 from . import _cycles
@@ -20,9 +21,10 @@ class Periods(NamedTuple):
     obstacle: str = ""
 
 
-def check_period(period: Any) -> None:
+def check_arguments(period: Any, log: Any) -> None:
     if period is not None and not _is_auto(period):
         _cycles.periods_in(period)
+    one_of("log", log, (False, True, "auto"))
 
 
 def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
@@ -43,9 +45,8 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
         times, channels = times_of(signal), range(signal.values.shape[1])
         found = {one for k in channels for one in Signs(signal.channel(k), times).periods(_EASE)}
         periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
-    return Periods(
-        [_cycles.readings(clock, one) for one in periods], _is_auto(period), tuple(notes)
-    )
+    readings = [_cycles.readings(clock, one) for one in periods]
+    return Periods(readings, _is_auto(period), tuple(notes))
 
 
 def _is_auto(period: Any) -> bool:

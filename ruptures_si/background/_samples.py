@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from .._runtime.arrays import Bools, Floats, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
-from ._kernels.cleaning import running_median
+from ._kernels.cleaning import CLIP, running_median
 from ._spread import NEARBY, common_part, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
@@ -16,7 +16,6 @@ _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote th
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
-_FARTHEST = 3.0  # standard deviations; a jump counts for no more towards the skewness
 _TIED = 0.1  # rounding that matters makes at least this share of ties
 
 
@@ -29,21 +28,10 @@ class Samples(NamedTuple):
     outliers: Bools
     gross: Bools  # the move to this sample is beyond any doubt of the background
     loudness_dof: float  # of the loudness at one place
-    moves: Floats  # in units of their own spread, and clipped
-    moments: Floats  # the sums of their first three powers
-    is_counter: bool  # it never falls, so its moves are skewed by nature
+    skewness: float  # of the moves, or 0 if it may well be chance
     columns: Floats  # in the table's unit; their last fit is already off the values
     prior: Floats = np.zeros((1, 1))  # of their coefficients, as the Gram matrix of more samples
     spent: float = 0.0  # degrees of freedom, on columns that have no prior or are not carried
-
-    def skewness(self, start: int, stop: int) -> float:
-        """Return that of the moves outside a stretch, or 0 if it may well be chance."""
-        count = len(self.moves) - (stop - start)
-        own = self.moves[start - 1 : stop - 1]
-        mean, square, cube = (self.moments - [own.sum(), own @ own, own**2 @ own]) / count
-        skewness = (cube - 3 * mean * square + 2 * mean**3) / max(square - mean**2, 1e-9) ** 1.5
-        is_clear = self.is_counter or skewness**2 > 3**2 * 6 / count  # three standard errors
-        return float(skewness) * is_clear
 
 
 def prepare(
@@ -78,10 +66,7 @@ def prepare(
     ordinary = np.maximum(np.hypot(spread[1:], spread[:-1]), usual / NORMAL_MAD)
     gross = np.abs(moves - expected) > GROSS * ordinary * np.maximum(gaps, 1) + resolution[1:]
 
-    relative = (moves - expected) / ordinary
-    farthest = GROSS if (is_counter := bool(moves.min() >= 0)) else _FARTHEST
-    limit = farthest * math.sqrt(np.minimum(relative**2, farthest**2).mean())
-    squares = np.square(np.clip(relative, -limit, limit, out=relative))
+    skewness = _skewness((moves - expected) / ordinary, is_counter=moves.min() >= 0)
 
     scale = math.sqrt(median(loudness))
     columns = (
@@ -92,20 +77,9 @@ def prepare(
         outliers,
         (resolution / scale) ** 2 / 12,  # Sheppard's variance of rounding
     )
-    return Samples(
-        np.column_stack(columns),
-        unit * scale,
-        drift / scale,
-        cleaned,
-        excess,
-        outliers,
-        np.append(False, gross),
-        dof,
-        relative,
-        np.array([relative.sum(), squares.sum(), dot(squares, relative)]),
-        is_counter,
-        np.empty((len(values), 0)),
-    )
+    table, gross = np.column_stack(columns), np.append(False, gross)
+    found = cleaned, excess, outliers, gross, dof, skewness
+    return Samples(table, unit * scale, drift / scale, *found, np.empty((len(values), 0)))
 
 
 def gaps_of(times: Floats) -> Floats:
@@ -133,6 +107,16 @@ def resolution_of(values: Floats, weights: Floats | None) -> Floats:
         close = np.diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
         share = min(2 * np.count_nonzero(close) / NEARBY, 1)
     return np.full(len(values), max(least * share, digits))
+
+
+def _skewness(moves: Floats, is_counter: bool) -> float:
+    """Leave out the largest move, which is the one under test. A counter is skewed by nature."""
+    moves, farthest = np.delete(moves, np.abs(moves).argmax()), GROSS if is_counter else CLIP
+    limit = farthest * math.sqrt(np.minimum(moves**2, farthest**2).mean())
+    moves = np.clip(moves, -limit, limit)
+    moves -= moves.mean()
+    skewness = dot(moves**2, moves) / len(moves) / max(dot(moves, moves) / len(moves), 1e-9) ** 1.5
+    return skewness * (is_counter or skewness**2 > 3**2 * 6 / len(moves))  # three standard errors
 
 
 def _rough_spread(

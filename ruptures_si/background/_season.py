@@ -73,13 +73,15 @@ class Season:
         return explained
 
     def carried(self) -> Ints:
-        """Choose slow waves, which a background or a change could pass for, before fast ones."""
+        """Choose slow waves, which a background or a change could pass for, before fast ones.
+
+        With none, a third of series with three years of days get a false change of level.
+        """
         most = math.isqrt(_WORK // len(self.depth))
         if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4 or most < 2 * _SLOW:
             return np.empty(0, np.int64)
         order = [
-            waves.angles[:, None]
-            + _SLOW * waves.angles[0] * np.arange(waves.shape[0])[:, None, None]
+            (waves.angles + _SLOW * waves.angles[0] * np.c_[: waves.shape[0]])[..., None]
             for waves in self.waves
         ]
         live = np.flatnonzero(self.variances)
@@ -93,14 +95,8 @@ class Season:
     def information(self, model: Floats, loudness: Floats) -> Floats:
         """Return each column's, as if the background were stationary (Whittle's approximation)."""
         total = dot(self.depth, self.depth / loudness)
-        return self._joined(
-            [
-                np.outer(total * waves.mean_squares, 1 / spectrum_of(model, waves.angles))[
-                    ..., None
-                ]
-                for waves in self.waves
-            ]
-        )
+        parts = (np.outer(x.mean_squares, total / spectrum_of(model, x.angles)) for x in self.waves)
+        return self._joined([part[..., None] for part in parts])
 
     def settle(
         self, squares: LeastSquares, carried: Ints, infos: Floats, unit: float, scale: float

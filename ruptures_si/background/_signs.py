@@ -58,10 +58,8 @@ class Signs:
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
             series = tamed(means, np.arange(len(means), dtype=float))
-            found = hidden_periods(
-                series, block, LEAST_CYCLES if block == coarsest else _SURE_CYCLES, ease
-            )
-            if found or block == coarsest:
+            cycles = LEAST_CYCLES if block == coarsest else _SURE_CYCLES
+            if (found := hidden_periods(series, block, cycles, ease)) or block == coarsest:
                 return found
             block = min(block * _ZOOM, coarsest)
 
@@ -108,15 +106,11 @@ def _drift_view(values: Floats, times: Floats, edges: Ints) -> tuple[Floats, Flo
 def season_cure(signal: Signal, found: Sequence[float], given: Sequence[float] = ()) -> str:
     """Return the argument that allows for the `found` periods too; "" if the `given` ones do."""
     calendar = calendar_periods(clock_of(signal)) if signal.index is not None else []
-    found = [
-        next((length for length in calendar if abs(one / length - 1) < _SAME_PERIOD), one)
-        for one in found
-    ]
-    new = [
-        one
-        for one in found
-        if not any(abs(old / one / max(round(old / one), 1) - 1) < _SAME_PERIOD for old in given)
-    ]
+    new = []
+    for one in found:
+        one = next((length for length in calendar if abs(one / length - 1) < _SAME_PERIOD), one)
+        if not any(abs(old / one / max(round(old / one), 1) - 1) < _SAME_PERIOD for old in given):
+            new.append(one)
     if not new:
         return ""
     numbers = [f"{round(one, 3):.9g}" for one in sorted([*given, *new])]

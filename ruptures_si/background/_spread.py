@@ -99,7 +99,8 @@ def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats | No
     (ends, zeros, powers), some = _LAWS.T[..., None], slice(None, None, len(values) // _ENOUGH + 1)
     variances = (abs(heights[some] - ends) + zeros) ** powers
     ratios = (squares[some] + roundings[some] / 12) / variances
-    caps = _CAP * np.median(ratios, axis=1, keepdims=True) + roundings[some] / variances
+    middle = np.partition(ratios, half := ratios.shape[1] // 2)[:, [half]]
+    caps = _CAP * middle + roundings[some] / variances
     scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
     deviances = np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
     if deviances[0] - deviances[best := deviances.argmin()] < _WORTH:
@@ -120,9 +121,8 @@ def spread_grows(values: Floats) -> bool:
 
 def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
     """Smooth a stochastic volatility on logarithms (Harvey, Ruiz and Shephard 1994)."""
-    squares = (
-        np.minimum(squares, _CAP * running_median(squares, NEARBY) + roundings) + roundings / 12
-    )
+    caps = _CAP * running_median(squares, NEARBY) + roundings
+    squares = np.minimum(squares, caps) + roundings / 12
     if (count := len(squares) // _BLOCK) < _FEWEST:
         return np.full(len(squares), squares.mean()), math.inf
     edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)

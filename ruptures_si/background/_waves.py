@@ -74,9 +74,8 @@ class Waves:
         columns = (np.cos(2 * np.pi * turns) * self.sizes[order, part])[self.cycle.slots]
         if envelope.any():
             knots = self._envelopes[envelope].T
-            columns *= (
-                knots[self._knots] + self._shares[:, None] * np.diff(knots, axis=0)[self._knots]
-            )
+            rises = np.diff(knots, axis=0)[self._knots]
+            columns *= knots[self._knots] + self._shares[:, None] * rises
         return columns
 
     def start(self, moves: Floats, gaps: Floats) -> Floats:
@@ -88,10 +87,8 @@ class Waves:
             return coefs
         slots = self.cycle.slots[steps + 1] * count // size
         rates, counts = moves[steps] / np.maximum(gaps[steps], 0.5), np.bincount(slots, None, count)
-        ordered, firsts = (
-            np.append(rates[np.lexsort((rates, slots))], 0),
-            np.cumsum(counts) - counts,
-        )
+        ordered = np.append(rates[np.lexsort((rates, slots))], 0)
+        firsts = np.cumsum(counts) - counts
         low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]

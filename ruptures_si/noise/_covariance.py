@@ -60,9 +60,7 @@ class Stationary:
         lags = min(self._n_samples, int(2 * np.log(_NEGLIGIBLE) / np.log(self.decay)) + 20)
         known = self.first_correlations
         state = signal.lfiltic([1.0], self._polynomial, known[:0:-1])
-        acf = np.concatenate(
-            [known, signal.lfilter([1.0], self._polynomial, np.zeros(lags), zi=state)[0]]
-        )
+        acf = np.append(known, signal.lfilter([1.0], self._polynomial, np.zeros(lags), zi=state)[0])
         return acf[: np.flatnonzero(np.abs(acf) > _NEGLIGIBLE)[-1] + 1]
 
     @property
@@ -98,12 +96,8 @@ class Stationary:
         if self.is_white:
             return noise
         order = len(self.coefs)
-        white = (
-            signal.lfilter(self._polynomial, [1.0], noise, axis=0) / self.innovation_variance**0.5
-        )
-        head = linalg.cholesky(
-            linalg.toeplitz(self.first_correlations[:order][: len(noise)]), lower=True
-        )
+        white = signal.lfilter(self._polynomial, self.innovation_variance**0.5, noise, axis=0)
+        head = np.linalg.cholesky(linalg.toeplitz(self.first_correlations[:order][: len(noise)]))
         white[:order] = linalg.solve_triangular(head, noise[:order], lower=True)
         return white
 

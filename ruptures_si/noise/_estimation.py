@@ -65,11 +65,8 @@ def noisy_channels(signal: Signal) -> Bools:
     # Noise, however coarsely rounded, makes some sample differ from both its neighbours.
     noisy = (moves[1:] & moves[:-1]).any(axis=0) | (moves.mean(axis=0) > _RESTLESS)
     if not varies.any() or (varies & ~noisy).any():
-        place = (
-            "the signal"
-            if len(varies) == 1
-            else signal.channel_name(int(np.argmax(varies & ~noisy)))
-        )
+        channel = int(np.argmax(varies & ~noisy))
+        place = "the signal" if len(varies) == 1 else signal.channel_name(channel)
         raise NoNoiseError(
             f"sigma cannot be estimated: {place} is constant between its steps, without any "
             "noise; pass sigma, the standard deviation of the measurements"
@@ -141,9 +138,7 @@ def estimate_channel_corr(signal: Signal, is_noisy: Bools, ignored: Bools) -> Fl
     own_part = np.abs(np.diagonal(np.linalg.qr(differences, mode="r"))) / len(differences) ** 0.5
     for channel in np.flatnonzero(own_part < 1e-5):
         weights = np.linalg.lstsq(differences[:, :channel], differences[:, channel], rcond=None)[0]
-        others = " and ".join(
-            signal.channel_name(i) for i in noisy[:channel][np.abs(weights) > 1e-3]
-        )
+        others = " and ".join(map(signal.channel_name, noisy[:channel][np.abs(weights) > 1e-3]))
         raise ValueError(
             f"the noise of {signal.channel_name(noisy[channel])} duplicates that of "
             f"{others or 'other channels'}, up to a linear combination; drop one of them"
@@ -171,12 +166,12 @@ def estimate_ar1(values: Floats, work: Work) -> tuple[float, Bools]:
     edges = np.concatenate([[0], np.flatnonzero(steps) + 1, [n_samples]])
     if len(edges) > n_samples / 4:
         return rough, steps
-    fits = [fit_ar1(channel, edges, 2 * math.log(n_samples)) for channel in values.T]
+    fits = [fit_ar1(channel, edges) for channel in values.T]
     steps = _gross_differences(values)
-    for fit in fits:
-        steps[fit.edges[1:-1] - 1] = True
+    for _, kept in fits:
+        steps[kept[1:-1] - 1] = True
     # Each mean that is taken out lowers the correlation of the residuals.
-    precise = np.mean([r + (1 + 2 * r) * (len(kept) - 1) / n_samples for r, _, kept, _ in fits])
+    precise = np.mean([r + (1 + 2 * r) * (len(kept) - 1) / n_samples for r, kept in fits])
     doubt = _DOUBT * math.sqrt(2 * (1 + rough) / values.size)
     bounded = np.clip(precise, rough - doubt, rough + doubt)
     return float(np.clip(bounded, -_MAX_AR1, _MAX_AR1)), steps

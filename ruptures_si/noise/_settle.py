@@ -52,13 +52,7 @@ def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
 
 
 def settle_noise(
-    signal: Signal,
-    sigma: Any,
-    cov: Any,
-    channel_corr: Any,
-    work: Work,
-    *,
-    sets_penalty: bool = False,
+    signal: Signal, sigma: Any, cov: Any, channel_corr: Any, work: Work, sets_penalty: bool = False
 ) -> Noise | NoNoise:
     """Build the noise model. An estimate that `sets_penalty` gets a wider margin."""
     try:
@@ -123,10 +117,8 @@ def _build(
 def _describe_channels(signal: Signal, relation: str, levels: Floats) -> str:
     if len(levels) == 1:
         return ""
-    constant = map(signal.channel_name, np.flatnonzero(levels == 0))
-    return f", channels {relation}" + "".join(
-        f", {name} constant and left out" for name in constant
-    )
+    names = map(signal.channel_name, np.flatnonzero(levels == 0))
+    return f", channels {relation}" + "".join(f", {name} constant and left out" for name in names)
 
 
 def _per_channel(signal: Signal, sigma: Any) -> Floats:

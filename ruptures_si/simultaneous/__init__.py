@@ -9,7 +9,7 @@ from .._pipeline import check_estimator, pick_rule
 from .._runtime.work import Work
 from .._signal import At, Signal, as_signal
 from .._verbs import Verbs
-from ..background import check_arguments
+from ..background._periods import check_arguments
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult

@@ -89,10 +89,8 @@ def about_neighbours(signal: Signal, dates: Sequence[int], others: Sequence[int]
 
 def _about_drift(background: Background, drifting: dict[int, str], found: bool, change: str) -> str:
     signal = background.signal
-    grows = not background.log and any(
-        spread_grows(signal.channel(channel))
-        for channel in drifting or range(signal.values.shape[1])
-    )
+    channels = map(signal.channel, drifting or range(signal.values.shape[1]))
+    grows = not background.log and any(map(spread_grows, channels))
     shape = _DRIFTS[next(iter(drifting.values()), "walk")]
     harm = f"which leaves too few independent samples to confirm a change of {change}"
     cure = 'change="jump" to test for sudden moves'
@@ -102,11 +100,9 @@ def _about_drift(background: Background, drifting: dict[int, str], found: bool, 
         rivals, parts = ("lines", "swings") if change == "trend" else ("steps", "stairs")
         harm = f"which explains it as well as {rivals} do, so the changes found may be only its "
         harm += parts
-    return (
-        f"{_where(signal, list(drifting))} {shape}, {harm}. Pass {cure} on such a background"
-        + ", and log=True, since its spread grows with its level" * grows
-        + "."
-    )
+    cure += " on such a background"
+    cure += ", and log=True, since its spread grows with its level" * grows
+    return f"{_where(signal, list(drifting))} {shape}, {harm}. Pass {cure}."
 
 
 def _about_curves(background: Background, names: Sequence[str]) -> list[str]:

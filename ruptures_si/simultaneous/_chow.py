@@ -80,35 +80,24 @@ class Chow(LocalTest):
         shrinkage = np.array(list(map(median, segments(self._shrinkage, edges))))
         return self._lines.fitted(edges, self._weights) + per_sample(shrinkage, edges)
 
-    def combinations(self, cut: int) -> Floats:
+    def combinations(self, triple: Ints) -> Floats:
         """Return the combinations of the coefficients that are reported, as rows."""
-        return np.eye(self.dof)
+        return np.eye(self.dof, self._design.raw.shape[1])
 
-    def coefficients(self, triples: Ints, names: Sequence[tuple[str, str]]) -> list[Effect]:
-        """Return an effect for each row of `combinations`, given its quantity and subject."""
-        combinations = [self.combinations(cut) for cut in triples[:, 1].tolist()]
-        return self._effects(triples, names, self._design, combinations)
+    def _means(self, triple: Ints) -> Floats:
+        """Return the combination that is the response at the means of a window's regressors."""
+        rows = self._design.raw[triple[0] : triple[2]]
+        return rows[:1] + (rows - rows[0]).mean(axis=0)  # exact for a constant
 
-    def at_means(self, triples: Ints, quantity: str, subject: str) -> Effect:
-        """Return the fitted response at the means of each window's regressors."""
-        design = self._design
-        if not design.has_level:  # the response has one all the same
-            design = Design(np.column_stack([design.raw, np.ones(len(design.raw))]))
-        rows = [design.raw[left:right] for left, _, right in triples.tolist()]
-        means = [own[:1] + (own - own[0]).mean(axis=0) for own in rows]  # exact for a constant
-        return self._effects(triples, [(quantity, subject)], design, means)[0]
-
-    def _effects(
-        self,
-        triples: Ints,
-        names: Sequence[tuple[str, str]],
-        design: Design,
-        combinations: Sequence[Floats],
+    def coefficients(
+        self, triples: Ints, names: Sequence[tuple[str, str]], at_means: bool = False
     ) -> list[Effect]:
+        """Return an effect for each combination, given its quantity and subject."""
+        combinations = list(map(self._means if at_means else self.combinations, triples))
         found = np.empty((2, 2, len(names), len(triples)))
         for row, (left, cut, right) in enumerate(triples.tolist()):
             for side, stretch in enumerate([(left, cut), (cut, right)]):
-                found[:, side, :, row] = self._fit(*stretch, design, combinations[row])
+                found[:, side, :, row] = self._fit(*stretch, combinations[row])
         (before, after), errors = found[0], np.hypot(*found[1])
         if self._gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
@@ -182,10 +171,10 @@ class Chow(LocalTest):
         excess = (leverage * np.maximum(np.square(clipped) - CLIP**2, 0)).sum()  # of rare events
         return float(max(variance / (1 + math.sqrt(2 * np.square(leverage).sum())), 1) + excess)
 
-    def _fit(self, first: int, stop: int, design: Design, combinations: Floats) -> Floats:
+    def _fit(self, first: int, stop: int, combinations: Floats) -> Floats:
         """Return the estimates and their errors; NaN and infinity for what a side cannot tell."""
         found = np.array([[math.nan], [math.inf]]).repeat(len(combinations), axis=1)
-        weights = self._weights[first:stop]
+        weights, design = self._weights[first:stop], self._design
         residuals = self._residuals(first, stop, self._bases(first, stop)[1])
         level = self._lines.cleaned[(first + stop) // 2] + median(self._shrinkage[first:stop])
         fitted = self._weighted(self._response, first, stop) - residuals

@@ -71,18 +71,13 @@ def without_changes(record: SimultaneousRecord, shapes: Floats, alpha: float) ->
     fit = np.column_stack([np.interp(np.arange(len(shapes)), positions, one) for one in curves.T])
     fit += 0 if record.season is None else record.season
     fit += 0 if record.covariates is None else record.covariates.fitted
-    effects = np.array(
-        [_interval(record, row, k, alpha) for row, k in np.ndindex(record.shift.shape)]
-    )
-    lower, upper = np.clip(effects.T.reshape(2, *record.shift.shape), -1e300, 1e300)
-    return np.array([fit - shapes @ one for one in (record.shift, upper, lower)])
-
-
-def _interval(
-    record: SimultaneousRecord, row: int, column: int, alpha: float
-) -> tuple[float, float]:
-    term, laws = record.terms[column], record.posterior
-    if laws is not None:
-        return mixture.interval(laws[row, column], term.error_dof, alpha * term.share)
-    law = np.array([[1], [record.shift[row, column]], [record.std_errors[row, column]]])
-    return mixture.interval(law, term.error_dof, alpha * term.share / len(record.cuts))
+    laws, shift = record.posterior, record.shift
+    if laws is None:  # each effect has one t law, and alpha is still to be shared among the dates
+        laws = np.stack([np.ones(shift.shape), shift, record.std_errors], axis=2)[..., None]
+        alpha /= len(shift)
+    ends = [
+        [mixture.interval(law, x.error_dof, alpha * x.share) for law, x in zip(row, record.terms)]
+        for row in laws
+    ]
+    lower, upper = np.clip(ends, -1e300, 1e300).transpose(2, 0, 1)
+    return np.array([fit - shapes @ one for one in (shift, upper, lower)])

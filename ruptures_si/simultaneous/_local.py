@@ -35,7 +35,7 @@ class Effect(NamedTuple):
     std_error: Floats  # of the difference, or of the logarithm of a ratio
     is_ratio: bool = False
     is_shift: bool = True  # its change is a column of the result's `shift`
-    laws: Sequence[Any] | None = None  # of the differences, as mixtures, at given dates
+    laws: Sequence[Any] = ()  # of the differences, as mixtures, at given dates
 
 
 class Aspect(ABC):

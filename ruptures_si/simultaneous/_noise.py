@@ -86,24 +86,19 @@ class Assumptions:
         return text + ", too few to tell much" * (sizes[-1] < _FEW)
 
     def diagnose(self, log_pvalue: float, alpha: float) -> list[Warning]:
-        if self._fitted is not None:
-            small = log_pvalue <= math.log(max(alpha, USUAL_LEVEL))
-            found = check_assumptions(
-                *self._fitted, small, self._work, channels=False, seasons=False
-            )
-            cure = "Or leave sigma and cov out: the default allows for any distribution."
-            return [AssumptionWarning(f"{warning} {cure}") for warning in found]
-        return []
+        if self._fitted is None:
+            return []
+        small = log_pvalue <= math.log(max(alpha, USUAL_LEVEL))
+        found = check_assumptions(*self._fitted, small, self._work, noise_alone=True)
+        cure = "Or leave sigma and cov out: the default allows for any distribution."
+        return [AssumptionWarning(f"{warning} {cure}") for warning in found]
 
     def obstacle(self, tests: Sequence[Aspect], change: str, any_move: bool) -> str:
         """With `any_move`, every lasting move is a change that the test should have found."""
         wandering = [one for one in tests if one.noise and _wanders(one.noise)]
         if not wandering:
-            return _LEAP * any(
-                isinstance(one, Level) and one.steps.leaps
-                for one in tests
-                if change == "level" and any_move
-            )
+            leaps = (isinstance(one, Level) and one.steps.leaps for one in tests)
+            return _LEAP * (change == "level" and any_move and any(leaps))
         names = list(dict.fromkeys(one.subject for one in wandering if one.subject))
         where = f" in channel {abridged(names, 4, str)[1:-1]}" if names else ""
         bends = ', or change="bend" for changes of slope' * (change == "trend")
@@ -115,6 +110,4 @@ class Assumptions:
     def _settle(self, signal: Signal, sets_penalty: bool) -> Noise | NoNoise:
         # The test measures for itself how the channels depend on each other.
         unrelated = np.eye(signal.values.shape[1])
-        return settle_noise(
-            signal, self._sigma, self._cov, unrelated, self._work, sets_penalty=sets_penalty
-        )
+        return settle_noise(signal, self._sigma, self._cov, unrelated, self._work, sets_penalty)

@@ -22,10 +22,8 @@ def own_stretches(evidence: Evidence, cuts: Sequence[int]) -> list[list[int]]:
 def own_locations(evidence: Evidence, tested: Sequence[Triple]) -> list[Location]:
     """Return where the change of each of some significant triples lies."""
     cuts, found = [cut for _, cut, _ in tested], []
-    between = triples_of(cuts, evidence.n_samples)
-    for (left, _, right), (start, _, stop), own in zip(
-        between, tested, own_stretches(evidence, cuts)
-    ):
+    between, owned = triples_of(cuts, evidence.n_samples), own_stretches(evidence, cuts)
+    for (left, _, right), (start, _, stop), own in zip(between, tested, owned):
         location = evidence.location(left, right)
         # Outside the window that was tested, the best place is that of a change nobody listed.
         first, last = own if start < location.best < stop else (start, stop)
@@ -34,8 +32,6 @@ def own_locations(evidence: Evidence, tested: Sequence[Triple]) -> list[Location
         elif own != [left, right]:  # a neighbour's change is no place for this one
             inside = (own[0] < location.places) & (location.places < own[1])
             inside |= location.places == location.best
-            location = location._replace(
-                places=location.places[inside], drops=location.drops[inside]
-            )
+            location = Location(*location[:2], location.places[inside], location.drops[inside])
         found.append(location)
     return found

@@ -76,9 +76,7 @@ class Pruning:
         fails = [row for row, tested in enumerate(trimmed) if tested.log_pvalue > self._limit]
         gone = weakest_apart(strengths, fails, 1)
         waiting = set(fails).difference(gone)
-        self.tested.update(
-            (one.triple[1], one) for k, one in enumerate(trimmed) if k not in waiting
-        )
+        self.tested |= {one.triple[1]: one for k, one in enumerate(trimmed) if k not in waiting}
         return gone
 
     def _remove(self, gone: list[int]) -> None:

@@ -11,7 +11,6 @@ from ..noise._free.steps import Steps
 from ._kernels.splits import split_squares
 from ._local import LocalTest
 
-_EQUAL = Precision()
 _FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
 
 
@@ -25,18 +24,12 @@ class RankTest(LocalTest):
     power = 1
 
     def __init__(
-        self,
-        series: Floats,
-        white: bool,
-        *,
-        precision: Precision = _EQUAL,
-        steady: Floats | None = None,
+        self, series: Floats, white: bool, precision: Precision, steady: Floats | None = None
     ) -> None:
         """The noise is that of `steady`, if given: scores of the series with a steady spread."""
         self.series, self.is_constant = series, not (series != series[0]).any()
-        self.steps = Steps(
-            series if steady is None else steady, precision, steady=steady is not None
-        )
+        scores = series if steady is None else steady
+        self.steps = Steps(scores, precision, steady=steady is not None)
         self.noise = FreeNoise(self.steps.pilot, precision, white)
         self.error_dof = self.noise.size_dof
 

@@ -34,12 +34,11 @@ def make_record(
     found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
     detectable = [None if request.dates else one.detectable(request, shares[one]) for one in tests]
     recent = (
-        test.recent(
-            request.signal.values[:, test.channel], curve.positions, curve.values[:, test.channel]
-        )
+        test.recent(request.signal.values[:, k], curve.positions, curve.values[:, k])
         for test in listing.tests
-        if test.channel is not None
+        if (k := test.channel) is not None
     )
+    missed = strongest if least <= limit and strongest not in rows else None
     season = background.season()
     return SimultaneousRecord(
         signal=background.given,
@@ -70,9 +69,7 @@ def make_record(
         moved=moved,
         detectable=None if None in detectable else np.array(detectable),
         obstacle="" if least <= limit else listing.obstacle,
-        missed=strongest.triple[1]
-        if strongest and least <= limit and strongest not in rows
-        else None,
+        missed=missed.triple[1] if missed else None,
         recent=max(recent, default=0),
         posterior=_posterior([effect for _, effect in owned]),
         covariates=_regression(background),
@@ -85,21 +82,11 @@ def _term(test: Aspect, effect: Effect, share: float) -> Term:
 
 
 def _posterior(effects: Sequence[Effect]) -> Floats | None:
-    """Pad the mixtures with empty components. An effect without a law has its one error."""
-    if effects[0].laws is None:
+    """Pad the mixtures with empty components."""
+    if not (rows := list(zip(*(one.laws for one in effects)))):
         return None
-    widest = max(
-        (law.shape[1] for one in effects for law in one.laws or () if law is not None), default=1
-    )
-    laws = np.zeros((len(effects[0].before), len(effects), 3, widest))
-    for column, effect in enumerate(effects):
-        laws[:, column, :, 0] = np.column_stack(
-            [np.ones(len(laws)), effect.after - effect.before, effect.std_error]
-        )
-        for row, law in enumerate(effect.laws or ()):
-            if law is not None:
-                laws[row, column, :, : law.shape[1]] = law
-    return laws
+    widest = max(law.shape[1] for row in rows for law in row)
+    return np.array([[np.pad(x, [(0, 0), (0, widest - x.shape[1])]) for x in row] for row in rows])
 
 
 def _regression(background: Background) -> Regression | None:
@@ -110,9 +97,7 @@ def _regression(background: Background) -> Regression | None:
     for channel, model in background.models.items():
         found[:, :, channel] = model.coefficients()
     dof = min((model.fit.dof for model in background.models.values()), default=1)
-    return Regression(
-        covariates.names, found[0], found[1], max(float(dof), 1), background.explained()
-    )
+    return Regression(covariates.names, found[0], found[1], max(dof, 1.0), background.explained())
 
 
 def _changed(listing: Listing, by_test: list[float], limit: float) -> str:
@@ -126,9 +111,8 @@ def _changed(listing: Listing, by_test: list[float], limit: float) -> str:
         if own <= limit
     ]
     together = [one for one, p in zip(listing.joints, by_test[len(listing.tests) :]) if p <= limit]
-    return ", ".join(
-        names or [f"{one} of " * several + "the channels together" for one in together]
-    )
+    jointly = [f"{one} of " * several + "the channels together" for one in together]
+    return ", ".join(names or jointly)
 
 
 def _moved(listing: Listing, significant: Bools, n_channels: int) -> Bools:

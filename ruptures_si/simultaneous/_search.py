@@ -34,9 +34,8 @@ def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] |
     rows = list(pruned.tested.values())
     if request.min_shift:
         own = pruned if cuts is None else _search(evidence, alpha, progress)
-        others = _between_changes(
-            evidence, [own.tested[cut] for cut in own.alive], own.alive, alpha
-        )
+        survivors = [own.tested[cut] for cut in own.alive]
+        others = _between_changes(evidence, survivors, own.alive, alpha)
         rows = others if cuts is None else _between_changes(evidence, rows, own.alive, alpha)
     else:  # a p-value that underflows cannot be beaten
         is_least = bool(rows) and math.exp(min(min(rows).log_pvalue, 0)) == 0
@@ -64,9 +63,8 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
 def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
     """Find candidates, prune them, move the survivors to their best places, and look between."""
     found = {cut for test in evidence.tests for cut in test.candidates()}
-    pruned = Pruning(
-        evidence, sorted(found.union(_promising_splits(evidence, []))), alpha, progress
-    )
+    found.update(_promising_splits(evidence, []))
+    pruned = Pruning(evidence, sorted(found), alpha, progress)
     for _ in range(_ROUNDS):
         best = [location.best for location in pruned.locations]
         # Under a stated Gaussian noise every survivor moves, since those p-values are promised.
@@ -124,9 +122,7 @@ def _including(location: Location, cut: int) -> Location:
     """A change that the search lists is plausible where it is listed, at any level."""
     if cut == location.best:
         return location
-    return location._replace(
-        places=np.append(location.places, cut), drops=np.append(location.drops, 0)
-    )
+    return Location(*location[:2], np.append(location.places, cut), np.append(location.drops, 0))
 
 
 def _between_changes(

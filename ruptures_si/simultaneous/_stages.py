@@ -39,10 +39,8 @@ def stages(
     work: Work,
 ) -> Iterator[tuple[SimultaneousRecord, list[Warning]] | None]:
     """Everything up to the correction, which may span many series. It pauses between big steps."""
-    pipeline = (
-        None if given.estimator is None else Pipeline(given.estimator, signal, given.nan_policy)
-    )
-    is_dated = isinstance(claimed, At)
+    estimator, is_dated = given.estimator, isinstance(claimed, At)
+    pipeline = None if estimator is None else Pipeline(estimator, signal, given.nan_policy)
     change = str(given.change or (pipeline.change if pipeline else "jump" if is_dated else "level"))
     signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(given.alpha)
     kind, assumed = KINDS[change], Assumptions(given.sigma, given.cov, work)
@@ -77,9 +75,8 @@ def stages(
     listing = (kind.listing or list_changes)(tests, request, bkps[:-1] if bkps else None)
     if not kind.listing:
         is_found = listing.strongest and listing.strongest.log_pvalue <= math.log(alpha)
-        obstacle = (
-            "" if is_found else assumed.obstacle(tests, change, not (dates or request.min_shift))
-        )
+        any_move = not (dates or request.min_shift)
+        obstacle = "" if is_found else assumed.obstacle(tests, change, any_move)
         listing = listing._replace(noise=assumed.describe(tests), obstacle=obstacle)
     if background.obstacle:
         listing = _unconfirmed(listing, background.obstacle, keeps_rows=bool(bkps))
@@ -101,15 +98,14 @@ def stages(
         step=calendar_unit(signal) if change in ("bend", "trend") else (1.0, ""),
         chosen=given.log == "auto",
     )
+    is_column = bool(dates) and kind.shape is not None
     record = replace(
         record,
         signal=signal.first_channel() if change == "regression" else signal,
         detector=detector,
         warnings=tuple(map(str, notes)),
         setting=setting,
-        without=without_changes(record, shapes, alpha)
-        if dates and kind.shape is not None
-        else None,
+        without=without_changes(record, shapes, alpha) if is_column else None,
     )
     yield record, notes
 

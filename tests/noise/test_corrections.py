@@ -15,7 +15,6 @@ from ruptures_si.noise import _free
 from ruptures_si.noise._free import dependence, pilot, steps
 from ruptures_si.noise._free.robust import ranks_of
 from ruptures_si.simultaneous._kernels import levels
-from ruptures_si.simultaneous._kinds import level
 
 ALARM = alarm(SimultaneousInference())
 TWO_LAGS, HEAVY_WALK = noises.HARD["AR (0.3, 0.3)"], noises.HARD["random walk, t(3) steps"]
@@ -59,8 +58,8 @@ def gaussian_tails(*arguments, tails_of=_free.tails_of):
     return tails._replace(variance=tails.loudness)
 
 
-def no_imbalance(values, spread, law, triples):
-    rows = levels.compare(values, spread, law, triples)
+def no_imbalance(values, spread, law, triples, compare=levels.compare):
+    rows = compare(values, spread, law, triples)
     rows[:, levels.RANK_VARIANCE] = law.inflation
     return rows
 
@@ -68,7 +67,7 @@ def no_imbalance(values, spread, law, triples):
 # A part, what stands in its place, the error that it prevents, and the signals with their count.
 PARTS = {
     "pieces": (steps, "find_pieces", one_piece, misses_the_step, step_in_the_quiet, 400, 30),
-    "imbalance": (level, "compare", no_imbalance, ALARM, loud_end, 500, 150),
+    "imbalance": (levels, "compare", no_imbalance, ALARM, loud_end, 500, 150),
     "bursts": (_free.FreeNoise, "burst_dof", math.inf, ALARM, noises.garch, 3000, 50),
     "dependence": (_free, "estimate_dependence", independent, ALARM, ar1(0.6), 200, 20),
     "walk": (steps.Steps, "_walk", lambda _: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),

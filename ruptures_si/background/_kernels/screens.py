@@ -58,10 +58,8 @@ def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, fl
         before, after = max(k - 1, 0), min(k + 1, count - 1)
         rise = (means[after] - means[before]) / (edges[after + 1] - edges[before])
         if k:
-            variance = 1 / min(edges[k] - edges[k - 1], _SIDE) + 1 / min(
-                edges[k + 1] - edges[k], _SIDE
-            )
-            weakest = min(weakest, abs(means[k] - means[before]) / math.sqrt(variance))
+            u, v = min(edges[k] - edges[k - 1], _SIDE), min(edges[k + 1] - edges[k], _SIDE)
+            weakest = min(weakest, abs(means[k] - means[before]) / math.sqrt(1 / u + 1 / v))
         for sample in range(edges[k], edges[k + 1]):
             rest, run = series[sample] - means[k], sample - (edges[k] + edges[k + 1] - 1) / 2
             squares, products, last = squares + rest * rest, products + rest * last, rest
@@ -87,10 +85,8 @@ def fill_lines(waves: Floats, lowest: int, lines: Floats) -> int:
         lines[k] = waves[0, 2 * k] ** 2 + waves[0, 2 * k + 1] ** 2
         logs[k + 1] = logs[k] + math.log(lines[k] + 1e-9)
         waves[1, 2 * k], waves[1, 2 * k + 1] = waves[1, 2 * k] ** 2 + waves[1, 2 * k + 1] ** 2, 0.0
-    for k in range(size):
-        if k < lowest:
-            lines[k] = 0.0
-            continue
+    lines[:lowest] = 0.0
+    for k in range(lowest, size):
         low, high = max(k - _NEAR, k // 3), min(k + _NEAR, 3 * k, size - 1)
         around = (logs[k - _OWN + 1] - logs[low]) / (k - _OWN + 1 - low)
         if high >= k + 2 * _OWN:

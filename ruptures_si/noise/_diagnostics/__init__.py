@@ -33,43 +33,28 @@ _Check = Callable[[Residuals, float], Finding | None]
 
 
 def check_assumptions(
-    signal: Signal,
-    noise: Noise,
-    any_small: bool,
-    work: Work,
-    *,
-    channels: bool = True,
-    seasons: bool = True,
+    signal: Signal, noise: Noise, any_small: bool, work: Work, *, noise_alone: bool = False
 ) -> list[Warning]:
     """Return one warning about all that is wrong, or none.
 
     `any_small` says whether some p-value is small. Only then can a drift pass for steps.
-    `channels` says whether the test relies on the model of their correlation, and
-    `seasons` whether a season is to be named here.
+    With `noise_alone`, the caller deals with seasons and with how the channels relate.
     """
     n_samples, n_channels = signal.values.shape
     found: dict[str, tuple[Finding, list[str]]] = {}
-    checks: list[_Check] = [
-        shape.autocorrelation,
-        shape.heavy_tails,
-        shape.unequal_variance,
-        shape.larger_than_given,
-    ]
-    checks = [_drift, *checks] if any_small else checks
+    checks: Sequence[_Check] = (_drift, *shape.CHECKS) if any_small else shape.CHECKS
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
         findings, white = _check_channel(signal, channel, noise, checks, work)
-        if findings and seasons and (season := _season(signal, channel)):
+        if findings and not noise_alone and (season := _season(signal, channel)):
             findings = [season, *(one for one in findings if _CURE not in one.cure)]
         if white is not None:
             whitened[channel] = white
         for finding in {one.problem: one for one in findings}.values():
             where = found.setdefault(finding.problem, (finding, []))[1]
             where += [signal.channel_name(channel)] * (n_channels > 1)
-    if n_channels > 1 and channels:
-        found |= {
-            one.problem: (one, []) for one in between_channels(signal, noise, whitened, LEVEL)
-        }
+    if n_channels > 1 and not noise_alone:
+        found |= {one.problem: (one, []) for one in between_channels(signal, noise, whitened)}
     if not found:
         return []
     sentences = [

@@ -10,21 +10,19 @@ from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Floats
 from ..._signal import Signal, transposed_hint
 from .._covariance import Noise
-from .residuals import Finding
+from .residuals import LEVEL, Finding
 
 _SAMPLES_PER_CHANNEL = 6  # with fewer, an estimated covariance is far from invertible
 _SLIGHT = 0.2  # an error of a correlation that hardly moves a p-value
 
 
 def between_channels(
-    signal: Signal, noise: Noise, whitened: dict[int, Floats], level: float
+    signal: Signal, noise: Noise, whitened: dict[int, Floats]
 ) -> Iterator[Finding]:
-    n_samples, n_channels = signal.values.shape
+    n_samples, n_channels = shape = signal.values.shape
     if n_samples < n_channels:
-        shape = signal.values.shape
-        yield Finding(
-            "The signal may be transposed", f"shape {shape}", transposed_hint(shape), "meaningless"
-        )
+        cure = transposed_hint(shape)
+        yield Finding("The signal may be transposed", f"shape {shape}", cure, "meaningless")
     elif "channel_corr" in noise.estimated:
         if n_samples < _SAMPLES_PER_CHANNEL * n_channels:
             yield Finding(
@@ -37,7 +35,7 @@ def between_channels(
         found = np.corrcoef(np.diff(list(whitened.values())))
         assumed = noise.channel_corr[np.ix_(list(whitened), list(whitened))]
         gaps = np.arctanh(found * (1 - 1e-9)) - np.arctanh(assumed * (1 - 1e-9))
-        chance = math.sqrt(OVERLAP / (n_samples - 5)) * -special.ndtri(level / len(found) ** 2)
+        chance = math.sqrt(OVERLAP / (n_samples - 5)) * -special.ndtri(LEVEL / len(found) ** 2)
         np.fill_diagonal(gaps, 0)
         worst = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
         if abs(gaps[worst]) > max(_SLIGHT, chance):

@@ -1,7 +1,6 @@
 """What every check takes and returns."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +23,7 @@ class Finding(NamedTuple):
     direction: str = "too small"  # of the p-values
 
 
-@dataclass(frozen=True)
-class Residuals:
+class Residuals(NamedTuple):
     """One channel with its clear steps taken out, in units of its sigma.
 
     The steps come from a pilot search. The user's breakpoints would not do: too few leave steps
@@ -53,7 +51,7 @@ def pilot_residuals(signal: Floats, noise: Noise, work: Work) -> Residuals | Non
         return None
     for _ in range(2):
         edges = clear_steps(signal, spread, work)
-        raw = residuals(signal[:, None], edges)[:, 0]
+        raw = residuals(signal, edges)
         white = time.whiten(raw)
         variance = dot(white, white) / (len(signal) - len(edges) + 1)
         if variance < 1e-12 * spread:

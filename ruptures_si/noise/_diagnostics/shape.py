@@ -1,12 +1,11 @@
 """Checks of one channel's noise: its correlation, tails, variance and level."""
 
-import functools
 import math
 
 import numpy as np
 from scipy import special
 
-from ..._runtime.arrays import ONE_THREAD, Floats, dot
+from ..._runtime.arrays import Floats, dot
 from .residuals import Finding, Residuals, pvalue_text
 
 _MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag needs
@@ -29,7 +28,8 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     excess = found + bias
     # The error of an estimated coefficient shows up here too.
     chance = (2 if "time" in pilot.estimated else 1) / math.sqrt(n_samples)
-    clear = np.abs(excess) > np.maximum(_SLIGHT, _lag_thresholds(len(lags), level) * chance)
+    needed = -special.ndtri(level / lags**2 / 2)  # later lags get less of the level
+    clear = np.abs(excess) > np.maximum(_SLIGHT, needed * chance)
     if clear.any():
         clear &= (excess > 0) | (found < -2 * bias - 3 * chance)  # cuts that fit noise add to it
         # Steps too small to find give a low correlation that is the same at neighbouring lags.
@@ -49,18 +49,9 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     )
 
 
-@functools.lru_cache
-def _lag_thresholds(last_lag: int, level: float) -> Floats:
-    """Return the z-score that each lag must reach; later lags get less of the level."""
-    return -special.ndtri(level / np.arange(1, last_lag + 1) ** 2 / 2)
-
-
 def _correlations(noise: Floats, last_lag: int) -> Floats:
     """Return the autocorrelations about zero, from lag 1 on."""
-    if len(noise) < ONE_THREAD:
-        products = np.correlate(np.concatenate([noise, np.zeros(last_lag)]), noise)
-    else:
-        products = np.array([dot(noise[k:], noise[: len(noise) - k]) for k in range(last_lag + 1)])
+    products = np.array([dot(noise[k:], noise[: len(noise) - k]) for k in range(last_lag + 1)])
     return products[1:] / products[0]
 
 
@@ -149,3 +140,6 @@ def understated(ratio: float) -> Finding:
         f"{ratio:.3g} times",
         "pass the standard deviation of the noise itself, or leave sigma out to estimate it",
     )
+
+
+CHECKS = autocorrelation, heavy_tails, unequal_variance, larger_than_given

@@ -11,14 +11,13 @@ class Design:
     """Regressors. A common level is always fitted, but may change only if it is one of them."""
 
     def __init__(self, regressors: Floats) -> None:
-        self.raw = regressors
         constant = (regressors == regressors[0]).all(axis=0)
         levels = np.flatnonzero(constant & (regressors[0] != 0))
         self.has_level, self._level = len(levels) > 0, int(levels[0]) if len(levels) else -1
         self._varies = ~constant
         self._columns = _unit_columns(self._centred(regressors))
         ones = np.ones((len(regressors), 0 if self.has_level else 1))
-        self.with_level = np.hstack([self._columns, ones])
+        self.raw, self.with_level = np.hstack([regressors, ones]), np.hstack([self._columns, ones])
 
     def bases(self, first: int, stop: int, weights: Floats) -> tuple[Floats, Floats]:
         """Return orthonormal bases of a window's weighted regressors, and of those with a level."""
@@ -29,16 +28,12 @@ class Design:
         return own, orthonormal(np.column_stack([own, weights / weights.max()]), 1e-9)
 
     def estimators(self, first: int, stop: int, weights: Floats, combinations: Floats) -> Floats:
-        """Return the rows that take a weighted response to combinations of the coefficients.
+        """Return the rows that take a weighted response to combinations of `raw`'s coefficients.
 
         The weights are at most 1. A row is NaN if collinear regressors leave its combination open.
         """
-        rows = self.raw[first:stop]
-        if not self.has_level:
-            rows = np.column_stack([rows, np.ones(len(rows))])
-            combinations = np.column_stack([combinations, np.zeros(len(combinations))])
         # Centre by subtracting multiples of the constant column, from the combinations too.
-        level = self._level
+        rows, level = self.raw[first:stop], self._level
         offsets = rows[len(rows) // 2] / rows[0, level]
         offsets[level] = 0
         columns = (rows - np.outer(rows[:, level], offsets)) * weights[:, None]
@@ -48,15 +43,12 @@ class Design:
         basis, strengths, axes = np.linalg.svd(columns / scales, full_matrices=False)
         kept, wanted = strengths > 1e-9, combinations / scales
         known = wanted @ axes[kept].T
-        is_open = np.abs(wanted - known @ axes[kept]).max(axis=1) > 1e-6 * np.abs(wanted).max(
-            axis=1
-        )
+        missed = np.abs(wanted - known @ axes[kept]).max(axis=1)
+        is_open = missed > 1e-6 * np.abs(wanted).max(axis=1)
         return np.where(is_open[:, None], np.nan, (known / strengths[kept]) @ basis[:, kept].T)
 
     def share_of_level(self, combinations: Floats) -> Floats:
         """Return how far each combination moves when 1 is added to the response."""
-        if not self.has_level:
-            return np.zeros(len(combinations))
         return combinations[:, self._level] / self.raw[0, self._level]
 
     def _centred(self, rows: Floats) -> Floats:
@@ -88,8 +80,7 @@ def split_gains(basis: Floats, response: Floats) -> tuple[Floats, float]:
         moments = moment + np.cumsum(basis[rows] * residuals[rows, None], axis=0)
         # The ridge drops the directions that one side cannot fit.
         variances = grams - grams @ grams + 1e-11 * np.eye(rank)
-        gains.append(
-            (moments * np.linalg.solve(variances, moments[:, :, None])[:, :, 0]).sum(axis=1)
-        )
+        coefs = np.linalg.solve(variances, moments[:, :, None])[:, :, 0]
+        gains.append((moments * coefs).sum(axis=1))
         gram, moment = grams[-1], moments[-1]
     return np.concatenate([np.empty(0), *gains]), float(np.square(residuals).sum())

@@ -2,14 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.medians import median
 from .designs import Design, split_gains
-from .pilot import Pilot, choose, judge, promising, weakest_apart
+from .pilot import Fit, Pilot, choose, judge, promising, weakest_apart
 from .robust import SMALLEST, per_sample, standardised, typical_size
 from .spread import Precision, find_pieces, fit_spread
 from .steps import RISE
@@ -28,20 +29,18 @@ class Lines:
     def __init__(self, response: Floats, design: Design, precision: Precision) -> None:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
-        self._roots = precision.roots(
-            np.abs(np.diff(response, prepend=response[0])), None, paired=True
-        )
+        moves = np.abs(np.diff(response, prepend=response[0]))
+        self._roots = precision.roots(moves, None, paired=True)
         self._block, self._shortest = max(_BLOCK, _PER_COEF * n_coefs), n_coefs + _SPARE
         # Smaller residuals come from rounding.
         spread = typical_size(np.abs(response - median(response)))
         self.unit = max(1e-10 * spread + 1e-15 * abs(median(response)), SMALLEST)
         lowest = math.log(n_samples) + 2 * n_coefs
         blocks = self._clean(np.array([0, n_samples]))
-        jumps = self._polish(next(self._merged(blocks, _JUMP * lowest))[0], _JUMP * lowest)
+        jumps = self._polish(next(self._merged(blocks, _JUMP * lowest)).edges, _JUMP * lowest)
         if len(jumps) > 2:
             blocks = self._clean(jumps)
-        path = self._merged(blocks, lowest)
-        self._fits = [judge(residuals(), edges, price, n_coefs) for edges, price, residuals in path]
+        self._fits = list(self._merged(blocks, lowest))
         best, rival = choose(self._fits)
         edges = self._polish(best.edges, best.price)
         left = self._beyond_rounding(response - self.fitted(edges, 1 / self._scales))
@@ -81,28 +80,23 @@ class Lines:
         self.cleaned = fitted + self._scales * standardised(response - fitted, self._scales, limits)
         return blocks
 
-    def _merged(
-        self, edges: Ints, price: float
-    ) -> Iterator[tuple[Ints, float, Callable[[], Floats]]]:
-        """Merge blocks at rising prices; yield the edges, the price and a way to the residuals.
+    def _merged(self, edges: Ints, price: float) -> Iterator[Fit]:
+        """Merge blocks at rising prices, and judge each segmentation.
 
         A segment is the triangle of its QR decomposition, whose last entry is its residual norm.
         """
         regressors = self._design.with_level * (self._scales.min() / self._scales)[:, None]
         response = standardised(self.cleaned - median(self.cleaned), self._scales, 1e60)
         columns = np.column_stack([regressors, response])
-        triangles = _triangles(_by_block(columns, edges, columns.shape[1]))
-
-        def residuals() -> Floats:
-            coefs = np.linalg.pinv(triangles[:, :-1, :-1], 1e-12) @ triangles[:, :-1, -1:]
-            return response - np.einsum("ij,ij->i", regressors, per_sample(coefs[:, :, 0], edges))
-
+        triangles: Any = np.linalg.qr(_by_block(columns, edges, columns.shape[1]), mode="r")
         while True:
-            merged = _triangles(np.concatenate([triangles[:-1], triangles[1:]], axis=1))
+            merged: Any = np.linalg.qr(np.hstack([triangles[:-1], triangles[1:]]), mode="r")
             costs = triangles[:, -1, -1] ** 2
             gains = merged[:, -1, -1] ** 2 - costs[:-1] - costs[1:]
             if not (gains < price).any():
-                yield edges, price, residuals
+                coefs = np.linalg.pinv(triangles[:, :-1, :-1], 1e-12) @ triangles[:, :-1, -1:]
+                fitted = np.einsum("ij,ij->i", regressors, per_sample(coefs[:, :, 0], edges))
+                yield judge(response - fitted, edges, price, regressors.shape[1])
                 if not len(gains):
                     return
                 price = max(RISE * price, 1.01 * float(np.sort(gains)[len(gains) // _THINNED]))
@@ -128,10 +122,6 @@ class Lines:
             if gains.max(initial=0) >= price:
                 kept.append(kept[-1] + self._shortest + int(gains.argmax()))
         return np.array([*kept, len(values)])
-
-
-def _triangles(matrices: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(matrices, mode="r"))
 
 
 def _by_block(rows: Floats, edges: Ints, least: int = 0) -> Floats:

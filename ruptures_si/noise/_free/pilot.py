@@ -60,11 +60,8 @@ def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: 
     each = step_price(n_samples, n_steps) + (n_coefs - 1) * per_number
     least = LEAST_PRICE + _SHORT_SURCHARGE / n_samples
     # Each fitted number takes some correlation away, and chance alone leaves a little.
-    left = (
-        max(total, correlation)
-        + (n_steps + 1) * n_coefs / n_samples
-        - _CHANCE / math.sqrt(n_samples)
-    )
+    taken = (n_steps + 1) * n_coefs / n_samples
+    left = max(total, correlation) + taken - _CHANCE / math.sqrt(n_samples)
     dear = max(min(n_steps, _FIRST_STEPS), n_steps * min(left / _CORRELATED, 1))
     prices = (n_steps * each + dear * max(least - each, 0)) * (1 + _STAIRS * max(left, 0))
     cost = n_samples * math.log(variance * unexplained + rounding) + (order - 1) * per_number

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats
 from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
-from .._kernels.huber import SHORTEST, Spread, levels_of
+from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
 from .robust import per_sample, segments
@@ -51,12 +51,12 @@ class Steps:
         self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
         self._best, rival = choose(self._fits)
         edges = self._best.edges
-        self.levels = per_sample(
-            _levels(values, edges, None if precision.is_equal else spread), edges
-        )
-        self.pilot = Pilot(
-            edges, values - self.levels, pieces, 1, scales.item(0), rival, self._walk()
-        )
+        if precision.is_equal:  # medians keep ties among the residuals, but cannot weigh samples
+            self.levels = per_sample(np.array([*map(median, segments(values, edges))]), edges)
+        else:
+            self.levels = per_sample(levels_of(values, spread, edges), edges)
+        unit, walk = scales.item(0), self._walk()
+        self.pilot = Pilot(edges, values - self.levels, pieces, 1, unit, rival, walk)
 
     def candidates(self, inflation: float) -> list[int]:
         """Return every step that has a chance of being significant."""
@@ -71,10 +71,8 @@ class Steps:
     @property
     def leaps(self) -> bool:
         """Whether the running median moves by twice what the clipping allows two samples."""
-        sizes = np.abs(np.diff(self.cleaned)) * np.minimum(self.roots[1:], self.roots[:-1]).clip(
-            max=1
-        )
-        return bool(sizes.max(initial=0) > 4 * CLIP)
+        roots = np.minimum(self.roots[1:], self.roots[:-1]).clip(max=1)
+        return bool((np.abs(np.diff(self.cleaned)) * roots).max(initial=0) > 4 * CLIP)
 
     @property
     def _price(self) -> float:
@@ -114,10 +112,3 @@ class Steps:
             price *= RISE if len(edges) > _ONE_BY_ONE else 1
             price = math.inf if is_hopeless else max(price, least * (1 + 1e-9) + 1e-12)
         return fits
-
-
-def _levels(values: Floats, edges: Ints, spread: Spread | None) -> Floats:
-    """Medians keep ties among the residuals, but cannot weigh samples."""
-    if spread is not None:
-        return levels_of(values, spread, edges)
-    return np.array([*map(median, segments(values, edges))])

@@ -23,21 +23,17 @@ class Spread(NamedTuple):
     limits: Floats  # where it is clipped, in standard deviations: `CLIP`, or more for rare events
 
 
-class Sums(NamedTuple):
-    total: float  # of the clipped deviations
-    slope: float  # how fast the total falls as the level rises
-
-
 @leaf
-def sums_at(values: Floats, spread: Spread, first: int, stop: int, level: float) -> Sums:
+def _pull(values: Floats, spread: Spread, first: int, stop: int, at: float) -> tuple[float, float]:
+    """Return the total of the clipped deviations from a level, and how fast it falls with that."""
     total, slope = 0.0, 0.0
     weights, roots = spread.weights[first:stop], spread.roots[first:stop]
     stretch, limits = values[first:stop], spread.limits[first:stop]
     for place in range(stop - first):
-        deviation = (stretch[place] - level) * weights[place]
+        deviation = (stretch[place] - at) * weights[place]
         total += roots[place] * min(max(deviation, -limits[place]), limits[place])
         slope += roots[place] * weights[place] * (abs(deviation) < limits[place])
-    return Sums(total, slope)
+    return total, slope
 
 
 @leaf
@@ -58,7 +54,7 @@ def level_of(values: Floats, spread: Spread, first: int, stop: int, slack: float
     """`slack` is about the error that is allowed, in standard deviations of the noise."""
     low, high, level, size = -math.inf, math.inf, values[(first + stop) // 2], stop - first
     for turn in range(_MOST_TURNS):
-        total, slope = sums_at(values, spread, first, stop, level)
+        total, slope = _pull(values, spread, first, stop, level)
         if abs(total) <= slack * size:
             break
         low, high = (level, high) if total > 0 else (low, level)

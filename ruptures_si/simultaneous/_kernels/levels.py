@@ -143,12 +143,22 @@ def fit_sides(
     values: Floats, spread: Spread, left: int, cut: int, right: int
 ) -> tuple[float, float, float, float]:
     """Return the level before, a common spread, the level after, and that spread again."""
-    before, after = (
-        level_of(values, spread, left, cut, ROUGH),
-        level_of(values, spread, cut, right, ROUGH),
-    )
+    before = level_of(values, spread, left, cut, ROUGH)
+    after = level_of(values, spread, cut, right, ROUGH)
     one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
     squares = one.loudness * one.roots + other.loudness * other.roots
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
     scale = max(scale, 1e-6 * abs(after - before), 1e-300)
     return before, scale, after, scale
+
+
+@kernel
+def means_of(values: Floats, stretches: Ints) -> Floats:
+    """Return each first sample and the mean's offset from it, which keeps all its digits."""
+    means = np.empty((2, len(stretches)), np.float64)
+    for row in range(len(stretches)):
+        first, stop, total = stretches[row, 0], stretches[row, 1], 0.0
+        for place in range(first, stop):
+            total += values[place] - values[first]
+        means[0, row], means[1, row] = values[first], total / (stop - first)
+    return means

@@ -30,7 +30,7 @@ def split_squares(scores: Floats, roots: Floats) -> tuple[Floats, int, float]:
 
 @kernel
 def likelihood_gains(
-    window: Floats, ones: Floats, cut: int, sides: tuple[float, float, float, float], dof: float
+    window: Floats, cut: int, sides: tuple[float, float, float, float], dof: float
 ) -> Floats:
     """Return the gains of all splits under a t law, in which an outlier tells little.
 
@@ -42,7 +42,7 @@ def likelihood_gains(
         before = min(abs(window[place] - sides[0]) / sides[1], 1e9) ** 2
         after = min(abs(window[place] - sides[2]) / sides[3], 1e9) ** 2
         ratios[place] = (dof + 1) / 2 * math.log((dof - 2 + before) / (dof - 2 + after))
-    gains, _best, variance = split_squares(ratios, ones)
+    gains, _best, variance = split_squares(ratios, np.ones(size))
     unit = max(variance, math.sqrt(gains[cut - 1] * size / (cut * (size - cut))), 1e-12)
     for split in range(size - 1):
         gains[split] /= unit

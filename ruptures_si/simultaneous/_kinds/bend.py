@@ -39,11 +39,8 @@ class Bends(Modelled):
         """Split a run of kinks at its widest gaps, until each part is one rounded bend."""
         gaps = np.diff([one.change.start for one in run])
         is_one_way = len({one.size > 0 for one in run}) == 1
-        if (
-            gaps.max(initial=0) < LASTING
-            or (len(run) == 2 and not is_one_way)
-            or self._is_rounded(run)
-        ):
+        is_close = gaps.max(initial=0) < LASTING or (len(run) == 2 and not is_one_way)
+        if is_close or self._is_rounded(run):
             return [run]
         widest = int(gaps.argmax()) + 1
         return self._parted(run[:widest]) + self._parted(run[widest:])
@@ -63,16 +60,9 @@ class Bends(Modelled):
         inside = [one for one in fit.changes if start < one.start < part.stop - LASTING]
         broken = [one._replace(start=one.start - start) for one in inside]
         gross = [one for one in broken if fit.samples.gross[one.start + start]]
-        merits = [
-            Fit(samples, Family(fit.family.white), changes).merit - len(changes) * self._price
-            for changes in (gross, broken)
-        ]
-        return merits[0] >= merits[1]
-
-    @property
-    def _price(self) -> float:
-        """Schwarz's, for a size and a place."""
-        return 2 * math.log(self._fit.n_samples)
+        smooth, kinked = (Fit(samples, Family(fit.family.white), one) for one in (gross, broken))
+        price = 2 * math.log(fit.n_samples)  # Schwarz's, for a size and a place
+        return kinked.merit - smooth.merit <= price * (len(broken) - len(gross))
 
     def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
         whole, places = summed(parts), [one.change.start for one in parts]

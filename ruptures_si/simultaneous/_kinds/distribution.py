@@ -7,6 +7,7 @@ from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import ranks_of, standardised
+from ...noise._free.spread import Precision
 from ...noise._kernels.huber import SHORTEST
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
@@ -28,7 +29,7 @@ class Correlation(RankTest):
         influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
         # Duplicated channels would leave only rounding to rank.
         influences *= 1 - overall**2 > 1e-9
-        super().__init__(influences, white, steady=ranks_of(influences))
+        super().__init__(influences, white, Precision(), steady=ranks_of(influences))
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair
@@ -62,10 +63,8 @@ def _build(request: Request) -> list[LocalTest]:
     tests: list[LocalTest] = [*levels, *(_SpreadBesideLevel(one, request.white) for one in levels)]
     varying = [level for level in levels if not level.is_constant]
     scored = [(one.subject, _normal_scores(one)) for one in varying] if len(varying) > 1 else []
-    few = len(scored) <= MOST_CHANNELS
-    for (name, one), (partner, other) in (
-        itertools.combinations(scored, 2) if few else itertools.pairwise(scored)
-    ):
+    pairs = itertools.combinations(scored, 2) if len(scored) <= MOST_CHANNELS else None
+    for (name, one), (partner, other) in pairs or itertools.pairwise(scored):
         tests.append(Correlation(f"{name}~{partner}", one, other, request.white))
     return tests
 

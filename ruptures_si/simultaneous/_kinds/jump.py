@@ -38,45 +38,35 @@ class Jumps(Modelled):
         if self._request.min_shift:
             self._findings = beside_small_steps(self._fit, self._rules, self._findings)
         kinks = [one for one in self._significant if one.change.shape == KINK]
-        self._findings = [self._beside(kinks, one) for one in self._findings]
+        self._findings = [self._beside(kinks, one) if kinks else one for one in self._findings]
         ramps = (step for pair in itertools.pairwise(kinks) for step in self._ramp(*pair))
         self._findings = sorted([*self._findings, *ramps], key=lambda one: one.change)
         return super()._grouped()
 
     def _beside(self, kinks: list[Finding], one: Finding) -> Finding:
-        """Where a kink may as well lie at a jump, put it there: each step off adds to the jump."""
+        """Put a kink at a jump if it may as well lie there, or the jump's interval misses."""
         start, fit = one.change.start, self._fit
-        near = min(
-            (kink.change for kink in kinks), key=lambda k: abs(k.start - start), default=None
-        )
-        if near is None or one.change.shape == KINK or abs(near.start - start) > NEARBY:
+        distance, near = min((abs(kink.change.start - start), kink.change) for kink in kinks)
+        if one.change.shape == KINK or distance > NEARBY:
             return one
         others = [change for change in fit.changes if change != near]
-        moved, kept = (
-            Fit(fit.samples, fit.family, [*others, k]) for k in (Change(start, KINK), near)
-        )
+        moved = Fit(fit.samples, fit.family, [*others, Change(start, KINK)])
+        kept = Fit(fit.samples, fit.family, [*others, near])
         if one.change not in others or kept.merit - moved.merit > USUAL_Z**2:
             return one
         anew = measured(moved, self._rules, one)
         return anew._replace(error=anew.error + abs(anew.size - one.size) / USUAL_Z)
 
     def _ramp(self, one: Finding, later: Finding) -> list[Finding]:
-        """Two close kinks that undo each other are a jump that takes some samples."""
+        """Two close kinks that undo each other are one jump, such as 100 over six samples."""
         places = range(one.change.start + 1, later.change.start + 1)
         if len(places) > _LONGEST or abs(one.size + later.size) > abs(one.size) / 4:
             return []
         gaps, weaker = self._fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
         slope, error = (one.size - later.size) / 2, weaker.error * math.sqrt(len(places))
+        step = weaker._replace(gains=np.zeros(1))
         return [
-            Finding(
-                Change(k, 0),
-                weaker.log_pvalue,
-                slope * gaps[k],
-                error * gaps[k],
-                weaker.window,
-                k,
-                np.zeros(1),
-            )
+            step._replace(change=Change(k, 0), size=slope * gaps[k], error=error * gaps[k], first=k)
             for k in places
         ]
 
@@ -106,25 +96,20 @@ class Jumps(Modelled):
 
     def _before(self, first: int, last: int, size: float) -> float:
         """Take the level on the quieter side, where it is known better."""
-        loudness, later = (
-            self._fit.samples.table[:, LOUDNESS],
-            min(last + LASTING, len(self._levels) - 1),
-        )
+        loudness = self._fit.samples.table[:, LOUDNESS]
+        later = min(last + LASTING, len(loudness) - 1)
         is_later = 2 * loudness[later] < loudness[max(first - LASTING, 0)]
         return float(self._levels[last] - size if is_later else self._levels[first - 1])
 
     def _turn(self, start: int, stop: int) -> float:
-        """Return how much the slope changes across a jump, if the model lets it change there."""
+        """Return how much the slope changes across a jump. Without it, noisy corners are jumps."""
         fit = self._fit
         near = fit.free[max(start - LASTING, 0) : stop + LASTING, 1]
         if not (fit.best[BEND] or near.any()) or not 1 < start <= stop < fit.n_samples:
             return 0.0
         cleaned, gaps = fit.samples.cleaned, fit.samples.table[:, GAP]
-        sides = np.arange(max(start - _SIDE, 1), start), np.arange(stop, stop + _SIDE)
-        before, after = (
-            np.median((cleaned[at] - cleaned[at - 1]) / gaps[at])
-            for at in (side[side < len(gaps)] for side in sides)
-        )
+        sides = np.r_[max(start - _SIDE, 1) : start], np.r_[stop : min(stop + _SIDE, len(gaps))]
+        before, after = (np.median((cleaned[at] - cleaned[at - 1]) / gaps[at]) for at in sides)
         return float(abs(after - before) * gaps[start:stop].sum())
 
 

@@ -14,18 +14,7 @@ from ...noise._free.dependence import WHITE
 from ...noise._free.pilot import seen_by_pilot
 from ...noise._free.robust import per_sample, standardised
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
-from ...noise._kernels.means import fill_means
-from .._kernels.levels import (
-    AFTER,
-    BEFORE,
-    COLUMNS,
-    ERROR,
-    Law,
-    clipped_splits,
-    compare,
-    fit_sides,
-    student,
-)
+from .._kernels import levels
 from .._kernels.splits import likelihood_gains, split_squares
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
@@ -59,13 +48,12 @@ class Level(RankTest, _OfLevel):
 
     def __init__(self, request: Request, channel: int) -> None:
         precision = request.precision(channel)
-        super().__init__(request.signal.channel(channel), request.white, precision=precision)
+        super().__init__(request.signal.channel(channel), request.white, precision)
         self.channel, self.subject = channel, request.signal.subject(channel)
         noise, self._has_ranks = self.noise, precision.is_equal
         inflation, rank_dof, _, walk = noise.dependence
-        self._law = Law(
-            inflation, walk, *noise.tails[:2], noise.burst_dof, rank_dof, noise.size_dof
-        )
+        dofs = noise.burst_dof, rank_dof, noise.size_dof
+        self._law = levels.Law(inflation, walk, *noise.tails[:2], *dofs)
         self.last_spread = 1 / noise.spread.weights.item(-1)
         self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
         self._compared: dict[tuple[int, ...], list[float]] = {}
@@ -76,28 +64,28 @@ class Level(RankTest, _OfLevel):
             if self._has_ranks and z < self._certain:
                 by_rank = self.rank_z(*triple)
                 if before != after and (by_rank > 0) == (after > before):  # as the table will say
-                    z = max(z, student(by_rank / math.sqrt(variance), dof))
+                    z = max(z, levels.student(by_rank / math.sqrt(variance), dof))
             found.append(z)
         return np.array(found)
 
     def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
-        return clipped_splits(self.series, self.noise.spread, left, right)
+        return levels.clipped_splits(self.series, self.noise.spread, left, right)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         if not self._has_ranks:
             return None
-        fits, ones = fit_sides(self.series, self.noise.spread, left, cut, right), self.steps.roots
-        window, dof = self.series[left:right], self.noise.student_dof
-        return likelihood_gains(window, ones[left:right], cut - left, fits, dof)
+        fits = levels.fit_sides(self.series, self.noise.spread, left, cut, right)
+        return likelihood_gains(self.series[left:right], cut - left, fits, self.noise.student_dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
-        rows = np.array([row for _, row in self._compare(triples)]).reshape(-1, COLUMNS)
-        return [Effect("mean", self.subject, rows[:, BEFORE], rows[:, AFTER], rows[:, ERROR])]
+        rows = np.array([row for _, row in self._compare(triples)]).reshape(-1, levels.COLUMNS)
+        before, after, errors = rows.T[:3]
+        return [Effect("mean", self.subject, before, after, errors)]
 
     def _compare(self, triples: Ints) -> list[tuple[tuple[int, ...], list[float]]]:
         keys = list(map(tuple, triples.tolist()))
         if not all(map(self._compared.__contains__, keys)):
-            rows = compare(self.series, self.noise.spread, self._law, triples)
+            rows = levels.compare(self.series, self.noise.spread, self._law, triples)
             self._compared.update(zip(keys, rows.tolist()))
         return [(key, self._compared[key]) for key in keys]
 
@@ -106,14 +94,12 @@ class Level(RankTest, _OfLevel):
         if min(cut, size - cut) < SHORTEST:
             return math.inf
         parts = slice(cut), slice(cut, size)
-        error = math.hypot(
-            *(math.sqrt(dot(roots[k], roots[k])) / dot(weights[k], roots[k]) for k in parts)
-        )
+        own = (math.sqrt(dot(roots[k], roots[k])) / dot(weights[k], roots[k]) for k in parts)
         variance = law.tail_variance * (law.inflation + law.walk * cut * (size - cut) / 3)
         squares = errors**2 * variance
         if self.noise.dependence is not WHITE:
             squares = seen_by_pilot(squares, size, (law.inflation - 1) / (law.inflation + 1))
-        return error * math.sqrt(squares)
+        return math.hypot(*own) * math.sqrt(squares)
 
     def fitted(self, edges: Ints) -> Floats:
         return per_sample(levels_of(self.series, self.noise.spread, edges), edges)
@@ -131,7 +117,7 @@ class GaussianLevel(_OfLevel):
         self._inflation = max(noise.time.long_run_variance, 1)
 
     def z(self, triples: Ints) -> Floats:
-        firsts, offsets = self._means(sides(triples)).reshape(2, 2, -1)
+        firsts, offsets = levels.means_of(self._values, sides(triples)).reshape(2, 2, -1)
         shift = (firsts[1] - firsts[0]) + (offsets[1] - offsets[0])
         squares = standardised(shift, self._std_errors(triples), 1e150) ** 2
         return np.sqrt(moderated(squares, 1, self.error_dof))
@@ -148,7 +134,7 @@ class GaussianLevel(_OfLevel):
         return sweep_edges(np.arange(len(scaled) + 1), scaled, 2, price)[1:-1].tolist()
 
     def effects(self, triples: Ints) -> list[Effect]:
-        before, after = self._means(sides(triples)).sum(axis=0).reshape(2, -1)
+        before, after = levels.means_of(self._values, sides(triples)).sum(axis=0).reshape(2, -1)
         return [Effect("mean", self.subject, before, after, self._std_errors(triples))]
 
     def _least_shift(self, cut: int, errors: float) -> float:
@@ -158,12 +144,8 @@ class GaussianLevel(_OfLevel):
         return standardised(np.diff(self._values, prepend=self._values[0]), self._sigma, LOUDEST)
 
     def fitted(self, edges: Ints) -> Floats:
-        return per_sample(self._means(np.column_stack([edges[:-1], edges[1:]])).sum(axis=0), edges)
-
-    def _means(self, stretches: Ints) -> Floats:
-        means = np.empty((2, len(stretches)))
-        fill_means(self._values, stretches, means)
-        return means
+        means = levels.means_of(self._values, np.column_stack([edges[:-1], edges[1:]]))
+        return per_sample(means.sum(axis=0), edges)
 
     def _std_errors(self, triples: Ints) -> Floats:
         # Negative correlation would give the triples more chances than the threshold counts.

@@ -48,7 +48,8 @@ class Centred(Aspect):
         self._regression, self.error_dof = regression, regression.error_dof
 
     def effects(self, triples: Ints) -> list[Effect]:
-        effect = self._regression.at_means(triples, "centred", self._regression.constant)
+        names = [("centred", self._regression.constant)]
+        (effect,) = self._regression.coefficients(triples, names, at_means=True)
         return [effect._replace(is_shift=False)]
 
 
@@ -59,9 +60,8 @@ def _without_outliers(regressors: Floats) -> Floats:
     """
     centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
-        gross |= sizes > GROSS * np.maximum(
-            typical_size(sizes), running_median(sizes.copy(), WIDTH)
-        )
+        usual = np.maximum(typical_size(sizes), running_median(sizes.copy(), WIDTH))
+        gross |= sizes > GROSS * usual
     if not gross.any() or gross.all():
         return regressors
     ordinary = np.flatnonzero(~gross)

@@ -16,8 +16,8 @@ class Trend(Chow):
         regressors = np.column_stack([self._times, np.ones(len(self._times))])
         super().__init__(request, channel, request.signal.channel(channel), regressors, "trend")
 
-    def combinations(self, cut: int) -> Floats:
-        return np.array([[1, 0], [self._times[cut], 1]])
+    def combinations(self, triple: Ints) -> Floats:
+        return np.array([[1, 0], [self._times[triple[1]], 1]])
 
     def effects(self, triples: Ints) -> list[Effect]:
         slope, value = self.coefficients(triples, [(q, self.subject) for q in ("slope", "value")])

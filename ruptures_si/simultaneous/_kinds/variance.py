@@ -7,6 +7,7 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
 from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
+from ...noise._free.spread import Precision
 from ...noise._kernels.huber import SHORTEST
 from .._kernels.splits import likelihood_gains
 from .._local import Effect, Kind, LocalTest, Request, sides
@@ -25,17 +26,14 @@ class Spread(RankTest):
     def __init__(self, level: Level, white: bool) -> None:
         self.channel, self.subject, self._level = level.channel, level.subject, level
         sizes = np.abs(level.noise.innovations)
-        super().__init__(sizes, white, steady=ranks_of(sizes) ** self.power)
+        super().__init__(sizes, white, Precision(), steady=ranks_of(sizes) ** self.power)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
-        first, second = (
-            clipped_scale(x)[0] for x in np.split(self.series[left:right], [cut - left])
-        )
+        window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
+        first, second = (clipped_scale(side)[0] for side in np.split(window, [cut - left]))
         if not (first and second):
             return None
-        window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
-        ones = self.steps.roots[left:right]
-        return likelihood_gains(window, ones, cut - left, (0.0, first, 0.0, second), dof)
+        return likelihood_gains(window, cut - left, (0.0, first, 0.0, second), dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)

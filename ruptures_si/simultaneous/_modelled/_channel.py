@@ -39,6 +39,7 @@ class Modelled(Aspect):
     quantity: ClassVar[str]
     shapes: ClassVar[slice]  # of the changes that it reports
     error_dof = math.inf
+    _window: Window | None = None  # the latest
 
     @np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
     def __init__(self, request: Request, channel: int) -> None:
@@ -62,13 +63,10 @@ class Modelled(Aspect):
         self._curve = np.interp(request.background.times, model.times, self._levels)
         self._findings = sorted(found, key=lambda one: one.change)
         self._middle = min(int(model.active.searchsorted(request.middle)), fit.n_samples - 1)
-        self._window = Window(self._fit, self._rules, self._fit.between(self._middle), None)
-        self._tests = self._window.tests[self.shapes][0]
+        self._tests = self._window_at(self._middle).tests[self.shapes][0]
+        self._law = log_pvalues(TABULATED, self._tests)
         if not model.dates:
-            self.law = (
-                tuple(TABULATED.tolist()),
-                tuple(log_pvalues(TABULATED, self._tests).tolist()),
-            )
+            self.law = tuple(TABULATED.tolist()), tuple(self._law.tolist())
             self.moves = list(map(self._move, self._grouped()))
 
     @classmethod
@@ -98,15 +96,14 @@ class Modelled(Aspect):
             error = math.inf if size < 2 * LASTING else 0.0
             return Move(cut, 0, before, after - before, error, (0, size), _only(cut))
         place = int(np.clip(self._model.active.searchsorted(cut), 1, self._fit.n_samples - 1))
-        if (ends := self._fit.between(place)) != self._window.ends:
-            self._window = Window(self._fit, self._rules, ends, None)
-        return self._move([self._window.best(place, place + 1, self.shapes)])
+        return self._move([self._window_at(place).best(place, place + 1, self.shapes)])
 
     def dated(self, number: int, share: float) -> Move:
         """Test one of the given dates, which gets this `share` of alpha."""
         cut = self._request.dates[number]
         if self.is_constant:
-            return self.at(cut)
+            move = self.at(cut)
+            return move._replace(posterior=np.array([[1], [move.size], [move.error]]))
         date = self._model.dates[number]
         window = Window(self._fit, self._rules, self._fit.between(date.start, date), date)
         posterior, dof = window.posterior(date)
@@ -115,16 +112,15 @@ class Modelled(Aspect):
         size = float(weights @ sizes)
         unit = scales.max()
         error = unit * math.sqrt(weights @ (np.hypot(scales, sizes - size) / unit) ** 2)
-        log_pvalue = mixture.log_two_sided(posterior, dof, self._request.min_shift) - math.log(
-            share
-        )
+        alone = mixture.log_two_sided(posterior, dof, self._request.min_shift)
+        log_pvalue = min(alone - math.log(share), 0)
         before, ends = self._before(date.start, date.start, size), self._ends(*window.ends)
-        return Move(cut, min(log_pvalue, 0), before, size, error, ends, _only(cut), posterior)
+        return Move(cut, log_pvalue, before, size, error, ends, _only(cut), posterior)
 
     def effects(self, triples: Ints) -> list[Effect]:
         moves = [self.listed[cut] for cut in triples[:, 1].tolist()]
         before, size, errors = np.array([move[2:5] for move in moves]).reshape(-1, 3).T
-        laws = [move.posterior for move in moves] if self._request.dates else None
+        laws = [move.posterior for move in moves] if self._request.dates else []
         return [Effect(self.quantity, self.subject, before, before + size, errors, laws=laws)]
 
     def fitted(self, edges: Ints) -> Floats:
@@ -138,25 +134,27 @@ class Modelled(Aspect):
     def detectable(self, request: Request, share: float) -> float:
         if self.is_constant:
             return math.inf
-        window, change = self._window, Change(self._middle, self.shapes.start or 0)
-        if window.ends != self._fit.between(self._middle):
-            window = Window(self._fit, self._rules, self._fit.between(self._middle), None)
+        window, change = self._window_at(self._middle), Change(self._middle, self.shapes.start or 0)
         return window.detectable(change, self._z_of(self._log_alpha)) + self._request.min_shift
 
     def background(self) -> str:
         samples, fit = self._fit.samples, self._fit
         if np.count_nonzero(np.diff(samples.cleaned, 2)) <= 2 * np.count_nonzero(fit.free):
             return "none: straight lines between the changes"
-        return describe(fit.best) + ", with a spread that varies" * (
-            samples.loudness_dof < math.inf
-        )
+        varies = samples.loudness_dof < math.inf
+        return describe(fit.best) + ", with a spread that varies" * varies
 
     @property
     def _significant(self) -> list[Finding]:
         return [one for one in self._findings if one.log_pvalue <= self._log_alpha]
 
+    def _window_at(self, place: int) -> Window:
+        if self._window is None or self._window.ends != self._fit.between(place):
+            self._window = Window(self._fit, self._rules, self._fit.between(place), None)
+        return self._window
+
     def _z_of(self, log_pvalue: float) -> float:
-        return float(np.interp(-log_pvalue, -log_pvalues(TABULATED, self._tests), TABULATED))
+        return float(np.interp(-log_pvalue, -self._law, TABULATED))
 
     def _grouped(self) -> list[list[Finding]]:
         """Join the parts of a change. Of the weak, keep those in the model, or else the best."""
@@ -167,10 +165,8 @@ class Modelled(Aspect):
                 groups[-1].append(one)
             else:
                 groups.append([one])
-        rest, held = (
-            [one for one in own if one.log_pvalue > self._log_alpha],
-            set(self._fit.changes),
-        )
+        rest = [one for one in own if one.log_pvalue > self._log_alpha]
+        held = set(self._fit.changes)
         weak = [one for one in rest if one.change in held]
         return groups + [[one] for one in weak or sorted(rest, key=lambda one: one.log_pvalue)[:1]]
 
@@ -178,10 +174,8 @@ class Modelled(Aspect):
         (cut, first, last, whole), active = self._whole(parts), self._model.active
         # The verdict and the interval must agree on whether the change exceeds `min_shift`.
         beyond, error = max(abs(whole.size) - self._request.min_shift, 0), whole.error
-        log_pvalue = max(
-            whole.log_pvalue, float(log_pvalues(min(beyond / error, 1e6), self._tests))
-        )
-        if (log_pvalue := min(log_pvalue, 0)) > self._log_alpha:
+        by_size = float(log_pvalues(min(beyond / error, 1e6), self._tests))
+        if (log_pvalue := min(max(whole.log_pvalue, by_size), 0)) > self._log_alpha:
             error = max(error, beyond / max(self._z_of(log_pvalue), 1))
 
         # Only the places that are better than all further out can end an interval.
@@ -190,21 +184,17 @@ class Modelled(Aspect):
         early = (places < first) & (drops <= np.minimum.accumulate(drops))
         late = (places > last) & (drops <= np.minimum.accumulate(drops[::-1])[::-1])
         lows, highs = np.append(places[early], first), np.append(last, places[late])
-        location = Location(
-            int(active[cut]),
-            0.0,
-            np.append(active[np.maximum(lows - 1, 0)] + 1, active[highs]),
-            np.concatenate([drops[early], [0, 0], drops[late]]),
-        )
+        places = np.append(active[np.maximum(lows - 1, 0)] + 1, active[highs])
+        drops = np.concatenate([drops[early], [0, 0], drops[late]])
+        location = Location(int(active[cut]), 0.0, places, drops)
         ends = self._ends(min(parts[0].window[0], first - 1), max(parts[-1].window[1], last + 1))
         before = self._before(parts[0].change.start, parts[-1].change.stop - 1, whole.size)
         return Move(location.best, log_pvalue, before, whole.size, error, ends, location)
 
     def _ends(self, left: int, right: int) -> tuple[int, int]:
-        active, size = self._model.active, len(self._curve)
-        return int(active[left]) if left > 0 else 0, int(active[right]) if right < len(
-            active
-        ) else size
+        active = self._model.active
+        stop = int(active[right]) if right < len(active) else len(self._curve)
+        return int(active[left]) if left > 0 else 0, stop
 
 
 def summed(parts: list[Finding]) -> Finding:

@@ -5,7 +5,7 @@ backgrounds. So the null hypothesis may explain a jump by a larger walk, if it c
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -101,9 +101,7 @@ class Window:
         kept, first = slice(high[0], high[-1] + 1), first + int(high[0])
         left = np.maximum(1 - explained[..., kept], 1e-12)
         alternatives = self._null[:, None, None] - self._power * np.log(left)
-        gains = (
-            2 * log_total(alternatives) / self._rules.inflation - 2 * np.log(self.tests)[:, None]
-        )
+        gains = 2 * (log_total(alternatives) / self._rules.inflation - np.log(self.tests)[:, None])
         gains[~allowed[:, kept]] = -1e300
         gains[: shapes.start or 0] = -math.inf
         shares, shared = self._shares[at][kept], gains.copy()
@@ -121,7 +119,7 @@ class Window:
         return Finding(
             change,
             float(log_pvalues(z, self.tests[shape] / (shares[column] if shape == KINK else 1))),
-            size * self._samples.unit + self._excess(change),
+            self._in_units(size, change),
             error * math.sqrt(self._rules.inflation) * self._samples.unit,
             self.ends,
             first,
@@ -131,17 +129,14 @@ class Window:
     def posterior(self, change: Change) -> tuple[Floats, float]:
         """Return the law of a change's size under a flat prior: a mixture of t laws, and dof."""
         info, sizes, variances = self._estimates(change)
-        weights = (
-            self._null - np.log(info) / 2 - (self._dof - 1) / 2 * np.log(variances / self._squares)
-        )
+        weights = self._null - np.log(info) / 2
+        weights -= (self._dof - 1) / 2 * np.log(variances / self._squares)
         weights += math.log(_CURVES_AT_A_DATE) * (self._bends > 0)
         weights = np.exp(weights - log_total(weights))
         scales = np.sqrt(variances / info * self._rules.inflation) * self._samples.unit
         shocks = 1 + weights @ info * self._samples.table[change.start, LOUDNESS]
         dof = 1 / (1 / (self._dof - 1) + 1 / self._samples.loudness_dof + 1 / (2 * _HEAVY * shocks))
-        return np.array([weights, sizes * self._samples.unit + self._excess(change), scales]), max(
-            dof, 1
-        )
+        return np.array([weights, self._in_units(sizes, change), scales]), max(dof, 1)
 
     def detectable(self, change: Change, z: float) -> float:
         """Return about the least such change that would reach `z` four times in five."""
@@ -164,16 +159,14 @@ class Window:
 
     def _estimates(self, change: Change) -> tuple[Floats, Floats, Floats]:
         """Return each background's information, size, and scale with the change in the model."""
-        info, score = (
-            one[:, change.shape, change.start - self._first] for one in (self._infos, self._scores)
-        )
+        at = np.s_[:, change.shape, change.start - self._first]
+        info, score = self._infos[at], self._scores[at]
         left = np.maximum(self._squares - score**2 / info, 1e-12 * self._squares)
         return info, score / info, left / (self._dof - 1)
 
-    def _excess(self, change: Change) -> float:
-        return float(self._samples.excess[change.start : change.stop].sum()) * (
-            change.shape != KINK
-        )
+    def _in_units(self, sizes: Any, change: Change) -> Any:
+        excess = self._samples.excess[change.start : change.stop].sum()
+        return sizes * self._samples.unit + float(excess) * (change.shape != KINK)
 
     def _gain(self, alternatives: Floats, squares: Floats, change: Change) -> Floats:
         """`squares` are those of the change's size under each background, in units of the scale."""
@@ -186,10 +179,8 @@ class Window:
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:
         """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""
         side = max(min(change.start - self.ends[0], self.ends[1] - change.start), LASTING)
-        few = (
-            max(float(weights @ (self._bends > _SMOOTH)) / LASTING, (side < _SHORT) / side) / _HEAVY
-        )
-        doubt = 1 / self._samples.loudness_dof + few
+        few = max(float(weights @ (self._bends > _SMOOTH)) / LASTING, (side < _SHORT) / side)
+        doubt = 1 / self._samples.loudness_dof + few / _HEAVY
         averaged = weights @ infos * self._samples.table[change.start, LOUDNESS]
         return float(1 / max(doubt, 1e-9) + averaged)
 
@@ -202,7 +193,7 @@ class Window:
         It has the tail of a gamma law with that skewness g: by Chernoff's bound, its square is
         ``8 (g z / 2 - log(1 + g z / 2)) / g^2``.
         """
-        skew = self._samples.skewness(change.start, change.stop) / math.sqrt(change.shape + 1)
+        skew = self._samples.skewness / math.sqrt(change.shape + 1)
         if change.shape == KINK or skew * z < 1e-3:
             return math.inf
         return math.sqrt(8 * (skew * z / 2 - math.log1p(skew * z / 2))) / abs(skew)

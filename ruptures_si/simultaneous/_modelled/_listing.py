@@ -11,9 +11,7 @@ from ...result._intervals import plausible_drop
 from .._local import Listing, Request, Tested
 from ._channel import Modelled, Move
 
-_REACH = (
-    5  # samples by which a breakpoint may miss its change; ruptures' default grid has this step
-)
+_REACH = 5  # samples by which a breakpoint may miss its change: the step of ruptures' default grid
 
 
 @np.errstate(all="ignore")

@@ -23,6 +23,7 @@ from ._clock import times_of
 from ._fit import LASTING, Change
 from ._grid import Family
 from ._periods import Periods, periods_for
+from ._spread import Precision
 
 __all__: list[str] = []
 
@@ -80,14 +81,13 @@ class Background:
                 adjusted[:, channel] = _rounded(adjusted[:, channel], 10 * grid)
         return _with_values(self.given, adjusted)
 
-    def precision(self, channel: int) -> Floats | None:
-        """Return one over each sample's relative variance, if the spread has a season."""
+    def precision(self, channel: int) -> Precision:
         model, size = self.models.get(channel), len(self.given.values)
         if model is None or (model.precision is None and len(model.active) == size):
-            return None
+            return Precision(self.given.weights)
         precision = np.full(size, _IDLE)
         precision[model.active] = 1 if model.precision is None else model.precision
-        return precision
+        return Precision(self.given.weights, precision)
 
     def inflation(self, channel: int | None, triples: Ints, degree: int) -> Floats | float:
         """Return what a test on `signal` pays for its columns, as a factor on its variance.

@@ -23,7 +23,7 @@ from ._kernels.kalman import COEF, LOUDNESS, NOISE, OUTLIER, SPREAD, VALUE
 from ._likelihood import LeastSquares, Stretch
 from ._samples import Samples, prepare, resolution_of
 from ._season import Season
-from ._spread import pseudo_residuals
+from ._spread import Precision, pseudo_residuals
 
 _MOST_ROUNDS = 8  # most series take one or two
 _FARTHEST = 1e6  # usual moves; the start sees no larger one
@@ -82,8 +82,8 @@ class ChannelModel:
             if season.shares.any():
                 moves = np.clip(np.diff(adjusted) / self._base, -_FARTHEST, _FARTHEST)
                 self.precision = season.precision(pseudo_residuals(moves, np.diff(self.times)))
-            precision = np.ones(len(adjusted)) if self.precision is None else self.precision
-            self._plain = prepare(adjusted, self.times, self._weights, precision, self._resolution)
+            precision = Precision(self._weights, self.precision)
+            self._plain = prepare(adjusted, self.times, precision, self._resolution)
         self._carried = carried = season.carried()
         # A column is in units of its prior's deviation, which grows with the fitted scale.
         self._sizes = np.sqrt(season.variances[carried] / self._scale)

@@ -12,7 +12,6 @@ from scipy import fft, special
 from .._laws.squares import OVERLAP
 from .._runtime.arrays import Floats, dot
 from ._cycles import LEAST_CYCLES
-from ._kernels.screens import best_lag, fill_lines
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -24,6 +23,7 @@ _SLOW = 10.0  # the variance of a season times its period, from which half cycle
 _DOUBTFUL_CYCLES = LEAST_CYCLES - 0.1  # an estimate of three cycles may come out so low
 _HARMONICS = 8  # the strongest line is taken to be one of so many
 _SLIP = 0.04  # of a cycle; a period that is so little off over the whole series does no harm
+_OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
 _NEIGHBOURS = 12  # bins on each side of a line
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
@@ -34,28 +34,38 @@ def hidden_periods(series: Floats, block: int, least_cycles: float, ease: float)
 
     A line may be fainter by `ease`, in log odds, than one that a warning would name.
     """
-    size, moves = len(series), np.diff(series, prepend=series[0])
+    size, moves, found = len(series), np.diff(series, prepend=series[0]), []
     run = np.arange(size, dtype=np.float64) - (size - 1) / 2
     series = series - series.mean() - dot(run, series) / dot(run, run) * run
-    padded = 2 * fft.next_fast_len(size, real=True)
-    waves = np.fft.rfft([series, moves - moves.mean()], padded)
-    lines = np.empty(waves.shape[1])
-    peak = fill_lines(waves.view(np.float64), int(least_cycles * padded / size + 0.5), lines)
-    found = []
-    is_line = lines[peak] > _LINE - ease + math.log(size)
-    if is_line and (wave := _wave(series, lines, peak, block, ease)):
+    lines = _lines(_powers(series), least_cycles / size)
+    is_line = lines.max() > _LINE - ease + math.log(size)
+    if is_line and (wave := _wave(series, lines, block, ease)):
         found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
-        waves[1] = np.square(np.abs(np.fft.rfft(moves - moves.mean(), padded)))
-    if block > 1:  # blocks cut a rough pattern differently in each cycle
-        return found
-    lag, correlation, z = best_lag(np.fft.irfft(waves[1]), size, int(size / least_cycles))
-    if correlation < _REPEATS or z < math.sqrt(2 * math.log(size)) + _LAG:
-        return found
-    if not (period := _repeat(moves - moves.mean(), lag, correlation)):
+    # Blocks cut a rough pattern differently in each cycle.
+    if block > 1 or not (period := _repeat(moves - moves.mean(), int(size / least_cycles))):
         return found
     if found and _divides(period, found[0]) and not _divides(found[0], period):
         return found
     return [period] if not found or _divides(found[0], period) else sorted([*found, period])
+
+
+def _powers(series: Floats) -> Floats:
+    """Return the periodogram at half bins."""
+    return np.abs(np.fft.rfft(series, 2 * fft.next_fast_len(len(series), real=True))) ** 2
+
+
+def _lines(powers: Floats, slowest: float) -> Floats:
+    """Return each power over the geometric mean of its neighbours': steps and walks have no lines.
+
+    Those below the `slowest` frequency are 0.
+    """
+    at = np.arange(round(slowest * 2 * (len(powers) - 1)), len(powers))
+    logs = np.append(0, np.cumsum(np.log(powers + 1e-9) + np.euler_gamma))
+    low, high = np.maximum(at - _NEAR, at // 3), np.minimum(at + _NEAR, 3 * at).clip(max=at[-1])
+    below = (logs[at - _OWN + 1] - logs[low]) / (at - _OWN + 1 - low)
+    count = np.maximum(high + 1 - at - _OWN, 1)
+    above = np.where(count > _OWN, (logs[high + 1] - logs[high + 1 - count]) / count, below)
+    return np.append(np.zeros(at[0]), powers[at] / np.exp((below + above) / 2))
 
 
 def _divides(short: float, long: float) -> bool:
@@ -63,12 +73,10 @@ def _divides(short: float, long: float) -> bool:
     return abs(max(round(long / short), 1) * short - long) <= 0.5 + _SLIP * short
 
 
-def _wave(
-    series: Floats, lines: Floats, peak: int, block: int, ease: float
-) -> tuple[float, Floats] | None:
+def _wave(series: Floats, lines: Floats, block: int, ease: float) -> tuple[float, Floats] | None:
     """Return the period behind a line and what its harmonics leave, if the line is clear."""
     size = len(series)
-    cycles = _refined(series, peak * size / (2 * len(lines) - 2), 1)[0]
+    cycles = _refined(series, int(lines.argmax()) * size / (2 * len(lines) - 2), 1)[0]
     order = _order(lines, cycles * (2 * len(lines) - 2) / size, size / cycles, cycles)
     count = max(min(2 * order + 2, int(size / cycles * order / 2)), 1)
     cycles, error = _refined(series, cycles / order, count)
@@ -127,9 +135,15 @@ def _rounded(period: float, doubt: float) -> float:
     return next((one for one in (*_FAMILIAR, *roundings) if abs(one - period) <= doubt), period)
 
 
-def _repeat(moves: Floats, lag: int, correlation: float) -> int:
-    """Return the divisor of `lag` by which the moves repeat, or 0 if no fixed pattern is clear."""
-    size, total = len(moves), dot(moves, moves)
+def _repeat(moves: Floats, longest: int) -> int:
+    """Return the period by which the moves repeat, or 0 if no fixed pattern is clear."""
+    size, total = len(moves), dot(moves, moves) + 1e-300
+    found = np.fft.irfft(_powers(moves))[: longest + 1] / total
+    lag = 2 + int(np.where(found[2:] > found[1:-1], found[2:], -1).argmax())
+    correlation = found[lag] * size / (size - lag) * (found[lag] > found[lag - 1])
+    z = correlation * math.sqrt((size - lag) / (1 + 2 * found[1] ** 2))
+    if correlation < _REPEATS or z < math.sqrt(2 * math.log(size)) + _LAG:
+        return 0
 
     def left_by(period: int) -> float:
         phases = np.arange(size) % period

@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from .._runtime.arrays import Bools, Floats, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
 from ._kernels.cleaning import CLIP, running_median
-from ._spread import NEARBY, common_part, loudness_of, pseudo_residuals
+from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
@@ -34,9 +33,7 @@ class Samples(NamedTuple):
     spent: float = 0.0  # degrees of freedom, on columns that have no prior or are not carried
 
 
-def prepare(
-    values: Floats, times: Floats, weights: Floats | None, precision: Floats, resolution: Floats
-) -> Samples:
+def prepare(values: Floats, times: Floats, precision: Precision, resolution: Floats) -> Samples:
     """The channel must have five samples. `resolution` is the step to which each is rounded."""
     gaps, moves = gaps_of(times), np.diff(values)
     unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
@@ -44,14 +41,7 @@ def prepare(
     drift, expected = median(moves / gaps), running_median(moves / gaps, NEARBY) * gaps
     usual = running_median(np.abs(moves - drift * gaps), NEARBY)
     resolution = np.clip(resolution / unit, usual.max() / _HUGE, _LARGEST)
-    sizes, variances = pseudo_residuals(moves, gaps), 1 / precision
-    if weights is not None:
-        inverse = np.minimum(weights.max() / weights, 1e12)
-        # A residual holds the errors of three samples, in these shares.
-        near = ndimage.convolve1d(inverse, [1 / 6, 2 / 3, 1 / 6])
-        variances *= inverse + common_part(sizes / np.sqrt(variances), near)
-    variances *= (1 / variances).mean()
-
+    variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
     if outliers.any():

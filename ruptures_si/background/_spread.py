@@ -6,6 +6,7 @@ It is read from the `squares` of pseudo-residuals, which neither drift nor a jum
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -45,11 +46,34 @@ def pseudo_residuals(moves: Floats, gaps: Floats) -> Floats:
     return np.concatenate([inner[:1], inner, inner[-1:]])
 
 
-def common_part(sizes: Floats, inverse: Floats, counted: Bools | None = None) -> float:
-    """Return ``a / b`` in the variances ``a + b / weight``, by quasi-likelihood.
+class Precision(NamedTuple):
+    """What is known beforehand of each sample's noise."""
 
-    Of the residuals' `sizes`, only the `counted` ones above 0 say how precise a sample is.
-    """
+    weights: Floats | None = None  # its variance is ``a + b / weight``,
+    seasonal: Floats | None = None  # over this
+
+    @property
+    def is_equal(self) -> bool:
+        return self.weights is None and self.seasonal is None
+
+    def roots(self, sizes: Floats, order: int = 0, counted: Bools | None = None) -> Floats:
+        """Return one over the relative spread. The `sizes` are of differences of some `order`."""
+        variances = np.ones(len(sizes)) if self.seasonal is None else 1 / self.seasonal
+        if self.weights is not None:
+            inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
+            own = mixed(inverse, order)
+            variances *= inverse + _common_part(sizes / np.sqrt(variances), own, counted)
+        return variances if self.is_equal else 1 / np.sqrt(variances * np.mean(1 / variances))
+
+
+def mixed(variances: Floats, order: int) -> Floats:
+    """Return the variances of differences of some order, each scaled as white noise."""
+    shares = [[0, 1, 0], [0, 1 / 2, 1 / 2], [1 / 6, 2 / 3, 1 / 6]][order]
+    return ndimage.convolve1d(variances, shares, mode="mirror")
+
+
+def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float:
+    """Return ``a / b``, by quasi-likelihood. Only the `counted` sizes above 0 show a precision."""
     some = slice(None, None, len(sizes) // _ENOUGH + 1)
     counted = sizes[some] > 0 if counted is None else counted[some] & (sizes[some] > 0)
     sizes, inverse = sizes[some], inverse[some]

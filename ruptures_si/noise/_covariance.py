@@ -195,16 +195,13 @@ class Noise:
         return whitener
 
 
-@dataclass(frozen=True)
-class NoNoise:
+class NoNoise(ValueError):
     """The signal has no noise to estimate, which matters only once something needs it."""
-
-    reason: str
 
 
 def required(noise: Noise | NoNoise) -> Noise:
     if isinstance(noise, NoNoise):
-        raise ValueError(noise.reason)
+        raise ValueError(*noise.args)
     return noise
 
 

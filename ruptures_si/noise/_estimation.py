@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import linalg
 
 from .._runtime.arrays import Bools, Floats
 from .._runtime.medians import GROSS, NORMAL_MAD, median
@@ -11,6 +12,7 @@ from .._runtime.work import Work
 from .._signal import Signal, transposed_hint
 from ..detectors._extremes import tamed
 from ..detectors._segments import centred, residuals, segment_means
+from ._covariance import NoNoise
 from ._pilot import clear_steps, fit_ar1
 
 _MAX_AR1 = 0.99  # beyond it the long-run variance is all error
@@ -19,10 +21,6 @@ _HARMLESS = 0.05  # an error of a variance, or a share of ties, that hardly move
 _SELECTED = 2.5  # times log(n) / n; set by simulation
 _FEWEST_AR1 = 20  # samples; with fewer, a correlation of 0.4 cannot be told from none
 _DOUBT = 2.5  # standard errors by which the precise correlation may leave the rough one
-
-
-class NoNoiseError(ValueError):
-    """The signal has no noise from which to estimate sigma."""
 
 
 def ordinary(differences: Floats) -> Bools:
@@ -48,18 +46,15 @@ def difference_sigma(channel: Floats, ignored: Bools | None = None) -> float:
 
 
 def _root_mean_square(numbers: Floats) -> float:
-    largest = max(numbers.max(initial=0), -numbers.min(initial=0))
-    if not largest:
-        return 0.0
-    scaled = numbers / largest  # so that no square overflows or underflows
-    return float(largest * math.sqrt(np.square(scaled, out=scaled).sum() / len(numbers)))
+    """BLAS scales a norm, so that no square overflows or underflows."""
+    return float(linalg.norm(numbers, check_finite=False)) / math.sqrt(max(len(numbers), 1))
 
 
 def noisy_channels(signal: Signal) -> Bools:
     """Mark the channels that are not constant, and refuse one that steps but has no noise."""
     values = signal.values
     if len(values) < 4:
-        raise NoNoiseError(f"sigma cannot be estimated from {len(values)} samples; pass sigma")
+        raise NoNoise(f"sigma cannot be estimated from {len(values)} samples; pass sigma")
     moves = np.abs(values[1:] - values[:-1]) > 4e-16 * np.abs(values[1:])
     varies = np.asarray(moves.any(axis=0))
     # Noise, however coarsely rounded, makes some sample differ from both its neighbours.
@@ -67,7 +62,7 @@ def noisy_channels(signal: Signal) -> Bools:
     if not varies.any() or (varies & ~noisy).any():
         channel = int(np.argmax(varies & ~noisy))
         place = "the signal" if len(varies) == 1 else signal.channel_name(channel)
-        raise NoNoiseError(
+        raise NoNoise(
             f"sigma cannot be estimated: {place} is constant between its steps, without any "
             "noise; pass sigma, the standard deviation of the measurements"
         )
@@ -98,7 +93,7 @@ def estimate_sigma(
         levels = np.array([difference_sigma(channel, ignored) for channel in values.T])
         method = "'diff', as 'mad' fails on tied values" if method == "mad" else "diff"
     if (levels[noisy] == 0).any():
-        raise NoNoiseError(f"sigma={method!r} estimates a noise level of 0; pass sigma as a number")
+        raise NoNoise(f"sigma={method!r} estimates a noise level of 0; pass sigma as a number")
     source = f"estimated by {method if ' ' in method else repr(method)}"
     if margin >= 1.005:
         source += f", plus a margin of {margin - 1:.0%}"
@@ -189,9 +184,7 @@ def _ar1_from_differences(values: Floats, work: Work) -> tuple[float, Bools]:
         one, other = differences[1:][pairs], differences[:-1][pairs]
         squares = (one**2 + other**2).sum()
         if squares == 0:
-            raise NoNoiseError(
-                "cov='ar1' finds no noise between the steps; pass cov=AR(coefs, sigma)"
-            )
+            raise NoNoise("cov='ar1' finds no noise between the steps; pass cov=AR(coefs, sigma)")
         ratio = 2 * ((one + other) ** 2).sum() / squares
         correlation = float(np.clip(ratio - 1, -_MAX_AR1, _MAX_AR1))
         inflation = max((1 + correlation) / (1 - correlation) ** 2, 1)

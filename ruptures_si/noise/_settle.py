@@ -12,6 +12,7 @@ from .._runtime.arrays import Floats
 from .._runtime.work import Work
 from .._signal import Signal
 from . import AR
+from . import _estimation as estimation
 from ._covariance import (
     ERROR_BARS,
     Dense,
@@ -22,14 +23,6 @@ from ._covariance import (
     checked_sigma,
     listed,
     positive_definite,
-)
-from ._estimation import (
-    NoNoiseError,
-    estimate_ar1,
-    estimate_channel_corr,
-    estimate_sigma,
-    noisy_channels,
-    segment_sigma,
 )
 
 
@@ -57,8 +50,8 @@ def settle_noise(
     """Build the noise model. An estimate that `sets_penalty` gets a wider margin."""
     try:
         return _build(signal, sigma, cov, channel_corr, work, sets_penalty)
-    except NoNoiseError as error:
-        return NoNoise(str(error))
+    except NoNoise as error:
+        return error.with_traceback(None)
 
 
 def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) -> Noise | NoNoise:
@@ -66,7 +59,7 @@ def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) 
     if isinstance(noise, NoNoise) or not noise.follows_segments:
         return noise
     noisy = noise.sigma > 0
-    levels = segment_sigma(signal.values, bkps) * noisy
+    levels = estimation.segment_sigma(signal.values, bkps) * noisy
     if (levels[noisy] == 0).any():
         return NoNoise("sigma='max_segment' estimates a noise level of 0; pass sigma as a number")
     wording = noise.wording._replace(source="estimated by 'max_segment'")
@@ -76,15 +69,15 @@ def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) 
 def _build(
     signal: Signal, sigma: Any, cov: Any, channel_corr: Any, work: Work, sets_penalty: bool
 ) -> Noise:
-    (n_samples, n_channels), estimated = signal.values.shape, set()
+    (n_samples, n_channels), values, estimated = signal.values.shape, signal.values, set()
     time: Stationary | Dense = Stationary()
     kind, ignored, noisy = "white", np.zeros(n_samples - 1, dtype=bool), None
     if isinstance(cov, AR):
         time, sigma = Stationary(cov.coefs, n_samples), cov.sigma
         kind = f"AR({listed(cov.coefs)})"
     elif isinstance(cov, str):
-        noisy = noisy_channels(signal)
-        correlation, ignored = estimate_ar1(signal.values[:, noisy], work)
+        noisy = estimation.noisy_channels(signal)
+        correlation, ignored = estimation.estimate_ar1(values[:, noisy], work)
         time, kind = Stationary((correlation,), n_samples), f"AR({correlation:.3g}) (estimated)"
         estimated.add("time")
     elif cov is not None:
@@ -92,8 +85,8 @@ def _build(
         kind, sigma = "given covariance matrix", time.sigma
 
     if sigma is None or isinstance(sigma, str):
-        noisy = noisy_channels(signal) if noisy is None else noisy
-        levels, source = estimate_sigma(signal.values, noisy, sigma, ignored, sets_penalty)
+        noisy = estimation.noisy_channels(signal) if noisy is None else noisy
+        levels, source = estimation.estimate_sigma(values, noisy, sigma, ignored, sets_penalty)
         if isinstance(time, Stationary) and not time.is_white:
             levels /= math.sqrt(1 - time.acf[1:2].sum())
         estimated.add("sigma")
@@ -104,8 +97,9 @@ def _build(
     if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
         corr, relation = np.eye(n_channels), "independent"
     elif isinstance(channel_corr, str):
-        noisy = noisy_channels(signal) if noisy is None else noisy
-        corr, relation = estimate_channel_corr(signal, noisy, ignored), "correlated (estimated)"
+        noisy = estimation.noisy_channels(signal) if noisy is None else noisy
+        corr = estimation.estimate_channel_corr(signal, noisy, ignored)
+        relation = "correlated (estimated)"
         estimated.add("channel_corr")
     else:
         corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"

@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from .._laws.squares import z_of_squares
-from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
-from ._dates import Pointwise
 from ._local import LocalTest, Request
 
 _SHORTEST = 10  # samples; the extremes of channels may coincide without any correlation
@@ -17,31 +14,24 @@ _SMOOTHING = 5  # samples; a channel may follow another with a lag
 _WORTH = 1.5  # independent samples per stretch of that length, since the stretches overlap
 
 
-class Joint(NamedTuple):
+class Joint:
     """The sum of some tests' squares. Their correlation is no worse than `overlap` copies."""
 
-    aspect: str
-    columns: list[int]
-    overlap: float
-    threshold: Threshold | Pointwise
-    share: float
+    def __init__(self, tests: dict[int, LocalTest], share: float, request: Request) -> None:
+        self.columns, self.share, first = list(tests), share, next(iter(tests.values()))
+        scores = np.column_stack([test.scores() for test in tests.values()])
+        overlap, sums = _largest_eigenvalue(scores, len(scores)), np.cumsum(scores, axis=0)
+        if len(scores) >= _SHORTEST * _SMOOTHING:
+            smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
+            overlap = max(overlap, _largest_eigenvalue(smooth, _WORTH * len(scores) / _SMOOTHING))
+        self.aspect, self.overlap, count = first.aspect, overlap, math.ceil(len(tests) / overlap)
+        self.threshold = request.threshold(count * first.dof, first.roughness)
 
     def log_pvalues(self, z: Sequence[Floats], triples: Ints) -> Floats:
         squares = sum(np.minimum(z[column], 1e100) ** 2 for column in self.columns)
         together = z_of_squares(np.divide(squares, self.overlap), len(self.columns) / self.overlap)
         together *= np.diff(triples).min(axis=1) >= _SHORTEST
         return self.threshold.log_pvalues(together, triples) - math.log(self.share)
-
-
-def join(tests: Sequence[LocalTest], columns: list[int], share: float, request: Request) -> Joint:
-    scores = np.column_stack([tests[column].scores() for column in columns])
-    overlap, sums = _largest_eigenvalue(scores, len(scores)), np.cumsum(scores, axis=0)
-    if len(scores) >= _SHORTEST * _SMOOTHING:
-        smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
-        overlap = max(overlap, _largest_eigenvalue(smooth, _WORTH * len(scores) / _SMOOTHING))
-    first = tests[columns[0]]
-    threshold = request.threshold(math.ceil(len(columns) / overlap) * first.dof, first.roughness)
-    return Joint(first.aspect, columns, overlap, threshold, share)
 
 
 def _largest_eigenvalue(scores: Floats, n_independent: float) -> float:

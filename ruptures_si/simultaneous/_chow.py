@@ -39,8 +39,8 @@ class Chow(LocalTest):
         self.is_constant = bool(response.min() == response.max())
         self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
         self._shrinkage, self._design = response - self._response, Design(regressors)
-        self._lines = Lines(self._response, self._design, request.precision(channel))
-        self._free = FreeNoise(self._lines.pilot, request.precision(channel), request.white)
+        self._lines = Lines(self._response, self._design, request.background.precision(channel))
+        self._free = FreeNoise(self._lines.pilot, request.white)
         self.noise, self.error_dof = self._free, self._free.size_dof
         self._weights, _, self._limits = self._free.spread
         self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]

@@ -8,7 +8,7 @@ import numpy as np
 from .._laws.squares import moderated, z_of_squares
 from .._laws.threshold import Threshold
 from .._runtime.arrays import Floats, Ints
-from ._channels import Joint, join
+from ._channels import Joint
 from ._dates import Pointwise
 from ._kernels.splits import leaders_of
 from ._local import Effect, LocalTest, Location, Request, Tested, Triple
@@ -35,12 +35,12 @@ class Evidence:
         self._locations: dict[tuple[int, int], Location] = {}
         aspects = dict.fromkeys(test.aspect for test in self.tests)
         for aspect in aspects:
-            columns = [k for k, test in enumerate(self.tests) if test.aspect == aspect]
+            columns = {k: test for k, test in enumerate(self.tests) if test.aspect == aspect}
             share = 1 / len(aspects) / min(len(columns), 2)
             for column in columns:
                 self.shares[column] = share / len(columns)
             if len(columns) > 1:
-                self.joints.append(join(self.tests, columns, share, request))
+                self.joints.append(Joint(columns, share, request))
 
     def test(self, triples: Sequence[Triple]) -> list[Tested]:
         if new := [triple for triple in triples if triple not in self._tested]:

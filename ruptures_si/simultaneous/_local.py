@@ -15,7 +15,6 @@ from ..background import Background
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
 from ..noise._free.pilot import LEAST_PRICE
-from ..noise._free.spread import Precision
 from ..noise._kernels.huber import SHORTEST
 from ._dates import Pointwise
 
@@ -144,9 +143,6 @@ class Request(NamedTuple):
             return Pointwise(len(self.dates))
         n_samples = self.horizon or len(self.signal.values)
         return Threshold(n_samples, dof, roughness, growing=self.horizon is not None)
-
-    def precision(self, channel: int) -> Precision:
-        return Precision(self.signal.weights, self.background.precision(channel))
 
 
 class Tested(NamedTuple):

@@ -12,8 +12,6 @@ _SAMPLED = 128  # moves, for their scale
 _GEOMETRIC = 0.53  # the geometric mean of the size of a normal variable
 _LEAP = 6.0  # standard deviations of the noise
 _SIDE = 50  # samples; a faint step between longer sides is no less like a drift
-_OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
-_EULER = 0.5772  # by so much the mean logarithm of a periodogram lies low
 
 
 @leaf
@@ -70,38 +68,3 @@ def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, fl
     sloping = max(abs(slope) / math.sqrt(leverage), climb / math.sqrt(rises)) / scale
     correlation = (products / scale**2 + count) / math.sqrt(len(series))  # each mean takes some
     return max(sloping, correlation), weakest / scale
-
-
-@kernel
-def fill_lines(waves: Floats, lowest: int, lines: Floats) -> int:
-    """Set each power over the geometric mean of its neighbours', and return the strongest line.
-
-    A row of `waves` is a Fourier transform at half bins, as real and imaginary parts in turn. The
-    second row is replaced by its power. Steps and walks have a smooth spectrum, without lines.
-    """
-    size, best = len(lines), lowest
-    logs = np.zeros(size + 1, np.float64)
-    for k in range(size):
-        lines[k] = waves[0, 2 * k] ** 2 + waves[0, 2 * k + 1] ** 2
-        logs[k + 1] = logs[k] + math.log(lines[k] + 1e-9)
-        waves[1, 2 * k], waves[1, 2 * k + 1] = waves[1, 2 * k] ** 2 + waves[1, 2 * k + 1] ** 2, 0.0
-    lines[:lowest] = 0.0
-    for k in range(lowest, size):
-        low, high = max(k - _NEAR, k // 3), min(k + _NEAR, 3 * k, size - 1)
-        around = (logs[k - _OWN + 1] - logs[low]) / (k - _OWN + 1 - low)
-        if high >= k + 2 * _OWN:
-            around = (around + (logs[high + 1] - logs[k + _OWN]) / (high + 1 - k - _OWN)) / 2
-        lines[k] /= math.exp(around + _EULER)
-        best = k if lines[k] > lines[best] else best
-    return best
-
-
-@kernel
-def best_lag(products: Floats, size: int, longest: int) -> tuple[int, float, float]:
-    """Return the lag of the highest peak in an autocovariance, its correlation and its z-score."""
-    best, first = 0, products[1] / (products[0] + 1e-300)
-    for lag in range(2, longest + 1):
-        if products[lag] > products[lag - 1] and (not best or products[lag] > products[best]):
-            best = lag
-    correlation = products[best] / (products[0] + 1e-300) * size / (size - best) if best else 0.0
-    return best, correlation, correlation * math.sqrt((size - best) / (1 + 2 * first * first))

@@ -17,7 +17,7 @@ from .._kernels.tails import Tails, burst_dof, tails_of
 from .dependence import WHITE, estimate_dependence
 from .pilot import Pilot
 from .robust import noise_ranks, standardised
-from .spread import Precision, fit_spread
+from .spread import fit_spread
 
 _STRONG, _WALKING = 0.3, 0.95  # correlations: worth taking out, and as good as 1
 _NORMAL_DOF = 200  # a t law with more is as good as normal
@@ -26,14 +26,14 @@ _NORMAL_DOF = 200  # a t law with more is as good as normal
 class FreeNoise:
     """The noise of one series. With `white`, its samples are known to be independent."""
 
-    def __init__(self, pilot: Pilot, precision: Precision, white: bool) -> None:
-        self._pilot, sizes = pilot, np.abs(pilot.residuals)
+    def __init__(self, pilot: Pilot, white: bool) -> None:
+        self._pilot, precision, sizes = pilot, pilot.precision, np.abs(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
         self.n_free, moved = max(len(sizes) - n_fitted, 1), None
         if not precision.is_equal:  # a weighted level leaves no 0, so ties show as repeats
             moves = np.diff(pilot.residuals) != 0
             moved = np.append(moves, True) & np.append(True, moves)
-        roots = precision.roots(sizes, moved)
+        roots = precision.roots(sizes, counted=moved)
         self.spread = fit_spread(sizes * roots, pilot.pieces, roots, pilot.unit, moved)
         self.scaled = standardised(pilot.residuals, 1 / self.spread.weights, 1e100)
         self.ranks = less_means(noise_ranks(self.scaled), pilot.edges)

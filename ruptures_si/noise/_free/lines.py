@@ -9,10 +9,11 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.medians import median
+from ...background._spread import Precision
 from .designs import Design, split_gains
 from .pilot import Fit, Pilot, choose, judge, promising, weakest_apart
 from .robust import SMALLEST, per_sample, standardised, typical_size
-from .spread import Precision, find_pieces, fit_spread
+from .spread import find_pieces, fit_spread
 from .steps import RISE
 
 _JUMP = 4  # prices; the fit of a block would smear such a change
@@ -30,7 +31,7 @@ class Lines:
         n_samples, n_coefs = design.with_level.shape
         self._response, self._design = response, design
         moves = np.abs(np.diff(response, prepend=response[0]))
-        self._roots = precision.roots(moves, None, paired=True)
+        self._roots = precision.roots(moves, order=1)
         self._block, self._shortest = max(_BLOCK, _PER_COEF * n_coefs), n_coefs + _SPARE
         # Smaller residuals come from rounding.
         spread = typical_size(np.abs(response - median(response)))
@@ -44,7 +45,7 @@ class Lines:
         best, rival = choose(self._fits)
         edges = self._polish(best.edges, best.price)
         left = self._beyond_rounding(response - self.fitted(edges, 1 / self._scales))
-        self.pilot = Pilot(edges, left, self._pieces, n_coefs, self.unit, rival)
+        self.pilot = Pilot(edges, left, self._pieces, n_coefs, self.unit, rival, precision)
 
     def candidates(self, inflation: float) -> list[int]:
         """Return the pilot's cuts, and the weaker ones that have a chance of being significant."""

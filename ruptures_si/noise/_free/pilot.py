@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
+from ...background._spread import Precision
 from .._kernels.memory import MOST_CORRELATED, student_cost
 from .dependence import Rival, fit_autoregression
 
@@ -39,6 +40,7 @@ class Pilot(NamedTuple):
     n_coefs: int  # per segment
     unit: float  # the scale to assume if there is no noise at all
     rival: Rival
+    precision: Precision
     walk: float = 0.0  # as in `Dependence`
 
 

@@ -1,13 +1,10 @@
-"""The spread: a part that weights give, times one that is constant on unknown pieces."""
-
-from typing import NamedTuple
+"""The spread: the part that `Precision` gives, times one that is constant on unknown pieces."""
 
 import numpy as np
 
 from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Bools, Floats, Ints, dot
 from ...background._kernels.cleaning import CLIP
-from ...background._spread import common_part
 from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
 from .pilot import step_price
@@ -15,35 +12,6 @@ from .robust import clipped_scale, per_sample, segments
 
 _CELL = 5  # samples; a piece has at least two
 _RAMP = (0.25, 0.5, 1)  # of the price; a weak edge must find its place before it is judged
-
-
-class Precision(NamedTuple):
-    """What is known beforehand of each sample's noise."""
-
-    weights: Floats | None = None  # its variance is ``a + b / weight``,
-    seasonal: Floats | None = None  # over this
-
-    @property
-    def is_equal(self) -> bool:
-        return self.weights is None and self.seasonal is None
-
-    def roots(self, sizes: Floats, counted: Bools | None, paired: bool = False) -> Floats:
-        """Return one over the relative spread. The `sizes` are of residuals or of differences."""
-        variances = np.ones(len(sizes))
-        if self.is_equal:
-            return variances
-        if self.seasonal is not None:
-            variances /= self.seasonal
-        if self.weights is not None:
-            inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
-            own = paired_means(inverse) if paired else inverse
-            variances *= inverse + common_part(sizes / np.sqrt(variances), own, counted)
-        return 1 / np.sqrt(variances * np.mean(1 / variances))
-
-
-def paired_means(values: Floats) -> Floats:
-    """Return the mean over the two samples of each difference; the first stands twice."""
-    return (values + np.append(values[1:2], values[:-1])) / 2 if len(values) > 1 else values
 
 
 def find_pieces(sizes: Floats) -> Ints:

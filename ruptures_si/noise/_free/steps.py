@@ -9,11 +9,12 @@ from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
+from ...background._spread import Precision, mixed
 from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
 from .robust import per_sample, segments
-from .spread import Precision, find_pieces, fit_spread, paired_means
+from .spread import find_pieces, fit_spread
 
 WIDTH, _TALLEST = 2 * SHORTEST - 1, 50.0  # of the running median; and of a step, in deviations
 RISE = 1.6  # of the price, from one fit to the next
@@ -38,9 +39,9 @@ class Steps:
         np.abs(values[1:] - values[:-1], out=sizes[1:])
         sizes[0], finest = sizes[min(1, n_samples - 1)], sizes.min(where=sizes > 0, initial=np.inf)
         sizes /= math.sqrt(2)
-        self.roots = widths = precision.roots(sizes, None, paired=True)
+        self.roots = widths = precision.roots(sizes, order=1)
         if not precision.is_equal:
-            sizes /= np.sqrt(paired_means(self.roots**-2))
+            sizes /= np.sqrt(mixed(self.roots**-2, order=1))
             widths = 1 / np.minimum(self.roots, median(self.roots))  # no median is more precise
         pieces = np.array([0, n_samples]) if steady else find_pieces(sizes)
         spread = fit_spread(sizes, pieces, self.roots, 1.0)
@@ -56,7 +57,7 @@ class Steps:
         else:
             self.levels = per_sample(levels_of(values, spread, edges), edges)
         unit, walk = scales.item(0), self._walk()
-        self.pilot = Pilot(edges, values - self.levels, pieces, 1, unit, rival, walk)
+        self.pilot = Pilot(edges, values - self.levels, pieces, 1, unit, rival, precision, walk)
 
     def candidates(self, inflation: float) -> list[int]:
         """Return every step that has a chance of being significant."""

@@ -7,7 +7,6 @@ from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import ranks_of, standardised
-from ...noise._free.spread import Precision
 from ...noise._kernels.huber import SHORTEST
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
@@ -29,7 +28,7 @@ class Correlation(RankTest):
         influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
         # Duplicated channels would leave only rounding to rank.
         influences *= 1 - overall**2 > 1e-9
-        super().__init__(influences, white, Precision(), steady=ranks_of(influences))
+        super().__init__(influences, white, ranks_of(influences))
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair

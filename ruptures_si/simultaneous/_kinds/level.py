@@ -47,7 +47,7 @@ class Level(RankTest, _OfLevel):
     """
 
     def __init__(self, request: Request, channel: int) -> None:
-        precision = request.precision(channel)
+        precision = request.background.precision(channel)
         super().__init__(request.signal.channel(channel), request.white, precision)
         self.channel, self.subject = channel, request.signal.subject(channel)
         noise, self._has_ranks = self.noise, precision.is_equal

@@ -7,7 +7,6 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
 from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
-from ...noise._free.spread import Precision
 from ...noise._kernels.huber import SHORTEST
 from .._kernels.splits import likelihood_gains
 from .._local import Effect, Kind, LocalTest, Request, sides
@@ -26,7 +25,7 @@ class Spread(RankTest):
     def __init__(self, level: Level, white: bool) -> None:
         self.channel, self.subject, self._level = level.channel, level.subject, level
         sizes = np.abs(level.noise.innovations)
-        super().__init__(sizes, white, Precision(), steady=ranks_of(sizes) ** self.power)
+        super().__init__(sizes, white, ranks_of(sizes) ** self.power)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)

@@ -45,7 +45,7 @@ def search(
 
 
 def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[Finding]:
-    """Measure each jump anew with a likely step beside it, which would else add to its size."""
+    """Measure each jump with a likely step beside it, or two of 0.8 pass a `min_shift` of 1."""
     squares, steps = squared_scores(fit)[0][0] / rules.inflation, {}
     kept = set(fit.changes)
     for one in findings:
@@ -66,7 +66,7 @@ def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
 
 
 def _as_slopes(fit: Fit, prices: Prices, dates: Collection[Change]) -> Fit:
-    """Try two kinks in place of each flight of steps: neither kink alone would be found."""
+    """Try two kinks in place of each flight of steps: a slow fall would show no bend."""
     steps = [one for one in fit.changes if one.shape != KINK and one not in dates]
     breaks = np.flatnonzero(np.diff([one.start for one in steps]) > _SHORT_STEP) + 1
     for first, stop in itertools.pairwise([0, *breaks, len(steps)]):

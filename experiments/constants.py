@@ -1,59 +1,181 @@
 """Show what each constant that was set by simulation buys, by moving it down and up.
 
-A constant has the value at which its rate of errors just meets its limit.
+Each limits one kind of error, and costs one kind of success.
 """
 
+import contextlib
+import sys
+from importlib import import_module
 from unittest import mock
 
-from joblib import parallel_config
+import numpy as np
+from joblib import Parallel, delayed, parallel_config
 
-from ruptures_si.background import _drift, _grid
-from ruptures_si.simultaneous import _advice
-from ruptures_si.simultaneous._modelled import _evidence
+from ruptures_si import Pelt, SelectiveInference, SimultaneousInference
+from ruptures_si.background import _grid
 
-from . import awkward, jumps, questions, seasons
+from . import awkward, noises, questions, seasons
+from .jumps import BACKGROUNDS, JUMP, REACH, UNEVEN, walk
 from .output import make_parser, run_parts
 from .scores import alarm, confirmed, on_top_of, rate
-from .simulation import levels, white
+from .simulation import ar1, changes, levels, white
 
-_JUMP = confirmed(jumps.JUMP, [100], jumps.REACH), on_top_of(levels([0, 2], 100), white), 200
-_SLOW_WALK = alarm(jumps.JUMP), jumps.walk(0.3, 1), 200
-_FAINT_WALK = awkward.silent_finding({}), jumps.walk(0.1, 1), 200
-# By module and name: the limit, the errors, and the successes.
+LEVEL, CONDITIONAL = SimultaneousInference(), SelectiveInference(Pelt(jump=1))
+_CROWD = levels(np.arange(20) % 2 * 3, 10)
+
+
+def _found(test, size, noise, n=200):
+    return confirmed(test, [n // 2], REACH), on_top_of(levels([0, size], n // 2), noise), n
+
+
+def _unwarned(test, **rule):
+    def score(signal):
+        result = test.fit(signal).infer(**rule)
+        return result.reject.any() and not result.warnings
+
+    return score
+
+
+def _trusted(mean, noise=white):
+    """The conditional test finds something, and does not warn."""
+    return _unwarned(CONDITIONAL, pen="bic"), on_top_of(mean, noise), len(mean)
+
+
+def _misses_the_effect(drawn):
+    return not questions.covers(drawn)
+
+
+def _on_irregular_steps(noise):
+    return lambda rng, n: seasons.irregular_steps(rng, n) + noise(rng, n)
+
+
+_SEASON = seasons.advises("period=")
+# Each is a score, the signals, and their length.
+ERRORS = {
+    "jump in a walk": (alarm(JUMP), walk(), 200),
+    "jump in a walk of 0.3": (alarm(JUMP), walk(0.3, 1), 200),
+    "jump in AR 0.9": (alarm(JUMP), ar1(0.9), 200),
+    "jump in a wave": (alarm(JUMP), BACKGROUNDS["wave of 5"], 50),
+    "jump in bursts of counts": (alarm(JUMP), UNEVEN["counts in bursts"], 50),
+    "jump in growth": (alarm(JUMP), UNEVEN["growth, with 5% noise"], 200),
+    "bend in a walk": (alarm(questions.BEND), walk(), 60),
+    "date missed on a parabola": (
+        _misses_the_effect,
+        questions.with_a_date(BACKGROUNDS["parabola"]),
+        24,
+    ),
+    "silent on a walk of 0.1": (_unwarned(LEVEL), walk(0.1, 1), 200),
+    "silent on AR 0.9": (_unwarned(LEVEL), noises.HARD["AR 0.9 plus white"], 200),
+    "season in AR 0.6": (_SEASON, _on_irregular_steps(ar1(0.6)), 100),
+    "season in a cycle that slips": (_SEASON, noises.arma([1.5, -0.9]), 300),
+    "level in AR (0.3, 0.3)": (alarm(LEVEL), noises.HARD["AR (0.3, 0.3)"], 100),
+    "level in a t(3) walk": (alarm(LEVEL), noises.HARD["random walk, t(3) steps"], 100),
+    "Gaussian, silent on a walk": _trusted(np.zeros(50), walk()),
+    "Gaussian, silent on a line": _trusted(np.linspace(0, 5, 200)),
+    "Gaussian, silent on a wave": _trusted(3 * np.sin(np.linspace(0, 4 * np.pi, 200))),
+    "Gaussian, silent on AR 0.3": _trusted(np.zeros(200), ar1(0.3)),
+}
+SUCCESSES = {
+    "jump of 2": _found(JUMP, 2, white),
+    "jump of 3 in a walk of 0.3": _found(JUMP, 3, walk(0.3, 1)),
+    "jump of 3 in 20 samples": _found(JUMP, 3, white, 20),
+    "19 jumps of 3": (confirmed(JUMP, changes(_CROWD), REACH), on_top_of(_CROWD, white), 200),
+    "bend of 0.02": (alarm(questions.BEND), on_top_of(questions.kink(0.02), white), 200),
+    "date of 2": (
+        lambda drawn: alarm(JUMP, at=drawn[1])(drawn[0]),
+        questions.with_a_date(white),
+        24,
+    ),
+    "step of 1.5, unwarned": (_unwarned(LEVEL), awkward.CHANGED["a step of 1.5; level"][0], 200),
+    "steps, unwarned": (_unwarned(LEVEL), _on_irregular_steps(white), 100),
+    "steps in AR 0.6, unwarned": (_unwarned(LEVEL), _on_irregular_steps(ar1(0.6)), 200),
+    "season of 7 named": (_SEASON, seasons.CLEAR["season of 7"][0], 50),
+    "step of 2 in AR 0.3": _found(LEVEL, 2, ar1(0.3), 50),
+    "Gaussian, 10 rising levels": _trusted(levels(range(0, 20, 2), 20)),
+    "Gaussian, 9 steps of 1": _trusted(levels([0, 1] * 5, 40)),
+    "Gaussian, crowded steps": _trusted(levels([0, 2, -1, 3, -2] * 4, 10)),
+}
+# By module: a constant's name, the error that it limits, and the success that it costs.
 CONSTANTS = {
-    (_evidence, "_CLEAR"): (0.05, _SLOW_WALK, _JUMP),
-    (_grid, "_STILL_AR"): (0.05, _SLOW_WALK, _JUMP),
-    (_evidence, "_BEND_SHARE"): (
-        0.05,
-        (alarm(questions.BEND), jumps.walk(), 60),
-        (alarm(questions.BEND), on_top_of(questions.kink(0.02), white), 200),
-    ),
-    (_advice, "_AGAINST_FINDINGS"): (
-        0.15,
-        _FAINT_WALK,
-        (awkward.found_alone({}), awkward.CHANGED["a step of 1.5; level"][0], 200),
-    ),
-    (_drift, "_BOTH"): (
-        0.15,
-        _FAINT_WALK,
-        (awkward.silent_finding({}), lambda *x: seasons.irregular_steps(*x) + white(*x), 100),
-    ),
+    "background._grid": [
+        ("_STILL", "jump in a walk of 0.3", "jump of 2"),
+        ("_STILL_AR", "jump in AR 0.9", "jump of 2"),
+        ("_WALK_AR", "jump in AR 0.9", "jump of 2"),
+        ("_PURE_WALK", "jump in a walk", "jump of 3 in 20 samples"),
+        ("_CURVE", "jump in a wave", "jump of 3 in a walk of 0.3"),
+        ("_RISE", "jump in a walk of 0.3", "jump of 2"),
+    ],
+    "background._changes": [("DISCOUNT", "jump in a walk of 0.3", "19 jumps of 3")],
+    "simultaneous._modelled._evidence": [
+        ("_CLEAR", "jump in a walk of 0.3", "jump of 2"),
+        ("_LEAST_CREDIT", "jump in a walk of 0.3", "jump of 2"),
+        ("_HEAVY", "jump in bursts of counts", "jump of 3 in 20 samples"),
+        ("_SMOOTH", "jump in growth", "jump of 3 in a walk of 0.3"),
+        ("_BEND_SHARE", "bend in a walk", "bend of 0.02"),
+        ("_CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
+    ],
+    "simultaneous._advice": [
+        ("_AGAINST_FINDINGS", "silent on a walk of 0.1", "step of 1.5, unwarned")
+    ],
+    "background._drift": [
+        ("_STEP", "silent on a walk of 0.1", "step of 1.5, unwarned"),
+        ("_BOTH", "silent on AR 0.9", "steps, unwarned"),
+        ("_MEMORY", "silent on AR 0.9", "steps in AR 0.6, unwarned"),
+        ("_SWING", "Gaussian, silent on a wave", "Gaussian, 9 steps of 1"),
+        ("_NOISELESS", "Gaussian, silent on a walk", "Gaussian, crowded steps"),
+    ],
+    "background._signs": [
+        ("_TALL", "silent on a walk of 0.1", "step of 1.5, unwarned"),
+        ("_CLEAN", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
+        ("_DOUBTS", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
+    ],
+    "noise._diagnostics": [
+        ("_ODDS", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
+        ("_CLOSER", "Gaussian, silent on AR 0.3", "Gaussian, crowded steps"),
+    ],
+    "background._hidden_season": [
+        ("_LINE", "season in AR 0.6", "season of 7 named"),
+        ("_REPEATS", "season in AR 0.6", "season of 7 named"),
+        ("_FIXED", "season in a cycle that slips", "season of 7 named"),
+    ],
+    "noise._free.pilot": [
+        ("LEAST_PRICE", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3"),
+        ("_SHORT_SURCHARGE", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3"),
+        ("_STAIRS", "level in a t(3) walk", "step of 2 in AR 0.3"),
+    ],
+    "noise._free.dependence": [("_DOF", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3")],
 }
 
 
+@contextlib.contextmanager
+def moved(module, name, factor):
+    """Multiply a constant, also in the modules that have imported it."""
+    value = getattr(home := import_module(f"ruptures_si.{module}"), name)
+    others = (one for key, one in sys.modules.items() if key.startswith("ruptures_si."))
+    users = [home] if name[0] == "_" else [one for one in others if hasattr(one, name)]
+    with contextlib.ExitStack() as stack:
+        for user in users:
+            stack.enter_context(mock.patch.object(user, name, np.multiply(value, factor)))
+        stack.callback(_grid._grid.cache_clear)
+        _grid._grid.cache_clear()
+        yield value
+
+
+def _row(module, name, error, success, trials):
+    cells = {}
+    for heading, factor in (("halved", 0.5), ("as it is", 1), ("doubled", 2)):
+        # Other workers would not see the moved constant.
+        with moved(module, name, factor) as value, parallel_config(n_jobs=1):
+            errors, found = rate(*ERRORS[error], trials), rate(*SUCCESSES[success], trials)
+        cells[heading] = f"{errors:.3f} ({found:.2f})"
+    value = ", ".join(f"{one:.3g}" for one in np.atleast_1d(value))
+    constant = f"``{module.split('.')[-1]}.{name}`` = {value}"
+    return {"constant": constant, "error (success)": f"{error} ({success})"} | cells
+
+
 def constants(output):
-    rows = []
-    for (module, name), (limit, *studies) in CONSTANTS.items():
-        value = getattr(module, name)
-        rows.append({"constant": f"{name} = {value:g}", "limit": f"{limit:g}"})
-        for heading, factor in (("halved", 0.5), ("as it is", 1), ("doubled", 2)):
-            _grid._grid.cache_clear()
-            # Workers would not see the moved constant.
-            with mock.patch.object(module, name, value * factor), parallel_config(n_jobs=1):
-                errors, found = (rate(*study, output.trials(500)) for study in studies)
-            rows[-1][heading] = f"{errors:.3f} ({found:.2f})"
-    _grid._grid.cache_clear()
-    output.table("constants", rows)
+    tasks = [(module, *one) for module, own in CONSTANTS.items() for one in own]
+    output.table("constants", Parallel()(delayed(_row)(*one, output.trials(500)) for one in tasks))
 
 
 if __name__ == "__main__":

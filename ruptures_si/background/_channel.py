@@ -30,7 +30,7 @@ _FARTHEST = 1e6  # usual moves; the start sees no larger one
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
 _UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
-_OUTLIER_COST = 6.0  # of log likelihood: what a normal law charges where outliers begin
+_OUTLIER_COST = 3.5**2 / 2  # of log likelihood: what a normal law charges where outliers begin
 _LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
 

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import special
 
 from .._runtime.arrays import Bools, Floats, dot
 
-_CLEAR = 10.8  # the squared z that a change of depth needs at a known place: a level of 0.1%
+_CLEAR = special.chdtri(1, 0.001)  # the squared z that a change of depth needs at a known place
 
 
 def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floats:

@@ -20,7 +20,7 @@ _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
 _BOTH = 8.0  # log odds against a wander beside changes: where one is real, others are likely too
 # In noise that is said to be white, faint steps look like a slow walk, which so does not count, or
 # like a curve, which pays for each swing. They never look like a walk without noise.
-_SWING, _NOISELESS = 1.0, 4.0  # log odds; the first is Akaike's price of a parameter
+_SWING, _NOISELESS = 1.0, 3.5  # log odds; the first is Akaike's price of a parameter
 _NO_NOISE = 1e-6  # a variance below this is rounding
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the series

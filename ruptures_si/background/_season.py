@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._runtime.medians import NORMAL_MAD, median
@@ -19,8 +20,8 @@ from ._likelihood import LeastSquares
 from ._samples import OUTLIER
 from ._waves import Waves
 
-_SHOWN = 6.6  # twice the log likelihood that a pattern must gain: chi-square's 1% point
-_CLEAR = 10.8  # the same at 0.1%, for a season in the spread, which takes the ranks from a test
+_SHOWN = float(special.chdtri(1, 0.01))  # twice the log likelihood that a pattern must gain
+_CLEAR = special.chdtri(1, 0.001)  # the same in the spread, since that takes the ranks from a test
 _NEGLIGIBLE = 0.02  # of a degree of freedom for a column, or of them for each sample
 _WORK = 400_000  # samples times squared columns that may be carried; it covers 3 years of weeks
 _MOST_TURNS, _SOLVED = 50, 0.05  # of conjugate gradients, and the chi-square that they may leave

@@ -9,7 +9,7 @@ from ..._runtime.compiler import kernel, leaf
 from .cleaning import CLIP, cleaned_of, running_median
 
 _SAMPLED = 128  # moves, for their scale
-_GEOMETRIC = 0.53  # the geometric mean of the size of a normal variable
+_GEOMETRIC = math.exp(-np.euler_gamma / 2) / math.sqrt(2)  # mean of the size of a normal variable
 _LEAP = 6.0  # standard deviations of the noise
 _SIDE = 50  # samples; a faint step between longer sides is no less like a drift
 

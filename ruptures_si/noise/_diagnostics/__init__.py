@@ -26,6 +26,7 @@ from .channels import between_channels
 from .residuals import LEVEL, Finding, Residuals, pilot_residuals, without_spikes
 
 _ODDS = 2.5  # that a drift needs, so that under 1% of stairs are taken for one
+_CLOSER = 3  # times the usual level; a correlation that is short of a drift makes stairs too
 _FEWEST_SAMPLES = 10
 _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow
 _CURE = 'use SimultaneousInference(change="jump"), which allows for that'
@@ -73,7 +74,7 @@ def _drift(pilot: Residuals, level: float) -> Finding | None:
     signs = Signs(series, np.arange(float(len(series))), pilot.edges[1:-1].tolist())
     lead, kind = signs.drift(white=not is_estimated)
     if lead <= math.log(_ODDS * LEVEL / level):
-        return None
+        return shape.autocorrelation(pilot, _CLOSER * level)
     evidence, cure = "that fits as well as steps do, or better", _CURE
     if kind == "line":
         return Finding("The signal has a trend", evidence, cure)

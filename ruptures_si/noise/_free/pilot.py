@@ -15,7 +15,7 @@ from .._kernels.memory import MOST_CORRELATED, student_cost
 from .dependence import Rival, fit_autoregression
 
 _MOST_LAGS = 3  # with more, an autoregression predicts regular steps
-HOPELESS = 1500.0  # a cost this far above the best is beyond any p-value that a float holds
+HOPELESS = -2 * math.log(5e-324)  # a cost so far above the best is beyond any p-value in a float
 # These were set by simulation: the lowest prices at which short correlated series keep
 # their level. The first few steps decide whether there is any change, so they get no discount.
 _FIRST_STEPS = 8

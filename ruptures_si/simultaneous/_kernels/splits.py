@@ -7,7 +7,7 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel
 
-_DEEPEST = 1500.0  # of the drops that any alpha can reach
+_DEEPEST = -2 * math.log(5e-324) + 2  # of the drops that any alpha can reach
 
 
 @kernel

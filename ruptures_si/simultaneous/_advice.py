@@ -22,9 +22,9 @@ _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
 _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random walk or a curve"}
 # The odds that a drift needs. A false finding in silence counts as seven needless warnings, while
-# advice that only explains why nothing was found can wait for better odds: much better
-# beside a line, which the slowest walks hardly differ from.
-_AGAINST_FINDINGS, _WITHOUT_FINDINGS = 1 / 7, {"level": 1.5, "trend": 10}
+# advice that only explains why nothing was found can wait for even odds, and for much better
+# ones beside a line, which the slowest walks hardly differ from.
+_AGAINST_FINDINGS, _WITHOUT_FINDINGS = 1 / 7, {"level": 1, "trend": 10}
 
 
 def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list[Warning]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import smuce
+from experiments import constants, smuce
 from experiments.real_data import FILES
 
 from .helpers import reference, steps
@@ -23,6 +23,14 @@ def test_smuce_equals_stepr(case):
 
 def test_the_simulated_threshold_is_that_of_stepr():
     assert smuce.threshold(60) == pytest.approx(1.37, abs=0.04)
+
+
+def test_each_simulated_constant_exists_and_has_its_studies():
+    for module, rows in constants.CONSTANTS.items():
+        for name, error, success in rows:
+            assert error in constants.ERRORS and success in constants.SUCCESSES
+            with constants.moved(module, name, 2) as value, constants.moved(module, name, 1) as new:
+                np.testing.assert_array_equal(new, 2 * np.array(value))
 
 
 def test_one_command_writes_table_1_from_a_folder(tmp_path):

@@ -83,6 +83,13 @@ def test_real_stairs_along_a_curve_are_seldom_called_one():
     assert sum(bool(result.warnings) for result in results) <= 4
 
 
+@any_noise
+@pytest.mark.parametrize(("size", "count", "length"), [(0.5, 4, 250), (1, 10, 40), (0.7, 40, 100)])
+def test_faint_steps_to_and_fro_are_seldom_called_a_wander(size, count, length):
+    signals = (steps([0, size] * (count // 2), length, seed) for seed in range(40))
+    assert sum("wanders" in " ".join(infer(x, pen="bic").warnings) for x in signals) <= 4
+
+
 @pytest.mark.parametrize("options", [{}, {"cov": "ar1"}])
 @pytest.mark.parametrize("size", [15, -100, 1e9])
 @pytest.mark.parametrize("place", [0, 20, 399])

@@ -7,6 +7,7 @@ from statsmodels.tsa.stattools import acf
 
 from ruptures_si._runtime.medians import median
 from ruptures_si.background._kernels.cleaning import running_median
+from ruptures_si.background._spread import mixed
 from ruptures_si.noise._diagnostics.shape import _correlations
 from ruptures_si.noise._kernels.memory import autoregressions
 from ruptures_si.noise._kernels.merging import coarsened, running_sums
@@ -41,6 +42,14 @@ def test_the_running_median_is_that_of_scipy(n, width):
     for values in (steps([0], n), steps([0], n).round()):
         expected = ndimage.median_filter(values, width, mode="mirror")
         np.testing.assert_array_equal(running_median(values, width), expected)
+
+
+@pytest.mark.parametrize("order", range(3))
+def test_a_difference_mixes_the_variances_of_its_samples(order):
+    variances = np.random.default_rng(0).exponential(size=9)
+    squares = np.diff(np.eye(9), order, axis=0) ** 2
+    expected = squares @ variances / squares.sum(axis=1)
+    np.testing.assert_allclose(mixed(variances, order)[min(order, 1) :][: 9 - order], expected)
 
 
 def test_levinsons_recursion_solves_the_yule_walker_equations():

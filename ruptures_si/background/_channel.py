@@ -61,8 +61,7 @@ class ChannelModel:
         moves = np.diff(self.values)
         self._base = median(np.abs(moves[moves != 0])) if moves.any() else 1.0
         self.dates = [one._replace(start=int(at.searchsorted(one.start))) for one in given.dates]
-        cycles = [one._replace(slots=one.slots[at]) for one in cycles]
-        self.season = Season(cycles, self.times, given.may_drop)
+        self.season = Season([one.among(at) for one in cycles], self.times, given.may_drop)
         covariates = given.covariates[at]
         self._centres, self._spans = covariates.mean(axis=0), np.ptp(covariates, axis=0) + 1e-300
         self.covariates = (covariates - self._centres) / self._spans

@@ -30,6 +30,19 @@ class Cycle(NamedTuple):
     def most_harmonics(self) -> int:
         return max(math.ceil(self.period / 2) - 1, 1) if self.is_fine else self.size // 2
 
+    @property
+    def length(self) -> float:
+        """The period, less the slots that were dropped."""
+        return min(self.period, self.size)
+
+    def among(self, kept: Ints) -> "Cycle":
+        """Drop the slots that no `kept` sample has, as nights: waves over them are collinear."""
+        slots = self.slots[kept]
+        is_open = np.bincount(slots, None, self.size) > 0
+        if self.size > self.period or not 1 < (size := int(is_open.sum())) < self.size:
+            return self._replace(slots=slots)
+        return self._replace(slots=np.cumsum(is_open)[slots] - 1, size=size)
+
 
 def periods_in(period: Any) -> list[float]:
     """Check a `period` other than None and "auto", and return its numbers in ascending order."""

@@ -38,12 +38,12 @@ class Waves:
         self._envelopes = math.sqrt(2) * np.cos(np.outer(np.arange(last + 1), turns))
         self._envelopes[0] = 1
         self.mean_squares = (2 + np.cos(turns)) / 6 * np.append(np.ones(last), 2)
-        self.angles: Floats = 2 * np.pi / cycle.period * orders.astype(np.float64)
+        self.angles: Floats = 2 * np.pi / cycle.length * orders.astype(np.float64)
         self.sizes = np.ones(self.shape[1:])  # of each column; 0 if there is none
         self._is_fastest = 2 * orders == cycle.size
         self.sizes[self._is_fastest] = math.sqrt(0.5), 0
         for other in shorter:  # a week holds the day's harmonics too
-            self.sizes[orders * other.period % cycle.period < 1e-9] = 0
+            self.sizes[orders * other.length % cycle.length < 1e-9] = 0
 
     def evaluate(self, coefs: Floats) -> Floats:
         size, coefs = self.cycle.size, coefs if coefs[1:].any() else coefs[:1]
@@ -81,18 +81,23 @@ class Waves:
     def start(self, moves: Floats, gaps: Floats) -> Floats:
         """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""
         size, coefs = self.cycle.size, np.zeros(self.shape)
-        count = min(size, int(self.cycle.period))
-        steps = np.flatnonzero(gaps[: _START_CYCLES * count] < 1.5)
-        if not len(steps):
+        count = int(self.cycle.length)
+        slots = self.cycle.slots[: _START_CYCLES * count + 1] * count // size
+        gaps = gaps[: len(slots) - 1]
+        if size < self.cycle.period:  # a move over dropped slots is part of the pattern
+            gaps = np.where((np.diff(slots) % size == 1) & (gaps < self.cycle.period), 1, gaps)
+        if not len(steps := np.flatnonzero(gaps < 1.5)):
             return coefs
-        slots = self.cycle.slots[steps + 1] * count // size
+        slots = slots[steps + 1]
         rates, counts = moves[steps] / np.maximum(gaps[steps], 0.5), np.bincount(slots, None, count)
         ordered = np.append(rates[np.lexsort((rates, slots))], 0)
         firsts = np.cumsum(counts) - counts
         low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
-        limit = OUTLIER * median(np.abs(misses[misses != 0])) / NORMAL_MAD if misses.any() else 0
+        sizes = np.abs(misses[misses != 0])  # noise leaves one in each slot with several moves
+        is_noisy = len(sizes) >= max(np.count_nonzero(counts > 1), 1)
+        limit = OUTLIER * median(sizes) / NORMAL_MAD if is_noisy else 0
         # A slot's lone far move is a step. Even clipped, it would echo in all the other cycles.
         is_far = np.abs(misses) > limit
         counted = ~is_far | (np.bincount(slots, is_far, count)[slots] > 1)

@@ -35,7 +35,7 @@ def test_the_season_of_white_noise_is_nearly_the_mean_of_each_phase():
     assert error(background, pd.Series(signal).groupby(phases).transform("mean")) < 0.05
     assert background.models[0].inflation == pytest.approx(600 / (600 - 11), rel=1e-3)
     np.testing.assert_allclose(background.signal.values + background.season(), signal[:, None])
-    assert (background.periods, background.precision(0)) == ((12,), None)
+    assert (background.periods, background.precision(0).seasonal) == ((12,), None)
 
 
 LEVELS = {
@@ -90,8 +90,8 @@ def test_a_season_in_the_spread_gives_the_precision():
     spread = 2 ** (wave(2400, 24) / 5)
     noise = np.random.default_rng(0).normal(size=(2400, 2))
     background = fitted(wave(2400, 24)[:, None] + noise * np.c_[spread, np.ones(2400)], 24)
-    assert np.log(background.precision(0) * spread**2).std() < 0.25
-    assert background.precision(1) is None
+    assert np.log(background.precision(0).seasonal * spread**2).std() < 0.25
+    assert background.precision(1).seasonal is None
 
 
 def test_weights_favour_the_precise_samples():
@@ -149,6 +149,27 @@ def test_without_noise_only_the_real_step_is_found(scale):
     assert test.fit_predict(scale * season) == [120]
     assert test.fit_predict(scale * (season + (np.arange(120) >= 50))) == [50, 120]
     assert test.fit_predict(np.full(120, scale)) == [120]
+
+
+@pytest.mark.parametrize("change", ["level", "jump", "trend"])
+@pytest.mark.parametrize(("period", "size"), [(12, 72), (7, 100), (24, 200)])
+def test_a_rough_pattern_without_noise_is_no_change(change, period, size):
+    test, step = SimultaneousInference(change=change, period=period), np.arange(size) >= size // 2
+    for pattern in 10 * np.random.default_rng(0).normal(size=(4, period)):
+        assert test.fit_predict(np.resize(pattern, size)) == [size]
+        assert test.fit_predict(np.resize(pattern, size) + 3 * step) == [size // 2, size]
+
+
+@pytest.mark.parametrize("change", ["level", "jump"])
+@pytest.mark.parametrize("night", [0, np.nan])
+@pytest.mark.parametrize("rise", [1, 50])
+def test_a_rise_through_the_opening_hours_belongs_to_the_season(change, night, rise):
+    times = np.arange(480)
+    hours, noise = times % 24, np.random.default_rng(0).normal(size=480)
+    sales = 1000 + rise * hours + 6 * (times >= 252) + noise
+    signal = np.where((hours > 8) & (hours < 18) & (hours != 13), sales, night)
+    test = SimultaneousInference(change=change, period=24, nan_policy="omit")
+    assert test.fit_predict(signal) == [252, 480]
 
 
 @pytest.mark.parametrize(

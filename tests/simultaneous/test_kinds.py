@@ -46,6 +46,12 @@ def test_the_kind_follows_the_cost_and_the_summary_names_it(estimator, change):
     np.testing.assert_array_equal(result.pvalues, at([150, 300], signal, change=change).pvalues)
 
 
+@pytest.mark.parametrize(("size", "cut"), [(24, 12), (30, 12), (30, 17)])
+def test_a_tall_step_in_a_short_series_is_a_change_of_trend(size, cut):
+    signal = 50 * (np.arange(size) >= cut) + np.random.default_rng(0).normal(size=size)
+    assert SimultaneousInference(change="trend").fit_predict(signal) == [cut, size]
+
+
 def test_the_order_is_that_of_the_cost():
     estimator = rpt.Binseg(model="ar", params={"order": 2}).fit(example("ar"))
     table = SimultaneousInference(estimator).infer(n_bkps=1).to_frame()

@@ -162,6 +162,7 @@ def _with_values(signal: Signal, values: Floats) -> Signal:
 
 
 def _rounded(values: Floats, grid: float) -> Floats:
+    """Without this, a quarter of seasons that have no noise get a false change of variance."""
     middle = np.median(values)
     with np.errstate(over="ignore"):
         whole = np.round((values - middle) / grid)

@@ -27,13 +27,14 @@ _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the ser
 
 
 def lead_of_drift(
-    series: Floats, times: Floats, cuts: Ints, lines: bool, doubt: float | None
+    series: Floats, times: Floats, cuts: Ints, lines: bool, doubt: float | None, climbs: bool
 ) -> tuple[float, str]:
     """Return the log odds of a drift, and whether it is a "line" or a "walk".
 
     The series is in units of its noise. With `lines`, a still background is a line whose slope
     changes at each of the `cuts` too. With a `doubt`, the noise is white, and a drift in it starts
-    so far behind, unless a curve fits best.
+    so far behind, unless a curve fits best. A curve swings for free if the series `climbs` inside
+    its segments, as stairs of a wave do and real steps do not.
     """
     size, (table, columns, _) = len(series), plain_stretch(series, gaps_of(times))
     models = backgrounds(table, 0.0, Family(white := doubt is not None, curves=white))
@@ -56,7 +57,9 @@ def lead_of_drift(
     if doubt is not None:
         is_slow = (walks > 0) & (walks < noises)
         totals[is_slow] = priors[is_slow] = -math.inf
-        totals += np.where(noises > 0, -_SWING * size * bends**0.25 / np.pi, _NOISELESS)
+        totals += np.where(
+            noises > 0, -_SWING * (not climbs) * size * bends**0.25 / np.pi, _NOISELESS
+        )
         totals -= doubt * (noises > 0) * ~is_still * (bends[totals.argmax()] == 0)
     still, drifting = (log_total(totals[k]) - log_total(priors[k]) for k in (is_still, ~is_still))
     best = np.where(is_still, -np.inf, totals).argmax()

@@ -42,7 +42,8 @@ class Signs:
         if len(values) >= _FEWEST:
             self._series, self._view_times, self._edges = tamed(values, times), times, edges
             self._residuals = np.empty(len(values))
-            self._misfit, self._weakest = misfit_of(self._series, edges, self._residuals)
+            misfits = misfit_of(self._series, edges, self._residuals)
+            self._misfit, self._climb, self._weakest = misfits
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -83,8 +84,8 @@ class Signs:
         cuts = self._edges[1:-1]
         if self._weakest > _TALL and self._misfit < _MISFIT + bool(len(cuts)) and not lines:
             return -math.inf, ""
-        doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(self._misfit > _CLEAN)]
-        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt if white else None)
+        doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(self._misfit > _CLEAN)] if white else None
+        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt, self._climb > 1)
 
 
 def _view(values: Floats, block: int, most: int) -> tuple[int, Floats]:

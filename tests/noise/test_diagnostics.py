@@ -76,6 +76,13 @@ def test_a_season_gets_no_small_pvalue_in_silence(options, period):
 
 
 @any_noise
+def test_the_stairs_of_a_faint_wave_seldom_pass_in_silence():
+    rng, wave = np.random.default_rng(0), 3 * np.sin(np.linspace(0, 4 * np.pi, 200))
+    results = [infer(wave + normal(rng, 200), pen="bic") for _ in range(60)]
+    assert sum(result.reject.any() and not result.warnings for result in results) <= 3
+
+
+@any_noise
 def test_real_stairs_along_a_curve_are_seldom_called_one():
     results = [
         infer(steps([0, 2, 4, 6, 8, 8, 6, 4, 2, 0], 20, seed), pen="bic") for seed in range(40)

@@ -40,11 +40,11 @@ def tamed(values: Floats, times: Floats) -> Floats:
 
 
 @kernel
-def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, float]:
-    """Fill in the residuals of some steps, and return the z-scores of their misfit and the weakest.
+def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, float, float]:
+    """Fill in the residuals of some steps; return the z-scores of misfit, climb and weakest step.
 
-    The misfit is the largest: of their correlation, of one slope in all segments, and of
-    slopes that go the way the neighbouring segments lead.
+    The climb is of slopes that go the way the neighbouring segments lead. The misfit is the
+    largest of that, of one slope in all segments, and of the residuals' correlation.
     """
     count, means = len(edges) - 1, np.zeros(len(edges) - 1, np.float64)
     for k in range(count):
@@ -65,6 +65,6 @@ def misfit_of(series: Floats, edges: Ints, residuals: Floats) -> tuple[float, fl
             climb, rises = climb + rise * run * rest, rises + (rise * run) ** 2
             residuals[sample] = rest
     scale = math.sqrt((squares + 1e-12) / len(series))
-    sloping = max(abs(slope) / math.sqrt(leverage), climb / math.sqrt(rises)) / scale
+    slope, climb = abs(slope) / math.sqrt(leverage) / scale, climb / math.sqrt(rises) / scale
     correlation = (products / scale**2 + count) / math.sqrt(len(series))  # each mean takes some
-    return max(sloping, correlation), weakest / scale
+    return max(slope, climb, correlation), climb, weakest / scale

@@ -25,7 +25,7 @@ from . import shape
 from .channels import between_channels
 from .residuals import LEVEL, Finding, Residuals, pilot_residuals, without_spikes
 
-_ODDS = 2.5  # that a drift needs, so that under 1% of stairs are taken for one
+_ODDS = 4.0  # that a drift needs, so that under 1% of stairs are taken for one
 _CLOSER = 3  # times the usual level; a correlation that is short of a drift makes stairs too
 _FEWEST_SAMPLES = 10
 _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow

@@ -27,7 +27,7 @@ _GAPPY = 3  # times the number of samples; across a longer span, nothing is fill
 # (one more beside steps), and every step has so high a z-score. Then none is fitted.
 _MISFIT, _TALL = 1.5, 8.0
 # Log odds for each step beyond a few in white noise: with a misfit below `_CLEAN`, and above.
-_FEW, _CLEAN, _DOUBTS = 3, 1.75, (3.0, 1.0)
+_FEW, _CLEAN, _DOUBTS = 3, 1.75, (2.75, 1.0)
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
 
 

@@ -4,7 +4,9 @@ Jumps that are left out pass for a walk, under which none of them stands out. So
 tried many at once, and stay if together they pay their price.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,7 @@ _FEW, DISCOUNT = 3, 1.5
 _ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
+_MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
 
 
 class Prices(NamedTuple):
@@ -84,6 +87,24 @@ def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
             return more if is_one and gain > -prices.by_shape[0] / 2 else fit
         fit = more
     return fit
+
+
+def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Change]) -> Fit:
+    """Drop the steps that most cycles share: they are the season's error, and would keep it.
+
+    Without this, half of series with three rough cycles of 2,000 samples get false changes.
+    """
+    levels, (starts, shapes) = fit.levels(), np.transpose(fit.changes)
+    sizes = levels[starts + shapes % KINK] - levels[starts - 1]
+    slack = np.minimum(_MISPLACED * (fit.samples.unit / sizes) ** 2, period / 4).round()
+    again = np.arange(times[0], times[-1], period)[:, None] + (times[starts] - times[0]) % period
+    rises = np.subtract(*np.interp([again + shapes + slack, again - 1 - slack], times, levels))
+    is_inside = (times[0] < again) & (again <= times[-1])
+    ordered, counts = np.sort(np.where(is_inside, rises, np.inf), axis=0), is_inside.sum(axis=0)
+    shared = np.clip(0, *np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0))
+    if (is_own := (np.abs(sizes - shared) > np.abs(shared)) | (shapes == KINK)).all():
+        return fit
+    return Fit(fit.samples, fit.family, [*dates, *itertools.compress(fit.changes, is_own)])
 
 
 def crowded(fit: Fit, prices: Prices) -> Fit:

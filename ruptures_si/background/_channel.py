@@ -6,14 +6,13 @@ those. So the two take turns, from a robust start, until few moves change by mor
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import GROSS, median
-from ._changes import SHARES, Prices, gross_changes, likely
+from ._changes import SHARES, Prices, gross_changes, likely, without_echoes
 from ._covariates import averaged_coefs, rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
@@ -30,6 +29,7 @@ _FARTHEST = 1e6  # usual moves; the start sees no larger one
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
 _UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
+_ASTRAY, _RETRIES = 0.03, 3  # of a move's variance: a season so far off has passed for a walk
 _OUTLIER_COST = 3.5**2 / 2  # of log likelihood: what a normal law charges where outliers begin
 _LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
@@ -128,9 +128,10 @@ class ChannelModel:
         units = self.fit.samples.unit / self._spans
         return self._before * self._base / self._spans + changes * units, errors * units
 
-    @cached_property
+    @property
     def inflation(self) -> float:
-        return self.season.inflation(self.fit.best)
+        """The factor by which the season's degrees of freedom lower a variance."""
+        return 1 / max(1 - self.season.shares.sum() / len(self.values), 0.1)
 
     def confounding(self, covariates: Floats, triples: Ints, degree: int) -> Floats:
         """Return the variance that the coefficients' error adds to each contrast, over its own."""
@@ -157,16 +158,22 @@ class ChannelModel:
 
     def _take_turns(self) -> None:
         size, season = len(self.values), self.season
-        is_long = all(size > _MANY_CYCLES * one.cycle.period for one in season.waves)
-        for _ in range(_MOST_ROUNDS):
+        period = season.waves[-1].cycle.period if season.waves else 1
+        # The echo of a step shrinks with the cycles, and shows better with the root of the period.
+        is_long = size > period * max(_MANY_CYCLES, math.sqrt(period))
+        for turn in range(_MOST_ROUNDS):
             before, fit = self.fitted, self.first_fit()
             if len(self._coefs) or not is_long:
                 prices = Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1))
                 # A step that chance has made would bend covariates, and help a jump test find it.
                 fit = likely(fit, prices, faint=not (len(self._coefs) or self._is_tested))
+                if self.settled and fit.changes:
+                    fit = without_echoes(fit, self.times, period, self.dates)
             squares = self.absorb(fit)
+            moved = np.var((self.fitted - before) / fit.samples.unit) / self._scale
+            is_same = not (self.settled and turn < _RETRIES and moved > _ASTRAY)
             # A wander takes in any further change of depth, and the two would only trade places.
-            is_same = not season.waves or season.wanders or self._keeps_depth(before)
+            is_same = not season.waves or season.wanders or (is_same and self._keeps_depth(before))
             if is_same and season.waves:
                 season.choose(squares, self._infos, fit.samples.unit / self._base, self._scale)
             self._refresh()

@@ -15,7 +15,6 @@ from .._runtime.arrays import Floats, Ints, dot
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
 from ._grid import spectrum_of
-from ._kernels.kalman import COEF
 from ._likelihood import LeastSquares
 from ._samples import OUTLIER
 from ._waves import Waves
@@ -145,18 +144,6 @@ class Season:
         self.shares[self.shares < _NEGLIGIBLE] = 0
         self.variances = variances * unit * unit * (self.shares > 0)
         self.coefs = self.shares * estimates * unit
-
-    def inflation(self, model: Floats) -> float:
-        """Return the factor by which the fit lowers the long-run variance that a test estimates.
-
-        Taking a wave of angle w out of AR(1) noise with coefficient r and spectrum f lowers that
-        estimate by the share ``(1 + 2 f(w) (cos w - r) / (1 - r)) / n``.
-        """
-        r, angles = model[COEF], self._joined([waves.angles[:, None] for waves in self.waves])
-        factors = 1 + 2 * (1 + r) * (np.cos(angles) - r) / (1 - 2 * r * np.cos(angles) + r * r)
-        most = max(waves.sizes.astype(bool).sum() for waves in self.waves) if self.waves else 0
-        taken = max(min(dot(self.shares * (2 - self.shares), factors), most), self.shares.sum())
-        return 1 / max(1 - taken / len(self.depth), 0.1)
 
     def precision(self, sizes: Floats) -> Floats | None:
         """Return one over the relative variance of each sample, if the spread has a season.

@@ -96,8 +96,9 @@ class Waves:
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
         sizes = np.abs(misses[misses != 0])  # noise leaves one in each slot with several moves
-        is_noisy = len(sizes) >= max(np.count_nonzero(counts > 1), 1)
-        limit = OUTLIER * median(sizes) / NORMAL_MAD if is_noisy else 0
+        is_noisy = len(sizes) >= np.count_nonzero(counts > 1) and len(sizes)
+        farthest = max(OUTLIER, math.sqrt(2 * math.log(len(rates))))  # that noise alone goes
+        limit = farthest * median(sizes) / NORMAL_MAD if is_noisy else 0
         # A slot's lone far move is a step. Even clipped, it would echo in all the other cycles.
         is_far = np.abs(misses) > limit
         counted = ~is_far | (np.bincount(slots, is_far, count)[slots] > 1)

@@ -196,6 +196,21 @@ def test_large_steps_leave_no_echoes_in_three_long_cycles(seed):
     assert SimultaneousInference(period=365).fit_predict(signal) == [*places, 1095]
 
 
+@pytest.mark.parametrize("change", ["level", "jump"])
+@pytest.mark.parametrize(("period", "cycles"), [(2000, 3), (2000, 15), (20_000, 4)])
+@pytest.mark.parametrize(("step", "missing"), [(0, 0), (0, 0.1), (6, 0)])
+@pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+def test_a_long_rough_season_leaves_no_false_changes(change, period, cycles, step, missing):
+    rng, n = np.random.default_rng(period + cycles), period * cycles
+    signal = rough(rng, np.arange(n) % period) + rng.standard_t(5, n)
+    signal[(place := int(0.57 * n)) :] += step
+    signal[rng.random(n) < missing] = np.nan
+    found = SimultaneousInference(change=change, period=period, nan_policy="omit").fit_predict(
+        signal
+    )
+    np.testing.assert_allclose(found, [place] * bool(step) + [n], atol=2)
+
+
 def test_a_growing_series_waits_for_its_third_cycle():
     signal = wave(60, 12) + np.random.default_rng(0).normal(size=60)
     test = SimultaneousInference(period=12, horizon=60)

@@ -95,10 +95,12 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
     Without this, half of series with three rough cycles of 2,000 samples get false changes.
     """
     levels, (starts, shapes) = fit.levels(), np.transpose(fit.changes)
-    sizes = levels[starts + shapes % KINK] - levels[starts - 1]
+    ends = np.array([starts + shapes % KINK, starts - 1])
+    sizes, phases = np.subtract(*levels[ends]), (times[starts] - times[0]) % period
     slack = np.minimum(_MISPLACED * (fit.samples.unit / sizes) ** 2, period / 4).round()
-    again = np.arange(times[0], times[-1], period)[:, None] + (times[starts] - times[0]) % period
-    rises = np.subtract(*np.interp([again + shapes + slack, again - 1 - slack], times, levels))
+    again = np.arange(times[0], times[-1], period)[:, None] + phases
+    spans = times[ends] - times[starts] + [slack, -slack]
+    rises = np.subtract(*np.interp(again + spans[:, None], times, levels))
     is_inside = (times[0] < again) & (again <= times[-1])
     ordered, counts = np.sort(np.where(is_inside, rises, np.inf), axis=0), is_inside.sum(axis=0)
     shared = np.clip(0, *np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0))

@@ -47,6 +47,19 @@ class Threshold:
         return needed_z(triples, self._key[0], self._last, _heights(*self._key, alpha))
 
 
+class Pointwise:
+    """Stands in for the threshold of all triples, where `count` of them were fixed beforehand."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def log_pvalues(self, z: Floats, triples: Ints | None = None) -> Floats:
+        return math.log(2 * self._count) + special.log_ndtr(-z)
+
+    def needed(self, triples: Ints, alpha: float) -> Floats:
+        return np.full(len(triples), -special.ndtri(alpha / 2 / self._count))
+
+
 @lru_cache(maxsize=512)
 def _heights(n: int, dof: float, roughness: float, growing: bool, alpha: float) -> Floats:
     """Return the height at which each class has the p-value `alpha`."""

@@ -79,16 +79,31 @@ def effect_intervals(records: Sequence[SimultaneousRecord], alpha: float) -> Flo
         _exclude_zero(ends, effects, z, _surplus(records, terms, alpha))
         for record, stop in zip(records, itertools.accumulate(counts)):
             if record.posterior is not None and len(record.cuts):
-                ends[stop - len(record.cuts) : stop] = _equal_tailed(record, alpha)
+                each = np.arange(len(record.cuts))
+                ends[stop - len(each) : stop] = _equal_tailed(record, alpha)[each, record.lead]
         found = np.column_stack([effects, ends])
         return np.where(is_ratio[:, None], np.exp(found), found)
 
 
-def _equal_tailed(record: Any, alpha: float) -> list[tuple[float, float]]:
-    return [
-        mixture.interval(laws[lead], record.terms[lead].error_dof, alpha * record.terms[lead].share)
-        for laws, lead in zip(record.posterior, record.lead.tolist())
-    ]
+def _equal_tailed(record: SimultaneousRecord, alpha: float) -> Floats:
+    """Return the ends of all effects at given dates, as (dates, terms, 2)."""
+    laws, shift = record.posterior, record.shift
+    if laws is None:  # each effect has one t law, and alpha is still to be shared among the dates
+        laws = np.stack([np.ones(shift.shape), shift, record.std_errors], axis=2)[..., None]
+        alpha /= len(shift)
+    shares = [(term.error_dof, alpha * term.share) for term in record.terms]
+    return np.array([[mixture.interval(law, *x) for law, x in zip(row, shares)] for row in laws])
+
+
+@np.errstate(all="ignore")  # an error may be infinite
+def without_changes(record: SimultaneousRecord, shapes: Floats, alpha: float) -> Floats:
+    """Return the whole fit less the effects, and the same at the ends of their intervals."""
+    positions, curves, _ = record.curve
+    fit = np.column_stack([np.interp(np.arange(len(shapes)), positions, one) for one in curves.T])
+    fit += 0 if record.season is None else record.season
+    fit += 0 if record.covariates is None else record.covariates.fitted
+    lower, upper = np.clip(_equal_tailed(record, alpha), -1e300, 1e300).transpose(2, 0, 1)
+    return np.array([fit - shapes @ one for one in (record.shift, upper, lower)])
 
 
 def _of_all(records: Sequence[SimultaneousRecord], name: str) -> Any:

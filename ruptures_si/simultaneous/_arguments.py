@@ -1,12 +1,20 @@
 """Which of the test's arguments have a meaning together."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from .._runtime.arrays import Floats
 from .._signal import Signal
+from ..background._fit import LASTING
+from ..result._labels import Labels
 from ._kinds import KINDS
 
 if TYPE_CHECKING:
     from . import SimultaneousInference
+
+_SAME = 1e-9  # of a column's squares; what covariates leave of it below this is rounding
 
 
 def check_combination(
@@ -55,3 +63,32 @@ def check_combination(
                 f"{name} has no plain meaning for change={change!r}, since {reason}; leave "
                 f"{name} out, or pass change='level', 'jump' or 'trend'"
             )
+
+
+def check_dates(signal: Signal, dates: Sequence[int], columns: Floats) -> None:
+    """`columns` has the shape of the change at each date."""
+    labels, size = Labels(signal), len(signal.values)
+    names = [labels.at(int(one)) for one in signal.original(np.array(dates))]
+    for number, count in enumerate(np.diff([0, *dates, size]).tolist()):
+        if count < LASTING:
+            where = f"between {' and '.join(names[number - 1 : number + 1])}"
+            where = f"before {names[0]}" if number == 0 else where
+            where = f"from {names[-1]} on" if number == len(dates) else where
+            raise ValueError(
+                f"at leaves {count} sample{'s' * (count != 1)} {where}, and {LASTING} are needed "
+                "on each side of a date to tell a change from an outlier; pass a longer series, "
+                "or other dates"
+            )
+    if signal.covariates is None:
+        return
+    given, own = (one - one.mean(axis=0) for one in (signal.covariates.values, columns))
+    given /= np.ptp(given, axis=0)
+    coefs = np.linalg.lstsq(given, own, rcond=None)[0]
+    left = np.square(own - given @ coefs).sum(axis=0) / np.square(own).sum(axis=0)
+    if (is_same := left < _SAME).any():
+        number = int(is_same.argmax())
+        raise ValueError(
+            f"the covariate {signal.covariates.names[np.abs(coefs[:, number]).argmax()]!r} is the "
+            f"very change that is tested at {names[number]}, so the two cannot be told apart; "
+            "leave that covariate out, since at puts the change into the model"
+        )

@@ -40,7 +40,7 @@ class Chow(LocalTest):
         self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
         self._shrinkage, self._design = response - self._response, Design(regressors)
         self._lines = Lines(self._response, self._design, request.background.precision(channel))
-        self._free = FreeNoise(self._lines.pilot, request.white)
+        self.pilot, self._free = self._lines.pilot, FreeNoise(self._lines.pilot, request.white)
         self.noise, self.error_dof = self._free, self._free.size_dof
         self._weights, _, self._limits = self._free.spread
         self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]
@@ -84,28 +84,17 @@ class Chow(LocalTest):
         """Return the combinations of the coefficients that are reported, as rows."""
         return np.eye(self.dof, self._design.raw.shape[1])
 
-    def _means(self, triple: Ints) -> Floats:
-        """Return the combination that is the response at the means of a window's regressors."""
-        rows = self._design.raw[triple[0] : triple[2]]
-        return rows[:1] + (rows - rows[0]).mean(axis=0)  # exact for a constant
-
-    def coefficients(
-        self, triples: Ints, names: Sequence[tuple[str, str]], at_means: bool = False
-    ) -> list[Effect]:
+    def coefficients(self, triples: Ints, names: Sequence[tuple[str, str]]) -> list[Effect]:
         """Return an effect for each combination, given its quantity and subject."""
-        combinations = list(map(self._means if at_means else self.combinations, triples))
         found = np.empty((2, 2, len(names), len(triples)))
         for row, (left, cut, right) in enumerate(triples.tolist()):
-            for side, stretch in enumerate([(left, cut), (cut, right)]):
-                found[:, side, :, row] = self._fit(*stretch, combinations[row])
+            combinations = self.combinations(triples[row])
+            found[:, 0, :, row] = self._fit(left, cut, combinations)
+            found[:, 1, :, row] = self._fit(cut, right, combinations)
         (before, after), errors = found[0], np.hypot(*found[1])
         if self._gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
         return [Effect(*name, *row) for name, *row in zip(names, before, after, errors)]
-
-    @property
-    def residuals(self) -> Floats:
-        return self._lines.pilot.residuals
 
     @property
     def _tame(self) -> Floats:
@@ -199,7 +188,7 @@ class Chow(LocalTest):
 def with_noise(request: Request, tests: Sequence[Chow]) -> Sequence[Chow]:
     """Fit any Gaussian noise to the pilots' residuals, since the signal itself has no level."""
     if request.gaussian is not None:
-        residuals = np.column_stack([test.residuals for test in tests])
+        residuals = np.column_stack([test.pilot.residuals for test in tests])
         names = request.signal.names and request.signal.names[: len(tests)]
         noise = request.gaussian(replace(request.signal, values=residuals, names=names))
         for test in tests:

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._laws.squares import moderated, z_of_squares
-from .._laws.threshold import Threshold
+from .._laws.threshold import Pointwise, Threshold
 from .._runtime.arrays import Floats, Ints
 from ._channels import Joint
-from ._dates import Pointwise
 from ._kernels.splits import leaders_of
 from ._local import Effect, LocalTest, Location, Request, Tested, Triple
 

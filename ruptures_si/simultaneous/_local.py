@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._laws.threshold import Threshold
+from .._laws.threshold import Pointwise, Threshold
 from .._runtime.arrays import Floats, Ints
 from .._runtime.work import Work
 from .._signal import Signal
@@ -16,10 +16,8 @@ from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
 from ..noise._free.pilot import LEAST_PRICE
 from ..noise._kernels.huber import SHORTEST
-from ._dates import Pointwise
 
 Triple = tuple[int, int, int]
-Law = tuple[tuple[float, ...], tuple[float, ...]]  # ascending z, and the log p-value of each
 TABULATED = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # the z of a law
 _FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
@@ -35,6 +33,7 @@ class Effect(NamedTuple):
     is_ratio: bool = False
     is_shift: bool = True  # its change is a column of the result's `shift`
     laws: Sequence[Any] = ()  # of the differences, as mixtures, at given dates
+    may_lead: bool = True  # or else it only describes a change that the others have found
 
 
 class Aspect(ABC):
@@ -49,7 +48,7 @@ class Aspect(ABC):
     is_constant: bool  # then it has nothing to test, and takes no share of alpha
     dof = 1
     roughness = 1.0  # see `Threshold`
-    law: Law | None = None  # if its threshold is not that of all triples
+    law: Floats | None = None  # log p-values at TABULATED, unless all triples share a threshold
     noise: FreeNoise | None = None  # None if the noise is Gaussian, or part of the model
     error_dof: float  # of the effects' standard errors
     last_spread = math.inf  # of the newest sample around the fitted curve, if there is such a thing
@@ -120,6 +119,10 @@ class Request(NamedTuple):
     @property
     def signal(self) -> Signal:
         return self.background.signal
+
+    @property
+    def channels(self) -> range:
+        return range(self.background.given.values.shape[1])
 
     @property
     def cost_of_looks(self) -> float:

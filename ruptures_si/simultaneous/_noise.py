@@ -14,7 +14,6 @@ from ..detectors._rule import Rule
 from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise, required
 from ..noise._diagnostics import check_assumptions
-from ..noise._free import FreeNoise
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ._evidence import USUAL_LEVEL
@@ -32,22 +31,15 @@ _LEAP = (
 def check_arguments(sigma: Any, cov: Any) -> None:
     if isinstance(cov, str):
         one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("white", "ar1"))
-    check_noise_arguments(sigma, None if _is_white(cov) else cov, None)
-
-
-def _is_white(cov: Any) -> bool:
-    return isinstance(cov, str) and cov == "white"
-
-
-def _wanders(noise: FreeNoise) -> bool:
-    return noise.n_independent < _TOO_FEW and len(noise.ranks) >= 2 * _FEW
+        cov = None if cov == "white" else cov
+    check_noise_arguments(sigma, cov, None)
 
 
 class Assumptions:
     """One call's noise. A Gaussian model waits for the kind, which knows what to fit it to."""
 
     def __init__(self, sigma: Any, cov: Any, work: Work) -> None:
-        self.white = _is_white(cov)
+        self.white = isinstance(cov, str) and cov == "white"
         self._sigma, self._cov, self._work = sigma, None if self.white else cov, work
         self.is_gaussian = sigma is not None or self._cov is not None
         self._fitted: tuple[Signal, Noise] | None = None
@@ -95,7 +87,8 @@ class Assumptions:
 
     def obstacle(self, tests: Sequence[Aspect], change: str, any_move: bool) -> str:
         """With `any_move`, every lasting move is a change that the test should have found."""
-        wandering = [one for one in tests if one.noise and _wanders(one.noise)]
+        long = [(one, one.noise) for one in tests if one.noise and len(one.noise.ranks) >= 2 * _FEW]
+        wandering = [one for one, noise in long if noise.n_independent < _TOO_FEW]
         if not wandering:
             leaps = (isinstance(one, Level) and one.steps.leaps for one in tests)
             return _LEAP * (change == "level" and any_move and any(leaps))

@@ -5,7 +5,6 @@ import numpy as np
 from .._laws._kernels.ranks import rank_z
 from .._laws.squares import moderated
 from .._runtime.arrays import Floats, Ints
-from ..background._spread import Precision
 from ..noise._free import FreeNoise
 from ..noise._free.steps import Steps
 from ._kernels.splits import split_squares
@@ -23,14 +22,10 @@ class RankTest(LocalTest):
     noise: FreeNoise
     power = 1
 
-    def __init__(self, series: Floats, white: bool, given: Precision | Floats) -> None:
-        """The noise is that of the series, or else of `given` scores with a steady spread."""
+    def __init__(self, series: Floats, white: bool, steps: Steps) -> None:
+        """The `steps` are fitted to the series, or to scores of it, and give the noise."""
         self.series, self.is_constant = series, not (series != series[0]).any()
-        if isinstance(given, Precision):
-            self.steps = Steps(series, given)
-        else:
-            self.steps = Steps(given, Precision(), steady=True)
-        self.noise = FreeNoise(self.steps.pilot, white)
+        self.steps, self.noise = steps, FreeNoise(steps.pilot, white)
         self.error_dof = self.noise.size_dof
 
     def rank_z(self, left: int, cut: int, right: int) -> float:

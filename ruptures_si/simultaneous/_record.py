@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats, Ints
 from ..background import Background
 from ..result._records import Curve, Places, Regression, SimultaneousRecord, Term, Wording
-from ._local import Aspect, Effect, Listing, Request
+from ._local import TABULATED, Aspect, Effect, Listing, Request
 
 
 def make_record(
@@ -52,7 +53,7 @@ def make_record(
         windows=triples[:, ::2].copy(),
         series_log_pvalue=least,
         inflation=max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
-        changed=tuple(_changed(listing, row.by_test, limit) for row in rows),
+        changed=_changed(listing, (by_test <= limit).tolist()),
         terms=tuple(_term(test, effect, shares[test]) for test, effect in owned),
         before=before,
         after=after,
@@ -78,7 +79,8 @@ def make_record(
 
 def _term(test: Aspect, effect: Effect, share: float) -> Term:
     name = f"{effect.quantity}_{effect.subject}" if effect.subject else effect.quantity
-    return Term(name, effect.is_ratio, test.dof, test.roughness, share, test.error_dof, test.law)
+    law = None if test.law is None else (tuple(TABULATED.tolist()), tuple(test.law.tolist()))
+    return Term(name, effect.is_ratio, test.dof, test.roughness, share, test.error_dof, law)
 
 
 def _posterior(effects: Sequence[Effect]) -> Floats | None:
@@ -100,19 +102,13 @@ def _regression(background: Background) -> Regression | None:
     return Regression(covariates.names, found[0], found[1], max(dof, 1.0), background.explained())
 
 
-def _changed(listing: Listing, by_test: list[float], limit: float) -> str:
+def _changed(listing: Listing, significant: list[list[bool]]) -> tuple[str, ...]:
     """Name the tests that are significant by themselves, or else the aspects that are jointly."""
-    if len(listing.tests) == 1 and not listing.tests[0].subject:
-        return ""
     several = len({test.aspect for test in listing.tests}) > 1
-    names = [
-        " of ".join(filter(None, [test.aspect * several, test.subject]))
-        for test, own in zip(listing.tests, by_test)
-        if own <= limit
-    ]
-    together = [one for one, p in zip(listing.joints, by_test[len(listing.tests) :]) if p <= limit]
-    jointly = [f"{one} of " * several + "the channels together" for one in together]
-    return ", ".join(names or jointly)
+    names = [" of ".join(filter(None, [x.aspect * several, x.subject])) for x in listing.tests]
+    joints = [f"{one} of " * several + "the channels together" for one in listing.joints]
+    columns = ((compress(names, row), compress(joints, row[len(names) :])) for row in significant)
+    return tuple(", ".join(alone) or ", ".join(jointly) for alone, jointly in columns)
 
 
 def _moved(listing: Listing, significant: Bools, n_channels: int) -> Bools:
@@ -133,11 +129,10 @@ def _leads(
     if len(owned) == 1 or not (columns and len(by_test)):
         return np.zeros(len(by_test), dtype=np.int64), by_test[:, 0].copy()
     alone = by_test[:, : len(columns)]
-    clarity = np.zeros((len(by_test), len(owned)))
-    for term, (test, effect) in enumerate(owned):
-        with np.errstate(all="ignore"):
-            z = np.abs(effect.after - effect.before) / effect.std_error
-        clarity[:, term] = np.where(alone.argmin(axis=1) == columns.get(test), np.nan_to_num(z), -1)
+    with np.errstate(all="ignore"):
+        z = np.nan_to_num([np.abs(one.after - one.before) / one.std_error for _, one in owned])
+    owners = [columns.get(test, -1) if effect.may_lead else -1 for test, effect in owned]
+    clarity = np.where(alone.argmin(axis=1)[:, None] == owners, z.T, -1)
     return clarity.argmax(axis=1), alone.min(axis=1)
 
 

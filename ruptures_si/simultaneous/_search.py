@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._laws.threshold import Pointwise
 from ..result._intervals import plausible_drop
 from ._evidence import Evidence, triples_of
 from ._local import TABULATED, Listing, LocalTest, Location, Request, Tested
@@ -21,9 +22,8 @@ def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] |
     described = evidence.tests, evidence.shares, [joint.aspect for joint in evidence.joints]
     if request.dates:
         rows, unlisted = _at_dates(evidence, request)
-        law = request.threshold(1, 1).log_pvalues(TABULATED, np.empty(0, np.int64))
         for test in tests:
-            test.law = tuple(TABULATED.tolist()), tuple(law.tolist())
+            test.law = Pointwise(len(request.dates)).log_pvalues(TABULATED)
         return Listing(rows, {}, min(rows), *described, unlisted=unlisted)
     if cuts is None:
         pruned = _search(evidence, alpha, progress)

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._pipeline import Pipeline, positions_in
 from .._runtime.work import Work
 from .._signal import At, Signal, check_table, positions_at, with_gaps_noted
@@ -15,10 +17,10 @@ from ..background._fit import Change
 from ..background._grid import Family
 from ..background._kernels.kalman import KINK
 from ..detectors._rule import Rule
+from ..result._intervals import without_changes
 from ..result._records import Setting, SimultaneousRecord, Wording
 from ._advice import about_neighbours, advise
-from ._arguments import check_combination
-from ._dates import check_dates, shapes_at, without_changes
+from ._arguments import check_combination, check_dates
 from ._kinds import KINDS
 from ._local import Listing, Request
 from ._noise import Assumptions
@@ -46,8 +48,10 @@ def stages(
     kind, assumed = KINDS[change], Assumptions(given.sigma, given.cov, work)
     check_combination(given, change, signal, assumed.is_gaussian, is_dated)
     dates = positions_at(signal, claimed.dates) if is_dated else []
+    is_of_slope = change in ("bend", "trend")
     if dates:
-        shapes = shapes_at(times_of(signal), dates, change in ("bend", "trend"))
+        since = (times := times_of(signal))[:, None] - times[dates]
+        shapes = since.clip(0) if is_of_slope else np.heaviside(since, 1)  # kinks or steps
         check_dates(signal, dates, shapes)
     family = Family(assumed.white, curves=kind.shape != KINK or is_dated) if kind.listing else None
     changes = [Change(date, kind.shape or 0) for date in dates]
@@ -95,7 +99,7 @@ def stages(
         request.min_shift,
         request.horizon,
         simulated=not assumed.is_gaussian,
-        step=calendar_unit(signal) if change in ("bend", "trend") else (1.0, ""),
+        step=calendar_unit(signal) if is_of_slope else (1.0, ""),
         chosen=given.log == "auto",
     )
     is_column = bool(dates) and kind.shape is not None

@@ -31,11 +31,12 @@ _ALIKE = 0.97  # among many steps, a few more or less hardly change the noise
 class Steps:
     """One channel, `cleaned` of outliers and in units of its noise, and its likely steps.
 
-    With `steady`, the spread is taken to be the same throughout.
+    Without a `precision`, the spread is taken to be the same throughout.
     """
 
-    def __init__(self, values: Floats, precision: Precision, *, steady: bool = False) -> None:
+    def __init__(self, values: Floats, precision: Precision | None = None) -> None:
         n_samples, sizes = len(values), np.zeros(len(values))
+        steady, precision = precision is None, precision or Precision()
         np.abs(values[1:] - values[:-1], out=sizes[1:])
         sizes[0], finest = sizes[min(1, n_samples - 1)], sizes.min(where=sizes > 0, initial=np.inf)
         sizes /= math.sqrt(2)

@@ -6,7 +6,7 @@ from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS, median
 from ...noise._free.robust import standardised, typical_size
 from .._chow import Chow
-from .._local import Effect, Kind, LocalTest, Request
+from .._local import Effect, Kind, Request
 
 
 class Autoregression(Chow):
@@ -35,15 +35,10 @@ class Autoregression(Chow):
         return self.coefficients(triples, [*self._names, ("intercept", self.subject)])
 
 
-def _build(request: Request) -> list[LocalTest]:
-    channels = range(request.signal.values.shape[1])
-    return [Autoregression(request, channel) for channel in channels]
-
-
 KIND = Kind(
     "a change of autoregression ('ar'): the coefficients of the lags, or the intercept",
     "fitted values",
-    _build,
+    lambda request: [Autoregression(request, channel) for channel in request.channels],
     takes_gaussian=False,
     refuses={
         "weights": "each sample is also a regressor of those after it",

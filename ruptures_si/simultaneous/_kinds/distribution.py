@@ -7,6 +7,7 @@ from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...noise._free.robust import ranks_of, standardised
+from ...noise._free.steps import Steps
 from ...noise._kernels.huber import SHORTEST
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
@@ -28,7 +29,7 @@ class Correlation(RankTest):
         influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
         # Duplicated channels would leave only rounding to rank.
         influences *= 1 - overall**2 > 1e-9
-        super().__init__(influences, white, ranks_of(influences))
+        super().__init__(influences, white, Steps(ranks_of(influences)))
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair
@@ -52,14 +53,9 @@ def _normal_scores(level: Level) -> Floats:
     return special.ndtri(ranks_of(standardised(noise.innovations, scales, 1e100)))
 
 
-class _SpreadBesideLevel(Spread):
-    def effects(self, triples: Ints) -> list[Effect]:
-        return [effect._replace(is_shift=False) for effect in super().effects(triples)]
-
-
 def _build(request: Request) -> list[LocalTest]:
-    levels = [Level(request, channel) for channel in range(request.signal.values.shape[1])]
-    tests: list[LocalTest] = [*levels, *(_SpreadBesideLevel(one, request.white) for one in levels)]
+    levels = [Level(request, channel) for channel in request.channels]
+    tests: list[LocalTest] = [*levels, *(Spread(one, request.white, False) for one in levels)]
     varying = [level for level in levels if not level.is_constant]
     scored = [(one.subject, _normal_scores(one)) for one in varying] if len(varying) > 1 else []
     pairs = itertools.combinations(scored, 2) if len(scored) <= MOST_CHANNELS else None

@@ -13,6 +13,7 @@ from ...noise._covariance import Noise
 from ...noise._free.dependence import WHITE
 from ...noise._free.pilot import seen_by_pilot
 from ...noise._free.robust import per_sample, standardised
+from ...noise._free.steps import Steps
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from .._kernels import levels
 from .._kernels.splits import likelihood_gains, split_squares
@@ -47,8 +48,8 @@ class Level(RankTest, _OfLevel):
     """
 
     def __init__(self, request: Request, channel: int) -> None:
-        precision = request.background.precision(channel)
-        super().__init__(request.signal.channel(channel), request.white, precision)
+        values, precision = request.signal.channel(channel), request.background.precision(channel)
+        super().__init__(values, request.white, Steps(values, precision))
         self.channel, self.subject = channel, request.signal.subject(channel)
         noise, self._has_ranks = self.noise, precision.is_equal
         inflation, rank_dof, _, walk = noise.dependence
@@ -155,11 +156,10 @@ class GaussianLevel(_OfLevel):
 
 
 def _build(request: Request) -> list[LocalTest]:
-    channels = range(request.signal.values.shape[1])
     if request.gaussian is None:
-        return [Level(request, channel) for channel in channels]
+        return [Level(request, channel) for channel in request.channels]
     noise = request.gaussian(request.signal)
-    return [GaussianLevel(request, channel, noise) for channel in channels]
+    return [GaussianLevel(request, channel, noise) for channel in request.channels]
 
 
 KIND = Kind("a change of level", "levels", _build, shape=0)

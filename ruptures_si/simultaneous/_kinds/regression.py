@@ -1,7 +1,5 @@
 """A change of the coefficients with which the first column depends on the others."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
@@ -10,7 +8,7 @@ from ...background._kernels.cleaning import running_median
 from ...noise._free.robust import typical_size
 from ...noise._free.steps import WIDTH
 from .._chow import Chow, with_noise
-from .._local import Aspect, Effect, Kind, Request
+from .._local import Effect, Kind, Request
 
 
 class Regression(Chow):
@@ -30,27 +28,17 @@ class Regression(Chow):
         self._names = [("coef", signal.subject(column)) for column in range(1, n_columns)]
         self.subject = ""
         constants = np.flatnonzero((regressors == regressors[0]).all(axis=0) & (regressors[0] != 0))
-        self.constant = self._names[constants[0]][1] if len(constants) else ""
+        self._names.append(("centred", self._names[constants[0]][1] if len(constants) else ""))
+
+    def combinations(self, triple: Ints) -> Floats:
+        """Add the response at the regressors' means: the constant, if those were centred."""
+        rows = self._design.raw[triple[0] : triple[2]]
+        means = rows[0] + (rows - rows[0]).mean(axis=0)  # exact for a constant
+        return np.vstack([super().combinations(triple), means])
 
     def effects(self, triples: Ints) -> list[Effect]:
-        return self.coefficients(triples, self._names)
-
-
-class Centred(Aspect):
-    """The constant's coefficient if the other regressors were centred: the response at their means.
-
-    It describes a change that the regression has found, and tests nothing itself.
-    """
-
-    aspect, subject, channel, is_constant = "regression", "", None, True
-
-    def __init__(self, regression: Regression) -> None:
-        self._regression, self.error_dof = regression, regression.error_dof
-
-    def effects(self, triples: Ints) -> list[Effect]:
-        names = [("centred", self._regression.constant)]
-        (effect,) = self._regression.coefficients(triples, names, at_means=True)
-        return [effect._replace(is_shift=False)]
+        *coefs, centred = self.coefficients(triples, self._names)
+        return [*coefs, centred._replace(is_shift=False, may_lead=False)]
 
 
 def _without_outliers(regressors: Floats) -> Floats:
@@ -70,15 +58,10 @@ def _without_outliers(regressors: Floats) -> Floats:
     return regressors[nearest]
 
 
-def _build(request: Request) -> Sequence[Aspect]:
-    regression = Regression(request)
-    return [*with_noise(request, [regression]), Centred(regression)]
-
-
 KIND = Kind(
     "a change of regression: the first column on the others",
     "fitted values",
-    _build,
+    lambda request: with_noise(request, [Regression(request)]),
     refuses={
         "min_shift": "the coefficients share no unit",
         "covariates": "its regressors are the other columns of the signal",

@@ -1,12 +1,10 @@
 """A change of a straight line: of its slope, or a jump."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from .._chow import Chow, with_noise
-from .._local import Effect, Kind, LocalTest, Request
+from .._local import Effect, Kind, Request
 
 
 class Trend(Chow):
@@ -24,9 +22,8 @@ class Trend(Chow):
         return [slope, value._replace(is_shift=False)]
 
 
-def _build(request: Request) -> Sequence[LocalTest]:
-    channels = range(request.signal.values.shape[1])
-    return with_noise(request, [Trend(request, channel) for channel in channels])
-
-
-KIND = Kind("a change of trend: one straight line against two", "lines", _build)
+KIND = Kind(
+    "a change of trend: one straight line against two",
+    "lines",
+    lambda request: with_noise(request, [Trend(request, channel) for channel in request.channels]),
+)

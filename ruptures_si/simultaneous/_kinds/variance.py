@@ -7,9 +7,10 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
 from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
+from ...noise._free.steps import Steps
 from ...noise._kernels.huber import SHORTEST
 from .._kernels.splits import likelihood_gains
-from .._local import Effect, Kind, LocalTest, Request, sides
+from .._local import Effect, Kind, sides
 from .._ranks import RankTest
 from .level import Level
 
@@ -22,10 +23,10 @@ class Spread(RankTest):
     aspect = "spread"
     power = 3
 
-    def __init__(self, level: Level, white: bool) -> None:
+    def __init__(self, level: Level, white: bool, is_shift: bool = True) -> None:
         self.channel, self.subject, self._level = level.channel, level.subject, level
-        sizes = np.abs(level.noise.innovations)
-        super().__init__(sizes, white, ranks_of(sizes) ** self.power)
+        sizes, self._is_shift = np.abs(level.noise.innovations), is_shift
+        super().__init__(sizes, white, Steps(ranks_of(sizes) ** self.power))
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
         window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
@@ -38,7 +39,7 @@ class Spread(RankTest):
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)
         std_error = np.hypot(*fits[:, :, 1]) * np.sqrt(self.noise.inflation(triples))
         before, after = fits[:, :, 0]
-        return [Effect("spread", self.subject, before, after, std_error, is_ratio=True)]
+        return [Effect("spread", self.subject, before, after, std_error, True, self._is_shift)]
 
     def fitted(self, edges: Ints) -> Floats:
         return self._level.steps.levels
@@ -59,16 +60,11 @@ class Spread(RankTest):
         return typical * math.sqrt(squares.mean()), error
 
 
-def _build(request: Request) -> list[LocalTest]:
-    channels = range(request.signal.values.shape[1])
-    return [Spread(Level(request, channel), request.white) for channel in channels]
-
-
 WEIGHTS = "weights say how the spread varies, which is what it tests"
 KIND = Kind(
     "a change of variance",
     "level ± 2 spreads",
-    _build,
+    lambda request: [Spread(Level(request, one), request.white) for one in request.channels],
     takes_gaussian=False,
     refuses={"weights": WEIGHTS},
 )

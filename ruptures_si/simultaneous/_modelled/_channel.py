@@ -66,14 +66,12 @@ class Modelled(Aspect):
         self._tests = self._window_at(self._middle).tests[self.shapes][0]
         self._law = log_pvalues(TABULATED, self._tests)
         if not model.dates:
-            self.law = tuple(TABULATED.tolist()), tuple(self._law.tolist())
-            self.moves = list(map(self._move, self._grouped()))
+            self.law, self.moves = self._law, list(map(self._move, self._grouped()))
 
     @classmethod
     def of_each_channel(cls, request: Request) -> list["Modelled"]:
-        values = request.background.given.values
-        build, channels = partial(cls, request), range(values.shape[1])
-        return request.work.map(build, channels, f"{cls.noun}s", brief=values.size < _LONG)
+        build, is_brief = partial(cls, request), request.background.given.values.size < _LONG
+        return request.work.map(build, request.channels, f"{cls.noun}s", brief=is_brief)
 
     @abstractmethod
     def _is_joined(self, one: Finding, later: Finding) -> bool:

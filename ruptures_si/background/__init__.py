@@ -16,13 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats
 from .._signal import Signal
 from ._channel import ChannelModel, Given
 from ._clock import times_of
+from ._cycles import Cycle
 from ._fit import LASTING, Change
 from ._grid import Family
-from ._periods import Periods, periods_for
+from ._periods import periods_for
 from ._spread import Precision
 
 __all__: list[str] = []
@@ -64,9 +65,9 @@ class Background:
 
     def explained(self) -> Floats:
         """Return the covariates' part of the signal."""
-        explained, covariates = np.zeros(self.given.values.shape), self.given.covariates
-        for channel, model in self.models.items() if covariates else ():
-            explained[:, channel] = model.explained(covariates.values)  # type: ignore[union-attr]
+        explained = np.zeros(self.given.values.shape)
+        for channel, model in self.models.items():
+            explained[:, channel] = model.explained()
         return explained
 
     @cached_property
@@ -89,18 +90,6 @@ class Background:
         precision[model.active] = 1 if model.precision is None else model.precision
         return Precision(self.given.weights, precision)
 
-    def inflation(self, channel: int | None, triples: Ints, degree: int) -> Floats | float:
-        """Return what a test on `signal` pays for its columns, as a factor on its variance.
-
-        It compares polynomials of this `degree` on the two sides of each triple.
-        """
-        if channel not in self.models:
-            return 1.0
-        model, covariates = self.models[channel], self.given.covariates
-        if covariates is None:
-            return model.inflation
-        return model.inflation * (1 + model.confounding(covariates.values, triples, degree))
-
 
 @np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
 def adjust(
@@ -115,45 +104,36 @@ def adjust(
 
     With a `family`, the test works in the model itself, so each channel gets one.
     """
-    is_needed = family or period is not None or signal.covariates or log == "auto"
     scales = [False, True][: 1 + (signal.values.min() > 0)] if log == "auto" else [bool(log)]
-    signals = [_with_values(signal, _logarithms(signal)) if one else signal for one in scales]
-    if not is_needed:
-        return Background(signals[0], scales[0])
-    nothing, rivals = np.empty((len(signal.values), 0)), []
-    covariates = signal.covariates.values if signal.covariates else nothing
-    given = Given(times_of(signal), signal.weights, covariates, family, False, dates)
-    for is_log, tested in zip(scales, signals):
-        periods = periods_for(tested, period, growing)
-        is_used = family or periods.readings or signal.covariates or len(scales) > 1
-        models = _models(signal, is_log, periods, given) if is_used else {}
+    rivals = []
+    for is_log in scales:
+        tested = _with_values(signal, _logarithms(signal)) if is_log else signal
+        periods, models = periods_for(tested, period, growing), {}
+        if family or periods.readings or signal.covariates or len(scales) > 1:
+            given = Given(signal, times_of(signal), is_log, family, periods.are_guessed, dates)
+            models = _models(given, periods.readings)
         rivals.append(Background(tested, is_log, models, periods.notes, periods.obstacle))
     if len(rivals) == 1:
         return rivals[0]
-    pairs = [pair for pair in zip(*(one.models.values() for one in rivals)) if _are_alike(pair)]
+    pairs = [
+        pair for pair in zip(*(one.models.values() for one in rivals)) if pair[0].is_like(pair[1])
+    ]
     lead = sum(logs.log_evidence([plain]) - plain.log_evidence([logs]) for plain, logs in pairs)
     chosen = rivals[int(lead > _LOG_ODDS)]
     needed = {key: one for key, one in chosen.models.items() if family or one.has_columns}
     return replace(chosen, models=needed)
 
 
-def _models(signal: Signal, log: bool, periods: Periods, given: Given) -> dict[int, ChannelModel]:
-    values, given = signal.values, given._replace(may_drop=periods.are_guessed)
-    models = {}
-    for channel in np.flatnonzero((values != values[0]).any(axis=0)).tolist():
-        if len(values) < 2 * LASTING:
-            break
-        choices = itertools.product(*periods.readings)
-        rivals = [ChannelModel(signal.channel(channel), log, one, given) for one in choices]
+def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelModel]:
+    values, models = given.signal.values, {}
+    is_fitted = (values != values[0]).any(axis=0) & (len(values) >= 2 * LASTING)
+    for channel in np.flatnonzero(is_fitted).tolist():
+        rivals = [ChannelModel(given, channel, one) for one in itertools.product(*readings)]
         most = min(rivals, key=lambda one: len(one.active))
-        rivals = [one for one in rivals if _are_alike([one, most])]
+        rivals = [one for one in rivals if one.is_like(most)]
         evidence = [one.log_evidence(rivals) for one in rivals] if len(rivals) > 1 else [0.0]
         models[channel] = rivals[int(np.argmax(evidence))]
     return models
-
-
-def _are_alike(models: Sequence[ChannelModel]) -> bool:
-    return np.array_equal(models[0].active, models[1].active)
 
 
 def _with_values(signal: Signal, values: Floats) -> Signal:

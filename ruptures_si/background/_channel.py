@@ -12,6 +12,7 @@ import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import GROSS, median
+from .._signal import Signal
 from ._changes import SHARES, Prices, gross_changes, likely, without_echoes
 from ._covariates import averaged_coefs, rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
@@ -37,9 +38,9 @@ _LEVEL = 0.05  # at which a change is put into the model, whatever the test is t
 class Given(NamedTuple):
     """What all channels share."""
 
+    signal: Signal
     times: Floats
-    weights: Floats | None
-    covariates: Floats
+    log: bool
     family: Family | None  # if a test is to work in the model itself
     may_drop: bool  # a cycle that the data do not show is left out
     dates: Sequence[Change]  # changes that are in the model from the start
@@ -51,20 +52,21 @@ class ChannelModel:
     fit: Fit  # the latest
     precision: Floats | None = None  # where the spread has a season
 
-    def __init__(self, values: Floats, log: bool, cycles: Sequence[Cycle], given: Given) -> None:
+    def __init__(self, given: Given, channel: int, cycles: Sequence[Cycle]) -> None:
+        signal, log, values = given.signal, given.log, given.signal.channel(channel)
         self.active = at = _active(values, cycles)
-        self.log, self.family, self.times = log, given.family or Family(), given.times[at]
-        self._is_tested = given.family is not None
-        self._weights = None if given.weights is None else given.weights[at]
+        self.family, self.times, self._given = given.family or Family(), given.times[at], given
+        self._weights = None if signal.weights is None else signal.weights[at]
         self._resolution = resolution_of(values[at], self._weights) / (values[at] if log else 1)
         self.values = np.log(values[at]) if log else values[at]
         moves = np.diff(self.values)
         self._base = median(np.abs(moves[moves != 0])) if moves.any() else 1.0
         self.dates = [one._replace(start=int(at.searchsorted(one.start))) for one in given.dates]
         self.season = Season([one.among(at) for one in cycles], self.times, given.may_drop)
-        covariates = given.covariates[at]
-        self._centres, self._spans = covariates.mean(axis=0), np.ptp(covariates, axis=0) + 1e-300
-        self.covariates = (covariates - self._centres) / self._spans
+        columns = signal.covariates.values if signal.covariates else np.empty((len(values), 0))
+        self._spans = np.ptp(columns[at], axis=0) + 1e-300
+        self._columns = (columns - columns[at].mean(axis=0)) / self._spans  # of all samples
+        self.covariates = self._columns[at]
         self._coefs, self._scale = np.zeros(len(self._spans)), 2.0
         self.fitted = self.seasonal = np.zeros(len(at))
         self._plain: Samples | None = None
@@ -119,8 +121,8 @@ class ChannelModel:
         self._refresh()
         return squares
 
-    def explained(self, covariates: Floats) -> Floats:
-        return (covariates - self._centres) / self._spans @ self._coefs * self._base
+    def explained(self) -> Floats:
+        return self._columns @ self._coefs * self._base
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """Return those of the covariates, and their standard errors."""
@@ -128,14 +130,15 @@ class ChannelModel:
         units = self.fit.samples.unit / self._spans
         return self._before * self._base / self._spans + changes * units, errors * units
 
-    @property
-    def inflation(self) -> float:
-        """The factor by which the season's degrees of freedom lower a variance."""
-        return 1 / max(1 - self.season.shares.sum() / len(self.values), 0.1)
+    def inflation(self, triples: Ints, degree: int) -> Floats | float:
+        """Return what a test of the signal less its columns pays, as a factor on its variance.
 
-    def confounding(self, covariates: Floats, triples: Ints, degree: int) -> Floats:
-        """Return the variance that the coefficients' error adds to each contrast, over its own."""
-        errors = (covariates - self._centres) / self._spans @ self._root
+        It compares polynomials of this `degree` on the two sides of each triple.
+        """
+        seasonal = 1 / max(1 - self.season.shares.sum() / len(self.values), 0.1)
+        if not len(self._coefs):
+            return seasonal
+        errors = self._columns @ self._root  # what the coefficients' error adds to the signal
         found = np.empty(len(triples))
         for row, (left, cut, right) in enumerate(triples.tolist()):
             powers = np.vander(np.linspace(-1, 1, right - left), degree + 1)
@@ -143,7 +146,10 @@ class ChannelModel:
             contrasts = np.linalg.qr(design)[0][:, degree + 1 :]
             found[row] = np.square(contrasts.T @ errors[left:right]).sum()
         coef, noise = self.fit.best[[COEF, NOISE]]  # such a test allows for no walk
-        return found / max(noise * (1 + coef) / (1 - coef), 1 / 2)
+        return seasonal * (1 + found / max(noise * (1 + coef) / (1 - coef), 1 / 2))
+
+    def is_like(self, other: "ChannelModel") -> bool:
+        return np.array_equal(self.active, other.active)
 
     def _refresh(self) -> None:
         self.seasonal = self.season.evaluate(self.season.coefs) * self._base
@@ -166,7 +172,7 @@ class ChannelModel:
             if len(self._coefs) or not is_long:
                 prices = Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1))
                 # A step that chance has made would bend covariates, and help a jump test find it.
-                fit = likely(fit, prices, faint=not (len(self._coefs) or self._is_tested))
+                fit = likely(fit, prices, faint=not (len(self._coefs) or self._given.family))
                 if self.settled and fit.changes:
                     fit = without_echoes(fit, self.times, period, self.dates)
             squares = self.absorb(fit)
@@ -219,7 +225,7 @@ class ChannelModel:
         total = log_total(fit.models.log_weights(*fit.sums.restricted(), count))
         total -= (shares - np.log(np.maximum(1 - shares, 1e-16))).sum() / 2  # the settled columns
         total -= _OUTLIER_COST * np.count_nonzero(samples.outliers)
-        jacobian = self.values[~outliers].sum() if self.log else 0
+        jacobian = self.values[~outliers].sum() if self._given.log else 0
         return float(total - count * math.log(samples.unit) - jacobian)
 
 

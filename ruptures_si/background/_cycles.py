@@ -45,7 +45,9 @@ class Cycle(NamedTuple):
 
 
 def periods_in(period: Any) -> list[float]:
-    """Check a `period` other than None and "auto", and return its numbers in ascending order."""
+    """Check the argument, and return its numbers in ascending order."""
+    if period is None or (isinstance(period, str) and period == "auto"):
+        return []
     period = period.tolist() if isinstance(period, np.ndarray) else period
     several = isinstance(period, Sequence) and not isinstance(period, str | bytes)
     given = list(period) if several else [period]

@@ -3,7 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-from .._checks import one_of
 from .._signal import Signal, dates_of, no_dates_cure
 from ..exceptions import AssumptionWarning
 from . import _cycles
@@ -21,19 +20,14 @@ class Periods(NamedTuple):
     obstacle: str = ""
 
 
-def check_arguments(period: Any, log: Any) -> None:
-    if period is not None and not _is_auto(period):
-        _cycles.periods_in(period)
-    one_of("log", log, (False, True, "auto"))
-
-
 def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
     if period is None:
         return Periods([])
     clock, notes = clock_of(signal), list[Warning]()
-    if not _is_auto(period):
-        periods = sorted({_cycles.as_meant(clock, one) for one in _cycles.periods_in(period)})
-        if problem := _too_few_cycles(signal, clock, periods[-1]):
+    if given := _cycles.periods_in(period):
+        periods = sorted({_cycles.as_meant(clock, one) for one in given})
+        if not _cycles.has_enough_cycles(clock, periods[-1]):
+            problem = _too_few_cycles(signal, clock, periods[-1])
             if not growing:
                 raise ValueError(problem)
             note = f"Nothing can be confirmed until there are more samples: {problem}."
@@ -46,11 +40,7 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
         found = {one for k in channels for one in Signs(signal.channel(k), times).periods(_EASE)}
         periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
     readings = [_cycles.readings(clock, one) for one in periods]
-    return Periods(readings, _is_auto(period), tuple(notes))
-
-
-def _is_auto(period: Any) -> bool:
-    return isinstance(period, str) and period == "auto"
+    return Periods(readings, not given, tuple(notes))
 
 
 def _has_dates(signal: Signal) -> bool:
@@ -76,11 +66,10 @@ def _unfitted(clock: Clock, fitted: list[float]) -> list[Warning]:
     for name, length in (("day", clock.day), ("week", clock.week), ("year", clock.year)):
         if length < 2 or length in fitted:
             continue
-        count = min(_cycles.cycles_in(clock, length), len(clock.ticks) / length)
-        if name != "year" or count >= 1 or not clock.step:
+        if (count := _count(clock, length)) >= 1 or name != "year" or not clock.step:
             note = (
                 f'period="auto" cannot allow for the {name}: that takes {FEWEST_CYCLES} of them, '
-                f"and the signal has {math.floor(count * 10) / 10:g}. If it has such a season, "
+                f"and the signal has {count:g}. If it has such a season, "
                 "that can hide a change or pass for one. Pass a longer series, or if it has none, "
                 "give period as a number or leave it out."
             )
@@ -88,14 +77,15 @@ def _unfitted(clock: Clock, fitted: list[float]) -> list[Warning]:
     return []
 
 
+def _count(clock: Clock, period: float) -> float:
+    return math.floor(10 * min(_cycles.cycles_in(clock, period), len(clock.ticks) / period)) / 10
+
+
 def _too_few_cycles(signal: Signal, clock: Clock, period: float) -> str:
-    if _cycles.has_enough_cycles(clock, period):
-        return ""
-    n_cycles = min(_cycles.cycles_in(clock, period), len(signal.values) / period)
     return (
         f"period={period:g} needs at least {FEWEST_CYCLES} cycles, or "
         f"{math.ceil(FEWEST_CYCLES * period):,} samples, to tell a season from a change, but "
-        f"{signal.describe_length()} make {math.floor(n_cycles * 10) / 10:g}; pass a longer "
+        f"{signal.describe_length()} make {_count(clock, period):g}; pass a longer "
         'series or a shorter period, or leave that period out and pass change="jump", which '
         "allows for a slow background"
     )

@@ -103,16 +103,11 @@ def _build(
         estimated.add("channel_corr")
     else:
         corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
-    wording = Wording(kind, source, _describe_channels(signal, relation, levels))
+    for name in map(signal.channel_name, np.flatnonzero(levels == 0)):
+        relation += f", {name} constant and left out"
+    wording = Wording(kind, source, f", channels {relation}" * (n_channels > 1))
     follows_segments = isinstance(sigma, str) and sigma == "max_segment"
     return Noise(time, levels, corr, wording, frozenset(estimated), follows_segments)
-
-
-def _describe_channels(signal: Signal, relation: str, levels: Floats) -> str:
-    if len(levels) == 1:
-        return ""
-    names = map(signal.channel_name, np.flatnonzero(levels == 0))
-    return f", channels {relation}" + "".join(f", {name} constant and left out" for name in names)
 
 
 def _per_channel(signal: Signal, sigma: Any) -> Floats:

@@ -9,7 +9,7 @@ from .._pipeline import check_estimator, pick_rule
 from .._runtime.work import Work
 from .._signal import At, Signal, as_signal
 from .._verbs import Verbs
-from ..background._periods import check_arguments
+from ..background._cycles import periods_in
 from ..detectors._rule import Rule
 from ..noise import AR
 from ..result import SimultaneousResult
@@ -231,7 +231,8 @@ class SimultaneousInference(Verbs):
         if self.estimator is not None:
             check_estimator(self.estimator)
         _checks.one_of("change", self.change, (None, *KINDS))
-        check_arguments(self.period, self.log)
+        periods_in(self.period)
+        _checks.one_of("log", self.log, (False, True, "auto"))
         if not _checks.is_number(self.min_shift) or not 0 <= self.min_shift < math.inf:
             raise ValueError(
                 "min_shift must be a finite number of at least 0, the size of the largest shift "

@@ -101,7 +101,8 @@ class LocalTest(Aspect):
         """Return the bounded noise that `z` sums, to tell how tests depend on each other."""
 
     def inflation(self, background: Background, triples: Ints) -> Floats | float:
-        return background.inflation(self.channel, triples, int(self.aspect == "trend"))
+        model = background.models.get(self.channel)  # type: ignore[arg-type]
+        return model.inflation(triples, int(self.aspect == "trend")) if model else 1.0
 
 
 class Request(NamedTuple):

@@ -20,6 +20,10 @@ def error(background, truth):
     return (background.season()[:, 0] - truth).std()
 
 
+def inflation(background):
+    return background.models[0].inflation(np.empty((0, 3), int), 0)
+
+
 def rough(rng, phases):
     return 3 * rng.normal(size=np.max(phases) + 1)[phases]
 
@@ -33,7 +37,7 @@ def test_the_season_of_white_noise_is_nearly_the_mean_of_each_phase():
     signal = rough(rng, phases) + rng.normal(size=600)
     background = fitted(signal, 12)
     assert error(background, pd.Series(signal).groupby(phases).transform("mean")) < 0.05
-    assert background.models[0].inflation == pytest.approx(600 / (600 - 11), rel=1e-3)
+    assert inflation(background) == pytest.approx(600 / (600 - 11), rel=1e-3)
     np.testing.assert_allclose(background.signal.values + background.season(), signal[:, None])
     assert (background.periods, background.precision(0).seasonal) == ((12,), None)
 
@@ -71,7 +75,7 @@ def test_a_smooth_season_of_any_length_costs_few_degrees_of_freedom(period):
     season = wave(1100, period)
     background = fitted(season + np.random.default_rng(0).normal(size=1100), period)
     assert error(background, season) < 0.2
-    assert 1 < background.models[0].inflation < 1.06
+    assert 1 < inflation(background) < 1.06
 
 
 def test_a_season_that_grows_is_followed():

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import special
 
 from ..._runtime.arrays import Floats, dot
+from ...detectors._segments import segment_means
+from .._free.spread import find_pieces
 from .residuals import Finding, Residuals, pvalue_text
 
 _MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag needs
@@ -13,9 +15,6 @@ _MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag
 _SLIGHT, _STRONG = 0.15, 0.3  # correlations; a strong one counts even if it is flat over the lags
 _FLAT = 0.1  # the change of a correlation from one lag to the next
 _UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to the given sigma
-_BLOCK, _MOST_BLOCKS = 25, 10  # samples whose spread is known within 15%, and such stretches
-_SHORTEST = 10  # samples; shorter segments are left out
-_DOUBT = 1.5  # over the root of its length: two standard errors of a stretch's log spread
 
 
 def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
@@ -95,32 +94,16 @@ def outliers(evidence: str) -> Finding:
 
 
 def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
-    """Levene's test, between the pilot's segments and between equal stretches of time."""
-    n_samples = len(pilot.white)
-    n_blocks = min(max(n_samples // _BLOCK, 2), _MOST_BLOCKS)
-    sizes = np.abs(pilot.white)
-    for edges in (pilot.edges, np.arange(n_blocks + 1) * n_samples // n_blocks):
-        is_long = (lengths := edges[1:] - edges[:-1]) >= _SHORTEST
-        lengths = lengths[is_long]
-        means = np.add.reduceat(sizes, edges[:-1])[is_long] / lengths
-        doubt = np.exp(_DOUBT / np.sqrt(lengths))
-        if len(means) < 2 or (means / doubt).max() < _UNEVEN * (means * doubt).min():
-            continue
-        squares = np.add.reduceat(sizes**2, edges[:-1])[is_long] / lengths
-        between = lengths @ (means - np.average(means, weights=lengths)) ** 2 / (len(means) - 1)
-        dof = lengths.sum() - len(means)
-        within = lengths @ (squares - means**2) / dof
-        if (pvalue := special.fdtrc(len(means) - 1, dof, between / (within + 1e-12))) < level / 4:
-            low, high = np.sqrt([squares.min(), squares.max()])
-            return Finding(
-                "The residuals have unequal variance",
-                f"standard deviation from {low:.2g} to {high:.2g} times sigma, "
-                f"Levene {pvalue_text(pvalue)}",
-                "pass sigma='max_segment' or a diagonal cov, or transform the signal (log, "
-                "square root)",
-                "too small where the noise is large, and too large elsewhere",
-            )
-    return None
+    """Compare the stretches in which the squares are alike, found as the default noise does."""
+    spreads = np.sqrt(segment_means(pilot.white**2, find_pieces(pilot.white**2)))
+    if spreads.max() < _UNEVEN * spreads.min():
+        return None
+    return Finding(
+        "The residuals have unequal variance",
+        f"standard deviation from {spreads.min():.2g} to {spreads.max():.2g} times sigma",
+        "pass sigma='max_segment' or a diagonal cov, or transform the signal (log, square root)",
+        "too small where the noise is large, and too large elsewhere",
+    )
 
 
 def larger_than_given(pilot: Residuals, level: float) -> Finding | None:

@@ -52,9 +52,7 @@ def _merge(sums: Floats, edges: Ints, count: int, price: float, shortest: int) -
 @kernel
 def coarsened(sums: Floats, edges: Ints, price: float, shortest: int) -> tuple[Ints, float]:
     """Return the edges that gain `price`, each moved to its best place, and their least gain."""
-    kept = np.empty(len(edges), np.int64)
-    for k in range(len(edges)):
-        kept[k] = edges[k]
+    kept = edges.copy()
     count, least = _merge(sums, kept, len(kept), price, shortest), math.inf
     for k in range(1, count - 1):
         left, right, most = kept[k - 1], kept[k + 1], -1.0

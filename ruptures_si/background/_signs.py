@@ -8,13 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, dot
 from .._signal import Signal
+from ..detectors._segments import segment_means
 from ._clock import clock_of
 from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._drift import lead_of_drift
 from ._hidden_season import hidden_periods
-from ._kernels.screens import misfit_of, tamed
+from ._kernels.cleaning import cleaned_of, running_median
+from ._robust import clipped_scale
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -28,6 +30,8 @@ _GAPPY = 3  # times the number of samples; across a longer span, nothing is fill
 _MISFIT, _TALL = 1.5, 8.0
 # Log odds for each step beyond a few in white noise: with a misfit below `_CLEAN`, and above.
 _FEW, _CLEAN, _DOUBTS = 3, 1.75, (2.75, 1.0)
+_LEAP = 6.0  # standard deviations of the noise, to which a step is cut
+_SIDE = 50  # samples; a faint step between longer sides is no less like a drift
 _SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
 
 
@@ -40,10 +44,9 @@ class Signs:
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
         if len(values) >= _FEWEST:
-            self._series, self._view_times, self._edges = tamed(values, times), times, edges
-            self._residuals = np.empty(len(values))
-            misfits = misfit_of(self._series, edges, self._residuals)
-            self._misfit, self._climb, self._weakest = misfits
+            self._series, self._view_times, self._edges = _tamed(values, times), times, edges
+            self._means = segment_means(self._series, edges)
+            self._residuals = self._series - self._means.repeat(edges[1:] - edges[:-1])
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -58,7 +61,7 @@ class Signs:
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
-            series = tamed(means, np.arange(len(means), dtype=float))
+            series = _tamed(means, np.arange(len(means), dtype=float))
             cycles = LEAST_CYCLES if block == coarsest else _SURE_CYCLES
             if (found := hidden_periods(series, block, cycles, ease)) or block == coarsest:
                 return found
@@ -81,11 +84,38 @@ class Signs:
         """
         if len(self._values) < _FEWEST:
             return -math.inf, ""
-        cuts = self._edges[1:-1]
-        if self._weakest > _TALL and self._misfit < _MISFIT + bool(len(cuts)) and not lines:
+        cuts, (misfit, climb, weakest) = self._edges[1:-1], self._misfits()
+        if weakest > _TALL and misfit < _MISFIT + bool(len(cuts)) and not lines:
             return -math.inf, ""
-        doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(self._misfit > _CLEAN)] if white else None
-        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt, self._climb > 1)
+        doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(misfit > _CLEAN)] if white else None
+        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt, climb > 1)
+
+    def _misfits(self) -> tuple[float, float, float]:
+        """Return the z-scores of the misfit, of the climb and of the weakest step.
+
+        The climb is of slopes that go the way the neighbouring segments lead. The misfit is the
+        largest of that, of one slope in all segments, and of the residuals' correlation.
+        """
+        rest, firsts, stops = self._residuals, self._edges[:-1], self._edges[1:]
+        scale = math.sqrt((dot(rest, rest) + 1e-12) / len(rest))
+        slopes = np.add.reduceat(rest * np.arange(len(rest)), firsts) / scale
+        leverages, steps = ((stops - firsts) ** 3 - (stops - firsts)) / 12, np.diff(self._means)
+        before, after = np.clip(np.arange(len(firsts)) + [[-1], [1]], 0, len(steps))
+        rises = (self._means[after] - self._means[before]) / (stops[after] - firsts[before])
+        climb = dot(rises, slopes) / math.sqrt(dot(rises**2, leverages) + 1e-12)
+        slope = abs(slopes.sum()) / math.sqrt(leverages.sum() + 1e-12)
+        correlation = (dot(rest[1:], rest[:-1]) / scale**2 + len(firsts)) / math.sqrt(len(rest))
+        errors = np.maximum(1 / (stops - firsts), 1 / _SIDE)
+        weakest = (np.abs(steps) / np.sqrt(errors[1:] + errors[:-1])).min(initial=math.inf)
+        return max(slope, climb, correlation), climb, weakest / scale
+
+
+def _tamed(values: Floats, times: Floats) -> Floats:
+    """Return the series in units of its noise, with spikes and leaps cut short."""
+    moves, ones = np.abs(values[1:] - values[:-1]), np.ones(len(values))
+    scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
+    leaps = _LEAP * np.maximum(np.convolve(np.append(1, np.diff(times)), ones[:5], "same") - 4, 1)
+    return cleaned_of(values, running_median(values, 5), scales, ones, leaps)
 
 
 def _view(values: Floats, block: int, most: int) -> tuple[int, Floats]:

@@ -13,12 +13,12 @@ import numpy as np
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
-from ._kernels.columns import fit_spectrum
 from ._samples import OUTLIER
 
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
 _DECAYS = np.array([[0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
+_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
 _CHANCE_LINE = math.log(150)  # beyond the log of their count: noise has such a wave once in 150
 
 
@@ -135,7 +135,10 @@ class Waves:
             return variances, 0.0
         both = np.square(estimates), errors * (self.sizes > 0)
         powers, errors = (one.sum(axis=2)[known] / counts[known] for one in both)
-        fitted = fit_spectrum(powers, errors, np.ascontiguousarray(shapes[:, known]))
+        shapes, sizes = shapes[:, known], np.full(len(shapes), powers.mean())
+        for _ in range(_UPDATES):  # MacKay's (1992), of the size of each shape
+            inverse = 1 / ((fitted := sizes.dot(shapes)) + errors)
+            sizes *= shapes.dot(inverse * powers * inverse) / (shapes.dot(inverse) + 1e-300)
         is_line = powers * counts[known] / 2 > errors * (math.log(len(powers)) + _CHANCE_LINE)
         variances[known] = fitted = np.maximum(fitted, is_line * powers)
         gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)

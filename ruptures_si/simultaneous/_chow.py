@@ -11,12 +11,12 @@ from .._laws.squares import moderated, z_of_squares
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import median
 from ..background._kernels.cleaning import CLIP
+from ..background._robust import per_sample, segments, standardised
 from ..detectors._extremes import tamed
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
 from ..noise._free.designs import Design, orthonormal, split_gains
 from ..noise._free.lines import Lines
-from ..noise._free.robust import per_sample, segments, standardised
 from ..noise._kernels.huber import LOUDEST, SHORTEST
 from ._local import Effect, LocalTest, Request
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from scipy import stats
 
 from ruptures_si._laws._kernels.ranks import rank_z
-from ruptures_si.noise._free.robust import noise_ranks, ranks_of
+from ruptures_si.background._robust import noise_ranks, ranks_of
 
 from ..helpers import seeds
 

@@ -10,10 +10,10 @@ from experiments.jumps import walk
 from experiments.scores import alarm, confirmed, rate
 from experiments.simulation import ar1, white
 from ruptures_si import SimultaneousInference
+from ruptures_si.background._robust import ranks_of
 from ruptures_si.detectors._segments import residuals
 from ruptures_si.noise import _free
 from ruptures_si.noise._free import dependence, pilot, steps
-from ruptures_si.noise._free.robust import ranks_of
 from ruptures_si.simultaneous._kernels import levels
 
 ALARM = alarm(SimultaneousInference())

@@ -13,7 +13,6 @@ from .kalman import DECAY, ERROR, GAIN, GAP, KINK, WEIGHT
 
 _DIGITS = 1e-12  # of a sum of squares; what a subtraction leaves below this is rounding
 _LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
-_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
 
 
 @kernel
@@ -91,28 +90,3 @@ def smooth_columns(samples: Floats, traces: Floats, columns: Floats, fits: Float
             for shape in range((KINK + 1) * min(len(fits), 1)):
                 info = fits[row, 1, shape, t]
                 fits[row, 1, shape, t] = max(info - taken[shape], _LEAST_LEFT * info)
-
-
-@kernel
-def fit_spectrum(powers: Floats, errors: Floats, shapes: Floats) -> Floats:
-    """Return the likeliest variances of estimates with these squares and error variances.
-
-    They are a sum of the rows of `shapes`, whose sizes follow MacKay's (1992) update.
-    """
-    sizes, variances = np.zeros(len(shapes)), np.empty(len(powers))
-    for i in range(len(powers)):
-        for row in range(len(shapes)):
-            sizes[row] += powers[i] / len(powers)
-    for _ in range(_UPDATES):
-        for i in range(len(powers)):
-            variances[i] = 0.0
-            for row in range(len(shapes)):
-                variances[i] += sizes[row] * shapes[row, i]
-        for row in range(len(shapes)):
-            seen, expected = 0.0, 1e-300
-            for i in range(len(powers)):
-                inverse = 1 / (variances[i] + errors[i])
-                expected += shapes[row, i] * inverse
-                seen += shapes[row, i] * inverse * (powers[i] * inverse)
-            sizes[row] *= seen / expected
-    return variances

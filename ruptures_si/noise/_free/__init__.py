@@ -12,12 +12,12 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP
+from ...background._robust import noise_ranks, standardised
 from ...detectors._segments import residuals as less_means
-from .._kernels.tails import Tails, burst_dof, tails_of
+from .._kernels.tails import Tails, tails_of
 from .dependence import WHITE, estimate_dependence
 from .pilot import Pilot
-from .robust import noise_ranks, standardised
-from .spread import fit_spread
+from .spread import burst_dof, fit_spread
 
 _STRONG, _WALKING = 0.3, 0.95  # correlations: worth taking out, and as good as 1
 _NORMAL_DOF = 200  # a t law with more is as good as normal

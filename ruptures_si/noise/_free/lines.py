@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.medians import median
+from ...background._robust import SMALLEST, per_sample, standardised, typical_size
 from ...background._spread import Precision
 from .designs import Design, split_gains
 from .pilot import Fit, Pilot, choose, judge, promising, weakest_apart
-from .robust import SMALLEST, per_sample, standardised, typical_size
 from .spread import find_pieces, fit_spread
 from .steps import RISE
 

@@ -1,17 +1,23 @@
 """The spread: the part that `Precision` gives, times one that is constant on unknown pieces."""
 
+import math
+
 import numpy as np
 
 from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Bools, Floats, Ints, dot
 from ...background._kernels.cleaning import CLIP
+from ...background._robust import clipped_scale, per_sample, segments
 from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
 from .pilot import step_price
-from .robust import clipped_scale, per_sample, segments
 
 _CELL = 5  # samples; a piece has at least two
 _RAMP = (0.25, 0.5, 1)  # of the price; a weak edge must find its place before it is judged
+_BURST = 16  # samples: enough to tell a spread, and few enough to lie within a burst
+_CLEAR = 2.0  # standard errors by which spreads must differ beyond chance
+_FEWEST_BLOCKS = 4  # for their scatter to mean anything
+_MOST_CARRIED = 0.9  # of the sizes' correlation; in a block, more changes nothing
 
 
 def find_pieces(sizes: Floats) -> Ints:
@@ -44,3 +50,18 @@ def fit_spread(
         scales, limits = per_sample(own, pieces).T
     # A light sample may lie far out and still pull little; clipping it would bias a small rate.
     return Spread(roots / scales, roots, limits / np.minimum(roots, 1))
+
+
+def burst_dof(noise: Floats, correlation: float) -> float:
+    """Return the degrees of freedom of a chi-square that varies as the local variance does.
+
+    It is infinite if blocks of samples differ in size no more than chance has it.
+    """
+    if (count := len(noise) // _BURST) < _FEWEST_BLOCKS:
+        return math.inf
+    sizes = np.minimum(np.abs(noise[: count * _BURST]), CLIP)
+    mean, carried = sizes.sum() / len(sizes), min(correlation**2, _MOST_CARRIED)
+    blocks = sizes.reshape(count, _BURST).sum(axis=1) / _BURST - mean
+    chance = (dot(sizes, sizes) / len(sizes) - mean**2) / _BURST * (1 + carried) / (1 - carried)
+    excess = dot(blocks, blocks) / (count - 1) - chance * (1 + _CLEAR * math.sqrt(2 / count))
+    return float(mean**2 / (2 * excess)) if excess > 1e-9 * mean**2 else math.inf

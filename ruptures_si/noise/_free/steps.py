@@ -9,11 +9,11 @@ from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
+from ...background._robust import per_sample, segments
 from ...background._spread import Precision, mixed
 from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Fit, Pilot, choose, judge, promising, step_price
-from .robust import per_sample, segments
 from .spread import find_pieces, fit_spread
 
 WIDTH, _TALLEST = 2 * SHORTEST - 1, 50.0  # of the running median; and of a step, in deviations

@@ -13,10 +13,6 @@ from .huber import LOUDEST
 _BINS = 10  # per standard deviation; rounding to them adds under 0.1% to a variance
 _UNSEEN = 0.25  # samples at each limit, which stand for the outliers that did not occur
 _TILTS = (0.05, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)  # those that the sum of five samples or more needs
-BURST = 16  # samples: enough to tell a spread, and few enough to lie within a burst
-_CLEAR = 2.0  # standard errors by which spreads must differ beyond chance
-_FEWEST_BLOCKS = 4  # for their scatter to mean anything
-_MOST_CARRIED = 0.9  # of the sizes' correlation; in a block, more changes nothing
 
 
 class Tails(NamedTuple):
@@ -67,25 +63,3 @@ def tails_of(noise: Floats, edges: Ints, n_free: int) -> Tails:
             squares, fourths = squares + square, fourths + square * square
     variance = _sub_gaussian_variance(counts, math.sqrt(len(noise) / n_free))
     return Tails(variance, loudness / n_free, fourths * len(noise) / squares**2)
-
-
-@kernel
-def burst_dof(noise: Floats, correlation: float) -> float:
-    """Return the degrees of freedom of a chi-square that varies as the local variance does.
-
-    It is infinite if blocks of samples differ in size no more than chance has it.
-    """
-    n_blocks, total, squares, between = len(noise) // BURST, 0.0, 0.0, 0.0
-    if n_blocks < _FEWEST_BLOCKS:
-        return math.inf
-    for block in range(n_blocks):
-        own = 0.0
-        for place in range(block * BURST, (block + 1) * BURST):
-            size = min(abs(noise[place]), CLIP)
-            own, squares = own + size / BURST, squares + size * size / BURST / n_blocks
-        total, between = total + own / n_blocks, between + own * own / n_blocks
-    carried = min(correlation**2, _MOST_CARRIED)  # sizes inherit about the square
-    chance = (squares - total**2) / BURST * (1 + carried) / (1 - carried)
-    excess = (between - total**2) * n_blocks / (n_blocks - 1)
-    excess -= chance * (1 + _CLEAR * math.sqrt(2 / n_blocks))
-    return total**2 / (2 * excess) if excess > 1e-9 * total**2 else math.inf

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS, median
-from ...noise._free.robust import standardised, typical_size
+from ...background._robust import standardised, typical_size
 from .._chow import Chow
 from .._local import Effect, Kind, Request
 

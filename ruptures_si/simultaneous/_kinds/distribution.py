@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
-from ...noise._free.robust import ranks_of, standardised
+from ...background._robust import ranks_of, standardised
 from ...noise._free.steps import Steps
 from ...noise._kernels.huber import SHORTEST
 from .._local import Effect, Kind, LocalTest, Request, sides

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
 from ..._runtime.arrays import Floats, Ints, dot
+from ...background._robust import per_sample, standardised
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
 from ...noise._covariance import Noise
 from ...noise._free.dependence import WHITE
 from ...noise._free.pilot import seen_by_pilot
-from ...noise._free.robust import per_sample, standardised
 from ...noise._free.steps import Steps
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from .._kernels import levels

@@ -5,7 +5,7 @@ import numpy as np
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS
 from ...background._kernels.cleaning import running_median
-from ...noise._free.robust import typical_size
+from ...background._robust import typical_size
 from ...noise._free.steps import WIDTH
 from .._chow import Chow, with_noise
 from .._local import Effect, Kind, Request

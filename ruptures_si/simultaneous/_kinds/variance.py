@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
-from ...noise._free.robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
+from ...background._robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
 from ...noise._free.steps import Steps
 from ...noise._kernels.huber import SHORTEST
 from .._kernels.splits import likelihood_gains

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._laws._kernels.ranks import fill_ranks
-from ..._runtime.arrays import Bools, Floats, Ints, dot
-from ..._runtime.medians import NORMAL_MAD, median
-from ...background._kernels.cleaning import CLIP
+from .._laws._kernels.ranks import fill_ranks
+from .._runtime.arrays import Bools, Floats, Ints, dot
+from .._runtime.medians import NORMAL_MAD, median
+from ._kernels.cleaning import CLIP
 
 SMALLEST = 1e-300  # a scale whose inverse still fits a float
 _BINS = 2**15  # their ties move a rank by under 0.0002

@@ -34,6 +34,7 @@ class Fit:
     free: Bools  # as the kernel takes them
     models: Models
     sums: Sums  # of `models`, with the columns' prior
+    best: Floats  # the row of the likeliest
     dof: float
     merit: float  # twice the log likelihood, with the changes' sizes at their best
 
@@ -66,7 +67,8 @@ class Fit:
         variances = squares / max(self.dof, 1)
         merits = np.fmax(models.log_weights(self._plain[rows], variances, count), -np.inf)
         self.merit = 2 * float(log_total(merits))
-        kept = _plausible(models.log_weights(log_dets, squares, self.dof))
+        kept = _plausible(weights := models.log_weights(log_dets, squares, self.dof))
+        self.best = models.table[kept][weights[kept].argmax()]
         self.models, self.sums = models.rows(kept), sums.rows(kept)
 
     def _with_prior(self, sums: Sums) -> Sums:
@@ -100,13 +102,10 @@ class Fit:
     def log_weights(self) -> Floats:
         return self.models.log_weights(*self.sums.restricted(), self.dof)
 
-    @property
-    def best(self) -> Floats:
-        return self.models.table[self.log_weights.argmax()]
-
-    def scan(self) -> Smoothed:
-        """Return the scores of one more change under the best background."""
-        return smooth(self.stretch(), self.best[None], Sums(np.zeros(1), self.samples.prior[None]))
+    def scan(self, alone: bool = False) -> Smoothed:
+        """Return the scores of one more change under the best background, or of one `alone`."""
+        stretch = self.stretch()._replace(free=self.free & (not alone))
+        return smooth(stretch, self.best[None], Sums(np.zeros(1), self.samples.prior[None]))
 
     def least_squares(self) -> LeastSquares:
         return LeastSquares(self.stretch(), self.best, self.samples.prior)
@@ -151,6 +150,7 @@ class Fit:
             self.free[new.start : new.stop, new.shape // KINK] = True
             self.dof -= new.stop - new.start
         self.sums = rest.plus(sums_of(self.stretch(part), self.models.table))
+        self.best = self.models.table[self.log_weights.argmax()]
 
     def allowed(self, free: Bools, first: int) -> Bools:
         """Mark the shapes and places, from `first` on, that leave lasting sides and are unused.

@@ -8,6 +8,8 @@ import pytest
 import ruptures as rpt
 
 from ruptures_si import AR, SimultaneousInference
+from ruptures_si.simultaneous._modelled import _search
+from ruptures_si.simultaneous._modelled._evidence import Window
 
 T = np.arange(200.0)
 FILL = 9.97e36
@@ -203,3 +205,20 @@ def test_a_result_survives_pickling():
     loaded = pickle.loads(pickle.dumps(result))
     assert str(loaded) == str(result)
     np.testing.assert_array_equal(loaded.conf_int(), result.conf_int())
+
+
+@pytest.mark.parametrize("spread", [0, 1])
+def test_no_change_that_a_throng_leaves_untested_is_significant(spread, monkeypatch):
+    def checked(fit, changes, rules, alpha):
+        tall = chosen(fit, changes, rules, alpha)
+        for one in set(changes) - set(tall):
+            window = Window(fit, rules, fit.between(one.start, one), one)
+            skipped.append(window.best(one.start, one.start + 1, slice(one.shape, one.shape + 1)))
+        return tall
+
+    chosen, skipped = _search._tall, []
+    monkeypatch.setattr(_search, "_tall", checked)
+    walk = np.random.default_rng(0).standard_t(2.5, 5000).cumsum()
+    assert len(infer(walk + spread * noise(5000)).bkps) > 20
+    assert len(skipped) > 20
+    assert min(one.log_pvalue for one in skipped) > np.log(0.05)

@@ -7,10 +7,10 @@ from collections.abc import Collection
 import numpy as np
 
 from ..._runtime.work import Work
-from ...background._changes import DISCOUNT, Prices, crowded, extended, squared_scores
+from ...background._changes import DISCOUNT, Prices, count_places, crowded, extended, squared_scores
 from ...background._fit import LASTING, Change, Fit
-from ...background._kernels.kalman import KINK
-from ._evidence import Finding, Rules, Window
+from ...background._kernels.kalman import DIFFUSE, KINK, LOUDNESS
+from ._evidence import Finding, Rules, Window, log_pvalues
 
 _CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
 _THRONG = 50  # changes; among more, one more or less hardly moves the test of the others
@@ -38,7 +38,7 @@ def search(
         # That variance is of the steps' scores, which say little of the kinks'.
         widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
-        findings = _sweep(fit, open_, widened, alpha, findings if len(open_) > _THRONG else [])
+        findings = _sweep(fit, open_, widened, alpha, findings)
         unmatched = _unmatched(fit.changes, seen[-1]) + _unmatched(seen[-1], fit.changes)
         is_settled = unmatched <= len(fit.changes) // _THRONG
     return fit, widened, findings
@@ -77,6 +77,16 @@ def _as_slopes(fit: Fit, prices: Prices, dates: Collection[Change]) -> Fit:
     return fit
 
 
+def _tall(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Change]:
+    """Return those that may be significant. Alone, a change would have more information."""
+    (starts, shapes), found, infos = np.transpose(changes), fit.scan(), fit.scan(alone=True).infos
+    # The score of a change that is in the model is its size over its prior variance.
+    sizes = found.scores[0, shapes, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
+    z = np.abs(sizes) * (shapes + 1) * np.sqrt(infos[0, shapes, starts] * fit.dof / found.squares)
+    is_tall = log_pvalues(z / math.sqrt(rules.inflation), count_places(infos)[0]) <= math.log(alpha)
+    return list(itertools.compress(changes, is_tall | (shapes == KINK)))
+
+
 def _unmatched(changes: list[Change], others: list[Change]) -> int:
     near = {(one.start + k, one.shape) for one in others for k in range(1 - LASTING, LASTING)}
     return sum(one not in near for one in changes)
@@ -88,13 +98,15 @@ def _sweep(
     """Test each change in turn, and move it to its best place and shape, or drop it.
 
     In a crowd, one that pays its price stays even if it is not significant. Left out, it would
-    pass for correlated noise, and bring the next one down. A `known` finding that is significant
-    stands while its neighbours do.
+    pass for correlated noise, and bring the next one down. In a throng, only the tall ones
+    are tested, and a `known` finding stands while its neighbours do.
     """
-    standing = {(one.change, one.window): one for one in known if one.log_pvalue <= math.log(alpha)}
-    findings, limit = [], math.log(alpha)
+    findings, standing, limit = [], {}, math.log(alpha)
     if len(changes) > _CROWD:
         limit += math.log(len(changes)) + DISCOUNT / 2
+    if len(changes) > _THRONG:
+        changes = _tall(fit, changes, rules, alpha)
+        standing = {(one.change, one.window): one for one in known}
     for change in changes:
         left, right = ends = fit.between(change.start, change)
         if (change, ends) in standing:

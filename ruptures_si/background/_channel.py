@@ -113,6 +113,8 @@ class ChannelModel:
         self._scale = squares.squares / max(fit.dof, 1)
         self._infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
         season.settle(squares, self._carried, self._infos, unit, self._scale)
+        left = np.square(squares.root[count:]).sum(axis=1)  # of each column's prior variance
+        self._infos[self._carried] = np.maximum(1 / left - 1, 1e-9) * (unit / self._sizes) ** 2
         season.coefs[self._carried] += squares.coefs[count:] * self._sizes
         self._coefs = self._before + squares.coefs[:count] * unit
         self._root = squares.root[:count]

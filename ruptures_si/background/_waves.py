@@ -18,7 +18,7 @@ from ._samples import OUTLIER
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
 _DECAYS = np.array([[0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
-_UPDATES = 16  # of a spectrum; each gains about a digit, or halves a part that is not needed
+_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
 _CHANCE_LINE = math.log(150)  # beyond the log of their count: noise has such a wave once in 150
 
 

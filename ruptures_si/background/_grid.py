@@ -36,6 +36,7 @@ class Family(NamedTuple):
 
     white: bool = False  # the noise is known to be independent
     curves: bool = True  # a search for bends has none, since a rounded corner is a bend too
+    drifts: bool = True  # or else the level is flat, as the level test has it
 
 
 @lru_cache(maxsize=64)
@@ -56,7 +57,7 @@ def _grid(n_samples: int, family: Family) -> Floats:
     if family.curves:
         rows += [(0, 1, 0, bend, line, _CURVE) for bend in bends]
         rows += [(0, 0, 1, bend, line, _CURVE) for bend in _WALK_BENDS]
-    grid = np.array(rows)
+    grid = np.array([row for row in rows if family.drifts or row[SLOPE] == 0])
     moves = 2 * grid[:, NOISE] * (1 - grid[:, COEF]) + grid[:, WALK] + grid[:, BEND]
     grid[:, NOISE : BEND + 1] /= moves[:, None]
     return grid

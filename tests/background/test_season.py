@@ -215,6 +215,18 @@ def test_a_long_rough_season_leaves_no_false_changes(change, period, cycles, ste
     np.testing.assert_allclose(found, [place] * bool(step) + [n], atol=2)
 
 
+@pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+@pytest.mark.parametrize(("period", "size"), [(168, 2), (365, 1)])
+def test_a_modest_step_in_three_cycles_comes_alone_and_unwarned(period, size):
+    n, clean = 3 * period, 0
+    for rng in map(np.random.default_rng, range(40)):
+        step = size * (np.arange(n) >= rng.integers(n // 4, 3 * n // 4))
+        signal = step + seasons.season(rng, n, period) + rng.normal(size=n)
+        result = SimultaneousInference(period=period).fit(signal).infer()
+        clean += result.reject.sum() == 1 and not result.warnings
+    assert clean >= 37
+
+
 def test_a_growing_series_waits_for_its_third_cycle():
     signal = wave(60, 12) + np.random.default_rng(0).normal(size=60)
     test = SimultaneousInference(period=12, horizon=60)

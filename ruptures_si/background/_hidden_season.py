@@ -91,7 +91,9 @@ def _wave(series: Floats, lines: Floats, block: int, ease: float) -> tuple[float
     if is_harmless or not is_clear or cycles < _DOUBTFUL_CYCLES:
         return None
     period = size / cycles * block
-    return _rounded(period, max(_DOUBT * error, _SLIP) / cycles * period), rest
+    doubt = max(_DOUBT * error, _SLIP) / cycles * period
+    natural = *_FAMILIAR, *(round(period, digits) for digits in range(4))
+    return next((one for one in natural if abs(one - period) <= doubt), period), rest
 
 
 def _order(lines: Floats, peak: float, period: float, cycles: float) -> int:
@@ -127,12 +129,6 @@ def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
         error = step * math.sqrt(2 * middle / len(series) * (1 + carried) / (1 - carried) / bend)
         cycles, step = cycles + step * min(max((low - high) / (2 * bend), -1.5), 1.5), step / 2
     return min(cycles, len(series) / 2), error
-
-
-def _rounded(period: float, doubt: float) -> float:
-    """Return the most natural number within the doubt."""
-    roundings = [round(period, digits) for digits in (0, 1, 2, 3)]
-    return next((one for one in (*_FAMILIAR, *roundings) if abs(one - period) <= doubt), period)
 
 
 def _repeat(moves: Floats, longest: int) -> int:

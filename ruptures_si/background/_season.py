@@ -45,10 +45,8 @@ class Season:
         return [(waves, flat[first:stop].reshape(waves.shape)) for waves, first, stop in ends]
 
     def _joined(self, parts: Sequence[Floats]) -> Floats:
-        joined = np.empty(len(self.coefs))
-        for (_, own), part in zip(self._parts(joined), parts):
-            own[...] = part
-        return joined
+        whole = [part + np.zeros(waves.shape) for waves, part in zip(self.waves, parts)]
+        return np.concatenate([np.empty(0), *whole], axis=None)
 
     def evaluate(self, coefs: Floats) -> Floats:
         return self.depth * sum(waves.evaluate(own) for waves, own in self._parts(coefs))

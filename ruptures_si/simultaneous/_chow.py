@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +43,8 @@ class Chow(LocalTest):
         self.noise, self.error_dof = self._free, self._free.size_dof
         self._weights, _, self._limits = self._free.spread
         self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]
+        squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
+        self._squares = squares / max(squares.mean(), 1e-9)
         self._gaussian: Noise | None = None
 
     def assume(self, noise: Noise) -> None:
@@ -146,11 +147,6 @@ class Chow(LocalTest):
         independent, whole = (vectors.T * own) @ vectors, vectors.T @ time.times(vectors, first)
         excess, axes = np.linalg.eigh(whole - independent)
         return independent + (axes * np.maximum(excess, 0)) @ axes.T
-
-    @cached_property
-    def _squares(self) -> Floats:
-        squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
-        return squares / max(squares.mean(), 1e-9)
 
     def _loudness(self, vectors: Floats, first: int, clipped: Floats) -> float:
         """Return White's variance at the samples with the leverage, less its error; at least 1."""

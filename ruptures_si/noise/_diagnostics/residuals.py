@@ -75,7 +75,3 @@ def without_spikes(signal: Floats, caution: float = 1.0) -> tuple[Floats, Ints]:
     limit = 2 * math.sqrt(math.log(len(signal)) + 1) * difference_sigma(signal)
     is_spike = np.abs(signal - nearest) > caution * limit
     return np.where(is_spike, nearest, signal), np.flatnonzero(is_spike)
-
-
-def pvalue_text(pvalue: float) -> str:
-    return f"p = {pvalue:.1g}" if pvalue > 1e-15 else "p < 1e-15"

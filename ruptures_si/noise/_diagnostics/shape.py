@@ -8,7 +8,7 @@ from scipy import special
 from ..._runtime.arrays import Floats, dot
 from ...detectors._segments import segment_means
 from .._free.spread import find_pieces
-from .residuals import Finding, Residuals, pvalue_text
+from .residuals import Finding, Residuals
 
 _MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag needs
 # Sizes below which a fault hardly moves a p-value.
@@ -36,11 +36,12 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     lag = int(lags[np.argmax(np.abs(excess) * clear)])
     if not clear.any() or (pvalue := _ljung_box(white, lag)) > 10 * level:
         return None
+    shown = f"= {pvalue:.1g}" if pvalue > 1e-15 else "< 1e-15"
     only_negative = excess[clear].max() < -excess[lag - 1] / 1.1
     return Finding(
         f"The residuals are {'negatively' if only_negative else 'positively'} autocorrelated"
         + ("" if pilot.time.is_white else " beyond the noise model"),
-        f"{excess[lag - 1]:.2f} at lag {lag}, Ljung-Box {pvalue_text(pvalue)}",
+        f"{excess[lag - 1]:.2f} at lag {lag}, Ljung-Box p {shown}",
         "pass cov='ar1', or cov=AR.from_noise(stretch_without_change, order)"
         if pilot.time.is_white
         else "pass cov=AR.from_noise(stretch_without_change, order) with a higher order",
@@ -70,18 +71,14 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
         white = white[np.argpartition(np.abs(white), -spikes)[:-spikes]]
     squares = np.square(white)
     kurtosis = dot(squares, squares) * len(white) / max(squares.sum() ** 2, 1e-300) - 3
-    # Kurtosis has a long tail in small samples, which the Jarque-Bera p-value ignores.
+    # Kurtosis has a long tail in small samples, which a normal approximation ignores.
     surprise = -math.log(level)
     needed = max(1, math.sqrt(48 * surprise / len(white)) + 4 * surprise / len(white) ** 0.8)
     outlier = squares.max() > 2 * (surprise + 6 + math.log(len(white))) * pilot.variance
     if kurtosis < needed and not outlier:
         return None
-    from statsmodels.stats.stattools import jarque_bera
-
-    return outliers(
-        f"largest {math.sqrt(squares.max() / pilot.variance):.1f} standard deviations, excess "
-        f"kurtosis {kurtosis:.1f}, Jarque-Bera {pvalue_text(jarque_bera(white)[1])}"
-    )
+    largest = math.sqrt(squares.max() / pilot.variance)
+    return outliers(f"largest {largest:.1f} standard deviations, excess kurtosis {kurtosis:.1f}")
 
 
 def outliers(evidence: str) -> Finding:

@@ -15,7 +15,7 @@ from .._modelled._listing import list_moves
 
 
 class Bends(Modelled):
-    noun, quantity, shapes = "bend", "slope", slice(KINK, KINK + 1)
+    noun, aspect, shapes = "bend", "slope", slice(KINK, KINK + 1)
 
     def fitted(self, edges: Ints) -> Floats:
         """Draw the lines whose slopes are reported: on a walk, the level would cover the data."""

@@ -21,7 +21,7 @@ _SIDE = 5  # moves that give the slope on one side of a jump
 
 
 class Jumps(Modelled):
-    noun, quantity, shapes = "jump", "level", slice(KINK)
+    noun, aspect, shapes = "jump", "level", slice(KINK)
 
     def recent(self, values: Floats, positions: Floats, fit: Floats) -> int:
         """Count the newest samples that are outliers on one side."""

@@ -36,7 +36,6 @@ class Modelled(Aspect):
     """One channel, whose changes are tested in the model of its background."""
 
     noun: ClassVar[str]
-    quantity: ClassVar[str]
     shapes: ClassVar[slice]  # of the changes that it reports
     error_dof = math.inf
     _window: Window | None = None  # the latest
@@ -44,7 +43,7 @@ class Modelled(Aspect):
     @np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
     def __init__(self, request: Request, channel: int) -> None:
         signal = request.background.given
-        self.aspect, self.subject, self.channel = self.quantity, signal.subject(channel), channel
+        self.subject, self.channel = signal.subject(channel), channel
         self._request, self._log_alpha = request, math.log(request.alpha)
         self.is_constant = channel not in request.background.models
         self.moves: list[Move] = []  # the significant ones, and the best of the rest
@@ -62,6 +61,8 @@ class Modelled(Aspect):
         self._levels = self._fit.levels()
         self._curve = np.interp(request.background.times, model.times, self._levels)
         self._findings = sorted(found, key=lambda one: one.change)
+        self._significant = [one for one in self._findings if one.log_pvalue <= self._log_alpha]
+        self.found = model.active[[one.change.start for one in self._significant]].tolist()
         self._middle = min(int(model.active.searchsorted(request.middle)), fit.n_samples - 1)
         self._tests = self._window_at(self._middle).tests[self.shapes][0]
         self._law = log_pvalues(TABULATED, self._tests)
@@ -106,11 +107,9 @@ class Modelled(Aspect):
         window = Window(self._fit, self._rules, self._fit.between(date.start, date), date)
         posterior, dof = window.posterior(date)
         self.error_dof = min(self.error_dof, dof)
-        (weights, sizes, scales), dof = posterior, self.error_dof
-        size = float(weights @ sizes)
-        unit = scales.max()
-        error = unit * math.sqrt(weights @ (np.hypot(scales, sizes - size) / unit) ** 2)
-        alone = mixture.log_two_sided(posterior, dof, self._request.min_shift)
+        size, (weights, sizes, scales) = float(posterior[0] @ posterior[1]), posterior
+        error = math.hypot(*np.sqrt(weights) * np.hypot(scales, sizes - size))
+        alone = mixture.log_two_sided(posterior, self.error_dof, self._request.min_shift)
         log_pvalue = min(alone - math.log(share), 0)
         before, ends = self._before(date.start, date.start, size), self._ends(*window.ends)
         return Move(cut, log_pvalue, before, size, error, ends, _only(cut), posterior)
@@ -119,14 +118,10 @@ class Modelled(Aspect):
         moves = [self.listed[cut] for cut in triples[:, 1].tolist()]
         before, size, errors = np.array([move[2:5] for move in moves]).reshape(-1, 3).T
         laws = [move.posterior for move in moves] if self._request.dates else []
-        return [Effect(self.quantity, self.subject, before, before + size, errors, laws=laws)]
+        return [Effect(self.aspect, self.subject, before, before + size, errors, laws=laws)]
 
     def fitted(self, edges: Ints) -> Floats:
         return self._curve
-
-    def others(self) -> list[int]:
-        """Return the significant changes of any shape that the search found."""
-        return [int(self._model.active[one.change.start]) for one in self._significant]
 
     @np.errstate(all="ignore")
     def detectable(self, request: Request, share: float) -> float:
@@ -141,10 +136,6 @@ class Modelled(Aspect):
             return "none: straight lines between the changes"
         varies = samples.loudness_dof < math.inf
         return describe(fit.best) + ", with a spread that varies" * varies
-
-    @property
-    def _significant(self) -> list[Finding]:
-        return [one for one in self._findings if one.log_pvalue <= self._log_alpha]
 
     def _window_at(self, place: int) -> Window:
         if self._window is None or self._window.ends != self._fit.between(place):

@@ -34,7 +34,7 @@ def list_moves(tests: Sequence[Modelled], request: Request, cuts: list[int] | No
         locations[cut] = lead.location
     strongest = min([*rows, *(_row(move.cut, move, []) for move in left)], default=None)
     noise, obstacle = _noise(tested, len(request.background.times), tests[0].noun)
-    others = sorted({cut for test in tested for cut in test.others()}) if request.dates else []
+    others = sorted({cut for test in tested for cut in test.found}) if request.dates else []
     shares = [share] * len(tested)
     return Listing(rows, locations, strongest, tested, shares, [], noise, obstacle, others)
 

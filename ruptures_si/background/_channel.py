@@ -136,8 +136,8 @@ class ChannelModel:
         It compares polynomials of this `degree` on the two sides of each triple.
         """
         seasonal = 1 / max(1 - self.season.shares.sum() / len(self.values), 0.1)
-        if not len(self._coefs):
-            return seasonal
+        if self._given.family or not len(self._coefs):  # a test in the model has paid there
+            return 1.0 if self._given.family else seasonal
         errors = self._columns @ self._root  # what the coefficients' error adds to the signal
         found = np.empty(len(triples))
         for row, (left, cut, right) in enumerate(triples.tolist()):

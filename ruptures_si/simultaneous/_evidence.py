@@ -29,15 +29,15 @@ class Evidence:
         self.n_samples, self._request = len(request.signal.values), request
         self.is_gaussian = request.gaussian is not None
         self.thresholds = [request.threshold(one.dof, one.roughness) for one in self.tests]
-        self.shares, self.joints = [1.0] * len(self.tests), list[Joint]()
+        self.joints: list[Joint] = []
         self._tested: dict[Triple, Tested] = {}
         self._locations: dict[tuple[int, int], Location] = {}
         aspects = dict.fromkeys(test.aspect for test in self.tests)
         for aspect in aspects:
             columns = {k: test for k, test in enumerate(self.tests) if test.aspect == aspect}
             share = 1 / len(aspects) / min(len(columns), 2)
-            for column in columns:
-                self.shares[column] = share / len(columns)
+            for test in columns.values():
+                test.share = share / len(columns)
             if len(columns) > 1:
                 self.joints.append(Joint(columns, share, request))
 
@@ -78,7 +78,7 @@ class Evidence:
         return self._locations[left, right]
 
     def _law(self, column: int, z: Floats, triples: Ints) -> Floats:
-        return self.thresholds[column].log_pvalues(z, triples) - math.log(self.shares[column])
+        return self.thresholds[column].log_pvalues(z, triples) - math.log(self.tests[column].share)
 
     def _z(self, column: int, triples: Ints) -> Floats:
         test = self.tests[column]
@@ -112,9 +112,9 @@ class Evidence:
         if len(self.tests) == 1:
             return self.tests[0].gains(left, right)
         sums, counts = np.zeros((2, right - left - 1)), [0, 0]
-        for test, share in zip(self.tests, self.shares):
+        for test in self.tests:
             gains = test.gains(left, right)
-            clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(share))
+            clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(test.share))
             sums[clear] += gains
             counts[clear] += 1
         chosen = int(counts[1] > 0)

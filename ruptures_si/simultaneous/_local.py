@@ -46,6 +46,7 @@ class Aspect(ABC):
     subject: str  # names its channel; empty if there is only one
     channel: int | None  # the panel on which it draws
     is_constant: bool  # then it has nothing to test, and takes no share of alpha
+    share = 1.0  # of alpha
     dof = 1
     roughness = 1.0  # see `Threshold`
     law: Floats | None = None  # log p-values at TABULATED, unless all triples share a threshold
@@ -59,9 +60,10 @@ class Aspect(ABC):
 
     def inflation(self, background: Background, triples: Ints) -> Floats | float:
         """Return the factor on its variances that pays for the fitted season and covariates."""
-        return 1.0
+        model = background.models.get(self.channel)  # type: ignore[arg-type]
+        return model.inflation(triples, int(self.aspect == "trend")) if model else 1.0
 
-    def detectable(self, request: "Request", share: float) -> float | None:
+    def detectable(self, request: "Request") -> float | None:
         """Return about the least lasting change in the middle that is found four times in five."""
         return None
 
@@ -99,10 +101,6 @@ class LocalTest(Aspect):
     @abstractmethod
     def scores(self) -> Floats:
         """Return the bounded noise that `z` sums, to tell how tests depend on each other."""
-
-    def inflation(self, background: Background, triples: Ints) -> Floats | float:
-        model = background.models.get(self.channel)  # type: ignore[arg-type]
-        return model.inflation(triples, int(self.aspect == "trend")) if model else 1.0
 
 
 class Request(NamedTuple):
@@ -168,8 +166,7 @@ class Listing(NamedTuple):
     rows: list[Tested]
     locations: dict[int, Location]  # by cut, of those that survived
     strongest: Tested | None  # of all that was tested, listed or not
-    tests: Sequence[Aspect]  # those that are not constant,
-    shares: Sequence[float]  # and their shares of alpha
+    tests: Sequence[Aspect]  # those that are not constant
     joints: Sequence[str]  # the aspects that are also tested over all channels together
     noise: str = ""  # described
     obstacle: str = ""  # why the tests could tell nothing

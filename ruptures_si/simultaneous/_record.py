@@ -19,21 +19,19 @@ def make_record(
     (rows, locations, strongest), limit = listing[:3], math.log(request.alpha)
     background, n_samples = request.background, len(request.background.given.values)
     triples = np.array([row.triple for row in rows], dtype=np.int64).reshape(-1, 3)
-    columns = {test: column for column, test in enumerate(listing.tests)}
-    shares = {test: listing.shares[columns[test]] if test in columns else 1.0 for test in tests}
     owned = [(test, effect) for test in tests for effect in test.effects(triples)]
     before, after, errors = np.array([effect[2:5] for _, effect in owned]).transpose(1, 2, 0)
     for term, (test, _) in enumerate(owned if background.models else ()):
         errors[:, term] *= np.sqrt(test.inflation(background, triples))
     by_test = np.array([row.by_test for row in rows]).reshape(len(rows), -1 if rows else 1)
-    lead, by_lead = _leads(by_test, owned, columns)
+    lead, by_lead = _leads(by_test, owned, listing.tests)
     cuts = [row.triple[1] for row in rows]
     moved = _moved(listing, by_test <= limit, 1 + max(test.channel or 0 for test in tests))
     drawn = [cuts if request.dates else triples[own, 1].tolist() for own in moved.T]
     curve = _curve(tests, [sorted([0, *own, *listing.unlisted, n_samples]) for own in drawn])
     least = min(strongest.log_pvalue, 0.0) if strongest else 0.0
     found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
-    detectable = [None if request.dates else one.detectable(request, shares[one]) for one in tests]
+    detectable = [None if request.dates else one.detectable(request) for one in tests]
     recent = (
         test.recent(request.signal.values[:, k], curve.positions, curve.values[:, k])
         for test in listing.tests
@@ -54,7 +52,7 @@ def make_record(
         series_log_pvalue=least,
         inflation=max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
         changed=_changed(listing, (by_test <= limit).tolist()),
-        terms=tuple(_term(test, effect, shares[test]) for test, effect in owned),
+        terms=tuple(_term(test, effect) for test, effect in owned),
         before=before,
         after=after,
         std_errors=errors,
@@ -77,10 +75,10 @@ def make_record(
     )
 
 
-def _term(test: Aspect, effect: Effect, share: float) -> Term:
+def _term(test: Aspect, effect: Effect) -> Term:
     name = f"{effect.quantity}_{effect.subject}" if effect.subject else effect.quantity
     law = None if test.law is None else (tuple(TABULATED.tolist()), tuple(test.law.tolist()))
-    return Term(name, effect.is_ratio, test.dof, test.roughness, share, test.error_dof, law)
+    return Term(name, effect.is_ratio, test.dof, test.roughness, test.share, test.error_dof, law)
 
 
 def _posterior(effects: Sequence[Effect]) -> Floats | None:
@@ -123,16 +121,16 @@ def _moved(listing: Listing, significant: Bools, n_channels: int) -> Bools:
 
 
 def _leads(
-    by_test: Floats, owned: list[tuple[Aspect, Effect]], columns: dict[Aspect, int]
+    by_test: Floats, owned: list[tuple[Aspect, Effect]], tests: Sequence[Aspect]
 ) -> tuple[Ints, Floats]:
     """Return each row's clearest term among those of its strongest test, and that test's log p."""
-    if len(owned) == 1 or not (columns and len(by_test)):
+    if len(owned) == 1 or not (tests and len(by_test)):
         return np.zeros(len(by_test), dtype=np.int64), by_test[:, 0].copy()
-    alone = by_test[:, : len(columns)]
+    alone = by_test[:, : len(tests)]
     with np.errstate(all="ignore"):
         z = np.nan_to_num([np.abs(one.after - one.before) / one.std_error for _, one in owned])
-    owners = [columns.get(test, -1) if effect.may_lead else -1 for test, effect in owned]
-    clarity = np.where(alone.argmin(axis=1)[:, None] == owners, z.T, -1)
+    best = np.array(tests)[alone.argmin(axis=1)]
+    clarity = np.where(np.transpose([(best == x) & one.may_lead for x, one in owned]), z.T, -1)
     return clarity.argmax(axis=1), alone.min(axis=1)
 
 

@@ -19,7 +19,7 @@ _ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
 
 def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] | None) -> Listing:
     evidence, alpha, progress = Evidence(tests, request), request.alpha, request.work.progress
-    described = evidence.tests, evidence.shares, [joint.aspect for joint in evidence.joints]
+    described = evidence.tests, [joint.aspect for joint in evidence.joints]
     if request.dates:
         rows, unlisted = _at_dates(evidence, request)
         for test in tests:

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from scipy import linalg, ndimage
+from scipy import signal as filters
 from statsmodels.tsa.stattools import acf
 
 from ruptures_si._runtime.medians import median
 from ruptures_si.background._kernels.cleaning import running_median
 from ruptures_si.background._spread import mixed
 from ruptures_si.noise._diagnostics.shape import _correlations
-from ruptures_si.noise._kernels.memory import autoregressions
+from ruptures_si.noise._kernels.memory import autocovariances, best_autoregression
 from ruptures_si.noise._kernels.merging import coarsened, running_sums
 
 from ..helpers import steps
@@ -53,10 +54,15 @@ def test_a_difference_mixes_the_variances_of_its_samples(order):
 
 
 def test_levinsons_recursion_solves_the_yule_walker_equations():
-    correlations = acf(steps([0, 1, 0], 50), nlags=6)
-    for order, found in enumerate(autoregressions(correlations[1:]), 1):
+    noise, fits = filters.lfilter([1], [1, -0.3, 0.2, -0.4], steps([0], 500)), []
+    correlations = np.append(1, autocovariances(noise, 6)[1:])
+    np.testing.assert_allclose(correlations, acf(noise, nlags=6), atol=0.02)
+    for order in range(1, 7):
         coefs = linalg.solve_toeplitz(correlations[:order], correlations[1 : order + 1])
-        np.testing.assert_allclose(found, [1 - coefs @ correlations[1 : order + 1], coefs.sum()])
+        fits.append([order, 1 - coefs @ correlations[1 : order + 1], coefs.sum()])
+        best = min(fits, key=lambda fit: 500 * np.log(fit[1]) + np.log(500) * fit[0])
+        np.testing.assert_allclose(best_autoregression(noise, order, False)[2:], best)
+    assert best[0] == 3
 
 
 @pytest.mark.parametrize("seed", range(5))

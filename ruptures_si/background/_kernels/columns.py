@@ -21,9 +21,7 @@ def innovations_of(samples: Floats, traces: Floats, columns: Floats) -> Floats:
     count = columns.shape[1]
     found = np.empty((len(traces), len(samples), count + 1))
     for row in range(len(traces)):
-        level, slope, noise = np.zeros(count), np.zeros(count), np.zeros(count)
-        for j in range(count):
-            level[j] = columns[0, j]
+        level, slope, noise = columns[0].copy(), np.zeros(count), np.zeros(count)
         for t in range(len(samples)):
             gap, decay = samples[t, GAP], traces[row, t, DECAY]
             k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]

@@ -38,10 +38,6 @@ class Residuals(NamedTuple):
     time: Stationary | Dense
     estimated: frozenset[str]
 
-    @property
-    def n_steps(self) -> int:
-        return len(self.edges) - 2
-
 
 def pilot_residuals(signal: Floats, noise: Noise, work: Work) -> Residuals | None:
     """Take a channel in units of its sigma. Return None if it has no noise to check."""

@@ -67,7 +67,7 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
     white = pilot.white
     if not pilot.time.is_white:
         # Whitening turns a step that the pilot missed or misplaced into a spike.
-        spikes = min(2 + pilot.n_steps, len(white) // 10)
+        spikes = min(len(pilot.edges), len(white) // 10)
         white = white[np.argpartition(np.abs(white), -spikes)[:-spikes]]
     squares = np.square(white)
     kurtosis = dot(squares, squares) * len(white) / max(squares.sum() ** 2, 1e-300) - 3
@@ -104,7 +104,7 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
 
 
 def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
-    dof = len(pilot.white) - pilot.n_steps - 1
+    dof = len(pilot.white) - len(pilot.edges) + 1
     needed = max(_LARGER**2, special.chdtri(dof, level / 2) / dof)
     if "sigma" in pilot.estimated or pilot.variance < needed:
         return None

@@ -31,42 +31,30 @@ def autocovariances(noise: Floats, lags: int) -> Floats:
     return found
 
 
-@inner
-def autoregressions(correlations: Floats) -> Floats:
-    """Return for each order the innovations' share of the variance, and the coefficients' sum.
-
-    This is the recursion of Levinson and Durbin.
-    """
-    fits = np.empty((len(correlations), 2), np.float64)
-    coefs, unexplained, total = np.empty(len(correlations), np.float64), 1.0, 0.0
-    for order in range(len(correlations)):
-        partial = correlations[order]
+@kernel
+def best_autoregression(
+    noise: Floats, lags: int, of_ranks: bool
+) -> tuple[float, float, int, float, float]:
+    """Return the fields of an `Autoregression`, by the recursion of Levinson and Durbin."""
+    found, coefs = autocovariances(noise, lags), np.empty(lags, np.float64)
+    # Pearson's formula gives the correlations of Gaussian values that have such ranks.
+    for lag in range(1, (lags + 1) * of_ranks):
+        found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
+    unexplained, total, best, price = 1.0, 0.0, (0, 1.0, 0.0), math.log(len(noise)) / len(noise)
+    for order in range(lags):
+        partial = found[order + 1]
         for back in range(order):
-            partial -= coefs[back] * correlations[order - 1 - back]
+            partial -= coefs[back] * found[order - back]
         partial = min(max(partial / unexplained, -MOST_CORRELATED), MOST_CORRELATED)
         for back in range((order + 1) // 2):
             near, far = coefs[back], coefs[order - 1 - back]
             coefs[back], coefs[order - 1 - back] = near - partial * far, far - partial * near
         coefs[order], unexplained = partial, unexplained * (1 - partial * partial)
         total += partial * (1 - total)
-        fits[order, 0], fits[order, 1] = unexplained, total
-    return fits
-
-
-@kernel
-def best_autoregression(
-    noise: Floats, lags: int, of_ranks: bool
-) -> tuple[float, float, int, float, float]:
-    """Return the fields of the `Autoregression` of the order that BIC prefers, from 1 on."""
-    found = autocovariances(noise, lags)
-    # Pearson's formula gives the correlations of Gaussian values that have such ranks.
-    for lag in range(1, (lags + 1) * of_ranks):
-        found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
-    fits, best, price = autoregressions(found[1:]), 0, math.log(len(noise)) / len(noise)
-    for row in range(1, lags):
-        if math.log(fits[row, 0] / fits[best, 0]) + price * (row - best) < 0:
-            best = row
-    return found[0], fits[0, 1], best + 1, fits[best, 0], fits[best, 1]
+        if order == 0 or math.log(unexplained / best[1]) + price * (order + 1 - best[0]) < 0:
+            best = order + 1, unexplained, total
+    first = min(max(found[1], -MOST_CORRELATED), MOST_CORRELATED)
+    return found[0], first, best[0], best[1], best[2]
 
 
 @kernel

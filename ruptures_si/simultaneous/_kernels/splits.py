@@ -43,9 +43,7 @@ def likelihood_gains(
         after = min(abs(window[place] - sides[2]) / sides[3], 1e9) ** 2
         ratios[place] = (dof + 1) / 2 * math.log((dof - 2 + before) / (dof - 2 + after))
     gains, _best, variance = split_squares(ratios, np.ones(size))
-    unit = max(variance, math.sqrt(gains[cut - 1] * size / (cut * (size - cut))), 1e-12)
-    for split in range(size - 1):
-        gains[split] /= unit
+    gains /= max(variance, math.sqrt(gains[cut - 1] * size / (cut * (size - cut))), 1e-12)
     return gains
 
 

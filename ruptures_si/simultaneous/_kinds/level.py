@@ -30,11 +30,11 @@ class _OfLevel(LocalTest):
     def _least_shift(self, cut: int, errors: float) -> float:
         """Return the shift at a cut that is so many standard errors, and that the test can see."""
 
-    def detectable(self, request: Request, share: float) -> float:
+    def detectable(self, request: Request) -> float:
         if self.is_constant:
             return math.inf
         middle = np.array([[0, request.middle, len(request.signal.values)]])
-        z = request.threshold(1, 1).needed(middle, request.alpha * share)
+        z = request.threshold(1, 1).needed(middle, request.alpha * self.share)
         z *= np.sqrt(self.inflation(request.background, middle))
         errors = float(standard_errors(z, 1, self.error_dof)[0]) + FOUR_IN_FIVE
         return request.min_shift + self._least_shift(middle.item(1), errors)

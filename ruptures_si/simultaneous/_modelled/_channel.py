@@ -51,6 +51,7 @@ class Modelled(Aspect):
         self._curve = signal.channel(channel)
         if self.is_constant:
             return
+        self.share = 1 / len(request.dates) / len(request.background.models) if request.dates else 1
         self._model = model = request.background.models[channel]
         fit, count = model.first_fit(), len(request.background.models)
         inflation = fit.n_samples / max(fit.n_samples - model.settled, 1)
@@ -97,8 +98,8 @@ class Modelled(Aspect):
         place = int(np.clip(self._model.active.searchsorted(cut), 1, self._fit.n_samples - 1))
         return self._move([self._window_at(place).best(place, place + 1, self.shapes)])
 
-    def dated(self, number: int, share: float) -> Move:
-        """Test one of the given dates, which gets this `share` of alpha."""
+    def dated(self, number: int) -> Move:
+        """Test one of the given dates."""
         cut = self._request.dates[number]
         if self.is_constant:
             move = self.at(cut)
@@ -110,7 +111,7 @@ class Modelled(Aspect):
         size, (weights, sizes, scales) = float(posterior[0] @ posterior[1]), posterior
         error = math.hypot(*np.sqrt(weights) * np.hypot(scales, sizes - size))
         alone = mixture.log_two_sided(posterior, self.error_dof, self._request.min_shift)
-        log_pvalue = min(alone - math.log(share), 0)
+        log_pvalue = min(alone - math.log(self.share), 0)
         before, ends = self._before(date.start, date.start, size), self._ends(*window.ends)
         return Move(cut, log_pvalue, before, size, error, ends, _only(cut), posterior)
 
@@ -124,7 +125,7 @@ class Modelled(Aspect):
         return self._curve
 
     @np.errstate(all="ignore")
-    def detectable(self, request: Request, share: float) -> float:
+    def detectable(self, request: Request) -> float:
         if self.is_constant:
             return math.inf
         window, change = self._window_at(self._middle), Change(self._middle, self.shapes.start or 0)

@@ -16,13 +16,13 @@ _REACH = 5  # samples by which a breakpoint may miss its change: the step of rup
 
 @np.errstate(all="ignore")
 def list_moves(tests: Sequence[Modelled], request: Request, cuts: list[int] | None) -> Listing:
-    tested, share, left = [test for test in tests if not test.is_constant], 1.0, list[Move]()
+    tested, left = [test for test in tests if not test.is_constant], list[Move]()
     if request.dates:
-        cuts, share = list(request.dates), 1 / len(request.dates) / max(len(tested), 1)
+        cuts = list(request.dates)
         for test in tests:
             # The second pass gives all dates the degrees of freedom of the least known.
             for number, cut in list(enumerate(cuts)) * min(len(cuts), 2):
-                test.listed[cut] = test.dated(number, share)
+                test.listed[cut] = test.dated(number)
     else:
         cuts, left = _match(tested, cuts, request.alpha)
     rows, locations = [], {}
@@ -35,8 +35,7 @@ def list_moves(tests: Sequence[Modelled], request: Request, cuts: list[int] | No
     strongest = min([*rows, *(_row(move.cut, move, []) for move in left)], default=None)
     noise, obstacle = _noise(tested, len(request.background.times), tests[0].noun)
     others = sorted({cut for test in tested for cut in test.found}) if request.dates else []
-    shares = [share] * len(tested)
-    return Listing(rows, locations, strongest, tested, shares, [], noise, obstacle, others)
+    return Listing(rows, locations, strongest, tested, [], noise, obstacle, others)
 
 
 def _row(cut: int, move: Move, by_test: list[float]) -> Tested:

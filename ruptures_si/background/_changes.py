@@ -75,21 +75,14 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
 
 
 def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
-    """Add changes for as long as they pay, and if `faint` one that pays half on a flat level.
-
-    Left to a walk, a step of 2 in three cycles leaks into the season, and 7% get false changes.
-    """
+    """Add changes for as long as they pay, and if `faint` a last one that pays half."""
     fit = crowded(fit, prices)
     for _ in range(_MOST_ROUNDS):
         more = extended(fit, prices, hopeful=False)[0]
-        if prices.net_merit(more) <= prices.net_merit(fit):
-            break
+        if (gain := prices.net_merit(more) - prices.net_merit(fit)) <= 0:
+            is_one = faint and len(more.changes) == len(fit.changes) + 1
+            return more if is_one and gain > -prices.by_shape[0] / 2 else fit
         fit = more
-    if faint:
-        flat = Fit(fit.samples, fit.family._replace(drifts=False), fit.changes)
-        more, added, _ = extended(flat, prices, hopeful=False)
-        if added and prices.net_merit(more) > prices.net_merit(flat) - prices.by_shape[0] / 2:
-            return fit.with_changes(added[:1])
     return fit
 
 

@@ -93,6 +93,7 @@ class ChannelModel:
         means = np.append(np.zeros(count), -season.coefs[carried] / self._sizes)
         rows = np.column_stack([rows, means])
         self.settled = float(season.shares.sum() - season.shares[carried].sum())
+        self.settled_inflation = len(self.values) / max(len(self.values) - self.settled, 1)
         # Under a prior that is too wide, a column takes a degree of freedom and returns none.
         unpaid = max(season.shares[carried].sum() - means @ means / self._scale, 0)
         return self._plain._replace(
@@ -170,9 +171,7 @@ class ChannelModel:
         for turn in range(_MOST_ROUNDS):
             before, fit = self.fitted, self.first_fit()
             if len(self._coefs) or not is_long:
-                prices = Prices.of(size / SHARES, _LEVEL, size / max(size - self.settled, 1))
-                # A step that chance has made would bend covariates, and help a jump test find it.
-                fit = likely(fit, prices, faint=not (len(self._coefs) or self._given.family))
+                fit = self._with_likely_changes(fit)
                 if self.settled and fit.changes:
                     fit = without_echoes(fit, self.times, period, self.dates)
             squares = self.absorb(fit)
@@ -188,6 +187,19 @@ class ChannelModel:
             changes = np.abs(np.diff(self.fitted - before)) / (fit.samples.unit * spread)
             if is_same and changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED:
                 break
+
+    def _with_likely_changes(self, first: Fit) -> Fit:
+        """For a test by windows, a flat level wins unless it is behind by the price of a step.
+
+        Else a walk takes a step of 2 into three cycles of a season, and 7% get false changes.
+        """
+        prices = Prices.of(first.n_samples / SHARES, _LEVEL, self.settled_inflation)
+        fit = likely(first, prices, faint=False)
+        if len(self._coefs) or self._given.family:  # a chance step would bend or help those
+            return fit
+        flat = likely(Fit(first.samples, Family(drifts=False), first.changes), prices, faint=True)
+        is_near = prices.net_merit(flat) > prices.net_merit(fit) - prices.by_shape[0]
+        return first.with_changes(flat.changes) if is_near else fit
 
     def _keeps_depth(self, taken: Floats) -> bool:
         """Fit the season's depth, and say whether it changes at the same places as before.

@@ -107,10 +107,10 @@ class Waves:
         # The first slot is entered once less, so a step in it may tie with the season's own move.
         # That is the one which is smaller, and which leaves less of a drift.
         tied = int(np.argmax((high - low) * (counts > 0)))
-        if (width := high[tied] - low[tied]) > 2 * limit:
-            both = np.array([low[tied], high[tied]])
-            drifts = np.abs(typical[counts > 0].sum() - typical[tied] + both)
-            typical[tied] = both[np.argmin(np.minimum(drifts, width) + np.abs(both) / 2)]
+        both = np.array([low[tied], high[tied]])
+        drifts = np.minimum(np.abs(typical[counts > 0].sum() - typical[tied] + both), np.ptp(both))
+        if np.ptp(both) > limit / 2:
+            typical[tied] = both[np.argmin(drifts + np.abs(both) / 2)]
         typical = np.where(counts, typical - typical[counts > 0].mean(), 0)
         table = np.cumsum(typical)[np.arange(size) * count // size]
         coefs[:1] = self._transformed(table[None]) * (2 / size)

@@ -227,6 +227,16 @@ def test_a_modest_step_in_three_cycles_comes_alone_and_unwarned(period, size):
     assert clean >= 37
 
 
+@pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+@pytest.mark.parametrize("period", [52, 168])
+def test_a_modest_step_where_a_cycle_begins_is_not_taken_for_its_echo(period):
+    n, test, right = 3 * period, SimultaneousInference(period=period), 0
+    for rng in map(np.random.default_rng, range(30)):
+        signal = 5 * (np.arange(n) >= period) + seasons.season(rng, n, period) + rng.normal(size=n)
+        right += test.fit_predict(signal) == [period, n]
+    assert right >= 25
+
+
 def test_a_growing_series_waits_for_its_third_cycle():
     signal = wave(60, 12) + np.random.default_rng(0).normal(size=60)
     test = SimultaneousInference(period=12, horizon=60)

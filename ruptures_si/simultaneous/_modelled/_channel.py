@@ -54,8 +54,7 @@ class Modelled(Aspect):
         self.share = 1 / len(request.dates) / len(request.background.models) if request.dates else 1
         self._model = model = request.background.models[channel]
         fit, count = model.first_fit(), len(request.background.models)
-        inflation = fit.n_samples / max(fit.n_samples - model.settled, 1)
-        seasonal = model.season.shares.sum() / fit.n_samples
+        inflation, seasonal = model.settled_inflation, model.season.shares.sum() / fit.n_samples
         rules = Rules(inflation, request.horizon, count, not model.family.curves, seasonal)
         self._fit, self._rules, found = search(fit, rules, request.alpha, request.work, model.dates)
         model.absorb(self._fit)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import linalg, signal
@@ -149,14 +149,6 @@ class Dense:
         return linalg.solve_triangular(self._factor, noise, lower=True)
 
 
-class Wording(NamedTuple):
-    """How a summary describes the parts of a noise model."""
-
-    time: str
-    source: str  # of sigma
-    channels: str
-
-
 @dataclass(frozen=True)
 class Noise:
     """Samples s, t of channels i, j covary by ``time[s, t] sigma[i] corr[i, j] sigma[j]``."""
@@ -164,15 +156,16 @@ class Noise:
     time: Stationary | Dense
     sigma: Floats  # 0 for a constant channel, which the test leaves out
     channel_corr: Floats
-    wording: Wording
+    kind: str  # these three are for the summary: the model over time,
+    source: str  # where sigma comes from,
+    channels: str  # and how the channels relate
     # What came from the signal itself: any of "sigma", "channel_corr" and "time".
     estimated: frozenset[str]
     follows_segments: bool = False  # sigma is to be estimated again, from the detected segments
 
     @property
     def description(self) -> str:
-        time, source, channels = self.wording
-        return f"{time}, sigma = {listed(self.sigma)} ({source}){channels}"
+        return f"{self.kind}, sigma = {listed(self.sigma)} ({self.source}){self.channels}"
 
     def error_dof(self, n_samples: int) -> float:
         """Return how well the variance of a long mean is known, as degrees of freedom."""
@@ -181,7 +174,7 @@ class Noise:
         if "sigma" not in self.estimated:
             return np.inf
         # Neighbouring differences share a sample, and a median wastes half of the rest.
-        return n_samples / 3 if "by 'mad'" in self.wording.source else 2 * n_samples / 3
+        return n_samples / 3 if "by 'mad'" in self.source else 2 * n_samples / 3
 
     @cached_property
     def whitener(self) -> Floats:

@@ -19,7 +19,6 @@ from ._covariance import (
     Noise,
     NoNoise,
     Stationary,
-    Wording,
     checked_sigma,
     listed,
     positive_definite,
@@ -62,8 +61,7 @@ def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) 
     levels = estimation.segment_sigma(signal.values, bkps) * noisy
     if (levels[noisy] == 0).any():
         return NoNoise("sigma='max_segment' estimates a noise level of 0; pass sigma as a number")
-    wording = noise.wording._replace(source="estimated by 'max_segment'")
-    return replace(noise, sigma=levels, wording=wording)
+    return replace(noise, sigma=levels, source="estimated by 'max_segment'")
 
 
 def _build(
@@ -105,9 +103,9 @@ def _build(
         corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
     for name in map(signal.channel_name, np.flatnonzero(levels == 0)):
         relation += f", {name} constant and left out"
-    wording = Wording(kind, source, f", channels {relation}" * (n_channels > 1))
+    wording = kind, source, f", channels {relation}" * (n_channels > 1)
     follows_segments = isinstance(sigma, str) and sigma == "max_segment"
-    return Noise(time, levels, corr, wording, frozenset(estimated), follows_segments)
+    return Noise(time, levels, corr, *wording, frozenset(estimated), follows_segments)
 
 
 def _per_channel(signal: Signal, sigma: Any) -> Floats:

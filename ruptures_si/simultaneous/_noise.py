@@ -67,7 +67,7 @@ class Assumptions:
             return "none: the signal is constant"
         if self._fitted is not None:
             noise = self._fitted[1]
-            return "Gaussian, " + noise.description.removesuffix(noise.wording.channels)
+            return "Gaussian, " + noise.description.removesuffix(noise.channels)
         if self.white:
             return "independent, of any distribution"
         noises = [one.noise for one in tests if one.noise is not None and not one.is_constant]

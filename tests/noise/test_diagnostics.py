@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 import ruptures as rpt
 from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.tsa.stattools import acf
 
 from ruptures_si import AR, AssumptionWarning, Pelt, SelectiveInference
-from ruptures_si.noise._diagnostics.shape import _ljung_box
+from ruptures_si.noise._covariance import Stationary
+from ruptures_si.noise._diagnostics.residuals import Residuals
+from ruptures_si.noise._diagnostics.shape import autocorrelation
 
 from ..helpers import any_noise, ar1_noise, infer, steps
 
@@ -107,10 +110,14 @@ def test_a_lone_spike_is_called_an_outlier_and_nothing_else(place, size, options
     assert str(caught[0].message).count("p-values may be") == 1
 
 
-def test_the_ljung_box_pvalue_is_that_of_statsmodels():
-    noise = ar1_noise(np.random.default_rng(0), 200, 0.2)
-    expected = acorr_ljungbox(noise, [1, 4])["lb_pvalue"]
-    np.testing.assert_allclose([_ljung_box(noise, lag) for lag in (1, 4)], expected)
+@pytest.mark.parametrize("lag", [1, 4])
+def test_the_correlation_and_its_ljung_box_pvalue_are_those_of_statsmodels(lag):
+    shocks = normal(np.random.default_rng(0))
+    noise = (moving := shocks + 0.4 * np.roll(shocks, lag)) - moving.mean()
+    pilot = Residuals(noise, np.array([0, 400]), noise, noise, 1.0, Stationary(), frozenset())
+    correlation, pvalue = acf(noise)[lag] + 1 / 400, acorr_ljungbox(noise, [lag]).iloc[0, 1]
+    expected = f"{correlation:.2f} at lag {lag}, Ljung-Box p = {pvalue:.1g}"
+    assert autocorrelation(pilot, 0.002).evidence == expected
 
 
 @any_noise

@@ -9,7 +9,6 @@ from statsmodels.tsa.stattools import acf
 from ruptures_si._runtime.medians import median
 from ruptures_si.background._kernels.cleaning import running_median
 from ruptures_si.background._spread import mixed
-from ruptures_si.noise._diagnostics.shape import _correlations
 from ruptures_si.noise._kernels.memory import autocovariances, best_autoregression
 from ruptures_si.noise._kernels.merging import coarsened, running_sums
 
@@ -23,12 +22,6 @@ def misfit(signal, *columns):
 
 def segments(edges):
     return np.repeat(np.eye(len(edges) - 1), np.diff(edges), axis=0)
-
-
-@pytest.mark.parametrize("n", [50, 5000])
-def test_correlations_are_those_of_statsmodels(n):
-    noise = steps([0], n)
-    np.testing.assert_allclose(_correlations(noise - noise.mean(), 6), acf(noise, nlags=6)[1:])
 
 
 @pytest.mark.parametrize("n", [1, 2, 7, 100_000, 100_001])

@@ -37,11 +37,9 @@ def _sub_gaussian_variance(counts: Floats, stretch: float) -> float:
         size, mean = size + counts[k], mean + counts[k] * (k - middle) * stretch / _BINS
     for turn in range(2 * len(_TILTS)):
         tilt = _TILTS[turn // 2] * (1 - 2 * (turn % 2))
-        step, total = math.exp(tilt * stretch / _BINS), 0.0
-        for k in range(len(counts) - 1, -1, -1):
-            total = total * step + counts[k]
-        total *= math.exp(-tilt * middle * stretch / _BINS)
-        total += _UNSEEN * (math.exp(tilt * CLIP) + math.exp(-tilt * CLIP))
+        total = _UNSEEN * (math.exp(tilt * CLIP) + math.exp(-tilt * CLIP))
+        for k in range(len(counts)):
+            total += counts[k] and counts[k] * math.exp(tilt * (k - middle) * stretch / _BINS)
         most = max(most, 2 * (math.log(total / size) - tilt * mean / size) / tilt**2)
     return most
 

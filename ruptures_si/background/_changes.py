@@ -91,12 +91,13 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
 
     Without this, half of series with three rough cycles of 2,000 samples get false changes.
     """
-    levels, (starts, shapes) = fit.levels(), np.transpose(fit.changes)
-    ends = np.array([starts + shapes % KINK, starts - 1])
-    sizes, phases = np.subtract(*levels[ends]), (times[starts] - times[0]) % period
+    seen, (starts, shapes) = np.flatnonzero(~fit.samples.outliers), np.transpose(fit.changes)
+    levels, times = fit.levels()[seen], times[seen]  # a step may lie on either side of an outlier
+    ends = (seen.searchsorted([starts + shapes % KINK, starts]) - [[0], [1]]).clip(0, len(seen) - 1)
+    sizes, phases = np.subtract(*levels[ends]), (times[ends[0]] - times[0]) % period
     slack = np.minimum(_MISPLACED * (fit.samples.unit / sizes) ** 2, period / 4).round()
     again = np.arange(times[0], times[-1], period)[:, None] + phases
-    spans = times[ends] - times[starts] + [slack, -slack]
+    spans = times[ends] - times[ends[0]] + [slack, -slack]
     rises = np.subtract(*np.interp(again + spans[:, None], times, levels))
     is_inside = (times[0] < again) & (again <= times[-1])
     ordered, counts = np.sort(np.where(is_inside, rises, np.inf), axis=0), is_inside.sum(axis=0)

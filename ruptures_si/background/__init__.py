@@ -38,8 +38,8 @@ class Background:
     given: Signal  # on logarithms, if `log`
     log: bool = False
     models: dict[int, ChannelModel] = field(default_factory=dict)  # of the channels that need one
-    notes: tuple[Warning, ...] = ()
-    obstacle: str = ""  # why nothing can be confirmed yet
+    note: str = ""  # about a period that cannot be fitted
+    waits: bool = False  # that period was given, so nothing can be confirmed yet
 
     @cached_property
     def times(self) -> Floats:
@@ -105,14 +105,14 @@ def adjust(
     With a `family`, the test works in the model itself, so each channel gets one.
     """
     scales = [False, True][: 1 + (signal.values.min() > 0)] if log == "auto" else [bool(log)]
-    rivals = []
+    rivals, is_guessed = [], isinstance(period, str)
     for is_log in scales:
         tested = _with_values(signal, _logarithms(signal)) if is_log else signal
-        periods, models = periods_for(tested, period, growing), {}
-        if family or periods.readings or signal.covariates or len(scales) > 1:
-            given = Given(signal, times_of(signal), is_log, family, periods.are_guessed, dates)
-            models = _models(given, periods.readings)
-        rivals.append(Background(tested, is_log, models, periods.notes, periods.obstacle))
+        (readings, note), models = periods_for(tested, period, growing), {}
+        if family or readings or signal.covariates or len(scales) > 1:
+            given = Given(signal, times_of(signal), is_log, family, is_guessed, dates)
+            models = _models(given, readings)
+        rivals.append(Background(tested, is_log, models, note, bool(note) and not is_guessed))
     if len(rivals) == 1:
         return rivals[0]
     pairs = [

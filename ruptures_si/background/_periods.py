@@ -1,10 +1,9 @@
 """The `period` argument -> the cycles to fit, and what is to be said of those that cannot be."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._signal import Signal, dates_of, no_dates_cure
-from ..exceptions import AssumptionWarning
 from . import _cycles
 from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
@@ -13,34 +12,26 @@ from ._signs import Signs
 _EASE = math.log(100)  # a season that was asked for needs a level of 1%, as with dates
 
 
-class Periods(NamedTuple):
-    readings: list[list[Cycle]]  # for each period, the ways to read it
-    are_guessed: bool = False
-    notes: tuple[Warning, ...] = ()
-    obstacle: str = ""
-
-
-def periods_for(signal: Signal, period: Any, growing: bool) -> Periods:
+def periods_for(signal: Signal, period: Any, growing: bool) -> tuple[list[list[Cycle]], str]:
+    """Return the ways to read each period, and a warning about one that cannot be fitted."""
     if period is None:
-        return Periods([])
-    clock, notes = clock_of(signal), list[Warning]()
+        return [], ""
+    clock, note = clock_of(signal), ""
     if given := _cycles.periods_in(period):
         periods = sorted({_cycles.as_meant(clock, one) for one in given})
         if not _cycles.has_enough_cycles(clock, periods[-1]):
             problem = _too_few_cycles(signal, clock, periods[-1])
             if not growing:
                 raise ValueError(problem)
-            note = f"Nothing can be confirmed until there are more samples: {problem}."
-            return Periods([], False, (AssumptionWarning(note),), note)
+            return [], f"Nothing can be confirmed until there are more samples: {problem}."
     elif _has_dates(signal):
         periods = _cycles.calendar_periods(clock)
-        notes += _unfitted(clock, periods)
+        note = _unfitted(clock, periods)
     else:
         times, channels = times_of(signal), range(signal.values.shape[1])
         found = {one for k in channels for one in Signs(signal.channel(k), times).periods(_EASE)}
         periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
-    readings = [_cycles.readings(clock, one) for one in periods]
-    return Periods(readings, not given, tuple(notes))
+    return [_cycles.readings(clock, one) for one in periods], note
 
 
 def _has_dates(signal: Signal) -> bool:
@@ -61,20 +52,19 @@ def _has_dates(signal: Signal) -> bool:
     return True
 
 
-def _unfitted(clock: Clock, fitted: list[float]) -> list[Warning]:
+def _unfitted(clock: Clock, fitted: list[float]) -> str:
     """Name the shortest cycle that is left out. Less than a year passes for a drift."""
     for name, length in (("day", clock.day), ("week", clock.week), ("year", clock.year)):
         if length < 2 or length in fitted:
             continue
         if (count := _count(clock, length)) >= 1 or name != "year" or not clock.step:
-            note = (
+            return (
                 f'period="auto" cannot allow for the {name}: that takes {FEWEST_CYCLES} of them, '
                 f"and the signal has {count:g}. If it has such a season, "
                 "that can hide a change or pass for one. Pass a longer series, or if it has none, "
                 "give period as a number or leave it out."
             )
-            return [AssumptionWarning(note)]
-    return []
+    return ""
 
 
 def _count(clock: Clock, period: float) -> float:

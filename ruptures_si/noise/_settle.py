@@ -25,8 +25,11 @@ from ._covariance import (
 )
 
 
-def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
-    """Check what can be checked without a signal."""
+def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any, named: Any = ("ar1",)) -> None:
+    """Check what can be checked without a signal. `named` are the strings that `cov` may be."""
+    if isinstance(cov, str):
+        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, named)
+        cov = None if cov == "white" else cov
     if sigma is not None and cov is not None:
         raise ValueError(
             "pass sigma or cov, not both: cov includes the noise level, as in AR(coefs, sigma)"
@@ -35,9 +38,7 @@ def check_noise_arguments(sigma: Any, cov: Any, channel_corr: Any) -> None:
         one_of("sigma, if not a number,", sigma, ("diff", "mad", "max_segment"))
     elif sigma is not None:
         checked_sigma(sigma)
-    if isinstance(cov, str):
-        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("ar1",))
-    elif hasattr(cov, "ar_lags"):
+    if hasattr(cov, "ar_lags"):
         raise TypeError("cov is a statsmodels fit; pass AR.from_autoreg(fit)")
     if isinstance(channel_corr, str):
         one_of("channel_corr, if not a matrix,", channel_corr, ("diff",))

@@ -12,10 +12,10 @@ from .._verbs import Verbs
 from ..background._cycles import periods_in
 from ..detectors._rule import Rule
 from ..noise import AR
+from ..noise._settle import check_noise_arguments
 from ..result import SimultaneousResult
 from ..result._records import SimultaneousRecord
 from ..result._verdicts import judge_series
-from . import _noise
 from ._kinds import KINDS
 from ._many import with_cautions
 from ._stages import stages
@@ -240,5 +240,5 @@ class SimultaneousInference(Verbs):
             )
         if self.horizon is not None:
             _checks.whole_number("horizon", self.horizon, 2)
-        _noise.check_arguments(self.sigma, self.cov)
+        check_noise_arguments(self.sigma, self.cov, None, named=("white", "ar1"))
         super()._check_arguments()

@@ -31,7 +31,7 @@ def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list
     """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
     background, alpha = request.background, request.alpha
     change, signal = record.wording.change, background.signal
-    if change not in _UPSET_BY_SEASONS or background.obstacle:
+    if change not in _UPSET_BY_SEASONS or background.waits:
         return []
     cuts = record.cuts[record.log_pvalues <= math.log(alpha)].tolist()
     n_channels = signal.values.shape[1]

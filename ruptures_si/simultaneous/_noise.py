@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import abridged, one_of
+from .._checks import abridged
 from .._pipeline import Pipeline
 from .._runtime.work import Work
 from .._signal import Signal
@@ -15,7 +15,7 @@ from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise, required
 from ..noise._diagnostics import check_assumptions
 from ..noise._penalty import resolve_penalty
-from ..noise._settle import check_noise_arguments, given_segments, settle_noise
+from ..noise._settle import given_segments, settle_noise
 from ._evidence import USUAL_LEVEL
 from ._kinds.level import Level
 from ._local import Aspect
@@ -26,13 +26,6 @@ _LEAP = (
     "The signal makes a sudden move far beyond its noise, but the level on either side is too "
     'brief or too unsteady to confirm it. Pass change="jump" to test such moves.'
 )
-
-
-def check_arguments(sigma: Any, cov: Any) -> None:
-    if isinstance(cov, str):
-        one_of("cov, if not a matrix or AR(coefs, sigma),", cov, ("white", "ar1"))
-        cov = None if cov == "white" else cov
-    check_noise_arguments(sigma, cov, None)
 
 
 class Assumptions:

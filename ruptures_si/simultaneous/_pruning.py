@@ -32,13 +32,9 @@ def closest_look(
     while rows := [k for k in rows if found[k].log_pvalue > limit and longest[k] > 2 * reach]:
         narrow = [within(triples[k], triples[k][1] - reach, triples[k][1] + reach) for k in rows]
         for row, tested in zip(rows, test(narrow)):
-            found[row] = _better(found[row], tested)
+            found[row] = min(found[row], tested, key=lambda one: one.log_pvalue)
         reach *= _WIDER
     return found
-
-
-def _better(old: Tested, new: Tested) -> Tested:
-    return new if new.log_pvalue < old.log_pvalue else old
 
 
 class Pruning:
@@ -85,4 +81,5 @@ class Pruning:
         self.alive = [cut for cut in self.alive if cut not in dead]
         triples = triples_of(self.alive, self._evidence.n_samples)
         for tested in self._evidence.test([one for one in triples if one[1] in beside]):
-            self.tested[tested.triple[1]] = _better(self.tested[tested.triple[1]], tested)
+            if tested.log_pvalue < self.tested[cut := tested.triple[1]].log_pvalue:
+                self.tested[cut] = tested

@@ -17,6 +17,7 @@ from ..background._fit import Change
 from ..background._grid import Family
 from ..background._kernels.kalman import KINK
 from ..detectors._rule import Rule
+from ..exceptions import AssumptionWarning
 from ..result._intervals import without_changes
 from ..result._records import Setting, SimultaneousRecord, Wording
 from ._advice import about_neighbours, advise
@@ -82,16 +83,16 @@ def stages(
         any_move = not (dates or request.min_shift)
         obstacle = "" if is_found else assumed.obstacle(tests, change, any_move)
         listing = listing._replace(noise=assumed.describe(tests), obstacle=obstacle)
-    if background.obstacle:
-        listing = _unconfirmed(listing, background.obstacle, keeps_rows=bool(bkps))
+    if background.waits:
+        listing = _unconfirmed(listing, background.note, keeps_rows=bool(bkps))
     yield None
     wording = Wording(change, kind.description, kind.curve, not bkps, is_dated)
     record = make_record(request, tests, listing, wording)
     yield None
     notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
     notes += advise(request, record, assumed.is_gaussian)
-    notes += [*about_neighbours(signal, dates, listing.unlisted), *background.notes]
-    notes += check_table(signal)
+    notes += about_neighbours(signal, dates, listing.unlisted)
+    notes += [AssumptionWarning(background.note)] * bool(background.note) + check_table(signal)
     yield None
     setting = Setting(
         background.log,

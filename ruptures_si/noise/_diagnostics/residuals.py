@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints, dot
 from ..._runtime.work import Work
+from ...background._kernels.cleaning import running_median
 from ...detectors._segments import residuals
 from .._covariance import Dense, Noise, Stationary
 from .._estimation import difference_sigma
@@ -64,9 +65,7 @@ def without_spikes(signal: Floats, caution: float = 1.0) -> tuple[Floats, Ints]:
 
     With three spikes of 15 sigma left in, a wrong cause is named too in 99% of series, not 2%.
     """
-    padded = np.concatenate([signal[2:3], signal, signal[-3:-2]])
-    before, after = padded[:-2], padded[2:]
-    nearest = np.clip(signal, np.minimum(before, after), np.maximum(before, after))
+    nearest = running_median(np.concatenate([signal[2:3], signal, signal[-3:-2]]), 3)[1:-1]
     # The largest of n normal differences is about this far out.
     limit = 2 * math.sqrt(math.log(len(signal)) + 1) * difference_sigma(signal)
     is_spike = np.abs(signal - nearest) > caution * limit

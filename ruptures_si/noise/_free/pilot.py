@@ -11,10 +11,10 @@ from typing import NamedTuple
 from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
 from ...background._spread import Precision
-from .._kernels.memory import MOST_CORRELATED, student_cost
-from .dependence import Rival, fit_autoregression
+from .._kernels.memory import MOST_CORRELATED, best_autoregression, student_cost
+from .dependence import Rival
 
-_MOST_LAGS = 3  # with more, an autoregression predicts regular steps
+_LAGS = 3  # at most; with more, an autoregression predicts regular steps
 HOPELESS = -2 * math.log(5e-324)  # a cost so far above the best is beyond any p-value in a float
 # These were set by simulation: the lowest prices at which short correlated series keep
 # their level. The first few steps decide whether there is any change, so they get no discount.
@@ -55,7 +55,7 @@ def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: 
     Without that, taking a few runs out of 0/1 data would look like a large gain.
     """
     n_samples, n_steps = len(residuals), len(edges) - 2
-    variance, correlation, order, unexplained, total = fit_autoregression(residuals, _MOST_LAGS)
+    variance, correlation, order, unexplained, total = best_autoregression(residuals, _LAGS, False)
     if n_samples < 4 or variance < 1e-12:
         return Fit(edges, price, variance, 1.0, -math.inf)
     per_number = math.log(n_samples)

@@ -8,6 +8,7 @@ from ..._runtime.arrays import Floats
 from ..._runtime.compiler import inner, kernel
 
 MOST_CORRELATED = 0.9999  # of a partial correlation, so that some innovation is left
+_SAMPLES_PER_LAG = 20  # fewer cannot tell a coefficient from chance
 _DOF = 4.0  # of a t law; the usual choice of robust likelihoods (Lange, Little and Taylor, 1989)
 _CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1  # its density's, less the normal's
 
@@ -33,15 +34,19 @@ def autocovariances(noise: Floats, lags: int) -> Floats:
 
 @kernel
 def best_autoregression(
-    noise: Floats, lags: int, of_ranks: bool
+    noise: Floats, most_lags: int, of_ranks: bool
 ) -> tuple[float, float, int, float, float]:
-    """Return the fields of an `Autoregression`, by the recursion of Levinson and Durbin."""
+    """Return the variance, the first correlation, and the Yule-Walker fit that BIC prefers.
+
+    That is its order, its innovations' share of the variance, and the sum of its coefficients.
+    """
+    lags = max(1, min(most_lags, len(noise) // _SAMPLES_PER_LAG))
     found, coefs = autocovariances(noise, lags), np.empty(lags, np.float64)
     # Pearson's formula gives the correlations of Gaussian values that have such ranks.
     for lag in range(1, (lags + 1) * of_ranks):
         found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
     unexplained, total, best, price = 1.0, 0.0, (0, 1.0, 0.0), math.log(len(noise)) / len(noise)
-    for order in range(lags):
+    for order in range(lags):  # Levinson and Durbin's recursion
         partial = found[order + 1]
         for back in range(order):
             partial -= coefs[back] * found[order - back]

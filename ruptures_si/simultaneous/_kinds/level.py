@@ -57,11 +57,10 @@ class Level(RankTest, _OfLevel):
         self._law = levels.Law(inflation, walk, *noise.tails[:2], *dofs)
         self.last_spread = 1 / noise.spread.weights.item(-1)
         self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
-        self._compared: dict[tuple[int, ...], list[float]] = {}
 
     def z(self, triples: Ints) -> Floats:
-        found = []
-        for triple, (before, after, _, z, variance, dof) in self._compare(triples):
+        rows, found = levels.compare(self.series, self.noise.spread, self._law, triples), []
+        for triple, (before, after, _, z, variance, dof) in zip(triples.tolist(), rows.tolist()):
             if self._has_ranks and z < self._certain:
                 by_rank = self.rank_z(*triple)
                 if before != after and (by_rank > 0) == (after > before):  # as the table will say
@@ -73,22 +72,16 @@ class Level(RankTest, _OfLevel):
         return levels.clipped_splits(self.series, self.noise.spread, left, right)
 
     def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
+        """Without this, a step of 2 in t(3) noise is in its interval 94% of the time, not 97%."""
         if not self._has_ranks:
             return None
         fits = levels.fit_sides(self.series, self.noise.spread, left, cut, right)
         return likelihood_gains(self.series[left:right], cut - left, fits, self.noise.student_dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
-        rows = np.array([row for _, row in self._compare(triples)]).reshape(-1, levels.COLUMNS)
+        rows = levels.compare(self.series, self.noise.spread, self._law, triples)
         before, after, errors = rows.T[:3]
         return [Effect("mean", self.subject, before, after, errors)]
-
-    def _compare(self, triples: Ints) -> list[tuple[tuple[int, ...], list[float]]]:
-        keys = list(map(tuple, triples.tolist()))
-        if not all(map(self._compared.__contains__, keys)):
-            rows = levels.compare(self.series, self.noise.spread, self._law, triples)
-            self._compared.update(zip(keys, rows.tolist()))
-        return [(key, self._compared[key]) for key in keys]
 
     def _least_shift(self, cut: int, errors: float) -> float:
         law, (weights, roots, _), size = self._law, self.noise.spread, len(self.series)

@@ -42,14 +42,15 @@ class Season:
 
     def _parts(self, flat: Floats) -> list[tuple[Waves, Floats]]:
         ends = zip(self.waves, self._ends, self._ends[1:])
-        return [(waves, flat[first:stop].reshape(waves.shape)) for waves, first, stop in ends]
+        return [(one, flat[..., a:b].reshape(flat.shape[:-1] + one.shape)) for one, a, b in ends]
 
     def _joined(self, parts: Sequence[Floats]) -> Floats:
         whole = [part + np.zeros(waves.shape) for waves, part in zip(self.waves, parts)]
         return np.concatenate([np.empty(0), *whole], axis=None)
 
     def evaluate(self, coefs: Floats) -> Floats:
-        return self.depth * sum(waves.evaluate(own) for waves, own in self._parts(coefs))
+        nothing = np.zeros((*coefs.shape[:-1], 1))
+        return self.depth * sum((waves.evaluate(own) for waves, own in self._parts(coefs)), nothing)
 
     def _project(self, series: Floats) -> Floats:
         return self._joined([waves.project(series * self.depth) for waves in self.waves])
@@ -86,9 +87,7 @@ class Season:
         return np.sort(live[np.argsort(self._joined(order)[live], kind="stable")[:most]])
 
     def columns(self, chosen: Ints) -> Floats:
-        ends = zip(self.waves, self._ends, self._ends[1:])
-        parts = [w.columns(chosen[(a <= chosen) & (chosen < b)] - a) for w, a, b in ends]
-        return np.hstack([np.empty((len(self.depth), 0)), *parts]) * self.depth[:, None]
+        return self.evaluate(1.0 * (chosen[:, None] == np.arange(len(self.coefs)))).T
 
     def information(self, model: Floats, loudness: Floats) -> Floats:
         """Return each column's, as if the background were stationary (Whittle's approximation)."""

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
 from ._samples import OUTLIER
@@ -46,15 +46,17 @@ class Waves:
             self.sizes[orders * other.length % cycle.length < 1e-9] = 0
 
     def evaluate(self, coefs: Floats) -> Floats:
-        size, coefs = self.cycle.size, coefs if coefs[1:].any() else coefs[:1]
-        spectrum = np.zeros((len(coefs), size // 2 + 1), dtype=complex)
-        spectrum[:, self._orders] = (coefs * self.sizes).view(complex)[..., 0]
-        spectrum[:, -1] *= 2 - size % 2
+        """Further leading axes of `coefs` give several series."""
+        size, coefs = self.cycle.size, coefs if coefs[..., 1:, :, :].any() else coefs[..., :1, :, :]
+        spectrum = np.zeros((*coefs.shape[:-2], size // 2 + 1), dtype=complex)
+        spectrum[..., self._orders] = (coefs * self.sizes).view(complex)[..., 0]
+        spectrum[..., -1] *= 2 - size % 2
         tables = np.fft.irfft(spectrum * (size / 2), size)
-        if len(tables) == 1:
-            return tables[0][self.cycle.slots]
-        tables = (self._envelopes.T @ tables).ravel()
-        return tables[self._cells] * (1 - self._shares) + tables[self._cells + size] * self._shares
+        if tables.shape[-2] == 1:
+            return tables[..., 0, :].take(self.cycle.slots, -1)
+        tables = (self._envelopes.T @ tables).reshape(*tables.shape[:-2], -1)
+        early, late = tables.take(self._cells, -1), tables.take(self._cells + size, -1)
+        return early + (late - early) * self._shares
 
     def project(self, series: Floats) -> Floats:
         """Return the product of a series with each column."""
@@ -66,17 +68,6 @@ class Waves:
     def _transformed(self, tables: Floats) -> Floats:
         spectrum = np.fft.rfft(tables)[:, 1 : len(self._orders) + 1, None]
         return np.ascontiguousarray(spectrum).view(float) * self.sizes
-
-    def columns(self, chosen: Ints) -> Floats:
-        """Build some columns, given their places among the flattened coefficients."""
-        (envelope, order, part), size = np.unravel_index(chosen, self.shape), self.cycle.size
-        turns = np.outer(np.arange(size), (order + 1) / size) + part / 4
-        columns = (np.cos(2 * np.pi * turns) * self.sizes[order, part])[self.cycle.slots]
-        if envelope.any():
-            knots = self._envelopes[envelope].T
-            rises = np.diff(knots, axis=0)[self._knots]
-            columns *= knots[self._knots] + self._shares[:, None] * rises
-        return columns
 
     def start(self, moves: Floats, gaps: Floats) -> Floats:
         """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""

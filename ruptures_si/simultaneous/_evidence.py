@@ -74,7 +74,10 @@ class Evidence:
     def location(self, left: int, right: int) -> Location:
         """Return where the one change of a window is likely to be."""
         if (left, right) not in self._locations:
-            self._locations[left, right] = Location(*leaders_of(self._gains(left, right), left))
+            gains = self._gains(left, right)
+            most, at = gains.item(best := int(gains.argmax())), leaders_of(gains, best)
+            found = Location(left + 1 + best, most, left + 1 + at, most - gains[at])
+            self._locations[left, right] = found
         return self._locations[left, right]
 
     def _law(self, column: int, z: Floats, triples: Ints) -> Floats:

@@ -10,8 +10,6 @@ from ..noise._free.steps import Steps
 from ._kernels.splits import split_squares
 from ._local import LocalTest
 
-_FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
-
 
 class RankTest(LocalTest):
     """Compares the ranks of a series within the window, raised to a `power`.
@@ -40,19 +38,9 @@ class RankTest(LocalTest):
         return np.sqrt(moderated(squares, 1, self.noise.dependence.error_dof))
 
     def gains(self, left: int, right: int) -> Floats:
-        falls, cut, variance = self.rough_splits(left, right)
-        variance, inflation = max(variance, 1e-12), self.noise.dependence.inflation
-        is_faint = falls[cut - 1] < _FAINT * variance * inflation
-        gains = None if is_faint else self.sharpened(left, left + cut, right)
-        return falls / (variance * inflation) if gains is None else gains / inflation
-
-    def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
-        """Return `split_squares` of a window, in a form that no outlier dominates."""
-        return split_squares(self.steps.cleaned[left:right], self.noise.spread.roots[left:right])
-
-    def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
-        """Return better gains, given a rough split, if the kind has a likelihood."""
-        return None
+        scores, roots = self.steps.cleaned[left:right], self.noise.spread.roots[left:right]
+        falls, _, variance = split_squares(scores, roots)
+        return falls / (variance * self.noise.dependence.inflation)
 
     def candidates(self) -> list[int]:
         return self.steps.candidates(self.noise.dependence.inflation)

@@ -139,17 +139,28 @@ def clipped_splits(
 
 
 @kernel
-def fit_sides(
-    values: Floats, spread: Spread, left: int, cut: int, right: int
-) -> tuple[float, float, float, float]:
-    """Return the level before, a common spread, the level after, and that spread again."""
+def student_gains(
+    values: Floats, spread: Spread, left: int, cut: int, right: int, dof: float
+) -> Floats:
+    """Return the gains of all splits under a t law, with the two levels that `cut` gives.
+
+    Under the model, the variance of the samples' log likelihood ratios equals their rise.
+    Otherwise the larger counts.
+    """
     before = level_of(values, spread, left, cut, ROUGH)
     after = level_of(values, spread, cut, right, ROUGH)
     one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
     squares = one.loudness * one.roots + other.loudness * other.roots
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
     scale = max(scale, 1e-6 * abs(after - before), 1e-300)
-    return before, scale, after, scale
+    ratios, size, u = np.empty(right - left, np.float64), right - left, cut - left
+    for place in range(size):
+        first = min(abs(values[left + place] - before) / scale, 1e9) ** 2
+        second = min(abs(values[left + place] - after) / scale, 1e9) ** 2
+        ratios[place] = (dof + 1) / 2 * math.log((dof - 2 + first) / (dof - 2 + second))
+    gains, _best, variance = split_squares(ratios, np.ones(size))
+    gains /= max(variance, math.sqrt(gains[u - 1] * size / (u * (size - u))))
+    return gains
 
 
 @kernel

@@ -16,11 +16,12 @@ from ...noise._free.pilot import seen_by_pilot
 from ...noise._free.steps import Steps
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from .._kernels import levels
-from .._kernels.splits import likelihood_gains, split_squares
+from .._kernels.splits import split_squares
 from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
 
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
+_FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
 
 
 class _OfLevel(LocalTest):
@@ -68,15 +69,14 @@ class Level(RankTest, _OfLevel):
             found.append(z)
         return np.array(found)
 
-    def rough_splits(self, left: int, right: int) -> tuple[Floats, int, float]:
-        return levels.clipped_splits(self.series, self.noise.spread, left, right)
-
-    def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
-        """Without this, a step of 2 in t(3) noise is in its interval 94% of the time, not 97%."""
-        if not self._has_ranks:
-            return None
-        fits = levels.fit_sides(self.series, self.noise.spread, left, cut, right)
-        return likelihood_gains(self.series[left:right], cut - left, fits, self.noise.student_dof)
+    def gains(self, left: int, right: int) -> Floats:
+        """Without the t law, a step of 2 in t(3) noise is in 94% of its intervals, not 97%."""
+        spread, inflation = self.noise.spread, self._law.inflation
+        falls, cut, variance = levels.clipped_splits(self.series, spread, left, right)
+        if not self._has_ranks or falls[cut - 1] < _FAINT * variance * inflation:
+            return falls / (variance * inflation)
+        dof = self.noise.student_dof
+        return levels.student_gains(self.series, spread, left, left + cut, right, dof) / inflation
 
     def effects(self, triples: Ints) -> list[Effect]:
         rows = levels.compare(self.series, self.noise.spread, self._law, triples)

@@ -6,15 +6,12 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
-from ...background._robust import clipped_scale, per_sample, ranks_of, standardised, typical_size
+from ...background._robust import per_sample, ranks_of, standardised, typical_size
 from ...noise._free.steps import Steps
 from ...noise._kernels.huber import SHORTEST
-from .._kernels.splits import likelihood_gains
 from .._local import Effect, Kind, sides
 from .._ranks import RankTest
 from .level import Level
-
-_LIGHTEST_TAILS = 8.0  # degrees of freedom; squares lean hard on the tails
 
 
 class Spread(RankTest):
@@ -27,13 +24,6 @@ class Spread(RankTest):
         self.channel, self.subject, self._level = level.channel, level.subject, level
         sizes, self._is_shift = np.abs(level.noise.innovations), is_shift
         super().__init__(sizes, white, Steps(ranks_of(sizes) ** self.power))
-
-    def sharpened(self, left: int, cut: int, right: int) -> Floats | None:
-        window, dof = self.series[left:right], min(self._level.noise.student_dof, _LIGHTEST_TAILS)
-        first, second = (clipped_scale(side)[0] for side in np.split(window, [cut - left]))
-        if not (first and second):
-            return None
-        return likelihood_gains(window, cut - left, (0.0, first, 0.0, second), dof)
 
     def effects(self, triples: Ints) -> list[Effect]:
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)

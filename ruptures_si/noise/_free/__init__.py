@@ -39,7 +39,7 @@ class FreeNoise:
         self.ranks = less_means(noise_ranks(self.scaled), pilot.edges)
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
-        self.tails = tails_of(self.scaled, pilot.edges, self.n_free)
+        self.tails = tails_of(pilot.residuals, self.spread, pilot.edges, self.n_free)
         if not precision.is_equal:  # the heavy samples decide, so their variance counts if larger
             squares = np.minimum(np.abs(self.scaled), CLIP) ** 2
             factor = max(float(np.mean(roots**2 * squares)) / self.tails.loudness, 1)

@@ -1,4 +1,4 @@
-"""The tails of a noise that is in units of its spread."""
+"""The tails of a noise, in units of its spread."""
 
 import math
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ..._runtime.compiler import inner, kernel, leaf
+from ..._runtime.compiler import inner, kernel
 from ...background._kernels.cleaning import CLIP
-from .huber import LOUDEST
+from .huber import LOUDEST, ROUGH, Spread, level_of
 
 _BINS = 10  # per standard deviation; rounding to them adds under 0.1% to a variance
 _UNSEEN = 0.25  # samples at each limit, which stand for the outliers that did not occur
@@ -19,14 +19,6 @@ class Tails(NamedTuple):
     variance: float  # the least of a normal law whose tails bound those of sums of clipped noise
     loudness: float  # the variance of the clipped noise
     kurtosis: float  # clipped at `LOUDEST`
-
-
-@leaf
-def _clipped_mean(noise: Floats, centre: float) -> float:
-    total = 0.0
-    for place in range(len(noise)):
-        total += min(max(noise[place] - centre, -CLIP), CLIP)
-    return total / len(noise)
 
 
 @inner
@@ -45,19 +37,17 @@ def _sub_gaussian_variance(counts: Floats, stretch: float) -> float:
 
 
 @kernel
-def tails_of(noise: Floats, edges: Ints, n_free: int) -> Tails:
+def tails_of(noise: Floats, spread: Spread, edges: Ints, n_free: int) -> Tails:
     """Centre each segment. `n_free` is the number of samples, less that of the numbers fitted."""
-    middle, loudness, squares, fourths = int(2 * CLIP * _BINS), 1e-9, 1e-9, 0.0
+    middle, loudness, squares, fourths = int(CLIP * _BINS), 1e-9, 1e-9, 0.0
     counts = np.zeros(2 * middle + 1, np.float64)
     for k in range(len(edges) - 1):
-        segment = noise[edges[k] : edges[k + 1]]
-        centre = _clipped_mean(segment, 0.0)
-        offset = _clipped_mean(segment, centre)
-        for place in range(len(segment)):
-            clipped = min(max(segment[place] - centre, -CLIP), CLIP) - offset
+        level = level_of(noise, spread, edges[k], edges[k + 1], ROUGH)
+        for place in range(edges[k], edges[k + 1]):
+            deviation = (noise[place] - level) * spread.weights[place]
+            clipped, square = min(max(deviation, -CLIP), CLIP), min(abs(deviation), LOUDEST) ** 2
             counts[int(clipped * _BINS + middle + 0.5)] += 1
             loudness += clipped * clipped
-            square = min(abs(segment[place] - centre - offset), LOUDEST) ** 2
             squares, fourths = squares + square, fourths + square * square
     variance = _sub_gaussian_variance(counts, math.sqrt(len(noise) / n_free))
     return Tails(variance, loudness / n_free, fourths * len(noise) / squares**2)

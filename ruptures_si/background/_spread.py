@@ -99,22 +99,16 @@ def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Flo
     local = running_median(squares, NEARBY)
     is_stuck = (local <= roundings) & (roundings < _STUCK * local.max())
     is_stuck &= ~ndimage.maximum_filter1d(~is_stuck & (squares > roundings), _LEVEL_WIDTH)
-    if not NEARBY <= np.count_nonzero(~is_stuck) < len(squares):
-        return _smooth_loudness(squares, roundings, values)
-    loudness, live = roundings / 12, ~is_stuck
-    loudness[live], dof = _smooth_loudness(squares[live], roundings[live], values[live])
-    return loudness, dof
+    live = ~is_stuck | (np.count_nonzero(~is_stuck) < NEARBY)
+    loudness, squares, roundings = roundings / 12, squares[live], roundings[live]
+    by_level = _by_level(squares, roundings, values[live])
+    over_time, dof = _over_time(squares / by_level, roundings / by_level)
+    loudness[live] = by_level * over_time
+    return loudness, min(dof, len(squares)) if np.ptp(by_level) else dof
 
 
-def _smooth_loudness(squares: Floats, roundings: Floats, values: Floats) -> tuple[Floats, float]:
-    if (by_level := _by_level(squares, roundings, values)) is None:
-        return _over_time(squares, roundings)
-    loudness, dof = _over_time(squares / by_level, roundings / by_level)
-    return loudness * by_level, min(dof, len(values))
-
-
-def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats | None:
-    """Return variances that are a power of the level, as in counts or in growth, if any fit.
+def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats:
+    """Return variances that are a power of the level, as in counts or in growth, or else ones.
 
     Each law has a Gaussian deviance, with a tail beyond the cap.
     """
@@ -127,8 +121,7 @@ def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats | No
     caps = _CAP * middle + roundings[some] / variances
     scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
     deviances = np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
-    if deviances[0] - deviances[best := deviances.argmin()] < _WORTH:
-        return None
+    best = deviances.argmin() * (deviances[0] - deviances.min() >= _WORTH)
     # A move between two levels is as loud as the louder.
     return ndimage.maximum_filter1d((abs(heights - ends[best]) + zeros[best]) ** powers[best], 3)
 
@@ -140,7 +133,7 @@ def spread_grows(values: Floats) -> bool:
         return False
     squares = pseudo_residuals(np.diff(values) / values.max(), np.ones(len(values) - 1)) ** 2
     law = _by_level(squares, np.full(len(values), 1e-30), values)
-    return law is not None and bool(law[values.argmax()] > law[values.argmin()])
+    return bool(law[values.argmax()] > law[values.argmin()])
 
 
 def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:

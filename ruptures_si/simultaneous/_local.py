@@ -19,7 +19,6 @@ from ..noise._kernels.huber import SHORTEST
 
 Triple = tuple[int, int, int]
 TABULATED = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # the z of a law
-_FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
 
 class Effect(NamedTuple):
@@ -74,13 +73,6 @@ class Aspect(ABC):
     def band(self, edges: Ints) -> Floats | None:
         """Return the spread to draw around that curve."""
         return None
-
-    def recent(self, values: Floats, positions: Floats, fit: Floats) -> int:
-        """Count the newest samples that all lie far from the fit's corners, on one side."""
-        if abs(last := values.item(-1) - fit.item(-1)) <= (far := _FAR * self.last_spread):
-            return 0
-        misses = values - np.interp(np.arange(len(values)), positions, fit)
-        return int(np.argmin((misses * np.sign(last) > far)[::-1]))
 
 
 class LocalTest(Aspect):

@@ -11,6 +11,8 @@ from ..background import Background
 from ..result._records import Curve, Places, Regression, SimultaneousRecord, Term, Wording
 from ._local import TABULATED, Aspect, Effect, Listing, Request
 
+_FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
+
 
 def make_record(
     request: Request, tests: Sequence[Aspect], listing: Listing, wording: Wording
@@ -32,11 +34,7 @@ def make_record(
     least = min(strongest.log_pvalue, 0.0) if strongest else 0.0
     found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
     detectable = [None if request.dates else one.detectable(request) for one in tests]
-    recent = (
-        test.recent(request.signal.values[:, k], curve.positions, curve.values[:, k])
-        for test in listing.tests
-        if (k := test.channel) is not None
-    )
+    recent = (_recent(request.signal.values, curve, test) for test in listing.tests)
     missed = strongest if least <= limit and strongest not in rows else None
     season = background.season()
     return SimultaneousRecord(
@@ -73,6 +71,15 @@ def make_record(
         posterior=_posterior([effect for _, effect in owned]),
         covariates=_regression(background),
     )
+
+
+def _recent(values: Floats, curve: Curve, test: Aspect) -> int:
+    """Count the newest samples that all lie far from the curve, on one side."""
+    k, far = test.channel, _FAR * test.last_spread
+    if k is None or abs(last := values.item(-1, k) - curve.values.item(-1, k)) <= far:
+        return 0
+    misses = values[:, k] - np.interp(np.arange(len(values)), curve.positions, curve.values[:, k])
+    return int(np.argmin((misses * np.sign(last) > far)[::-1]))
 
 
 def _term(test: Aspect, effect: Effect) -> Term:

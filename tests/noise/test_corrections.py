@@ -68,7 +68,7 @@ def no_imbalance(values, spread, law, triples, compare=levels.compare):
 PARTS = {
     "pieces": (steps, "find_pieces", one_piece, misses_the_step, step_in_the_quiet, 400, 30),
     "imbalance": (levels, "compare", no_imbalance, ALARM, loud_end, 500, 150),
-    "bursts": (_free.FreeNoise, "burst_dof", math.inf, ALARM, noises.garch, 3000, 50),
+    "bursts": (_free, "burst_dof", lambda *_: math.inf, ALARM, noises.garch, 3000, 50),
     "dependence": (_free, "estimate_dependence", independent, ALARM, ar1(0.6), 200, 20),
     "walk": (steps.Steps, "_walk", lambda _: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),
     "tails": (_free, "tails_of", gaussian_tails, ALARM, noises.lognormal, 300, 1500),

@@ -46,7 +46,7 @@ class FreeNoise:
             variance, loudness, kurtosis = self.tails
             self.tails = Tails(factor * variance, factor * loudness, kurtosis)
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
-        self._white = white
+        self.burst_dof = math.inf if white else burst_dof(self.scaled, self.dependence.correlation)
 
     @property
     def n_independent(self) -> float:
@@ -57,11 +57,6 @@ class FreeNoise:
         """Return the factor by which dependence raises the variance of each contrast."""
         left, cut, right = triples.T
         return self.dependence.inflation + self.dependence.walk / 3 * (cut - left) * (right - cut)
-
-    @property
-    def burst_dof(self) -> float:
-        """The weight of a piece's spread, in samples, against that of a short stretch in it."""
-        return math.inf if self._white else burst_dof(self.scaled, self.dependence.correlation)
 
     @property
     def student_dof(self) -> float:

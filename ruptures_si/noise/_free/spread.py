@@ -55,6 +55,7 @@ def fit_spread(
 def burst_dof(noise: Floats, correlation: float) -> float:
     """Return the degrees of freedom of a chi-square that varies as the local variance does.
 
+    That is the weight of a piece's spread, in samples, against that of a short stretch in it.
     It is infinite if blocks of samples differ in size no more than chance has it.
     """
     if (count := len(noise) // _BURST) < _FEWEST_BLOCKS:

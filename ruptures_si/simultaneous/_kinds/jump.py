@@ -5,10 +5,9 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats
 from ...background._changes import USUAL_Z
 from ...background._fit import LASTING, Change, Fit
-from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS
+from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, SPREAD
 from ...background._spread import NEARBY
 from .._local import Kind
 from .._modelled._channel import Modelled, summed
@@ -23,16 +22,12 @@ _SIDE = 5  # moves that give the slope on one side of a jump
 class Jumps(Modelled):
     noun, aspect, shapes = "jump", "level", slice(KINK)
 
-    def recent(self, values: Floats, positions: Floats, fit: Floats) -> int:
-        """Count the newest samples that are outliers on one side."""
-        samples, values = self._fit.samples, self._model.values - self._model.fitted
-        sides = (np.sign(values - samples.cleaned) * samples.outliers)[-1:-LASTING:-1]
-        count = int(np.count_nonzero(np.cumprod(sides == sides[0]) * sides))
-        # The end of a smooth curve strays from the local slope too, but by no sudden move.
-        moves = np.abs(np.diff(values[-count - 1 - _SIDE :][: _SIDE + 2]))
-        if not count or moves[-1] <= 2 * np.median(moves[:-1]):
-            return 0
-        return len(self._curve) - int(self._model.active[-count])
+    @property
+    def last_spread(self) -> float:  # type: ignore[override]
+        """The end of a steep curve strays from the fit too, but by less than its moves."""
+        samples, moves = self._fit.samples, np.diff(self._levels[-LASTING - _SIDE : 1 - LASTING])
+        spread = math.sqrt(samples.table[-1, LOUDNESS]) * samples.table[-1, SPREAD] * samples.unit
+        return max(float(spread), float(np.median(np.abs(moves))) / 2)
 
     def _grouped(self) -> list[list[Finding]]:
         if self._request.min_shift:

@@ -11,10 +11,9 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import median
-from ...background._kernels.cleaning import CLIP
 from ...background._robust import noise_ranks, standardised
 from ...detectors._segments import residuals as less_means
-from .._kernels.tails import Tails, tails_of
+from .._kernels.tails import tails_of
 from .dependence import WHITE, estimate_dependence
 from .pilot import Pilot
 from .spread import burst_dof, fit_spread
@@ -40,11 +39,6 @@ class FreeNoise:
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
         self.tails = tails_of(pilot.residuals, self.spread, pilot.edges, self.n_free)
-        if not precision.is_equal:  # the heavy samples decide, so their variance counts if larger
-            squares = np.minimum(np.abs(self.scaled), CLIP) ** 2
-            factor = max(float(np.mean(roots**2 * squares)) / self.tails.loudness, 1)
-            variance, loudness, kurtosis = self.tails
-            self.tails = Tails(factor * variance, factor * loudness, kurtosis)
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
         self.burst_dof = math.inf if white else burst_dof(self.scaled, self.dependence.correlation)
 

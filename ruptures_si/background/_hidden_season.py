@@ -97,7 +97,7 @@ def _wave(series: Floats, lines: Floats, block: int, ease: float) -> tuple[float
 
 
 def _order(lines: Floats, peak: float, period: float, cycles: float) -> int:
-    """Return which harmonic the strongest line is, by the other lines that each choice explains."""
+    """Return which harmonic the strongest line is. Else two rush hours hide the day's period."""
     best, most = 1, 0.0
     for order in range(2, min(_HARMONICS, int(cycles / _DOUBTFUL_CYCLES)) + 1):
         others = [k for k in range(1, min(3 * order, int(period * order / 2) + 1)) if k % order]

@@ -40,8 +40,7 @@ class Waves:
         self.mean_squares = (2 + np.cos(turns)) / 6 * np.append(np.ones(last), 2)
         self.angles: Floats = 2 * np.pi / cycle.length * orders.astype(np.float64)
         self.sizes = np.ones(self.shape[1:])  # of each column; 0 if there is none
-        self._is_fastest = 2 * orders == cycle.size
-        self.sizes[self._is_fastest] = math.sqrt(0.5), 0
+        self.sizes[2 * orders == cycle.size] = math.sqrt(0.5), 0  # the fastest has no sine
         for other in shorter:  # a week holds the day's harmonics too
             self.sizes[orders * other.length % cycle.length < 1e-9] = 0
 

@@ -111,7 +111,7 @@ class Evidence:
         return np.minimum(z, np.hypot(np.maximum(as_noise, nothing), math.sqrt(max(lag, 0))))
 
     def _gains(self, left: int, right: int) -> Floats:
-        """Add those of the tests that see a change, or of all if none does by itself."""
+        """Add those of the tests that see a change, if any: 49 idle ones double an interval."""
         if len(self.tests) == 1:
             return self.tests[0].gains(left, right)
         sums, counts = np.zeros((2, right - left - 1)), [0, 0]

@@ -29,7 +29,8 @@ class FreeNoise:
         self._pilot, precision, sizes = pilot, pilot.precision, np.abs(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
         self.n_free, moved = max(len(sizes) - n_fitted, 1), None
-        if not precision.is_equal:  # a weighted level leaves no 0, so ties show as repeats
+        # A weighted level leaves no 0, so ties show as repeats. Else a rare rate's shift is halved.
+        if not precision.is_equal:
             moves = np.diff(pilot.residuals) != 0
             moved = np.append(moves, True) & np.append(True, moves)
         roots = precision.roots(sizes, counted=moved)
@@ -39,23 +40,16 @@ class FreeNoise:
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
         self.tails = tails_of(pilot.residuals, self.spread, pilot.edges, self.n_free)
+        # Of a t law with that kurtosis.
+        self.student_dof = 4 + 6 / max(self.tails.kurtosis - 3, 6 / (_NORMAL_DOF - 4))
+        self.n_independent = len(sizes) / self.dependence.inflation
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
         self.burst_dof = math.inf if white else burst_dof(self.scaled, self.dependence.correlation)
-
-    @property
-    def n_independent(self) -> float:
-        """How many independent samples the whole series is worth."""
-        return len(self.ranks) / self.dependence.inflation
 
     def inflation(self, triples: Ints) -> Floats:
         """Return the factor by which dependence raises the variance of each contrast."""
         left, cut, right = triples.T
         return self.dependence.inflation + self.dependence.walk / 3 * (cut - left) * (right - cut)
-
-    @property
-    def student_dof(self) -> float:
-        """The degrees of freedom of a t law with the kurtosis of the noise."""
-        return 4 + 6 / max(self.tails.kurtosis - 3, 6 / (_NORMAL_DOF - 4))
 
     @cached_property
     def innovations(self) -> Floats:

@@ -1,5 +1,6 @@
 """The pilot fit of a level that steps."""
 
+import itertools
 import math
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
-from ...background._robust import per_sample, segments
+from ...background._robust import per_sample
 from ...background._spread import Precision, mixed
 from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
@@ -53,11 +54,12 @@ class Steps:
         self._fits = self._path(min(float(finest) / float(scales.max()), CLIP) ** 2 / 12)
         self._best, rival = choose(self._fits)
         edges = self._best.edges
+        self._price = step_price(n_samples, len(edges) - 2) * self._best.variance
         if precision.is_equal:  # medians keep ties among the residuals, but cannot weigh samples
-            self.levels = per_sample(np.array([*map(median, segments(values, edges))]), edges)
+            levels = np.array([median(values[a:b]) for a, b in itertools.pairwise(edges.tolist())])
         else:
-            self.levels = per_sample(levels_of(values, spread, edges), edges)
-        unit, walk = scales.item(0), self._walk()
+            levels = levels_of(values, spread, edges)
+        self.levels, unit, walk = per_sample(levels, edges), scales.item(0), self._walk()
         self.pilot = Pilot(edges, values - self.levels, pieces, 1, unit, rival, precision, walk)
 
     def candidates(self, inflation: float) -> list[int]:
@@ -75,10 +77,6 @@ class Steps:
         """Whether the running median moves by twice what the clipping allows two samples."""
         roots = np.minimum(self.roots[1:], self.roots[:-1]).clip(max=1)
         return bool((np.abs(np.diff(self.cleaned)) * roots).max(initial=0) > 4 * CLIP)
-
-    @property
-    def _price(self) -> float:
-        return step_price(len(self.cleaned), len(self._best.edges) - 2) * self._best.variance
 
     def _walk(self) -> float:
         """Many steps that are too weak to confirm are the stairs of a random walk, so noise.

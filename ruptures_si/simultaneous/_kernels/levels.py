@@ -130,7 +130,7 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
 def clipped_splits(
     values: Floats, spread: Spread, left: int, right: int
 ) -> tuple[Floats, int, float]:
-    """Return `split_squares` of the clipped deviations of a window from its one level."""
+    """Split a window's clipped deviations. The pilot's would triple a rare rate's interval."""
     scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right, ROUGH)
     for place in range(left, right):
         deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]

@@ -39,7 +39,7 @@ class Jumps(Modelled):
         return super()._grouped()
 
     def _beside(self, kinks: list[Finding], one: Finding) -> Finding:
-        """Put a kink at a jump if it may as well lie there, or the jump's interval misses."""
+        """Put a kink at a jump if it may lie there. Else at a turn of 2, few intervals cover."""
         start, fit = one.change.start, self._fit
         distance, near = min((abs(kink.change.start - start), kink.change) for kink in kinks)
         if one.change.shape == KINK or distance > NEARBY:
@@ -97,7 +97,7 @@ class Jumps(Modelled):
         return float(self._levels[last] - size if is_later else self._levels[first - 1])
 
     def _turn(self, start: int, stop: int) -> float:
-        """Return how much the slope changes across a jump. Without it, noisy corners are jumps."""
+        """Return the slope's change across a jump. Else 40% of V-shaped series have a jump."""
         fit = self._fit
         near = fit.free[max(start - LASTING, 0) : stop + LASTING, 1]
         if not (fit.best[BEND] or near.any()) or not 1 < start <= stop < fit.n_samples:

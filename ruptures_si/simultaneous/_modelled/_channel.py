@@ -12,6 +12,7 @@ from ..._runtime.arrays import Floats, Ints
 from ...background._fit import LASTING, Change
 from ...background._grid import describe
 from ...background._kernels.kalman import KINK
+from .._kernels.splits import leaders_of
 from .._local import TABULATED, Aspect, Effect, Location, Request
 from ._evidence import Finding, Rules, Window, log_pvalues
 from ._search import search
@@ -167,11 +168,9 @@ class Modelled(Aspect):
         if (log_pvalue := min(max(whole.log_pvalue, by_size), 0)) > self._log_alpha:
             error = max(error, beyond / max(self._z_of(log_pvalue), 1))
 
-        # Only the places that are better than all further out can end an interval.
-        drops = whole.gains[whole.change.start - whole.first] - whole.gains
-        places = whole.first + np.arange(len(drops))
-        early = (places < first) & (drops <= np.minimum.accumulate(drops))
-        late = (places > last) & (drops <= np.minimum.accumulate(drops[::-1])[::-1])
+        at = leaders_of(whole.gains, whole.change.start - whole.first)
+        places, drops = whole.first + at, whole.gains[at[-1]] - whole.gains[at]
+        early, late = places < first, places > last
         lows, highs = np.append(places[early], first), np.append(last, places[late])
         places = np.append(active[np.maximum(lows - 1, 0)] + 1, active[highs])
         drops = np.concatenate([drops[early], [0, 0], drops[late]])

@@ -55,7 +55,7 @@ def _match(
     for move, test in sorted(found, key=lambda pair: pair[0].log_pvalue):
         is_significant = move.log_pvalue <= math.log(alpha)
         places = move.location.places[move.location.drops <= plausible_drop(alpha) * is_significant]
-        low, high = min(places[0], move.cut - reach), max(places[-1], move.cut + reach)
+        low, high = min(*places, move.cut - reach), max(*places, move.cut + reach)
         near = listed[bisect.bisect_left(listed, low) : bisect.bisect_right(listed, high)]
         if free := [cut for cut in near if cut not in test.listed]:
             test.listed[min(free, key=lambda cut: abs(cut - move.cut))] = move

@@ -56,7 +56,7 @@ class Signs:
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
             values = np.interp(times[0] + np.arange(span), times, values)
         elif len(values) <= _DRIFT_VIEW:
-            may_repeat = ease or self._may_repeat()
+            may_repeat = ease > 0 or self._may_repeat()
             return hidden_periods(self._series, 1, LEAST_CYCLES, ease) if may_repeat else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:

@@ -39,7 +39,8 @@ def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list
     drifting: dict[int, str] = {}
     for channel in range(n_channels):
         signs = Signs(signal.channel(channel), background.times, cuts)
-        if (periods := signs.periods()) and season_cure(signal, periods, background.periods):
+        periods = signs.periods(-math.log(n_channels))
+        if periods and season_cure(signal, periods, background.periods):
             seasonal[channel] = periods
         is_put_off = channel in seasonal and (len(signal.values) > _LONG or change == "trend")
         if change == "trend" and not cuts:  # a real change that is not listed would pass for a walk

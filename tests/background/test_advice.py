@@ -97,3 +97,15 @@ def test_the_conditional_test_points_to_the_same_cures():
         test.fit(noise + wave(300, 50)).infer(pen="bic")
     with pytest.warns(AssumptionWarning, match='SimultaneousInference.change="jump"'):
         test.fit(noise.cumsum()).infer(pen="bic")
+
+
+@pytest.mark.parametrize(("period", "size"), [(24, 240), (168, 1000), (48, 20_000)])
+def test_the_period_is_named_though_its_second_harmonic_is_the_strongest(period, size):
+    angles = 2 * np.pi * np.arange(size) / period
+    signal = 2 * np.sin(2 * angles) + np.sin(angles + 1) + white(np.random.default_rng(0), size)
+    assert f"period={period}." in advice(signal)
+
+
+def test_a_short_walk_mostly_gets_advice():
+    walks = np.random.default_rng(0).normal(size=(100, 40)).cumsum(axis=1)
+    assert sum('change="jump"' in advice(walk) for walk in walks) >= 75

@@ -59,3 +59,11 @@ def test_a_line_over_uneven_dates_has_no_break():
     test = SimultaneousInference(change="trend")
     assert test.fit(dated).infer().series_pvalue > 0.05
     assert test.fit(line).infer().series_pvalue < 1e-6
+
+
+def test_five_summer_months_are_a_year():
+    summers = pd.date_range("2000", periods=144, freq="MS")
+    summers = summers[(summers.month >= 5) & (summers.month <= 9)]
+    for rng in map(np.random.default_rng, range(10)):
+        values = np.tile(5 * rng.normal(size=5), 12) + rng.normal(size=60) + 5 * (np.r_[:60] >= 32)
+        assert SimultaneousInference(period=5).fit_predict(pd.Series(values, summers)) == [32, 60]

@@ -100,3 +100,16 @@ def test_a_recession_stands_out_from_season_and_growth_and_a_steady_rise_does_no
 @pytest.mark.parametrize("name", ["realgdp", "realgovt", "cpi", "m1", "pop"])
 def test_smooth_economic_series_have_no_jump(name):
     assert JUMP.fit_predict(macrodata.load().data[name]) == [203]
+
+
+def test_the_tip_of_a_v_is_no_jump():
+    assert rate(alarm(JUMP), on_top_of(5 * np.abs(np.arange(200) - 100.5), white), 200, 60) <= 0.1
+
+
+def test_the_interval_of_a_jump_at_a_corner_covers_its_size():
+    def covers(signal):
+        low, high = JUMP.fit(signal).infer(bkps=[100, 200]).conf_int()[0]
+        return low <= 12 <= high
+
+    since = np.arange(200) - 100
+    assert rate(covers, on_top_of((12 + 2 * since) * (since >= 0), white), 200, 40) >= 0.85

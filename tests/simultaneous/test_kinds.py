@@ -204,3 +204,30 @@ def test_the_conditional_test_gives_the_line_to_write_instead():
     estimator = rpt.Binseg(model="clinear").fit(steps([0, 4], 15))
     with pytest.warns(HypothesisWarning, match=r"SimultaneousInference\(algo\).infer\(bkps=bkps\)"):
         SelectiveInference(estimator).infer(n_bkps=1)
+
+
+def test_channels_that_lag_each_other_raise_few_false_alarms():
+    alarms = 0
+    for rng in map(np.random.default_rng, range(50)):
+        lagged = np.lib.stride_tricks.sliding_window_view(rng.normal(size=209), 10)
+        alarms += own(lagged + rng.normal(0, 0.1, lagged.shape)).series_pvalue <= 0.05
+    assert alarms <= 5
+
+
+@pytest.mark.filterwarnings("ignore:.*repeats itself")  # by chance, in one of the 750 channels
+def test_idle_channels_do_not_blur_the_place_of_a_change():
+    lengths = []
+    for rng in map(np.random.default_rng, range(15)):
+        signal = rng.normal(size=(200, 50))
+        signal[80:, 0] += 2
+        lengths.append(np.ptp(own(signal).location_int()[0]))
+    assert np.mean(lengths) < 5.5
+
+
+def test_the_interval_of_a_vast_change_of_spread_holds_its_place():
+    covered = 0
+    for rng in map(np.random.default_rng, range(100)):
+        signal = (rng.exponential(size=300) - 1) * np.where(TIME < 120, 1, 100)
+        places = own(signal, change="variance").location_int()
+        covered += ((places[:, 0] <= 120) & (places[:, 1] >= 120)).any()
+    assert covered >= 85

@@ -8,7 +8,7 @@ import pytest
 
 from experiments import options
 from experiments.scores import alarm, confirmed, on_top_of, rate, scores
-from experiments.simulation import levels, white
+from experiments.simulation import ar1, levels, white
 from ruptures_si import SimultaneousInference, infer_many
 
 from ..helpers import steps
@@ -119,3 +119,24 @@ def test_a_combination_without_meaning_is_refused(settings, weighted, message):
     weights = np.arange(1, 101) if weighted else None
     with pytest.raises(ValueError, match=message):
         SimultaneousInference(**settings).fit(steps([0], 100), weights).infer()
+
+
+def test_the_shift_of_a_rare_rate_is_unbiased_and_well_placed():
+    def make(rng, n):
+        counts = rng.integers(1, 60, n)
+        return rng.binomial(counts, np.where(np.arange(n) < 150, 0.002, 0.012)) / counts, counts
+
+    def score(pair):
+        result = SimultaneousInference().fit(*pair).infer(bkps=[150, 400])
+        return result.shift.item(), np.ptp(result.location_int()[0])
+
+    shifts, lengths = np.transpose(scores(score, make, 400, 60))
+    assert shifts.mean() == pytest.approx(0.01, rel=0.1)
+    assert np.nanmedian(lengths) < 90
+
+
+def test_a_growing_correlated_series_pays_for_each_look_at_its_noise():
+    def ever_alarms(signal):
+        return any(own(signal[:n], horizon=200).series_pvalue <= 0.05 for n in range(12, 201, 4))
+
+    assert rate(ever_alarms, ar1(0.8), 200, 150) <= 0.045

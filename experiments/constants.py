@@ -49,6 +49,11 @@ def _on_irregular_steps(noise):
     return lambda rng, n: seasons.irregular_steps(rng, n) + noise(rng, n)
 
 
+def _in_rough_cycles(noise):
+    return lambda rng, n: np.resize(3 * rng.normal(size=n // 3), n) + noise(rng, n)
+
+
+_THIRDS = SimultaneousInference(period=2000)
 _SEASON = seasons.advises("period=")
 # Each is a score, the signals, and their length.
 ERRORS = {
@@ -68,6 +73,7 @@ ERRORS = {
     "silent on AR 0.9": (_unwarned(LEVEL), noises.HARD["AR 0.9 plus white"], 200),
     "season in AR 0.6": (_SEASON, _on_irregular_steps(ar1(0.6)), 100),
     "season in a cycle that slips": (_SEASON, noises.arma([1.5, -0.9]), 300),
+    "level in 3 rough cycles of 2,000": (alarm(_THIRDS), _in_rough_cycles(white), 6000),
     "level in AR (0.3, 0.3)": (alarm(LEVEL), noises.HARD["AR (0.3, 0.3)"], 100),
     "level in a t(3) walk": (alarm(LEVEL), noises.HARD["random walk, t(3) steps"], 100),
     "Gaussian, silent on a walk": _trusted(np.zeros(50), walk()),
@@ -90,6 +96,7 @@ SUCCESSES = {
     "steps, unwarned": (_unwarned(LEVEL), _on_irregular_steps(white), 100),
     "steps in AR 0.6, unwarned": (_unwarned(LEVEL), _on_irregular_steps(ar1(0.6)), 200),
     "season of 7 named": (_SEASON, seasons.CLEAR["season of 7"][0], 50),
+    "step of 1 in them": _found(_THIRDS, 1, _in_rough_cycles(white), 6000),
     "step of 2 in AR 0.3": _found(LEVEL, 2, ar1(0.3), 50),
     "Gaussian, 10 rising levels": _trusted(levels(range(0, 20, 2), 20)),
     "Gaussian, 9 steps of 1": _trusted(levels([0, 1] * 5, 40)),
@@ -105,7 +112,11 @@ CONSTANTS = {
         ("_CURVE", "jump in a wave", "jump of 3 in a walk of 0.3"),
         ("_RISE", "jump in a walk of 0.3", "jump of 2"),
     ],
-    "background._changes": [("DISCOUNT", "jump in a walk of 0.3", "19 jumps of 3")],
+    "background._changes": [
+        ("DISCOUNT", "jump in a walk of 0.3", "19 jumps of 3"),
+        ("_MISPLACED", "level in 3 rough cycles of 2,000", "step of 1 in them"),
+    ],
+    "background._channel": [("_ASTRAY", "level in 3 rough cycles of 2,000", "step of 1 in them")],
     "simultaneous._modelled._evidence": [
         ("_CLEAR", "jump in a walk of 0.3", "jump of 2"),
         ("_LEAST_CREDIT", "jump in a walk of 0.3", "jump of 2"),

@@ -113,3 +113,11 @@ def test_the_interval_of_a_jump_at_a_corner_covers_its_size():
 
     since = np.arange(200) - 100
     assert rate(covers, on_top_of((12 + 2 * since) * (since >= 0), white), 200, 40) >= 0.85
+
+
+@pytest.mark.parametrize("name", ["AR 0.9", "mean of 7", "walk"])
+def test_the_end_of_a_swing_is_seldom_noted_as_far(name):
+    def is_noted(signal):
+        return "newest" in JUMP.fit(signal).infer().summary()
+
+    assert rate(is_noted, BACKGROUNDS[name], 100, 150) <= 0.03

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...background._changes import USUAL_Z
 from ...background._fit import LASTING, Change, Fit
-from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, SPREAD
+from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, NOISE, SPREAD
 from ...background._spread import NEARBY
 from .._local import Kind
 from .._modelled._channel import Modelled, summed
@@ -26,7 +26,8 @@ class Jumps(Modelled):
     def last_spread(self) -> float:  # type: ignore[override]
         """The end of a steep curve strays from the fit too, but by less than its moves."""
         samples, moves = self._fit.samples, np.diff(self._levels[-LASTING - _SIDE : 1 - LASTING])
-        spread = math.sqrt(samples.table[-1, LOUDNESS]) * samples.table[-1, SPREAD] * samples.unit
+        variance = samples.table[-1, LOUDNESS] * max(2 * self._fit.best[NOISE], 1)  # 1 if white
+        spread = math.sqrt(variance) * samples.table[-1, SPREAD] * samples.unit
         return max(float(spread), float(np.median(np.abs(moves))) / 2)
 
     def _grouped(self) -> list[list[Finding]]:

@@ -92,7 +92,7 @@ class ChannelModel:
         rows = np.diag(np.append(np.full(count, math.sqrt(_FLAT)), np.ones(len(carried))))
         means = np.append(np.zeros(count), -season.coefs[carried] / self._sizes)
         rows = np.column_stack([rows, means])
-        self.settled = float(season.shares.sum() - season.shares[carried].sum())
+        self.settled = float(np.delete(season.shares, carried).sum())
         self.settled_inflation = len(self.values) / max(len(self.values) - self.settled, 1)
         # Under a prior that is too wide, a column takes a degree of freedom and returns none.
         unpaid = max(season.shares[carried].sum() - means @ means / self._scale, 0)

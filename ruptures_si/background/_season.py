@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._runtime.medians import NORMAL_MAD, median
@@ -17,6 +17,7 @@ from ._cycles import Cycle
 from ._grid import spectrum_of
 from ._likelihood import LeastSquares
 from ._samples import OUTLIER
+from ._spread import NEARBY
 from ._waves import Waves
 
 _SHOWN = float(special.chdtri(1, 0.01))  # twice the log likelihood that a pattern must gain
@@ -61,10 +62,13 @@ class Season:
 
     def start(self, moves: Floats) -> Floats:
         """Fit a rough fixed pattern, under a prior that is too wide to matter; return its moves."""
-        explained = np.zeros(len(moves))
+        # A stretch that stands still for a cycle has no season, and would outvote the others.
+        width, moved = max([NEARBY, *map(int, self.periods)]) | 1, np.append(moves, moves[-1]) != 0
+        self.depth = ndimage.grey_closing(1.0 * moved, width, mode="constant", cval=1)
+        explained, gaps = np.zeros(len(moves)), np.where(self.depth[1:], self._gaps, np.inf)
         for (waves, own), (_, variances) in zip(*map(self._parts, (self.coefs, self.variances))):
-            own[...] = waves.start(moves - explained, self._gaps)
-            explained += np.diff(waves.evaluate(own))
+            own[...] = waves.start(moves - explained, gaps)
+            explained += np.diff(self.depth * waves.evaluate(own))
             variances[0] = np.square(own).sum() * (waves.sizes > 0)
             if len(own) <= _FEW_ENVELOPES and len(own[0]) > 2 * _SLOW:
                 variances[1, :_SLOW] = variances[0, :_SLOW] / 10

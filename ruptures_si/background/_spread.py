@@ -94,12 +94,12 @@ def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float
 def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Floats, float]:
     """Return the local variance, and the degrees of freedom with which it is known.
 
-    Where a series is stuck, as at a cap, it says nothing about the noise elsewhere.
+    Where a series is stuck, as at a cap, it says nothing about the noise, bar a gross move.
     """
     local = running_median(squares, NEARBY)
-    is_stuck = (local <= roundings) & (roundings < _STUCK * local.max())
-    is_stuck &= ~ndimage.maximum_filter1d(~is_stuck & (squares > roundings), _LEVEL_WIDTH)
-    live = ~is_stuck | (np.count_nonzero(~is_stuck) < NEARBY)
+    live = (local > roundings) | (roundings >= _STUCK * local.max())
+    live |= ndimage.maximum_filter1d(squares > np.where(live, roundings, _CAP * local.max()), 5)
+    live |= np.count_nonzero(live) < NEARBY
     loudness, squares, roundings = roundings / 12, squares[live], roundings[live]
     by_level = _by_level(squares, roundings, values[live])
     over_time, dof = _over_time(squares / by_level, roundings / by_level)

@@ -70,10 +70,10 @@ class Waves:
 
     def start(self, moves: Floats, gaps: Floats) -> Floats:
         """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""
-        size, coefs = self.cycle.size, np.zeros(self.shape)
-        count = int(self.cycle.length)
-        slots = self.cycle.slots[: _START_CYCLES * count + 1] * count // size
-        gaps = gaps[: len(slots) - 1]
+        size, count, coefs = self.cycle.size, int(self.cycle.length), np.zeros(self.shape)
+        part = slice(first := int(np.argmax(gaps < np.inf)), first + _START_CYCLES * count)
+        slots = self.cycle.slots[first : part.stop + 1] * count // size
+        moves, gaps = moves[part], gaps[part]
         if size < self.cycle.period:  # a move over dropped slots is part of the pattern
             gaps = np.where((np.diff(slots) % size == 1) & (gaps < self.cycle.period), 1, gaps)
         if not len(steps := np.flatnonzero(gaps < 1.5)):

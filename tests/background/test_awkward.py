@@ -44,6 +44,21 @@ def test_a_series_that_stops_falls_by_all_of_its_level(change):
 
 
 @pytest.mark.parametrize("change", ["level", "jump"])
+@pytest.mark.parametrize(("size", "cut", "is_late"), [(200, 50, 0), (200, 150, 1), (1000, 750, 1)])
+def test_a_season_that_stands_still_for_most_of_the_time_has_one_change(change, size, cut, is_late):
+    time, test = np.arange(size), SimultaneousInference(change=change, period=7)
+    for rng in map(np.random.default_rng, range(10)):
+        signal = (rng.normal(1000, 50, size) + 500 * (time % 7 < 5)) * ((time < cut) != is_late)
+        assert test.fit_predict(signal) == [cut, size]
+
+
+@pytest.mark.parametrize("seed", [84, 240])
+def test_outliers_just_before_a_stop_do_not_hide_it(seed):
+    signal = awkward.stops(np.random.default_rng(seed), 0)
+    assert SimultaneousInference(change="jump", period=7).fit_predict(signal) == [100, 200]
+
+
+@pytest.mark.parametrize("change", ["level", "jump"])
 def test_closed_hours_do_not_hide_a_fall_of_the_open_ones(change):
     counts = np.random.default_rng(0).poisson(np.repeat([50, 25], [252, 228]) * OPEN)
     result = SimultaneousInference(change=change, period=24).fit(counts).infer()

@@ -7,7 +7,7 @@ from statsmodels.tsa.stattools import acf
 from ruptures_si import AR, AssumptionWarning, Pelt, SelectiveInference
 from ruptures_si.noise._covariance import Stationary
 from ruptures_si.noise._diagnostics.residuals import Residuals
-from ruptures_si.noise._diagnostics.shape import autocorrelation
+from ruptures_si.noise._diagnostics.shape import _correlations, _ljung_box, autocorrelation
 
 from ..helpers import any_noise, ar1_noise, infer, steps
 
@@ -108,6 +108,19 @@ def test_a_lone_spike_is_called_an_outlier_and_nothing_else(place, size, options
     with pytest.warns(AssumptionWarning, match="outliers") as caught:
         infer(signal, pen="bic", **options)
     assert str(caught[0].message).count("p-values may be") == 1
+
+
+@pytest.mark.parametrize("n", [50, 5000])
+def test_correlations_are_those_of_statsmodels(n):
+    noise = steps([0], n)
+    np.testing.assert_allclose(_correlations(noise - noise.mean(), 6), acf(noise, nlags=6)[1:])
+
+
+def test_the_ljung_box_pvalue_is_that_of_statsmodels():
+    noise = ar1_noise(np.random.default_rng(0), 200, 0.2)
+    expected = acorr_ljungbox(noise, [1, 4])["lb_pvalue"]
+    found = _correlations(noise - noise.mean(), 4)
+    np.testing.assert_allclose([_ljung_box(found[:lag], 200) for lag in (1, 4)], expected)
 
 
 @pytest.mark.parametrize("lag", [1, 4])

@@ -58,6 +58,15 @@ def test_levinsons_recursion_solves_the_yule_walker_equations():
     assert best[0] == 3
 
 
+@pytest.mark.parametrize("order", range(1, 7))
+def test_the_recursion_is_exact_at_every_order(order):
+    noise = filters.lfilter([1], [1, *[-0.08] * (order - 1), -0.5], steps([0], 2000))
+    correlations = np.append(1, autocovariances(noise, order)[1:])
+    coefs = linalg.solve_toeplitz(correlations[:-1], correlations[1:])
+    expected = [order, 1 - coefs @ correlations[1:], coefs.sum()]
+    np.testing.assert_allclose(best_autoregression(noise, order, False)[2:], expected)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_merging_keeps_only_edges_that_gain_their_price(seed):
     signal = steps([0, 4, 1, 1.2], 40, seed)

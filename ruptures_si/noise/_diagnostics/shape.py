@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ..._runtime.arrays import dot
+from ..._runtime.arrays import Floats, dot
 from ...detectors._segments import segment_means
 from .._free.spread import find_pieces
 from .residuals import Finding, Residuals
@@ -20,7 +20,7 @@ _UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to th
 def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
     white, n_samples = pilot.white, len(pilot.white)
     lags = np.arange(1, min(_MOST_LAGS, n_samples // _PER_LAG) + 2)
-    found = np.array([dot(white[lag:], white[:-lag]) for lag in lags.tolist()]) / dot(white, white)
+    found = _correlations(white, len(lags))
     # Taking out a segment's mean correlates its residuals negatively.
     lengths = pilot.edges[1:] - pilot.edges[:-1]
     bias = np.maximum(1 - lags[:, None] / lengths, 0).sum(axis=1) / (n_samples - len(lengths))
@@ -34,8 +34,7 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
         # Steps too small to find give a low correlation that is the same at neighbouring lags.
         clear &= (np.abs(np.diff(excess, append=excess[-1])) > _FLAT) | (np.abs(excess) > _STRONG)
     lag = int(lags[np.argmax(np.abs(excess) * clear)])
-    ljung_box = n_samples * (n_samples + 2) * np.sum((found**2 / (n_samples - lags))[:lag])
-    if not clear.any() or (pvalue := special.chdtrc(lag, ljung_box)) > 10 * level:
+    if not clear.any() or (pvalue := _ljung_box(found[:lag], n_samples)) > 10 * level:
         return None
     shown = f"= {pvalue:.1g}" if pvalue > 1e-15 else "< 1e-15"
     only_negative = excess[clear].max() < -excess[lag - 1] / 1.1
@@ -48,6 +47,19 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
         else "pass cov=AR.from_noise(stretch_without_change, order) with a higher order",
         "too large" if only_negative else "too small",
     )
+
+
+def _correlations(noise: Floats, last_lag: int) -> Floats:
+    """Return the autocorrelations about zero, from lag 1 on."""
+    products = np.array([dot(noise[k:], noise[: len(noise) - k]) for k in range(last_lag + 1)])
+    return products[1:] / products[0]
+
+
+def _ljung_box(correlations: Floats, n_samples: int) -> float:
+    """Return the p-value. statsmodels would correlate at every lag, in quadratic time."""
+    lags = np.arange(1, len(correlations) + 1)
+    statistic = n_samples * (n_samples + 2) * np.sum(correlations**2 / (n_samples - lags))
+    return float(special.chdtrc(len(lags), statistic))
 
 
 def heavy_tails(pilot: Residuals, level: float) -> Finding | None:

@@ -1,6 +1,7 @@
 """Scales and ranks that outliers and ties do not upset."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -61,3 +62,8 @@ def noise_ranks(scaled: Floats) -> Floats:
 
 def per_sample(per_segment: Floats, edges: Ints) -> Floats:
     return per_segment.repeat(edges[1:] - edges[:-1], axis=0)
+
+
+def segments(values: Any, edges: Ints) -> list[Any]:
+    bounds = edges.tolist()
+    return [values[first:stop] for first, stop in zip(bounds, bounds[1:])]

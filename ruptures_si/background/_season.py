@@ -63,8 +63,9 @@ class Season:
     def start(self, moves: Floats) -> Floats:
         """Fit a rough fixed pattern, under a prior that is too wide to matter; return its moves."""
         # A stretch that stands still for a cycle has no season, and would outvote the others.
-        width, moved = max([NEARBY, *map(int, self.periods)]) | 1, np.append(moves, moves[-1]) != 0
-        self.depth = ndimage.grey_closing(1.0 * moved, width, mode="constant", cval=1)
+        if not (moved := np.append(moves, moves[-1]) != 0).all():
+            width = max([NEARBY, *map(int, self.periods)]) | 1
+            self.depth = ndimage.grey_closing(1.0 * moved, width, mode="constant", cval=1)
         explained, gaps = np.zeros(len(moves)), np.where(self.depth[1:], self._gaps, np.inf)
         for (waves, own), (_, variances) in zip(*map(self._parts, (self.coefs, self.variances))):
             own[...] = waves.start(moves - explained, gaps)

@@ -98,7 +98,8 @@ def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Flo
     """
     local = running_median(squares, NEARBY)
     live = (local > roundings) | (roundings >= _STUCK * local.max())
-    live |= ndimage.maximum_filter1d(squares > np.where(live, roundings, _CAP * local.max()), 5)
+    moved = squares > np.where(live, roundings, _CAP * local.max())
+    live |= ndimage.maximum_filter1d(moved, _LEVEL_WIDTH)
     live |= np.count_nonzero(live) < NEARBY
     loudness, squares, roundings = roundings / 12, squares[live], roundings[live]
     by_level = _by_level(squares, roundings, values[live])

@@ -32,8 +32,8 @@ class Waves:
         self.shape = last + 1, len(orders), 2
         # Envelopes are straight between knots, so a sample touches only two.
         position = (times - times[0]) * (last / span)
-        self._knots = np.minimum(position.astype(np.int64), last - 1)
-        self._shares, self._cells = position - self._knots, self._knots * cycle.size + cycle.slots
+        knots = np.minimum(position.astype(np.int64), last - 1)
+        self._shares, self._cells = position - knots, knots * cycle.size + cycle.slots
         turns = np.pi / last * np.arange(last + 1)
         self._envelopes = math.sqrt(2) * np.cos(np.outer(np.arange(last + 1), turns))
         self._envelopes[0] = 1

@@ -85,9 +85,8 @@ def estimate_sigma(
 ) -> tuple[Floats, str]:
     """Return each channel's level from its differences, and how that was estimated."""
     margin = _margin(len(values), int(noisy.sum()), sets_penalty)
-    differences = np.diff(values, axis=0) if method == "mad" else values[:0]
-    ties = (differences == 0).sum(axis=0)[noisy].max()  # with many, a median can take few values
-    if method == "mad" and ties <= max(1, _HARMLESS * len(values)):
+    if method == "mad" and not _is_coarse(values[:, noisy]):
+        differences = np.diff(values, axis=0)
         spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
         levels = spread / NORMAL_MAD / 2**0.5
     else:
@@ -112,6 +111,12 @@ def _margin(n_samples: int, n_channels: int, sets_penalty: bool) -> float:
     few_samples = max((n_channels + 1) / dof - _HARMLESS, 0)
     selected = _SELECTED * math.log(n_samples) / max(n_samples - 10, n_samples / 2)
     return math.sqrt(1 + few_samples + sets_penalty * selected)
+
+
+def _is_coarse(values: Floats) -> bool:
+    """Whether rounding is so coarse that a median can take only a few values."""
+    ties = (values[1:] == values[:-1]).sum(axis=0).max()
+    return bool(ties > max(1, _HARMLESS * len(values)))
 
 
 def estimate_channel_corr(signal: Signal, is_noisy: Bools, ignored: Bools) -> Floats:

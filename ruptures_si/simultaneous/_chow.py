@@ -10,7 +10,7 @@ from .._laws.squares import moderated, z_of_squares
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import median
 from ..background._kernels.cleaning import CLIP
-from ..background._robust import per_sample, standardised
+from ..background._robust import per_sample, segments, standardised
 from ..detectors._extremes import tamed
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
@@ -46,12 +46,11 @@ class Chow(LocalTest):
         squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
         self._squares = squares / max(squares.mean(), 1e-9)
         self._gaussian: Noise | None = None
-        self._tame = self._lines.cleaned
 
     def assume(self, noise: Noise) -> None:
         """Use plain least squares, under the Gaussian noise that the user described."""
         sigma = float(noise.sigma[self.channel]) or self._lines.unit
-        self.noise, self._gaussian, self._tame = None, noise, self._response
+        self.noise, self._gaussian = None, noise
         self.error_dof = noise.error_dof(len(self._response))
         self._weights = np.full(len(self._response), 1 / sigma)
         self._inflation, self.last_spread = max(noise.time.long_run_variance, 1), sigma
@@ -79,7 +78,7 @@ class Chow(LocalTest):
         return self._free.ranks
 
     def fitted(self, edges: Ints) -> Floats:
-        shrinkage = np.array(list(map(median, np.split(self._shrinkage, edges[1:-1]))))
+        shrinkage = np.array(list(map(median, segments(self._shrinkage, edges))))
         return self._lines.fitted(edges, self._weights) + per_sample(shrinkage, edges)
 
     def combinations(self, triple: Ints) -> Floats:
@@ -97,6 +96,10 @@ class Chow(LocalTest):
         if self._gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
         return [Effect(*name, *row) for name, *row in zip(names, before, after, errors)]
+
+    @property
+    def _tame(self) -> Floats:
+        return self._response if self._gaussian else self._lines.cleaned
 
     def _bases(self, first: int, stop: int) -> tuple[Floats, Floats]:
         weights = self._weights[first:stop]

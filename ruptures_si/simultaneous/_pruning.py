@@ -32,9 +32,13 @@ def closest_look(
     while rows := [k for k in rows if found[k].log_pvalue > limit and longest[k] > 2 * reach]:
         narrow = [within(triples[k], triples[k][1] - reach, triples[k][1] + reach) for k in rows]
         for row, tested in zip(rows, test(narrow)):
-            found[row] = min(found[row], tested, key=lambda one: one.log_pvalue)
+            found[row] = _better(found[row], tested)
         reach *= _WIDER
     return found
+
+
+def _better(old: Tested, new: Tested) -> Tested:
+    return new if new.log_pvalue < old.log_pvalue else old
 
 
 class Pruning:
@@ -81,5 +85,4 @@ class Pruning:
         self.alive = [cut for cut in self.alive if cut not in dead]
         triples = triples_of(self.alive, self._evidence.n_samples)
         for tested in self._evidence.test([one for one in triples if one[1] in beside]):
-            if tested.log_pvalue < self.tested[cut := tested.triple[1]].log_pvalue:
-                self.tested[cut] = tested
+            self.tested[tested.triple[1]] = _better(self.tested[tested.triple[1]], tested)

@@ -44,12 +44,16 @@ class FreeNoise:
         self.student_dof = 4 + 6 / max(self.tails.kurtosis - 3, 6 / (_NORMAL_DOF - 4))
         self.n_independent = len(sizes) / self.dependence.inflation
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
-        self.burst_dof = math.inf if white else burst_dof(self.scaled, self.dependence.correlation)
+        self._white = white
 
     def inflation(self, triples: Ints) -> Floats:
         """Return the factor by which dependence raises the variance of each contrast."""
         left, cut, right = triples.T
         return self.dependence.inflation + self.dependence.walk / 3 * (cut - left) * (right - cut)
+
+    @property
+    def burst_dof(self) -> float:
+        return math.inf if self._white else burst_dof(self.scaled, self.dependence.correlation)
 
     @cached_property
     def innovations(self) -> Floats:

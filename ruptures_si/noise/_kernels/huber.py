@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import kernel, leaf
 
 LOUDEST = 5.0  # standard deviations, in estimates of a spread: one outlier is no burst
@@ -27,12 +27,11 @@ class Spread(NamedTuple):
 def _pull(values: Floats, spread: Spread, first: int, stop: int, at: float) -> tuple[float, float]:
     """Return the total of the clipped deviations from a level, and how fast it falls with that."""
     total, slope = 0.0, 0.0
-    weights, roots = spread.weights[first:stop], spread.roots[first:stop]
-    stretch, limits = values[first:stop], spread.limits[first:stop]
-    for place in range(stop - first):
-        deviation = (stretch[place] - at) * weights[place]
-        total += roots[place] * min(max(deviation, -limits[place]), limits[place])
-        slope += roots[place] * weights[place] * (abs(deviation) < limits[place])
+    for place in range(unsigned(first), unsigned(stop)):
+        weight, root, limit = spread.weights[place], spread.roots[place], spread.limits[place]
+        deviation = (values[place] - at) * weight
+        total += root * min(max(deviation, -limit), limit)
+        slope += root * weight * (abs(deviation) < limit)
     return total, slope
 
 

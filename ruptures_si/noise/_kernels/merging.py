@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import kernel, leaf
 
 _ALIKE = 1.2  # gains this near count as tied, or a smooth curve would lose one edge a round
@@ -22,8 +22,9 @@ def running_sums(values: Floats, weights: Floats) -> Floats:
 
 @leaf
 def _gain(sums: Floats, left: int, cut: int, right: int) -> float:
-    before, after = sums[0, cut] - sums[0, left], sums[0, right] - sums[0, cut]
-    cross = (sums[1, right] - sums[1, cut]) * before - (sums[1, cut] - sums[1, left]) * after
+    a, b, c = unsigned(left), unsigned(cut), unsigned(right)
+    before, after = sums[0, b] - sums[0, a], sums[0, c] - sums[0, b]
+    cross = (sums[1, c] - sums[1, b]) * before - (sums[1, b] - sums[1, a]) * after
     return cross * cross / max(before * after * (before + after), 1e-100)
 
 
@@ -55,11 +56,12 @@ def coarsened(sums: Floats, edges: Ints, price: float, shortest: int) -> tuple[I
     kept = edges.copy()
     count, least = _merge(sums, kept, len(kept), price, shortest), math.inf
     for k in range(1, count - 1):
-        left, right, most = kept[k - 1], kept[k + 1], -1.0
+        left, best, right, most = kept[k - 1], kept[k], kept[k + 1], -1.0
         for cut in range(left + shortest, right - shortest + 1):
             gain = _gain(sums, left, cut, right)
             if gain > most:
-                kept[k], most = cut, gain
+                best, most = cut, gain
+        kept[k] = best
     count = _merge(sums, kept, count, price, shortest)
     for k in range(1, count - 1):
         least = min(least, _gain(sums, kept[k - 1], kept[k], kept[k + 1]))
@@ -73,6 +75,6 @@ def less_levels(values: Floats, sums: Floats, roots: Floats, edges: Ints) -> Flo
     for k in range(len(edges) - 1):
         first, stop = edges[k], edges[k + 1]
         level = (sums[1, stop] - sums[1, first]) / max(sums[0, stop] - sums[0, first], 1e-100)
-        for place in range(first, stop):
+        for place in range(unsigned(first), unsigned(stop)):
             residuals[place] = (values[place] - level) * roots[place]
     return residuals

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, unsigned
 from ..._runtime.compiler import kernel, leaf
 from ...background._kernels.cleaning import CLIP
 from ...noise._kernels.huber import EXACT, ROUGH, SHORTEST, Spread, level_of
@@ -40,7 +40,7 @@ class _Side(NamedTuple):
 @leaf
 def _side(values: Floats, spread: Spread, first: int, stop: int, level: float) -> _Side:
     total = slope = leverage = roots = squares = excess = 0.0
-    for place in range(first, stop):
+    for place in range(unsigned(first), unsigned(stop)):
         weight, root, limit = spread.weights[place], spread.roots[place], spread.limits[place]
         deviation = (values[place] - level) * weight
         clipped = min(max(deviation, -limit), limit)
@@ -113,7 +113,6 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
         )
         larger = max(errors[0], errors[1])  # their squares might not fit a float
         row[ERROR] = larger * math.sqrt(inflation * (1 + (min(errors) / larger) ** 2))
-        score = _score(values, spread, triples[k], law.tail_variance * law.inflation)
         # Wald's statistic guards against a burst, and leaves the tails to the score.
         wald = (row[AFTER] - row[BEFORE]) / row[ERROR] * math.sqrt(law.tail_variance / law.loudness)
         dof = 1 / (1 / dof + 1 / law.size_dof)
@@ -122,6 +121,7 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
         apart = abs(row[AFTER] - row[BEFORE]) * min(spread.weights[cut - 1], spread.weights[cut])
         tight = min(one.slope / one.leverage, other.slope / other.leverage)
         if apart < _APART * max(spread.limits[cut - 1], spread.limits[cut]) or tight < _TIGHT:
+            score = _score(values, spread, triples[k], law.tail_variance * law.inflation)
             row[BY_SIZE] = min(student(score, law.size_dof), row[BY_SIZE])
     return rows
 
@@ -132,9 +132,9 @@ def clipped_splits(
 ) -> tuple[Floats, int, float]:
     """Split a window's clipped deviations. The pilot's would triple a rare rate's interval."""
     scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right, ROUGH)
-    for place in range(left, right):
+    for place in range(unsigned(left), unsigned(right)):
         deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]
-        scores[place - left] = min(max(deviation, -limit), limit) / spread.roots[place]
+        scores[place - unsigned(left)] = min(max(deviation, -limit), limit) / spread.roots[place]
     return split_squares(scores, spread.roots[left:right])
 
 
@@ -155,8 +155,8 @@ def student_gains(
     scale = max(scale, 1e-6 * abs(after - before), 1e-300)
     ratios, size, u = np.empty(right - left, np.float64), right - left, cut - left
     for place in range(size):
-        first = min(abs(values[left + place] - before) / scale, 1e9) ** 2
-        second = min(abs(values[left + place] - after) / scale, 1e9) ** 2
+        first = min(abs(values[unsigned(left + place)] - before) / scale, 1e9) ** 2
+        second = min(abs(values[unsigned(left + place)] - after) / scale, 1e9) ** 2
         ratios[place] = (dof + 1) / 2 * math.log((dof - 2 + first) / (dof - 2 + second))
     gains, _best, variance = split_squares(ratios, np.ones(size))
     gains /= max(variance, math.sqrt(gains[u - 1] * size / (u * (size - u))))

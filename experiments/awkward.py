@@ -59,6 +59,10 @@ DRIFTING = {
     "AR 0.9, plus white; level": (lambda rng, n: ar1(0.9)(rng, n) + white(rng, n), {}),
     "a walk of 0.3, plus white; trend": (walk(0.3, 1), {"change": "trend"}),
 }
+BESIDE_A_STEP = {
+    "a step of 4 on a walk of 0.2; level": lambda rng, n: walk(0.2, 1)(rng, n) + 4 * (TIME >= 100),
+    "a step of 6 on a line of slope 0.02; level": noisy(0.02 * TIME + 6 * (TIME >= 100)),
+}
 # Each has one change, in the middle.
 CHANGED = {
     "a week's pattern stops; level": (stops, {"period": 7}),
@@ -82,6 +86,13 @@ def silent_finding(options):
         return result.reject.any() and not result.warnings
 
     return score
+
+
+def silent_stairs(signal):
+    """Score a finding without a warning, away from the step in the middle."""
+    result = SimultaneousInference().fit(signal).infer()
+    *found, length = result.significant_bkps
+    return any(abs(one - length / 2) > 2 * REACH for one in found) and not result.warnings
 
 
 def found_alone(options):
@@ -110,11 +121,21 @@ def unchanged(output):
     )
 
 
+def stairs(output):
+    trials, heading = output.trials(400), "another finding, without a warning"
+    rows = [
+        {"series; test": case, heading: rate(silent_stairs, make, 200, trials)}
+        for case, make in BESIDE_A_STEP.items()
+    ]
+    output.table("awkward_stairs", rows)
+
+
 def changed(output):
     _table(output, "awkward_found", CHANGED, "found alone, without a warning", found_alone)
 
 
 if __name__ == "__main__":
     run_parts(
-        {part.__name__: part for part in (unchanged, changed)}, make_parser(__doc__).parse_args()
+        {part.__name__: part for part in (unchanged, stairs, changed)},
+        make_parser(__doc__).parse_args(),
     )

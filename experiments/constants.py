@@ -71,6 +71,11 @@ ERRORS = {
     ),
     "silent on a walk of 0.1": (_unwarned(LEVEL), walk(0.1, 1), 200),
     "silent on AR 0.9": (_unwarned(LEVEL), noises.HARD["AR 0.9 plus white"], 200),
+    "silent stairs beside a step": (
+        awkward.silent_stairs,
+        awkward.BESIDE_A_STEP["a step of 4 on a walk of 0.2; level"],
+        200,
+    ),
     "season in AR 0.6": (_SEASON, _on_irregular_steps(ar1(0.6)), 100),
     "season in a cycle that slips": (_SEASON, noises.arma([1.5, -0.9]), 300),
     "level in 3 rough cycles of 2,000": (alarm(_THIRDS), _in_rough_cycles(white), 6000),
@@ -130,7 +135,7 @@ CONSTANTS = {
     ],
     "background._drift": [
         ("_STEP", "silent on a walk of 0.1", "step of 1.5, unwarned"),
-        ("_BOTH", "silent on AR 0.9", "steps, unwarned"),
+        ("_BOTH", "silent stairs beside a step", "steps, unwarned"),
         ("_MEMORY", "silent on AR 0.9", "steps in AR 0.6, unwarned"),
         ("_SWING", "Gaussian, silent on a wave", "Gaussian, 9 steps of 1"),
         ("_NOISELESS", "Gaussian, silent on a walk", "Gaussian, crowded steps"),

@@ -17,7 +17,7 @@ from ._likelihood import Stretch, plain_stretch, sums_of
 from ._samples import gaps_of
 
 _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
-_BOTH = 8.0  # log odds against a wander beside changes: where one is real, others are likely too
+_BOTH = 4.0  # log odds against a wander beside changes: where one is real, others are likely too
 # In noise that is said to be white, faint steps look like a slow walk, which so does not count, or
 # like a curve, which pays for each swing. They never look like a walk without noise.
 _SWING, _NOISELESS = 1.0, 3.5  # log odds; the first is Akaike's price of a parameter
@@ -51,7 +51,9 @@ def lead_of_drift(
         if squares.min() < _NO_NOISE * size:
             return -math.inf, ""
         own = models.log_weights(log_dets, squares, size - 1) + count * each
-        weights.append(own - _BOTH * (count > 0) * (is_walk if white else ~is_still))
+        # A drift beside all the cuts would take no finding back, unless the noise must be white.
+        both = math.inf if 0 < len(cuts) <= count and not white else _BOTH * (count > 0)
+        weights.append(np.where(is_walk if white else ~is_still, own - both, own))
     totals = log_total(np.array(weights))
     priors = models.log_priors - slope_prior(table) * np.isnan(slopes)
     if doubt is not None:

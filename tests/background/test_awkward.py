@@ -28,6 +28,11 @@ def test_a_drift_is_seldom_a_silent_finding(make, options):
     assert rate(awkward.silent_finding(options), make, 200, 300) <= 0.15 + chance(0.15, 300)
 
 
+@pytest.mark.parametrize(("make", "most"), [*zip(awkward.BESIDE_A_STEP.values(), (0.55, 0.1))])
+def test_a_real_step_does_not_vouch_for_the_stairs_of_a_drift(make, most):
+    assert rate(awkward.silent_stairs, make, 200, 200) <= most
+
+
 @pytest.mark.parametrize(
     "name", [k for k in awkward.CHANGED if "0.3" not in k and "of 1;" not in k]
 )

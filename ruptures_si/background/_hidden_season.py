@@ -25,6 +25,7 @@ _HARMONICS = 8  # the strongest line is taken to be one of so many
 _SLIP = 0.04  # of a cycle; a period that is so little off over the whole series does no harm
 _OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
 _NEIGHBOURS = 12  # bins on each side of a line
+_NEWTON_STEPS, _REACH = 4, 0.4  # and the longest, in turns that the fastest wave gains
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
@@ -76,11 +77,10 @@ def _divides(short: float, long: float) -> bool:
 def _wave(series: Floats, lines: Floats, block: int, ease: float) -> tuple[float, Floats] | None:
     """Return the period behind a line and what its harmonics leave, if the line is clear."""
     size = len(series)
-    cycles = _refined(series, int(lines.argmax()) * size / (2 * len(lines) - 2), 1)[0]
+    cycles = _harmonic_fit(series, int(lines.argmax()) * size / (2 * len(lines) - 2), 1)[0]
     order = _order(lines, cycles * (2 * len(lines) - 2) / size, size / cycles, cycles)
     count = max(min(2 * order + 2, int(size / cycles * order / 2)), 1)
-    cycles, error = _refined(series, cycles / order, count)
-    coefs, rest = _harmonic_fit(series, cycles, count)
+    cycles, error, coefs, rest = _harmonic_fit(series, cycles / order, count)
     line = round(cycles * order)
     around = np.fft.rfft(rest)[max(line - _NEIGHBOURS, 1) : min(line + _NEIGHBOURS, 2 * line) + 2]
     dof = max(2 * len(around) * (1 - 1 / cycles) - 2, 1)
@@ -107,28 +107,24 @@ def _order(lines: Floats, peak: float, period: float, cycles: float) -> int:
     return best
 
 
-def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[Floats, Floats]:
-    """Fit cosines, sines and a line by least squares. Return their coefficients and the rest."""
-    times = np.linspace(-0.5, 0.5, len(series), endpoint=False)
-    waves = np.exp(2j * np.pi * cycles * times)[None].repeat(count, axis=0).cumprod(axis=0)
-    design = np.vstack([waves.real, waves.imag, times, np.ones(len(times))])
-    gram = design @ design.T + 1e-6 * len(times) * np.eye(len(design))  # the fastest has no sine
-    coefs = np.linalg.solve(gram, design @ series)
-    return coefs, series - coefs @ design
+def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[float, float, Floats, Floats]:
+    """Fit cosines, sines and a line, and the number of `cycles` by Gauss and Newton's method.
 
-
-def _refined(series: Floats, cycles: float, count: int) -> tuple[float, float]:
-    """Return the number of cycles that fits best nearby, and its standard error."""
-    error = step = 0.25 / count
-    for _ in range(2):
-        rests = [_harmonic_fit(series, cycles + side * step, count)[1] for side in (-1, 0, 1)]
-        low, middle, high = (dot(rest, rest) for rest in rests)
-        if (bend := low - 2 * middle + high) <= 0:
-            break
-        carried = min(max(dot(rests[1][1:], rests[1][:-1]) / (middle + 1e-300), 0), 0.99)
-        error = step * math.sqrt(2 * middle / len(series) * (1 + carried) / (1 - carried) / bend)
-        cycles, step = cycles + step * min(max((low - high) / (2 * bend), -1.5), 1.5), step / 2
-    return min(cycles, len(series) / 2), error
+    Return that number, its standard error, the coefficients, and the rest.
+    """
+    times, step = np.linspace(-0.5, 0.5, size := len(series), endpoint=False), 0.0
+    for _ in range(_NEWTON_STEPS):
+        cycles = min(cycles + min(max(step, -_REACH / count), _REACH / count), size / 2)
+        waves = np.exp(2j * np.pi * cycles * times)[None].repeat(count, axis=0).cumprod(axis=0)
+        design = np.vstack([waves.real, waves.imag, times, np.ones(size)])
+        gram = design @ design.T + 1e-6 * size * np.eye(len(design))  # the fastest has no sine
+        rest = series - (coefs := np.linalg.solve(gram, design @ series)) @ design
+        cosines, sines = coefs[:-2].reshape(2, count) * np.arange(1, count + 1)
+        slope = 2 * np.pi * times * (np.append(sines, -cosines) @ design[:-2])
+        step = dot(slope, rest) / (information := dot(slope, slope) + 1e-300)
+    carried = min(max(dot(rest[1:], rest[:-1]) / (dot(rest, rest) + 1e-300), 0), 0.99)
+    variance = dot(rest, rest) / size * (1 + carried) / (1 - carried)
+    return cycles, math.sqrt(variance / information), coefs, rest
 
 
 def _repeat(moves: Floats, longest: int) -> int:

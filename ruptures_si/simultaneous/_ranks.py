@@ -39,7 +39,7 @@ class RankTest(LocalTest):
 
     def gains(self, left: int, right: int) -> Floats:
         scores, roots = self.steps.cleaned[left:right], self.noise.spread.roots[left:right]
-        falls, _, variance = split_squares(scores, roots)
+        falls, variance = split_squares(scores, roots)
         return falls / (variance * self.noise.dependence.inflation)
 
     def candidates(self) -> list[int]:

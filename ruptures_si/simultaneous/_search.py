@@ -61,13 +61,15 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
 
 
 def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
-    """Find candidates, prune them, move the survivors to their best places, and look between."""
+    """Find candidates, prune them, move the survivors to their best places, and look between.
+
+    The branches for a stated Gaussian noise keep its p-values, which are promised not to move.
+    """
     found = {cut for test in evidence.tests for cut in test.candidates()}
-    found.update(_promising_splits(evidence, []))
+    found.update(_promising_splits(evidence, []) if evidence.is_gaussian else ())
     pruned = Pruning(evidence, sorted(found), alpha, progress)
     for _ in range(_ROUNDS):
         best = [location.best for location in pruned.locations]
-        # Under a stated Gaussian noise every survivor moves, since those p-values are promised.
         moved = sorted(set(best)) if evidence.is_gaussian else _moved(evidence, pruned, best, alpha)
         cuts = sorted([*moved, *_promising_splits(evidence, moved)]) if moved else moved
         if cuts == pruned.alive:

@@ -92,12 +92,16 @@ def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -
 def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
     """Return a row for each triple."""
     rows = np.empty((len(triples), COLUMNS), np.float64)
+    other = _Side(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for k in range(len(triples)):
         left, cut, right, row = triples[k, 0], triples[k, 1], triples[k, 2], rows[k]
         u, v = cut - left, right - cut
-        row[BEFORE] = level_of(values, spread, left, cut, EXACT)
+        if k > 0 and left == triples[k - 1, 1] and cut == triples[k - 1, 2]:
+            row[BEFORE], one = rows[k - 1, AFTER], other
+        else:
+            row[BEFORE] = level_of(values, spread, left, cut, EXACT)
+            one = _side(values, spread, left, cut, row[BEFORE])
         row[AFTER] = level_of(values, spread, cut, right, EXACT)
-        one = _side(values, spread, left, cut, row[BEFORE])
         other = _side(values, spread, cut, right, row[AFTER])
         first, second = _moderated(one, u, law), _moderated(other, v, law)
         inflation, dof = law.inflation + law.walk * u * v / 3, law.burst_dof + min(u, v) - 1
@@ -127,18 +131,6 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
 
 
 @kernel
-def clipped_splits(
-    values: Floats, spread: Spread, left: int, right: int
-) -> tuple[Floats, int, float]:
-    """Split a window's clipped deviations. The pilot's would triple a rare rate's interval."""
-    scores, level = np.empty(right - left, np.float64), level_of(values, spread, left, right, ROUGH)
-    for place in range(unsigned(left), unsigned(right)):
-        deviation, limit = (values[place] - level) * spread.weights[place], spread.limits[place]
-        scores[place - unsigned(left)] = min(max(deviation, -limit), limit) / spread.roots[place]
-    return split_squares(scores, spread.roots[left:right])
-
-
-@kernel
 def student_gains(
     values: Floats, spread: Spread, left: int, cut: int, right: int, dof: float
 ) -> Floats:
@@ -152,14 +144,16 @@ def student_gains(
     one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
     squares = one.loudness * one.roots + other.loudness * other.roots
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
-    scale = max(scale, 1e-6 * abs(after - before), 1e-300)
-    ratios, size, u = np.empty(right - left, np.float64), right - left, cut - left
-    for place in range(size):
-        first = min(abs(values[unsigned(left + place)] - before) / scale, 1e9) ** 2
-        second = min(abs(values[unsigned(left + place)] - after) / scale, 1e9) ** 2
-        ratios[place] = (dof + 1) / 2 * math.log((dof - 2 + first) / (dof - 2 + second))
-    gains, _best, variance = split_squares(ratios, np.ones(size))
-    gains /= max(variance, math.sqrt(gains[u - 1] * size / (u * (size - u))))
+    inverse = 1 / max(scale, 1e-6 * abs(after - before), 1e-300)
+    ratios = np.empty(right - left, np.float64)
+    for place in range(unsigned(left), unsigned(right)):
+        root = spread.roots[place]
+        first = min(abs(values[place] - before) * root * inverse, 1e9) ** 2
+        second = min(abs(values[place] - after) * root * inverse, 1e9) ** 2
+        ratio = math.log((dof - 2 + first) / (dof - 2 + second))
+        ratios[place - unsigned(left)] = (dof + 1) / (2 * root * root) * ratio
+    gains, variance = split_squares(ratios, spread.roots[left:right])
+    gains /= max(variance, math.sqrt(gains[cut - left - 1] * (1 / one.roots + 1 / other.roots)))
     return gains
 
 

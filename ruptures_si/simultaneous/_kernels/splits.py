@@ -11,21 +11,20 @@ _DEEPEST = -2 * math.log(5e-324) + 2  # of the drops that any alpha can reach
 
 
 @kernel
-def split_squares(scores: Floats, roots: Floats) -> tuple[Floats, int, float]:
-    """Return how far each split lowers the squared error, the best cut, and the variance left."""
+def split_squares(scores: Floats, roots: Floats) -> tuple[Floats, float]:
+    """Return how far each split lowers the squared error, and the variance that the best leaves."""
     falls, weight, mean = np.empty(len(scores) - 1, np.float64), 0.0, 0.0
     for place in range(len(scores)):
         weight, mean = weight + roots[place] ** 2, mean + roots[place] ** 2 * scores[place]
     mean /= weight
-    error, total, before, best, most = (roots[-1] * (scores[-1] - mean)) ** 2, 0.0, 0.0, 0, 0.0
+    error, total, before, most = (roots[-1] * (scores[-1] - mean)) ** 2, 0.0, 0.0, 0.0
     for split in range(len(falls)):
         deviation = roots[split] * (scores[split] - mean)
         total, error = total + roots[split] * deviation, error + deviation * deviation
         before += roots[split] ** 2
         falls[split] = total * total * (weight / (before * max(weight - before, 1e-12 * weight)))
-        if falls[split] > most:
-            best, most = split, falls[split]
-    return falls, best + 1, max((error - most) / max(len(scores) - 2, 1), 1e-12)
+        most = max(most, falls[split])
+    return falls, max((error - most) / max(len(scores) - 2, 1), 1e-12)
 
 
 @kernel

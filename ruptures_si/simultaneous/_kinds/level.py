@@ -21,7 +21,6 @@ from .._local import Effect, Kind, LocalTest, Request, sides
 from .._ranks import RankTest
 
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
-_FAINT = 4.0  # a gain at which no likelihood, however sharp, would find a change worth testing
 
 
 class _OfLevel(LocalTest):
@@ -71,12 +70,12 @@ class Level(RankTest, _OfLevel):
 
     def gains(self, left: int, right: int) -> Floats:
         """Without the t law, a step of 2 in t(3) noise is in 94% of its intervals, not 97%."""
-        spread, inflation = self.noise.spread, self._law.inflation
-        falls, cut, variance = levels.clipped_splits(self.series, spread, left, right)
-        if not self._has_ranks or falls[cut - 1] < _FAINT * variance * inflation:
-            return falls / (variance * inflation)
-        dof = self.noise.student_dof
-        return levels.student_gains(self.series, spread, left, left + cut, right, dof) / inflation
+        rough = super().gains(left, right)
+        if rough[best := int(rough.argmax())] < math.log(len(self.series)):
+            return rough  # a change that is worth testing gains twice as much
+        noise, triple = self.noise, (left, left + 1 + best, right)
+        gains = levels.student_gains(self.series, noise.spread, *triple, noise.student_dof)
+        return gains / self._law.inflation
 
     def effects(self, triples: Ints) -> list[Effect]:
         rows = levels.compare(self.series, self.noise.spread, self._law, triples)

@@ -69,7 +69,7 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
         covariances = 2 * infos[:, 1, here] - (one + other) / 2
     else:
         covariances = (one + other - gaps[ahead] ** 2 * infos[:, 0, ahead]) / 2
-    r = np.clip(covariances / np.sqrt(one * other), 0, 1)
+    r = np.minimum(np.maximum(covariances / np.sqrt(one * other), 0), 1)
     added = special.erf(np.sqrt((1 - r) / (1 + r) * (USUAL_Z**2 / 2 + 1)))
     return 1 + every * (added if shares is None else added * shares[here]).sum(axis=1)
 

@@ -121,10 +121,11 @@ def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[float, flo
         rest = series - (coefs := np.linalg.solve(gram, design @ series)) @ design
         cosines, sines = coefs[:-2].reshape(2, count) * np.arange(1, count + 1)
         slope = 2 * np.pi * times * (np.append(sines, -cosines) @ design[:-2])
-        step = dot(slope, rest) / (information := dot(slope, slope) + 1e-300)
-    carried = min(max(dot(rest[1:], rest[:-1]) / (dot(rest, rest) + 1e-300), 0), 0.99)
-    variance = dot(rest, rest) / size * (1 + carried) / (1 - carried)
-    return cycles, math.sqrt(variance / information), coefs, rest
+        variance = dot(rest, rest) / size + 1e-300
+        information = dot(slope, slope) + variance / _REACH**2  # a period of 2 has no slope
+        step = dot(slope, rest) / information
+    carried = min(max(dot(rest[1:], rest[:-1]) / size / variance, 0), 0.99)
+    return cycles, math.sqrt(variance / information * (1 + carried) / (1 - carried)), coefs, rest
 
 
 def _repeat(moves: Floats, longest: int) -> int:

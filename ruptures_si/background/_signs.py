@@ -99,13 +99,14 @@ class Signs:
         rest, firsts, stops = self._residuals, self._edges[:-1], self._edges[1:]
         scale = math.sqrt((dot(rest, rest) + 1e-12) / len(rest))
         slopes = np.add.reduceat(rest * np.arange(len(rest)), firsts) / scale
-        leverages, steps = ((stops - firsts) ** 3 - (stops - firsts)) / 12, np.diff(self._means)
-        before, after = np.clip(np.arange(len(firsts)) + [[-1], [1]], 0, len(steps))
+        lengths, steps, at = stops - firsts, np.diff(self._means), np.arange(len(firsts))
+        before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(steps))
         rises = (self._means[after] - self._means[before]) / (stops[after] - firsts[before])
+        leverages = (lengths**3 - lengths) / 12
         climb = dot(rises, slopes) / math.sqrt(dot(rises**2, leverages) + 1e-12)
         slope = abs(slopes.sum()) / math.sqrt(leverages.sum() + 1e-12)
         correlation = (dot(rest[1:], rest[:-1]) / scale**2 + len(firsts)) / math.sqrt(len(rest))
-        errors = np.maximum(1 / (stops - firsts), 1 / _SIDE)
+        errors = 1 / np.minimum(lengths, _SIDE)
         weakest = (np.abs(steps) / np.sqrt(errors[1:] + errors[:-1])).min(initial=math.inf)
         return max(slope, climb, correlation), climb, weakest / scale
 
@@ -114,7 +115,8 @@ def _tamed(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short."""
     moves, ones = np.abs(values[1:] - values[:-1]), np.ones(len(values))
     scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
-    leaps = _LEAP * np.maximum(np.convolve(np.append(1, np.diff(times)), ones[:5], "same") - 4, 1)
+    padded = np.concatenate([times[:1].repeat(3), times, times[-1:].repeat(2)])
+    leaps = _LEAP * np.maximum(padded[5:] - padded[:-5] - 4, 1)  # more across a gap
     return cleaned_of(values, running_median(values, 5), scales, ones, leaps)
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from .._runtime.arrays import Floats
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
+from ._kernels.columns import likeliest_mix
 from ._samples import OUTLIER
 
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
-_DECAYS = np.array([[0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
-_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
+_DECAYS = np.array([[0.0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
 _CHANCE_LINE = math.log(150)  # beyond the log of their count: noise has such a wave once in 150
 
 
@@ -115,21 +115,18 @@ class Waves:
         and for a wander as ``1 / m^2``, which is a random walk's. A wander may also be `like` the
         fixed pattern's variances, as when a season grows.
         """
-        counts = np.count_nonzero(self.sizes, axis=1) * np.ones((len(estimates), 1))
-        shapes = 1.0 / self._orders.astype(float) ** _DECAYS
+        variances, known = np.zeros(estimates.shape[:2]), self.sizes[:, 0].nonzero()[0]
+        if not len(known):
+            return variances, 0.0
+        shapes = self._orders**-_DECAYS
         if like is not None:
             shapes = np.vstack([shapes[:2], like / max(like.max(), 1e-300)])
-        shapes = shapes[:, None] / np.arange(1, len(estimates) + 1)[:, None] ** 2
-        known, variances = counts > 0, np.zeros(counts.shape)
-        if not known.any():
-            return variances, 0.0
+        shapes = shapes[:, None, known] / np.arange(1, len(estimates) + 1)[:, None] ** 2
         both = np.square(estimates), errors * (self.sizes > 0)
-        powers, errors = (one.sum(axis=2)[known] / counts[known] for one in both)
-        shapes, sizes = shapes[:, known], np.full(len(shapes), powers.mean())
-        for _ in range(_UPDATES):  # MacKay's (1992), of the size of each shape
-            inverse = 1 / ((fitted := sizes.dot(shapes)) + errors)
-            sizes *= shapes.dot(inverse * powers * inverse) / (shapes.dot(inverse) + 1e-300)
-        is_line = powers * counts[known] / 2 > errors * (math.log(len(powers)) + _CHANCE_LINE)
-        variances[known] = fitted = np.maximum(fitted, is_line * powers)
+        counts = 1 + self.sizes[known, 1]
+        powers, errors = (one[:, known].sum(axis=2) / counts for one in both)
+        mix = likeliest_mix(shapes.reshape(len(shapes), -1).copy(), powers.ravel(), errors.ravel())
+        is_line = powers * counts / 2 > errors * (math.log(powers.size) + _CHANCE_LINE)
+        variances[:, known] = fitted = np.maximum(mix.reshape(powers.shape), is_line * powers)
         gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)
-        return variances, float(counts[known] @ gains)
+        return variances, float((gains @ counts).sum())

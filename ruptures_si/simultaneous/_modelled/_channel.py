@@ -171,8 +171,8 @@ class Modelled(Aspect):
         at = leaders_of(whole.gains, whole.change.start - whole.first)
         places, drops = whole.first + at, whole.gains[at[-1]] - whole.gains[at]
         early, late = places < first, places > last
-        lows, highs = np.append(places[early], first), np.append(last, places[late])
-        places = np.append(active[np.maximum(lows - 1, 0)] + 1, active[highs])
+        lows = active[np.maximum([*places[early].tolist(), first], 1) - 1] + 1
+        places = np.concatenate([lows, active[[last, *places[late].tolist()]]])
         drops = np.concatenate([drops[early], [0, 0], drops[late]])
         location = Location(int(active[cut]), 0.0, places, drops)
         ends = self._ends(min(parts[0].window[0], first - 1), max(parts[-1].window[1], last + 1))

@@ -97,7 +97,7 @@ class Window:
         allowed[shapes] = self._allowed[shapes, at]
         explained = self._scores[..., at] ** 2 / self._infos[..., at] / self._squares[:, None, None]
         heights = (explained.max(axis=0) * allowed).max(axis=0) * self._dof
-        high = np.flatnonzero(heights >= heights.max() - _DEEPEST * self._rules.inflation)
+        high = (heights >= heights.max() - _DEEPEST * self._rules.inflation).nonzero()[0]
         kept, first = slice(high[0], high[-1] + 1), first + int(high[0])
         left = np.maximum(1 - explained[..., kept], 1e-12)
         alternatives = self._null[:, None, None] - self._power * np.log(left)
@@ -106,7 +106,7 @@ class Window:
         gains[: shapes.start or 0] = -math.inf
         shares, shared = self._shares[at][kept], gains.copy()
         shared[KINK] += 2 * np.log(shares)
-        shape, column = map(int, np.unravel_index(shared.argmax(), gains.shape))
+        shape, column = divmod(int(shared.argmax()), len(shares))
         change, alternative = Change(first + column, shape), alternatives[:, shape, column]
 
         info, sizes, variances = self._estimates(change)

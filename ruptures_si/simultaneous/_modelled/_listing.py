@@ -54,7 +54,8 @@ def _match(
     found = [(move, test) for test in tests for move in test.moves]
     for move, test in sorted(found, key=lambda pair: pair[0].log_pvalue):
         is_significant = move.log_pvalue <= math.log(alpha)
-        places = move.location.places[move.location.drops <= plausible_drop(alpha) * is_significant]
+        is_plausible = move.location.drops <= plausible_drop(alpha) * is_significant
+        places = move.location.places[is_plausible].tolist()
         low, high = min(*places, move.cut - reach), max(*places, move.cut + reach)
         near = listed[bisect.bisect_left(listed, low) : bisect.bisect_right(listed, high)]
         if free := [cut for cut in near if cut not in test.listed]:

@@ -39,8 +39,7 @@ def search(
         widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
         findings = _sweep(fit, open_, widened, alpha, findings)
-        unmatched = _unmatched(fit.changes, seen[-1]) + _unmatched(seen[-1], fit.changes)
-        is_settled = unmatched <= len(fit.changes) // _THRONG
+        is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _THRONG
     return fit, widened, findings
 
 
@@ -88,8 +87,9 @@ def _tall(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[C
 
 
 def _unmatched(changes: list[Change], others: list[Change]) -> int:
-    near = {(one.start + k, one.shape) for one in others for k in range(1 - LASTING, LASTING)}
-    return sum(one not in near for one in changes)
+    """Count those that only one of two lists has, unless they have merely moved a little."""
+    lone, moves = set(changes) ^ set(others), [k for k in range(1 - LASTING, LASTING) if k]
+    return sum(lone.isdisjoint((start + k, shape) for k in moves) for start, shape in lone)
 
 
 def _sweep(

@@ -58,8 +58,8 @@ def gaussian_tails(*arguments, tails_of=_free.tails_of):
     return tails._replace(variance=tails.loudness)
 
 
-def no_imbalance(values, spread, law, triples, compare=levels.compare):
-    rows = compare(values, spread, law, triples)
+def no_imbalance(values, spread, law, triples, tests, compare=levels.compare):
+    rows = compare(values, spread, law, triples, tests)
     rows[:, levels.RANK_VARIANCE] = law.inflation
     return rows
 

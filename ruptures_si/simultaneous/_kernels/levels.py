@@ -89,8 +89,8 @@ def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -
 
 
 @kernel
-def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
-    """Return a row for each triple."""
+def compare(values: Floats, spread: Spread, law: Law, triples: Ints, tests: bool) -> Floats:
+    """Return a row for each triple. Unless it `tests`, the row has only the effect."""
     rows = np.empty((len(triples), COLUMNS), np.float64)
     other = _Side(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for k in range(len(triples)):
@@ -117,6 +117,8 @@ def compare(values: Floats, spread: Spread, law: Law, triples: Ints) -> Floats:
         )
         larger = max(errors[0], errors[1])  # their squares might not fit a float
         row[ERROR] = larger * math.sqrt(inflation * (1 + (min(errors) / larger) ** 2))
+        if not tests:
+            continue
         # Wald's statistic guards against a burst, and leaves the tails to the score.
         wald = (row[AFTER] - row[BEFORE]) / row[ERROR] * math.sqrt(law.tail_variance / law.loudness)
         dof = 1 / (1 / dof + 1 / law.size_dof)

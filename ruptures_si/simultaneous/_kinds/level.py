@@ -59,7 +59,7 @@ class Level(RankTest, _OfLevel):
         self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
 
     def z(self, triples: Ints) -> Floats:
-        rows, found = levels.compare(self.series, self.noise.spread, self._law, triples), []
+        rows, found = levels.compare(self.series, self.noise.spread, self._law, triples, True), []
         for triple, (before, after, _, z, variance, dof) in zip(triples.tolist(), rows.tolist()):
             if self._has_ranks and z < self._certain:
                 by_rank = self.rank_z(*triple)
@@ -78,9 +78,8 @@ class Level(RankTest, _OfLevel):
         return gains / self._law.inflation
 
     def effects(self, triples: Ints) -> list[Effect]:
-        rows = levels.compare(self.series, self.noise.spread, self._law, triples)
-        before, after, errors = rows.T[:3]
-        return [Effect("mean", self.subject, before, after, errors)]
+        rows = levels.compare(self.series, self.noise.spread, self._law, triples, False)
+        return [Effect("mean", self.subject, *rows.T[:3])]
 
     def _least_shift(self, cut: int, errors: float) -> float:
         law, (weights, roots, _), size = self._law, self.noise.spread, len(self.series)

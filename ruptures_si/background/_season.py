@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage, special
+from scipy.sparse.linalg import LinearOperator, cg
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._runtime.medians import NORMAL_MAD, median
@@ -111,21 +112,18 @@ class Season:
         variances[carried] = 0
         if not variances.any():
             return
-        inverse, step = variances / (1 + variances * infos), np.zeros(len(infos))
+        roots = np.sqrt(variances / (1 + variances * infos))  # they precondition the equations
         priors = (variances > 0) / np.maximum(variances, 1e-300)
+
+        def precision_times(scaled: Floats) -> Floats:
+            innovations = squares.innovations(self.evaluate(coefs := roots * scaled)[:, None])[:, 0]
+            product = self._project(squares.pulses(squares.unexplained(innovations)))
+            return roots * (product + priors * coefs)
+
         gradient = self._project(squares.pulses(squares.residuals)) - priors * self.coefs / unit
-        direction = inverse * gradient
-        left = dot(gradient, direction)
-        for _ in range(_MOST_TURNS):
-            if left < _SOLVED * scale:
-                break
-            innovations = squares.innovations(self.evaluate(direction)[:, None])[:, 0]
-            bend = self._project(squares.pulses(squares.unexplained(innovations)))
-            bend += priors * direction
-            length = left / dot(direction, bend)
-            step, gradient = step + length * direction, gradient - length * bend
-            previous, left = left, dot(gradient, inverse * gradient)
-            direction = inverse * gradient + left / previous * direction
+        operator = LinearOperator((len(roots), len(roots)), precision_times, dtype=float)
+        slack = math.sqrt(_SOLVED * scale)
+        step = roots * cg(operator, roots * gradient, atol=slack, maxiter=_MOST_TURNS)[0]
         self.coefs += step * unit
         squares.take_off(self.evaluate(step))
 

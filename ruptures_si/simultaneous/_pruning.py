@@ -4,6 +4,7 @@ Each breakpoint is tested between its neighbours. The weakest go, and their neig
 again on wider windows, until all that remain are significant.
 """
 
+import bisect
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -80,9 +81,9 @@ class Pruning:
         return gone
 
     def _remove(self, gone: list[int]) -> None:
-        dead = {self.alive[row] for row in gone}
-        beside = {cut for row in gone for cut in self.alive[max(row - 1, 0) : row + 2]}
-        self.alive = [cut for cut in self.alive if cut not in dead]
-        triples = triples_of(self.alive, self._evidence.n_samples)
-        for tested in self._evidence.test([one for one in triples if one[1] in beside]):
+        dead = [self.alive.pop(row) for row in reversed(gone)]
+        edges = [0, *self.alive, self._evidence.n_samples]
+        beside = {bisect.bisect(edges, cut) - side for cut in dead for side in (0, 1)}
+        rows = sorted(beside - {0, len(edges) - 1})
+        for tested in self._evidence.test([(edges[k - 1], edges[k], edges[k + 1]) for k in rows]):
             self.tested[tested.triple[1]] = _better(self.tested[tested.triple[1]], tested)

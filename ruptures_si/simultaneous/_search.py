@@ -13,6 +13,7 @@ from ._local import TABULATED, Listing, LocalTest, Location, Request, Tested
 from ._pruning import Pruning, closest_look, within
 
 _WORTH_TESTING = 8.0  # a split's gain; the lowest threshold asks for about 11
+_CERTAIN = 1e-12  # a series' p-value that is not worth lowering, under any correction
 _BESIDE = 10  # samples; a change nearer to a date would leave its test too short a side
 _ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
 
@@ -37,9 +38,9 @@ def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] |
         survivors = [own.tested[cut] for cut in own.alive]
         others = _between_changes(evidence, survivors, own.alive, alpha)
         rows = others if cuts is None else _between_changes(evidence, rows, own.alive, alpha)
-    else:  # a p-value that underflows cannot be beaten
-        is_least = bool(rows) and math.exp(min(min(rows).log_pvalue, 0)) == 0
-        others = [] if is_least else _best_split(evidence)
+    else:
+        floor = math.log(5e-324 if evidence.is_gaussian else _CERTAIN)
+        others = [] if rows and min(rows).log_pvalue < floor else _best_split(evidence)
     listed = [row for row in rows if cuts is not None or row.log_pvalue <= math.log(alpha)]
     return Listing(listed, locations, min(rows + others, default=None), *described)
 

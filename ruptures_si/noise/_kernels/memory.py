@@ -9,6 +9,7 @@ from ..._runtime.compiler import inner, kernel
 
 MOST_CORRELATED = 0.9999  # of a partial correlation, so that some innovation is left
 _SAMPLES_PER_LAG = 20  # fewer cannot tell a coefficient from chance
+_ENOUGH = 50_000  # samples for a scale, whose error costs only in the second order
 _DOF = 4.0  # of a t law; the usual choice of robust likelihoods (Lange, Little and Taylor, 1989)
 _CONSTANT = -2 * math.log(3 / 8) - math.log(2 * math.pi) - 1  # its density's, less the normal's
 
@@ -65,17 +66,12 @@ def best_autoregression(
 @kernel
 def student_cost(noise: Floats, correlation: float, rounding: float) -> float:
     """Return what the log variance of AR(1) innovations is worth, if they follow a t law."""
-    squares, scale, tails = np.empty(len(noise) - 1, np.float64), 0.0, 0.0
-    for place in range(len(squares)):
-        squares[place] = (noise[place + 1] - correlation * noise[place]) ** 2 + rounding + 1e-12
-        scale += math.sqrt(squares[place]) / len(squares)  # a t(4) has a mean size of 1
-    scale *= scale
+    squares = (noise[1:] - correlation * noise[:-1]) ** 2 + (rounding + 1e-12)
+    some = squares[:: len(squares) // _ENOUGH * 2 + 1]
+    scale = np.sqrt(some).mean() ** 2  # a t(4) has a mean size of 1
     for _ in range(3):  # of the EM algorithm
-        total = 0.0
-        for place in range(len(squares)):
-            total += squares[place] / (squares[place] + _DOF * scale)
-        scale *= (_DOF + 1) * total / len(squares)
-    product = 1.0
+        scale *= (_DOF + 1) * (some / (some + _DOF * scale)).mean()
+    product, tails = 1.0, 0.0
     for place in range(len(squares)):
         product *= 1 + squares[place] / (_DOF * scale)
         if product > 1e200:  # one logarithm serves for many samples

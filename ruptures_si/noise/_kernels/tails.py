@@ -12,7 +12,7 @@ from .huber import LOUDEST, ROUGH, Spread, level_of
 
 _BINS = 10  # per standard deviation; rounding to them adds under 0.1% to a variance
 _UNSEEN = 0.25  # samples at each limit, which stand for the outliers that did not occur
-_TILTS = (0.05, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)  # those that the sum of five samples or more needs
+_TILTS = np.outer([-1, 1], [0.05, 0.25, 0.5, 1, 1.5, 2, 3]).ravel()  # for sums of five samples on
 
 
 class Tails(NamedTuple):
@@ -24,16 +24,10 @@ class Tails(NamedTuple):
 @inner
 def _sub_gaussian_variance(counts: Floats, stretch: float) -> float:
     """Return the largest ``2 log E exp(t x) / t^2`` of a histogram that is centred on 0."""
-    middle, size, mean, most = len(counts) // 2, 2 * _UNSEEN, 0.0, 0.0
-    for k in range(len(counts)):
-        size, mean = size + counts[k], mean + counts[k] * (k - middle) * stretch / _BINS
-    for turn in range(2 * len(_TILTS)):
-        tilt = _TILTS[turn // 2] * (1 - 2 * (turn % 2))
-        total = _UNSEEN * (math.exp(tilt * CLIP) + math.exp(-tilt * CLIP))
-        for k in range(len(counts)):
-            total += counts[k] and counts[k] * math.exp(tilt * (k - middle) * stretch / _BINS)
-        most = max(most, 2 * (math.log(total / size) - tilt * mean / size) / tilt**2)
-    return most
+    values = (np.arange(len(counts)) - len(counts) // 2) * (stretch / _BINS)
+    size = counts.sum() + 2 * _UNSEEN
+    totals = np.exp(np.outer(_TILTS, values)) @ counts + 2 * _UNSEEN * np.cosh(_TILTS * CLIP)
+    return (2 * (np.log(totals / size) - _TILTS * (values @ counts) / size) / _TILTS**2).max()
 
 
 @kernel

@@ -51,6 +51,7 @@ class ChannelModel:
 
     fit: Fit  # the latest
     precision: Floats | None = None  # where the spread has a season
+    _seasonal_inflation = 1.0
 
     def __init__(self, given: Given, channel: int, cycles: Sequence[Cycle]) -> None:
         signal, log, values = given.signal, given.log, given.signal.channel(channel)
@@ -74,6 +75,7 @@ class ChannelModel:
         if self.has_columns:
             self._start(np.clip(moves / self._base, -_FARTHEST, _FARTHEST))
             self._take_turns()
+            self._seasonal_inflation = self.season.inflation(self.fit.best[COEF])
 
     def samples(self) -> Samples:
         """Return the signal less its fitted columns, with those that the filter is to carry."""
@@ -136,9 +138,8 @@ class ChannelModel:
 
         It compares polynomials of this `degree` on the two sides of each triple.
         """
-        seasonal = 1 / max(1 - self.season.shares.sum() / len(self.values), 0.1)
         if self._given.family or not len(self._coefs):  # a test in the model has paid there
-            return 1.0 if self._given.family else seasonal
+            return 1.0 if self._given.family else self._seasonal_inflation
         errors = self._columns @ self._root  # what the coefficients' error adds to the signal
         found = np.empty(len(triples))
         for row, (left, cut, right) in enumerate(triples.tolist()):
@@ -147,7 +148,7 @@ class ChannelModel:
             contrasts = np.linalg.qr(design)[0][:, degree + 1 :]
             found[row] = np.square(contrasts.T @ errors[left:right]).sum()
         coef, noise = self.fit.best[[COEF, NOISE]]  # such a test allows for no walk
-        return seasonal * (1 + found / max(noise * (1 + coef) / (1 - coef), 1 / 2))
+        return self._seasonal_inflation * (1 + found / max(noise * (1 + coef) / (1 - coef), 1 / 2))
 
     def is_like(self, other: "ChannelModel") -> bool:
         return np.array_equal(self.active, other.active)
@@ -169,7 +170,7 @@ class ChannelModel:
         # The echo of a step shrinks with the cycles, and shows better with the root of the period.
         is_long = size > period * max(_MANY_CYCLES, math.sqrt(period))
         for turn in range(_MOST_ROUNDS):
-            before, fit = self.fitted, self.first_fit()
+            before, fit, was_on_trial = self.fitted, self.first_fit(), season.on_trial
             if len(self._coefs) or not is_long:
                 fit = self._with_likely_changes(fit)
                 if self.settled and fit.changes:
@@ -185,7 +186,8 @@ class ChannelModel:
             table, self._plain = fit.samples.table, None
             spread = np.sqrt(self._scale * table[1:, LOUDNESS]) * table[1:, SPREAD]
             changes = np.abs(np.diff(self.fitted - before)) / (fit.samples.unit * spread)
-            if is_same and changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED:
+            is_still = changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED
+            if is_same and is_still and not was_on_trial:
                 break
 
     def _with_likely_changes(self, first: Fit) -> Fit:
@@ -197,7 +199,9 @@ class ChannelModel:
         fit = likely(first, prices, faint=False)
         if len(self._coefs) or self._given.family:  # a chance step would bend or help those
             return fit
-        flat = likely(Fit(first.samples, Family(drifts=False), first.changes), prices, faint=True)
+        # A step that is left out passes for correlated noise, under which it is placed badly.
+        flats = (Fit(first.samples, Family(k, drifts=False), first.changes) for k in (True, False))
+        flat = max((likely(one, prices, faint=True) for one in flats), key=prices.net_merit)
         is_near = prices.net_merit(flat) > prices.net_merit(fit) - prices.by_shape[0]
         return first.with_changes(flat.changes) if is_near else fit
 

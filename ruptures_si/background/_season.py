@@ -33,6 +33,8 @@ _QUIETEST = 0.2  # of the mean spread; below it, a phase's own is not known well
 class Season:
     """Its arrays have an entry for each coefficient of each cycle, in one unit."""
 
+    on_trial = False  # it has a wander that the data have not chosen, and that hides faint steps
+
     def __init__(self, cycles: Sequence[Cycle], times: Floats, may_drop: bool) -> None:
         self.waves = [Waves(one, times, cycles[:k]) for k, one in enumerate(cycles)]
         self._may_drop, self._gaps = may_drop, np.diff(times)
@@ -73,7 +75,7 @@ class Season:
             explained += np.diff(self.depth * waves.evaluate(own))
             variances[0] = np.square(own).sum() * (waves.sizes > 0)
             if len(own) <= _FEW_ENVELOPES and len(own[0]) > 2 * _SLOW:
-                variances[1, :_SLOW] = variances[0, :_SLOW] / 10
+                variances[1, :_SLOW], self.on_trial = variances[0, :_SLOW] / 10, True
         self.shares = 1.0 * (self.variances > 0)
         return explained
 
@@ -100,6 +102,16 @@ class Season:
         total = dot(self.depth, self.depth / loudness)
         parts = (np.outer(x.mean_squares, total / spectrum_of(model, x.angles)) for x in self.waves)
         return self._joined([part[..., None] for part in parts])
+
+    def inflation(self, coef: float) -> float:
+        """Return how far the fit lowers an AR(1) estimate of the long-run variance.
+
+        A wave counts once, and by its pull on the coefficient: slow ones take the most.
+        """
+        cosines = self._joined([np.cos(one.angles)[:, None] for one in self.waves])
+        pulls = 2 * (1 + coef) * (cosines - coef) / (1 - 2 * coef * cosines + coef**2) * (coef > 0)
+        shares = self.shares / len(self.depth)
+        return math.exp(max(dot(shares, pulls), 0)) / max(1 - shares.sum(), 0.1)
 
     def settle(
         self, squares: LeastSquares, carried: Ints, infos: Floats, unit: float, scale: float
@@ -138,7 +150,7 @@ class Season:
             variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
             self.periods += [waves.cycle.period] * is_kept
-        self.wanders = any(one[1:].any() for one in chosen)
+        self.wanders, self.on_trial = any(one[1:].any() for one in chosen), False
         variances = self._joined(chosen)
         self.shares = variances / (variances + errors)
         self.shares[self.shares < _NEGLIGIBLE] = 0

@@ -21,7 +21,6 @@ from ._samples import Samples
 # Of alpha, for each shape. A search for jumps never reports a kink, and one for bends nothing else.
 SHARES = np.array([0.9, 0.05, 0.05, 0.05])
 USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
-_GENEROUS = (3.0, 2.5)  # heights of z above which all peaks are tried, if chance gives half as many
 # Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
 # that are fitted to a walk would begin to pay.
 _FEW, DISCOUNT = 3, 1.5
@@ -110,6 +109,7 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
 def crowded(fit: Fit, prices: Prices) -> Fit:
     """Try the optimal segmentation, as if the noise were white and the background a line."""
     table, drift = fit.less_columns(), fit.samples.drift
+    # The median move's error is a line, under which 43% of nine jumps of 2 are found, not 92%.
     is_flat = abs(drift) * math.sqrt(fit.n_samples) < _CLEAR_DRIFT
     values = table[:, VALUE] + is_flat * drift * np.cumsum(table[:, GAP])
     variance = np.mean(table[:, LOUDNESS] * table[:, SPREAD] ** 2)
@@ -125,8 +125,8 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     return max(many, extended(fit, prices)[0], key=prices.net_merit)
 
 
-def squared_scores(fit: Fit) -> tuple[Floats, float, float]:
-    """Return each squared z under the best background, the independent places, and z's variance.
+def squared_scores(fit: Fit) -> tuple[Floats, float]:
+    """Return each squared z under the best background, and the variance of z.
 
     That is 1 if the background is right, and more if the grid has none that is near enough.
     """
@@ -134,30 +134,24 @@ def squared_scores(fit: Fit) -> tuple[Floats, float, float]:
     squares = found.scores[0] ** 2 / found.infos[0] * (max(fit.dof, 1) / found.squares[0])
     places, variance = count_places(found.infos)[0], np.minimum(squares[0], USUAL_Z**2).mean()
     squares[~fit.allowed(fit.free, 0)] = -math.inf
-    return squares, places, float(max(variance, 1) ** (places / (places + _ENOUGH)))
+    return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
 
 
 def extended(fit: Fit, prices: Prices, hopeful: bool = True) -> tuple[Fit, list[Change], float]:
-    """Add the clear peaks, or else the highest, or many if that is worth more.
+    """Add the clear peaks, or else the highest.
 
     Return them too, from the highest down, and the scores' variance. Unless one is `hopeful`, a
     peak that has less than half its price is not worth a fit.
     """
-    squares, places, variance = squared_scores(fit)
+    squares, variance = squared_scores(fit)
     price = prices.by_shape[0]
     gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
     if (heights := gains.max(axis=0)).max() <= (-math.inf if hopeful else price / 2):
         return fit, [], variance
     starts = _peaks(heights - max(price - prices.by_shape[KINK], 0))[: int(max(fit.dof // 4, 1))]
-    counts = [max(int(np.count_nonzero(heights[starts] > price)), 1)]
-    for z in _GENEROUS:
-        count, by_chance = int(np.sum(heights[starts] > z * z)), 2 * places * special.ndtr(-z)
-        if count > counts[-1] and count - counts[0] + 1 > 2 * by_chance:
-            counts.append(count)
-    starts = starts[: counts[-1]]
+    starts = starts[: max(np.count_nonzero(heights[starts] > price), 1)]
     peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
-    best = max((fit.with_changes(peaks[:count]) for count in counts), key=prices.net_merit)
-    return best, peaks[: len(best.changes) - len(fit.changes)], variance
+    return fit.with_changes(peaks), peaks, variance
 
 
 def _peaks(heights: Floats) -> Ints:

@@ -25,7 +25,7 @@ def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floa
 
 
 def _cuts(signal: Floats, pattern: Floats, prices: Floats, shortest: int) -> Iterator[int]:
-    """Split in two, again and again. A depth that grows steadily is left to the season's wander."""
+    """Split in two repeatedly. A steady growth is left to the wander, or false jumps triple."""
     weights, size = np.cumsum(pattern**2), len(signal)
     if size <= 2 * shortest or not weights[-1] > 0:
         return

@@ -146,7 +146,7 @@ class Season:
         for (waves, own), (_, error) in zip(self._parts(estimates), self._parts(errors)):
             fixed, gain = waves.prior(own[:1], error[:1])
             is_kept = gain > _SHOWN or not self._may_drop
-            wander, gain = waves.prior(own[1:], error[1:], like=fixed[0])
+            wander, gain = waves.prior(own[1:], error[1:])
             variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
             self.periods += [waves.cycle.period] * is_kept

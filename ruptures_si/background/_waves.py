@@ -18,8 +18,7 @@ from ._samples import OUTLIER
 
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
-_DECAYS = np.array([[0.0], [2], [4], [8]])  # powers of j: rough, with steps, with corners, smooth
-_CHANCE_LINE = math.log(150)  # beyond the log of their count: noise has such a wave once in 150
+_DECAYS = np.reshape([0.0, 2, 4, 8], (4, 1, 1))  # powers of j: rough, steps, corners, smooth
 
 
 class Waves:
@@ -106,27 +105,19 @@ class Waves:
         coefs[:1] = self._transformed(table[None]) * (2 / size)
         return coefs
 
-    def prior(
-        self, estimates: Floats, errors: Floats, like: Floats | None = None
-    ) -> tuple[Floats, float]:
+    def prior(self, estimates: Floats, errors: Floats) -> tuple[Floats, float]:
         """Return the likeliest prior variances, and twice the log likelihood that they gain.
 
         `errors` are the variances of the `estimates`. Variances fall with the order of a harmonic,
-        and for a wander as ``1 / m^2``, which is a random walk's. A wander may also be `like` the
-        fixed pattern's variances, as when a season grows.
+        and for a wander as ``1 / m^2``, which is a random walk's.
         """
         variances, known = np.zeros(estimates.shape[:2]), self.sizes[:, 0].nonzero()[0]
         if not len(known):
             return variances, 0.0
-        shapes = self._orders**-_DECAYS
-        if like is not None:
-            shapes = np.vstack([shapes[:2], like / max(like.max(), 1e-300)])
-        shapes = shapes[:, None, known] / np.arange(1, len(estimates) + 1)[:, None] ** 2
-        both = np.square(estimates), errors * (self.sizes > 0)
-        counts = 1 + self.sizes[known, 1]
+        shapes = self._orders[known] ** -_DECAYS / np.arange(1, len(estimates) + 1)[:, None] ** 2
+        both, counts = (np.square(estimates), errors * (self.sizes > 0)), 1 + self.sizes[known, 1]
         powers, errors = (one[:, known].sum(axis=2) / counts for one in both)
-        mix = likeliest_mix(shapes.reshape(len(shapes), -1).copy(), powers.ravel(), errors.ravel())
-        is_line = powers * counts / 2 > errors * (math.log(powers.size) + _CHANCE_LINE)
-        variances[:, known] = fitted = np.maximum(mix.reshape(powers.shape), is_line * powers)
+        mix = likeliest_mix(shapes.reshape(len(shapes), -1), powers.ravel(), errors.ravel())
+        variances[:, known] = fitted = mix.reshape(powers.shape)
         gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)
         return variances, float((gains @ counts).sum())

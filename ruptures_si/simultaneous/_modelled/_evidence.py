@@ -37,7 +37,6 @@ class Rules(NamedTuple):
     horizon: int | None
     channels: int  # that share alpha
     bends: bool  # they are what is sought
-    seasonal: float  # the share of the degrees of freedom that a season takes
 
     def tests(self, steps: float, kinks: float) -> Floats:
         """Return how many independent tests each shape must pay for, given their places."""
@@ -173,7 +172,6 @@ class Window:
         if self._rules.bends and change.shape == KINK:
             return 2 * log_total(alternatives)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
-        credit *= 1 - self._rules.seasonal  # a fitted season adds its own error to each move
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
 
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:

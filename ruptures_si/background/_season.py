@@ -106,7 +106,7 @@ class Season:
     def inflation(self, coef: float) -> float:
         """Return how far the fit lowers an AR(1) estimate of the long-run variance.
 
-        A wave counts once, and by its pull on the coefficient: slow ones take the most.
+        Each wave also pulls on the `coef`. Without that, three smooth cycles give 9% false alarms.
         """
         cosines = self._joined([np.cos(one.angles)[:, None] for one in self.waves])
         pulls = 2 * (1 + coef) * (cosines - coef) / (1 - 2 * coef * cosines + coef**2) * (coef > 0)

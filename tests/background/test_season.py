@@ -1,8 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from experiments import seasons
+from experiments.scores import alarm, rate, scores
+from experiments.simulation import ar1, white
 from ruptures_si import AssumptionWarning, SimultaneousInference
 from ruptures_si._signal import as_signal
 from ruptures_si.background import adjust
@@ -213,6 +217,24 @@ def test_a_long_rough_season_leaves_no_false_changes(change, period, cycles, ste
         signal
     )
     np.testing.assert_allclose(found, [place] * bool(step) + [n], atol=2)
+
+
+def test_slow_waves_do_not_hide_the_correlation_of_three_cycles():
+    def make(rng, n):
+        return seasons.pattern(rng, np.arange(n) / 52) + ar1(0.6)(rng, n)
+
+    assert rate(alarm(SimultaneousInference(period=52)), make, 156, 400) <= 0.065
+
+
+@pytest.mark.parametrize(("period", "most_lost"), [(12, 0.06), (52, 0.08)])
+def test_three_rough_cycles_take_little_of_a_faint_step(period, most_lost):
+    def make(rng, n):
+        place, step = seasons._step(rng, n, 5)
+        signal = step + white(rng, n)
+        return place, signal, signal + rough(rng, np.arange(n) % period)
+
+    found = scores(partial(seasons.found_both_ways, period), make, 3 * period, 300)
+    assert -np.diff(np.mean(found, axis=0)) <= most_lost
 
 
 @pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")

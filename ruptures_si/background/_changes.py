@@ -24,7 +24,7 @@ USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 # Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
 # that are fitted to a walk would begin to pay.
 _FEW, DISCOUNT = 3, 1.5
-_ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
+_ENOUGH = 500  # places, whose correlations speak for all
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
@@ -77,7 +77,7 @@ def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
     """Add changes for as long as they pay, and if `faint` a last one that pays half."""
     fit = crowded(fit, prices)
     for _ in range(_MOST_ROUNDS):
-        more = extended(fit, prices, hopeful=False)[0]
+        more = extended(fit, prices, prices.by_shape[0] / 2)[0]
         if (gain := prices.net_merit(more) - prices.net_merit(fit)) <= 0:
             is_one = faint and len(more.changes) == len(fit.changes) + 1
             return more if is_one and gain > -prices.by_shape[0] / 2 else fit
@@ -119,39 +119,26 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
         return fit
     many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
-    if prices.net_merit(many) <= prices.net_merit(fit):
-        return fit
-    # A few true jumps must not carry in all the steps that were fitted to a walk.
-    return max(many, extended(fit, prices)[0], key=prices.net_merit)
+    return max(fit, many, key=prices.net_merit)
 
 
-def squared_scores(fit: Fit) -> tuple[Floats, float]:
-    """Return each squared z under the best background, and the variance of z.
-
-    That is 1 if the background is right, and more if the grid has none that is near enough.
-    """
+def squared_scores(fit: Fit) -> Floats:
+    """Return the squared z of each shape and place, under the best background."""
     found = fit.scan()
     squares = found.scores[0] ** 2 / found.infos[0] * (max(fit.dof, 1) / found.squares[0])
-    places, variance = count_places(found.infos)[0], np.minimum(squares[0], USUAL_Z**2).mean()
-    squares[~fit.allowed(fit.free, 0)] = -math.inf
-    return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
+    return np.where(fit.allowed(fit.free, 0), squares, -math.inf)
 
 
-def extended(fit: Fit, prices: Prices, hopeful: bool = True) -> tuple[Fit, list[Change], float]:
-    """Add the clear peaks, or else the highest.
-
-    Return them too, from the highest down, and the scores' variance. Unless one is `hopeful`, a
-    peak that has less than half its price is not worth a fit.
-    """
-    squares, variance = squared_scores(fit)
+def extended(fit: Fit, prices: Prices, least: float = -math.inf) -> tuple[Fit, list[Change]]:
+    """Add the clear peaks, or else the highest if above `least`, and list them, highest first."""
     price = prices.by_shape[0]
-    gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
-    if (heights := gains.max(axis=0)).max() <= (-math.inf if hopeful else price / 2):
-        return fit, [], variance
+    gains = squared_scores(fit) / prices.inflation - (prices.by_shape - price)[:, None]
+    if (heights := gains.max(axis=0)).max() <= least:
+        return fit, []
     starts = _peaks(heights - max(price - prices.by_shape[KINK], 0))[: int(max(fit.dof // 4, 1))]
     starts = starts[: max(np.count_nonzero(heights[starts] > price), 1)]
     peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
-    return fit.with_changes(peaks), peaks, variance
+    return fit.with_changes(peaks), peaks
 
 
 def _peaks(heights: Floats) -> Ints:

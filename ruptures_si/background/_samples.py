@@ -7,7 +7,8 @@ import numpy as np
 
 from .._runtime.arrays import Bools, Floats, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
-from ._kernels.cleaning import CLIP, running_median
+from ._kernels.cleaning import CLIP
+from ._robust import running_median
 from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)

@@ -15,8 +15,8 @@ from ._clock import clock_of
 from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
 from ._drift import lead_of_drift
 from ._hidden_season import hidden_periods
-from ._kernels.cleaning import cleaned_of, running_median
-from ._robust import clipped_scale
+from ._kernels.cleaning import cleaned_of
+from ._robust import clipped_scale, running_median
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks

@@ -10,7 +10,7 @@ from .._laws.squares import moderated, z_of_squares
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import median
 from ..background._kernels.cleaning import CLIP
-from ..background._robust import per_sample, segments, standardised
+from ..background._robust import per_sample, standardised
 from ..detectors._extremes import tamed
 from ..noise._covariance import Noise
 from ..noise._free import FreeNoise
@@ -78,7 +78,7 @@ class Chow(LocalTest):
         return self._free.ranks
 
     def fitted(self, edges: Ints) -> Floats:
-        shrinkage = np.array(list(map(median, segments(self._shrinkage, edges))))
+        shrinkage = np.array(list(map(median, np.split(self._shrinkage, edges[1:-1]))))
         return self._lines.fitted(edges, self._weights) + per_sample(shrinkage, edges)
 
     def combinations(self, triple: Ints) -> Floats:

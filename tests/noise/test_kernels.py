@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import linalg, ndimage
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import linalg
 from scipy import signal as filters
 from statsmodels.tsa.stattools import acf
 
 from ruptures_si._runtime.medians import median
-from ruptures_si.background._kernels.cleaning import running_median
+from ruptures_si.background._robust import running_median
 from ruptures_si.background._spread import mixed
 from ruptures_si.noise._kernels.memory import autocovariances, best_autoregression
 from ruptures_si.noise._kernels.merging import coarsened, running_sums
@@ -32,9 +33,10 @@ def test_the_median_is_exact_even_if_a_sample_misleads(n):
 
 
 @pytest.mark.parametrize(("n", "width"), [(1, 1), (6, 5), (9, 9), (200, 9), (200, 41)])
-def test_the_running_median_is_that_of_scipy(n, width):
+def test_the_running_median_is_that_of_each_mirrored_window(n, width):
     for values in (steps([0], n), steps([0], n).round()):
-        expected = ndimage.median_filter(values, width, mode="mirror")
+        windows = sliding_window_view(np.pad(values, width // 2, "reflect"), width)
+        expected = np.median(windows, axis=1)
         np.testing.assert_array_equal(running_median(values, width), expected)
 
 

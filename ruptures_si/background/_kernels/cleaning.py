@@ -1,29 +1,11 @@
 """Taking the outliers out of a series, by its running median."""
 
-import math
-
 import numpy as np
 
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import kernel
 
 CLIP = 3.0  # robust standard deviations; it costs Gaussian noise under 0.1% of its information
-
-
-@kernel
-def running_median(values: Floats, width: int) -> Floats:
-    """The width is odd, and the ends are mirrored. It follows any run of over half the width."""
-    last = len(values) - 1
-    half = min(width, last | 1) // 2
-    medians, ordered = np.empty(len(values), np.float64), np.full(2 * half + 2, math.inf)
-    for place in range(-2 * half, len(values)):
-        old = values[abs(place - half - 1)] if place > 0 else math.inf
-        new, below = values[last - abs(last - abs(place + half))], -math.inf
-        for k in range(2 * half + 1):  # close the gap of the old, and open one for the new
-            above = ordered[k] if ordered[k] < old else ordered[k + 1]
-            ordered[k], below = max(below, min(above, new)), above
-        medians[max(place, 0)] = ordered[half]
-    return medians
 
 
 @kernel

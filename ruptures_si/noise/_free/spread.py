@@ -7,7 +7,7 @@ import numpy as np
 from ..._laws.squares import OVERLAP
 from ..._runtime.arrays import Bools, Floats, Ints, dot
 from ...background._kernels.cleaning import CLIP
-from ...background._robust import clipped_scale, per_sample, segments
+from ...background._robust import clipped_scale, per_sample
 from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
 from .pilot import step_price
@@ -43,8 +43,8 @@ def fit_spread(
     overall = clipped_scale(sizes, counted)
     scales, limits = overall = overall if overall[0] else (unit, CLIP)
     if len(pieces) > 2:
-        masks = [None] * len(pieces) if counted is None else segments(counted, pieces)
-        own = np.array([*map(clipped_scale, segments(sizes, pieces), masks)])
+        masks = [None] * len(pieces) if counted is None else np.split(counted, pieces[1:-1])
+        own = np.array([*map(clipped_scale, np.split(sizes, pieces[1:-1]), masks)])
         own[own[:, 0] == 0] = overall
         own[:, 0] *= 1 + 1 / np.sqrt(np.diff(pieces))  # a piece was chosen for its spread
         scales, limits = per_sample(own, pieces).T

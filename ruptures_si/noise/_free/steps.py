@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._runtime.arrays import Floats
 from ..._runtime.medians import median
-from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
+from ...background._kernels.cleaning import CLIP, cleaned_of, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
-from ...background._robust import per_sample, segments
+from ...background._robust import per_sample, running_median
 from ...background._spread import Precision, mixed
 from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
@@ -55,7 +55,7 @@ class Steps:
         edges = self._best.edges
         self._price = step_price(n_samples, len(edges) - 2) * self._best.variance
         if precision.is_equal:  # medians keep ties among the residuals, but cannot weigh samples
-            levels = np.array([*map(median, segments(values, edges))])
+            levels = np.array([*map(median, np.split(values, edges[1:-1]))])
         else:
             levels = levels_of(values, spread, edges)
         self.levels, unit, walk = per_sample(levels, edges), scales.item(0), self._walk()

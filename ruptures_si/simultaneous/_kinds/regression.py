@@ -4,8 +4,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS
-from ...background._kernels.cleaning import running_median
-from ...background._robust import typical_size
+from ...background._robust import running_median, typical_size
 from ...noise._free.steps import WIDTH
 from .._chow import Chow, with_noise
 from .._local import Effect, Kind, Request
@@ -49,7 +48,7 @@ def _without_outliers(regressors: Floats) -> Floats:
     """
     centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
-        usual = np.maximum(typical_size(sizes), running_median(sizes.copy(), WIDTH))
+        usual = np.maximum(typical_size(sizes), running_median(sizes, WIDTH))
         gross |= sizes > GROSS * usual
     if not gross.any() or gross.all():
         return regressors

@@ -104,9 +104,9 @@ class ChannelModel:
             spent=count + self.settled + unpaid,
         )
 
-    def first_fit(self, samples: Samples | None = None) -> Fit:
+    def first_fit(self) -> Fit:
         """Return the fit with the given dates and the gross moves alone."""
-        samples = samples or self.samples()
+        samples = self.samples()
         return Fit(samples, self.family, [*self.dates, *gross_changes(samples)])
 
     def absorb(self, fit: Fit) -> LeastSquares:

@@ -160,11 +160,9 @@ class Fit:
         allowed, lasting = ~free.T[[0, 0, 0, 1]], KINK + 1 - self.family.curves
         allowed[:lasting, : max(LASTING - first, 0)] = False
         allowed[:lasting, max(self.n_samples - LASTING + 1 - first, 0) :] = False
-        for shape in range(1, KINK):
-            allowed[shape, :-1], allowed[shape, -1] = (
-                allowed[0, :-1] & allowed[shape - 1, 1:],
-                False,
-            )
+        allowed[1:KINK, -1] = False
+        for shape in range(1, KINK):  # a ramp is a step, and then a shorter ramp
+            allowed[shape, :-1] &= allowed[shape - 1, 1:]
         return allowed
 
 

@@ -25,7 +25,7 @@ _HARMONICS = 8  # the strongest line is taken to be one of so many
 _SLIP = 0.04  # of a cycle; a period that is so little off over the whole series does no harm
 _OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show its background
 _NEIGHBOURS = 12  # bins on each side of a line
-_NEWTON_STEPS, _REACH = 4, 0.4  # and the longest, in turns that the fastest wave gains
+_NEWTON_STEPS, _REACH = 4, 0.4  # each moves the fastest wave by at most this share of a turn
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 

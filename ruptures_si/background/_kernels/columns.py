@@ -13,7 +13,6 @@ from .kalman import DECAY, ERROR, GAIN, GAP, KINK, WEIGHT
 
 _DIGITS = 1e-12  # of a sum of squares; what a subtraction leaves below this is rounding
 _LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
-_UPDATES = 24  # of a spectrum; each gains about a digit, or halves a part that is not needed
 
 
 @kernel
@@ -62,16 +61,6 @@ def orthogonalise(grams: Floats) -> tuple[Floats, Floats, Floats]:
                 for k in range(i + 1):
                     transforms[row, i, k] /= math.sqrt(squares[row])
     return log_dets, squares, transforms
-
-
-@kernel
-def likeliest_mix(shapes: Floats, powers: Floats, errors: Floats) -> Floats:
-    """Return the columns' prior variances, as a sum of `shapes`, by MacKay's updates (1992)."""
-    sizes = np.full(len(shapes), powers.mean())
-    for _ in range(_UPDATES):
-        inverse = 1 / (sizes @ shapes + errors)
-        sizes *= shapes @ (inverse * powers * inverse) / (shapes @ inverse + 1e-300)
-    return sizes @ shapes
 
 
 @kernel

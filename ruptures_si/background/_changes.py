@@ -24,7 +24,7 @@ USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 # Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
 # that are fitted to a walk would begin to pay.
 _FEW, DISCOUNT = 3, 1.5
-_ENOUGH = 500  # places, whose correlations speak for all
+_ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
@@ -122,23 +122,28 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     return max(fit, many, key=prices.net_merit)
 
 
-def squared_scores(fit: Fit) -> Floats:
-    """Return the squared z of each shape and place, under the best background."""
+def squared_scores(fit: Fit) -> tuple[Floats, float]:
+    """Return each squared z under the best background, and z's variance.
+
+    That is above 1 if the grid has none near enough. Without it, long AR(0.9) has 7% false jumps.
+    """
     found = fit.scan()
     squares = found.scores[0] ** 2 / found.infos[0] * (max(fit.dof, 1) / found.squares[0])
-    return np.where(fit.allowed(fit.free, 0), squares, -math.inf)
+    places, variance = count_places(found.infos)[0], np.minimum(squares[0], USUAL_Z**2).mean()
+    squares[~fit.allowed(fit.free, 0)] = -math.inf
+    return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
 
 
-def extended(fit: Fit, prices: Prices, least: float = -math.inf) -> tuple[Fit, list[Change]]:
-    """Add the clear peaks, or else the highest if above `least`, and list them, highest first."""
-    price = prices.by_shape[0]
-    gains = squared_scores(fit) / prices.inflation - (prices.by_shape - price)[:, None]
+def extended(fit: Fit, prices: Prices, least: float) -> tuple[Fit, list[Change], float]:
+    """Add the clear peaks, or else the highest if above `least`. Give them and z's variance too."""
+    (squares, variance), price = squared_scores(fit), prices.by_shape[0]
+    gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
     if (heights := gains.max(axis=0)).max() <= least:
-        return fit, []
+        return fit, [], variance
     starts = _peaks(heights - max(price - prices.by_shape[KINK], 0))[: int(max(fit.dof // 4, 1))]
     starts = starts[: max(np.count_nonzero(heights[starts] > price), 1)]
     peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
-    return fit.with_changes(peaks), peaks
+    return fit.with_changes(peaks), peaks, variance
 
 
 def _peaks(heights: Floats) -> Ints:

@@ -29,6 +29,10 @@ def test_a_slow_walk_does_not_pass_for_a_small_step():
     assert rate(alarm(JUMP), jumps.walk(0.15, 1), 200, 200) <= 0.05
 
 
+def test_a_long_background_between_those_of_the_grid_keeps_the_level():
+    assert rate(alarm(JUMP), BACKGROUNDS["AR 0.9"], 1000, 200) <= 0.05
+
+
 def test_many_outliers_in_a_long_signal_make_no_bumps():
     assert rate(alarm(JUMP), UNEVEN["5% outliers"], 3000, 100) <= 0.05
 

@@ -55,9 +55,8 @@ class Modelled(Aspect):
         self.share = 1 / len(request.dates) / len(request.background.models) if request.dates else 1
         self._model = model = request.background.models[channel]
         fit, count = model.first_fit(), len(request.background.models)
-        bends = not model.family.curves
-        self._rules = Rules(model.settled_inflation, request.horizon, count, bends)
-        self._fit, found = search(fit, self._rules, request.alpha, request.work, model.dates)
+        rules = Rules(model.settled_inflation, request.horizon, count, not model.family.curves)
+        self._fit, self._rules, found = search(fit, rules, request.alpha, request.work, model.dates)
         model.absorb(self._fit)
         self._levels = self._fit.levels()
         self._curve = np.interp(request.background.times, model.times, self._levels)

@@ -21,8 +21,8 @@ _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so
 
 def search(
     fit: Fit, rules: Rules, alpha: float, work: Work, dates: Collection[Change]
-) -> tuple[Fit, list[Finding]]:
-    """Return the model, and the tests of its changes and of the next best.
+) -> tuple[Fit, Rules, list[Finding]]:
+    """Return the model, the rules under it, and the tests of its changes and of the next best.
 
     The `dates` stay in the model, untested.
     """
@@ -31,19 +31,21 @@ def search(
     prices = Prices.of(tests, alpha, rules.inflation)
     fit, findings, seen = crowded(fit, prices), list[Finding](), list[list[Change]]()
     fit = _as_slopes(fit, prices, dates) if rules.bends else fit
-    is_settled = False
+    widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
-        fit, added = extended(fit, prices)
+        fit, added, variance = extended(fit, prices, -math.inf)
+        # That variance is of the steps' scores, which say little of the kinks'.
+        widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
-        findings = _sweep(fit, open_, rules, alpha, findings)
+        findings = _sweep(fit, open_, widened, alpha, findings)
         is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _THRONG
-    return fit, findings
+    return fit, widened, findings
 
 
 def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[Finding]:
     """Measure each jump with a likely step beside it, or two of 0.8 pass a `min_shift` of 1."""
-    squares, steps = squared_scores(fit)[0] / rules.inflation, {}
+    squares, steps = squared_scores(fit)[0][0] / rules.inflation, {}
     kept = set(fit.changes)
     for one in findings:
         first = max(one.window[0], one.change.start - _BESIDE)

@@ -55,7 +55,8 @@ class Modelled(Aspect):
         self.share = 1 / len(request.dates) / len(request.background.models) if request.dates else 1
         self._model = model = request.background.models[channel]
         fit, count = model.first_fit(), len(request.background.models)
-        rules = Rules(model.settled_inflation, request.horizon, count, not model.family.curves)
+        inflation, seasonal = model.settled_inflation, model.season.shares.sum() / fit.n_samples
+        rules = Rules(inflation, request.horizon, count, not model.family.curves, seasonal)
         self._fit, self._rules, found = search(fit, rules, request.alpha, request.work, model.dates)
         model.absorb(self._fit)
         self._levels = self._fit.levels()

@@ -37,6 +37,7 @@ class Rules(NamedTuple):
     horizon: int | None
     channels: int  # that share alpha
     bends: bool  # they are what is sought
+    seasonal: float  # the share of the degrees of freedom that a season takes
 
     def tests(self, steps: float, kinks: float) -> Floats:
         """Return how many independent tests each shape must pay for, given their places."""
@@ -172,6 +173,7 @@ class Window:
         if self._rules.bends and change.shape == KINK:
             return 2 * log_total(alternatives)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
+        credit *= 1 - self._rules.seasonal  # else its error gives three cycles 7% alarms, not 5%
         return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
 
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:

@@ -119,7 +119,10 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
         return fit
     many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
-    return max(fit, many, key=prices.net_merit)
+    if prices.net_merit(many) <= prices.net_merit(fit):
+        return fit
+    # Else 29 true jumps in 30,000 samples carry in a step that was fitted to their walk.
+    return max(many, extended(fit, prices, -math.inf)[0], key=prices.net_merit)
 
 
 def squared_scores(fit: Fit) -> tuple[Floats, float]:

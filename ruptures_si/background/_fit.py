@@ -157,13 +157,11 @@ class Fit:
 
         Beside curves, a kink is never reported, and may lie anywhere.
         """
-        allowed, lasting = ~free.T[[0, 0, 0, 1]], KINK + 1 - self.family.curves
-        allowed[:lasting, : max(LASTING - first, 0)] = False
-        allowed[:lasting, max(self.n_samples - LASTING + 1 - first, 0) :] = False
-        allowed[1:KINK, -1] = False
-        for shape in range(1, KINK):  # a ramp is a step, and then a shorter ramp
-            allowed[shape, :-1] &= allowed[shape - 1, 1:]
-        return allowed
+        unused = np.vstack([~free, np.zeros((2, 2), dtype=bool)])
+        unused[: max(LASTING - first, 0), : 2 - self.family.curves] = False
+        unused[max(self.n_samples - LASTING + 1 - first, 0) :, : 2 - self.family.curves] = False
+        pairs = unused[:-2, 0] & unused[1:-1, 0]
+        return np.array([unused[:-2, 0], pairs, pairs & unused[2:, 0], unused[:-2, 1]])
 
 
 def _plausible(log_weights: Floats) -> Bools:

@@ -115,8 +115,7 @@ def _tamed(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short."""
     moves, ones = np.abs(values[1:] - values[:-1]), np.ones(len(values))
     scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
-    padded = np.concatenate([times[:1].repeat(3), times, times[-1:].repeat(2)])
-    leaps = _LEAP * np.maximum(padded[5:] - padded[:-5] - 4, 1)  # more across a gap
+    leaps = _LEAP * np.maximum(np.convolve(np.append(1, np.diff(times)), ones[:5], "same") - 4, 1)
     return cleaned_of(values, running_median(values, 5), scales, ones, leaps)
 
 

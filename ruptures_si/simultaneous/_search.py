@@ -62,10 +62,8 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
 
 
 def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
-    """Find candidates, prune them, move the survivors to their best places, and look between.
-
-    The branches for a stated Gaussian noise keep its p-values, which are promised not to move.
-    """
+    """Find candidates, prune them, move the survivors to their best places, and look between."""
+    # The two branches for a stated Gaussian noise keep its p-values, which are promised.
     found = {cut for test in evidence.tests for cut in test.candidates()}
     found.update(_promising_splits(evidence, []) if evidence.is_gaussian else ())
     pruned = Pruning(evidence, sorted(found), alpha, progress)

@@ -164,6 +164,8 @@ def means_of(values: Floats, stretches: Ints) -> Floats:
     """Return each first sample and the mean's offset from it, which keeps all its digits."""
     means = np.empty((2, len(stretches)), np.float64)
     for row in range(len(stretches)):
-        stretch = values[stretches[row, 0] : stretches[row, 1]]
-        means[0, row], means[1, row] = stretch[0], (stretch - stretch[0]).mean()
+        first, stop, total = stretches[row, 0], stretches[row, 1], 0.0
+        for place in range(first, stop):
+            total += values[place] - values[first]
+        means[0, row], means[1, row] = values[first], total / (stop - first)
     return means

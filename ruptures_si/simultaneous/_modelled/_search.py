@@ -15,6 +15,7 @@ from ._evidence import Finding, Rules, Window, log_pvalues
 _CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
 _THRONG = 50  # changes; among more, one more or less hardly moves the test of the others
 _SHORT_STEP = 10  # samples; a slope that makes longer steps is gentle enough for single kinks
+_SLACK = 1.0  # of a log p-value under the best background alone, against that under all of them
 _ROUNDS = 10  # nearly all searches end within three
 _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
 
@@ -82,8 +83,8 @@ def _tall(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[C
     # The score of a change that is in the model is its size over its prior variance.
     sizes = found.scores[0, shapes, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
     z = np.abs(sizes) * (shapes + 1) * np.sqrt(infos[0, shapes, starts] * fit.dof / found.squares)
-    is_tall = log_pvalues(z / math.sqrt(rules.inflation), count_places(infos)[0]) <= math.log(alpha)
-    return list(itertools.compress(changes, is_tall | (shapes == KINK)))
+    logs = log_pvalues(z / math.sqrt(rules.inflation), count_places(infos)[0]) - _SLACK
+    return list(itertools.compress(changes, (logs <= math.log(alpha)) | (shapes == KINK)))
 
 
 def _unmatched(changes: list[Change], others: list[Change]) -> int:

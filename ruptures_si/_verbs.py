@@ -9,7 +9,7 @@ from ._laws.correction import check_correction
 from ._runtime.arithmetic import usual_arithmetic
 from ._runtime.work import Work
 from ._settings import Settings
-from ._signal import Signal, as_signal, check_nan_policy
+from ._signal import Signal, as_signal
 from .detectors._rule import Rule
 from .result._base import Result
 
@@ -17,9 +17,10 @@ _Self = TypeVar("_Self", bound="Verbs")
 
 
 class Verbs(Settings):
+    estimator: Any
     alpha: float
     correction: str | None
-    nan_policy = "raise"  # for objects that were pickled without it
+    nan_policy: str | None = "raise"  # for objects that were pickled without it
     n_jobs: int | None
     progress: bool | None
     _signal: Signal | None
@@ -61,8 +62,14 @@ class Verbs(Settings):
         -------
         self
         """
-        self._signal = as_signal(signal, nan_policy=self.nan_policy)
+        self._signal = self._read(signal, None, None)
         return self
+
+    def _read(self, signal: Any, weights: Any, covariates: Any) -> Signal:
+        """An estimator counts the rows as they were given, so only a test without one sorts."""
+        is_alone = self.estimator is None
+        nan_policy = self.nan_policy or ("omit" if is_alone else "raise")
+        return as_signal(signal, "signal", nan_policy, weights, covariates, sorts=is_alone)
 
     def predict(
         self,
@@ -86,6 +93,6 @@ class Verbs(Settings):
     def _check_arguments(self) -> None:
         check_correction(self.correction)
         _checks.level(self.alpha)
-        check_nan_policy(self.nan_policy)
+        _checks.one_of("nan_policy", self.nan_policy, ("raise", "omit", None))
         _checks.one_of("progress", self.progress, (None, True, False))
         _checks.check_n_jobs(self.n_jobs)

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 import ruptures as rpt
 
-from ruptures_si import AssumptionWarning, Pelt, SelectiveInference
+from ruptures_si import Pelt, SelectiveInference
 
 from .helpers import any_noise, infer, steps
 
@@ -159,10 +159,11 @@ DAYS = pd.date_range("2024-01-01", periods=75)
 
 
 @pytest.mark.parametrize("index", [DAYS, DAYS.to_period(), DAYS - DAYS[0], pd.Index(DAYS.date)])
-def test_times_that_are_out_of_order_are_pointed_out(index):
-    with pytest.warns(AssumptionWarning, match=r"out of order.*index 10.*sort_index"):
+def test_times_that_are_out_of_order_or_repeated_are_refused(index):
+    with pytest.raises(ValueError, match=r"out of order.*sort_index"):
         infer(pd.Series(WHOLE, index[np.roll(np.arange(75), 10)]), pen="bic")
-    assert not infer(pd.Series(steps([0, 3, 0], 25), index[np.arange(75) // 2]), pen="bic").warnings
+    with pytest.raises(ValueError, match="more than once"):
+        infer(pd.Series(WHOLE, index[np.arange(75) // 2]), pen="bic")
 
 
 @pytest.mark.parametrize("rule", [{"pen": "bic"}, {"n_bkps": 1}])

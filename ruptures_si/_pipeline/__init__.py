@@ -42,12 +42,14 @@ class Pipeline:
     `signal` holds the random columns, and `with_regressors` all that the estimator is given.
     """
 
-    def __init__(self, estimator: Any, signal: Signal | None, nan_policy: str = "raise") -> None:
+    def __init__(
+        self, estimator: Any, signal: Signal | None, nan_policy: str | None = None
+    ) -> None:
         self.estimator = estimator
         self._cost = getattr(estimator, "cost", None)
         self._fitted_on = fitted_signal(estimator) if signal is None else None
         self.signal = self.with_regressors = signal or as_signal(
-            self._fitted_on, "signal", nan_policy
+            self._fitted_on, "signal", nan_policy or "raise"
         )
         if self.signal.kept is not None:  # the estimator must see the signal without its gaps
             self._fitted_on = None

@@ -1,38 +1,32 @@
 """What users pass -> one checked `Signal`. Pickles name this module, so it must not move."""
 
 from .at import At, positions_at
+from .axis import Axis, read_axis
 from .columns import is_name, names_in, split_off
-from .dates import dates_of, local_dates, no_dates_cure, numbers_of
-from .floats import comes_from, is_table, to_floats
-from .frames import as_pandas, time_dimensions, with_dates_as_index
-from .reading import as_signal, check_nan_policy, transposed_hint
+from .floats import to_floats
+from .frames import as_pandas, time_dimensions
+from .order import check_order
+from .reading import as_signal, transposed_hint
 from .signal import Covariates, Signal, with_gaps_noted
 from .stored import load_labels, store_labels
-from .table import check_table
 
 __all__ = [
     "At",
+    "Axis",
     "Covariates",
     "Signal",
     "as_pandas",
     "as_signal",
-    "check_nan_policy",
-    "check_table",
-    "comes_from",
-    "dates_of",
+    "check_order",
     "is_name",
-    "is_table",
     "load_labels",
-    "local_dates",
     "names_in",
-    "no_dates_cure",
-    "numbers_of",
     "positions_at",
+    "read_axis",
     "split_off",
     "store_labels",
     "time_dimensions",
     "to_floats",
     "transposed_hint",
-    "with_dates_as_index",
     "with_gaps_noted",
 ]

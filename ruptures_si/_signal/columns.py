@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from .._checks import abridged
-from .floats import is_table
 
 
 def is_name(given: Any) -> bool:
@@ -23,7 +22,11 @@ def names_in(covariates: Any, data: Any) -> list[Any] | None:
     names = list(covariates)
     if not all(_names_one(one, data) for one in names):
         return None
-    if is_table(data) and len(set(names)) == len(names) and set(names) <= set(data.columns):
+    if (
+        isinstance(data, pd.DataFrame)
+        and len(set(names)) == len(names)
+        and set(names) <= set(data.columns)
+    ):
         return names
     # A list of words that repeat, or with one for each sample, is a column of categories.
     is_column = len(set(names)) < len(names) or (
@@ -51,18 +54,17 @@ def split_off(data: Any, weights: Any = None, covariates: Any = None) -> tuple[A
             f"the signal has no column but its {' and '.join(named)}, "
             f"{', '.join(map(repr, taken))}; select the values too"
         )
-    rest = data.drop(columns=taken) if isinstance(data, pd.DataFrame) else data.drop(taken)
-    return rest, weights, covariates
+    return data.drop(columns=taken), weights, covariates
 
 
 def _names_one(given: Any, data: Any) -> bool:
-    if isinstance(given, tuple) and is_table(data):  # of columns in several levels
+    if isinstance(given, tuple) and isinstance(data, pd.DataFrame):  # of columns in several levels
         return any(type(one) is tuple and one == given for one in data.columns)
     return is_name(given)
 
 
 def _check_names(data: Any, names: list[Any], argument: str, instead: str) -> None:
-    if not is_table(data):
+    if not isinstance(data, pd.DataFrame):
         raise ValueError(
             f"{argument} would name a column, but the signal is no DataFrame; pass a DataFrame "
             f"with both the values and that column, or {instead}"

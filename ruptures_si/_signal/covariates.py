@@ -9,8 +9,7 @@ import pandas as pd
 from .._checks import abridged
 from .._runtime.arrays import Floats
 from .columns import is_name
-from .floats import comes_from, is_table, to_floats
-from .frames import pandas_columns
+from .floats import to_floats
 from .gaps import without_gaps
 from .matching import matched
 from .signal import Covariates, Signal
@@ -28,8 +27,8 @@ class Column(NamedTuple):
     levels: tuple[Any, ...] = ()  # of a category, whose values are their numbers; the base first
 
 
-def covariate_columns(covariates: Any, data: Any, signal: Signal) -> list[Column]:
-    series = _series_in(matched(covariates, data, "covariates"))
+def covariate_columns(covariates: Any, index: Any, signal: Signal) -> list[Column]:
+    series = _series_in(matched(covariates, index, "covariates"))
     if series and len(series[0]) != signal.whole_length:
         cure = "pass one row for each sample, or label both with the same kind of index"
         if len(series) == signal.whole_length:
@@ -65,8 +64,7 @@ def without_unknown(signal: Signal, columns: list[Column], what: str, omits: boo
 
 
 def with_covariates(signal: Signal, columns: list[Column]) -> Signal:
-    rows = signal.original(np.arange(len(signal.values)))
-    columns = [one._replace(values=one.values[rows]) for one in columns]
+    columns = [one._replace(values=one.values[signal.rows]) for one in columns]
     for one in columns:
         _check_values(one, signal)
     codes = [np.unique(one.values)[1:] if one.levels else [None] for one in columns]
@@ -86,17 +84,15 @@ def with_covariates(signal: Signal, columns: list[Column]) -> Signal:
 
 
 def _series_in(covariates: Any) -> list[pd.Series]:
-    if isinstance(covariates, pd.Series) or is_table(covariates):
-        return pandas_columns(covariates)
-    if comes_from("polars", covariates) and hasattr(covariates, "name"):
-        return pandas_columns(covariates)
+    if isinstance(covariates, pd.DataFrame):
+        return [column for _, column in covariates.items()]
     if not isinstance(covariates, list | tuple | range) and not hasattr(covariates, "ndim"):
         raise TypeError(
             "covariates must be an array, a Series, a DataFrame or names of columns, not "
             f"{type(covariates).__name__}; put several into one pd.DataFrame"
         )
     name = getattr(covariates, "name", None)
-    if isinstance(covariates, pd.api.extensions.ExtensionArray | pd.Index):
+    if isinstance(covariates, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         return [pd.Series(covariates, name=name)]
     if isinstance(covariates, list | tuple):
         covariates = np.array(covariates, dtype=object)  # or numbers beside words would be text
@@ -139,7 +135,7 @@ def _are_words(cells: list[Any]) -> bool:
 def _check_values(column: Column, signal: Signal) -> None:
     name, values, levels = column
     if count := int(np.isinf(values).sum()):
-        place = signal.place(signal.original(np.flatnonzero(np.isinf(values)))[0])
+        place = signal.place(signal.rows[np.isinf(values).argmax()])
         raise ValueError(
             f"covariate {name!r} has {count} infinite value{'s' * (count > 1)}, the first at "
             f"{place}; if they stand for missing values, make them NaN"

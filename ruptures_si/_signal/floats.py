@@ -19,17 +19,6 @@ _NOT_NUMBERS = {
 }
 
 
-def comes_from(library: str, data: Any) -> bool:
-    """Tell without importing a library that the package does not need."""
-    return type(data).__module__.partition(".")[0] == library
-
-
-def is_table(data: Any) -> bool:
-    return isinstance(data, pd.DataFrame) or (
-        comes_from("polars", data) and hasattr(data, "columns")
-    )
-
-
 def to_floats(data: Any, what: str) -> Floats:
     """Return a new array, with NaN for whatever is masked or missing."""
     if isinstance(data, str | bytes | Mapping | set) or not hasattr(data, "__len__"):
@@ -41,7 +30,7 @@ def to_floats(data: Any, what: str) -> Floats:
         return np.array(data.to_numpy(dtype=np.float64, na_value=np.nan))
     kind = data.dtype.kind if isinstance(data, pd.Series) else None
     try:
-        array = np.asarray(data.to_numpy() if comes_from("polars", data) else data)
+        array = np.asarray(data)
     except ValueError:
         raise ValueError(
             f"the rows of {what} differ in length; for separate series, use infer_many"

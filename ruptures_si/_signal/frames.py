@@ -1,68 +1,60 @@
-"""The tables and arrays of polars, Arrow and xarray, with their times, in pandas' terms."""
+"""The tables of other libraries, and xarray's arrays, as pandas objects."""
 
 from typing import Any
 
+import narwhals as nw
+import numpy as np
 import pandas as pd
 
-from .dates import ISO_DATE, dates_of
-from .floats import comes_from, is_table
-
-
-def with_dates_as_index(data: Any) -> Any:
-    """Tables of polars and Arrow have no index, so their one column of dates becomes it."""
-    if comes_from("pyarrow", data) and hasattr(data, "column_names"):
-        table = data.to_pandas(date_as_object=False)
-    elif comes_from("polars", data) and is_table(data) and any(map(_is_dated, data.get_columns())):
-        table = pd.concat(map(_of_polars, data.get_columns()), axis=1)
-    else:
-        return data
-    dated = [name for name, column in table.items() if _is_dated(column)]
-    is_index = len(dated) == 1 < table.shape[1] and dates_of(table.index) is None
-    return table.set_index(dated[0]) if is_index else table
+from .axis import read_axis
 
 
 def as_pandas(data: Any) -> Any:
-    """Return a Series or a DataFrame, if `data` has labels along its rows or its columns."""
-    if comes_from("xarray", data) and getattr(data, "ndim", 0) in (1, 2):
-        data = data.transpose(*time_dimensions(data), ...)
-        if data.indexes:
-            return data.to_pandas().rename(data.name) if data.ndim == 1 else data.to_pandas()
-    return with_dates_as_index(data)
-
-
-def pandas_columns(data: Any) -> list[pd.Series]:
-    """Return the columns of a Series or a table, of pandas or polars."""
-    if comes_from("polars", data):
-        data = pd.concat(map(_of_polars, data.get_columns() if is_table(data) else [data]), axis=1)
-    return [data] if isinstance(data, pd.Series) else [column for _, column in data.items()]
+    """Return a Series or a DataFrame if `data` has labels, and else `data` itself."""
+    if isinstance(data, np.ndarray | pd.Series | pd.DataFrame):
+        return data
+    if hasattr(data, "indexes") and getattr(data, "ndim", 0) in (1, 2):  # xarray's
+        ordered = data.transpose(*time_dimensions(data), ...)
+        if data.ndim == 1:
+            return data.to_series()
+        return ordered.to_pandas() if data.indexes else ordered.to_numpy()
+    frame = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(frame, nw.LazyFrame):
+        raise TypeError("the table is lazy; call .collect() on it first")
+    if isinstance(frame, nw.Series):
+        return _column(frame)
+    if not isinstance(frame, nw.DataFrame):
+        return data
+    table = pd.concat(map(_column, frame.iter_columns()), axis=1)
+    # Such a table has no index, so its one column of dates becomes it.
+    dated = [
+        name for name, column in table.items() if column.dtype.kind in "MO" and _is_dated(column)
+    ]
+    return table.set_index(dated[0]) if len(dated) == 1 < table.shape[1] else table
 
 
 def index_of(data: Any) -> pd.Index | None:
-    if isinstance(data, pd.Series | pd.DataFrame):
-        return data.index
-    return getattr(data, "indexes", {}).get(data.dims[0]) if comes_from("xarray", data) else None
+    """Return the labels of the rows. A table without an index has only positions."""
+    index = getattr(converted := as_pandas(data), "axes", [None])[0]
+    return None if converted is not data and isinstance(index, pd.RangeIndex) else index
 
 
 def time_dimensions(array: Any) -> list[Any]:
     """Return those dimensions of an xarray object that hold dates, or are named for time."""
-    indexes = getattr(array, "indexes", {})
-    return [one for one in array.dims if one == "time" or dates_of(indexes.get(one)) is not None]
+    return [one for one in array.dims if one == "time" or _is_dated(array.get_index(one))]
 
 
-def _is_dated(column: Any) -> bool:
-    if str(column.dtype).lower().startswith("date"):
-        return True
-    first = column.head(1).to_list()
-    return bool(first and isinstance(first[0], str) and ISO_DATE.fullmatch(first[0]))
+def _is_dated(labels: Any) -> bool:
+    return read_axis(pd.Index(labels[:10])).local is not None
 
 
-def _of_polars(column: Any) -> pd.Series | pd.DataFrame:
-    """Its own `to_pandas` would need Arrow."""
+def _column(column: Any) -> pd.Series | pd.DataFrame:
+    """Narwhals' own `to_pandas` would need Arrow."""
     values = column.to_numpy()
     if values.ndim == 2:
         return pd.DataFrame(values).add_prefix(f"{column.name}_")
-    if str(column.dtype).startswith("Enum"):
-        values = pd.Categorical(values, column.dtype.categories.to_list())
-    series = pd.Series(values, name=column.name)
-    zone = getattr(column.dtype, "time_zone", None)
-    return series if zone is None else series.dt.tz_localize("UTC").dt.tz_convert(zone)
+    if column.dtype == nw.Enum:
+        values = pd.Categorical(values, column.dtype.categories)
+    if zone := getattr(column.dtype, "time_zone", None):
+        values = pd.to_datetime(values, utc=True).tz_convert(zone)
+    return pd.Series(values, name=column.name or None)

@@ -21,9 +21,7 @@ def without_gaps(signal: Signal, what: str, omits: bool, usable: Bools | None = 
     if not keep.any():
         where = "each row" if weights is None else "each row with a weight"
         cure = _empty_column(signal, missing) or "test the columns one by one, with infer_many"
-        raise ValueError(
-            f"{what} has a missing value in {where}, so nan_policy='omit' leaves no samples; {cure}"
-        )
+        raise ValueError(f"{what} has a missing value in {where}, which leaves no samples; {cure}")
     if weights is not None:
         weights = weights[keep]
         weights.flags.writeable = False
@@ -40,7 +38,7 @@ def _few_shared_rows(signal: Signal, present: Bools, shared: int) -> tuple[str, 
     if shared >= _LEAST_SHARED * counts.max():
         return ()
     return (
-        f"The channels are missing at different times, so nan_policy='omit' kept only {shared:,} "
+        f"The channels are missing at different times, so the test kept only {shared:,} "
         f"of {len(signal.values):,} rows, although {signal.channel_name(counts.argmax())} has "
         f"{counts.max():,} values, and changes may be missed. Test the columns one by one, with "
         "infer_many(test, pd.DataFrame(signal)).",

@@ -1,70 +1,68 @@
 """Weights and covariates that have labels -> their rows in the order of the signal's."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .dates import dates_of, local_dates, plain_labels
-from .floats import comes_from
-from .frames import as_pandas, index_of, time_dimensions
+from .axis import Axis, read_axis
+from .frames import as_pandas, index_of
+
+_FINER = 0.6  # of the signal's shortest step; months differ in length by less
 
 
-def matched(given: Any, data: Any, what: str) -> Any:
+def matched(given: Any, wanted: pd.Index | None, what: str) -> Any:
     """Match by label where both have labels. Otherwise the positions must agree."""
-    if comes_from("xarray", given) and getattr(given, "ndim", 0) == 2:
-        given = given.transpose(*time_dimensions(given), ...)
-    has_labels = index_of(given) is not None or not comes_from("xarray", given)
-    given, wanted = as_pandas(given), index_of(data)
-    offered = index_of(given) if has_labels else None
-    if wanted is None or offered is None:
+    offered = index_of(given)
+    given = as_pandas(given)
+    if (
+        wanted is None
+        or offered is None
+        or (offered.dtype == wanted.dtype and offered.equals(wanted))
+    ):
         return given
-    if offered.dtype == wanted.dtype and offered.equals(wanted):
+    theirs, ours = _in_common_terms(read_axis(offered), read_axis(wanted), what)
+    cure = f"give both the same index, or pass {what}.to_numpy() to match them by position"
+    if theirs.equals(ours):
         return given
-    best = np.full(len(wanted), -1)
-    for theirs, ours in _spellings(offered, wanted):
-        if theirs.equals(ours):
-            return given
-        if theirs.is_unique and theirs.nlevels == ours.nlevels:
-            rows = theirs.get_indexer(ours)
-            if (rows >= 0).all():
-                return given.iloc[rows]
-            best = max(best, rows, key=lambda one: (one >= 0).sum())
-    positional = f"or pass {what}.to_numpy() to match them by position"
-    if not offered.is_unique:
+    given, theirs = given[theirs.notna()], theirs.dropna()
+    if not theirs.is_unique:
         raise ValueError(
             f"the index of {what} differs from the signal's and repeats a label, so they cannot "
-            f"be matched; give both the same index, {positional}"
+            f"be matched; {cure}"
         )
-    raise ValueError(
-        f"{what} is matched by its index, which lacks {(best < 0).sum():,} of the signal's "
-        f"labels, the first {wanted[best.argmin()]}; give both the same index, {positional}"
-    )
+    rows = theirs.get_indexer(ours)
+    if (is_absent := (rows < 0) & ours.notna()).any():
+        raise ValueError(
+            f"{what} is matched by its index, which lacks {is_absent.sum():,} of the signal's "
+            f"labels, the first {wanted[is_absent.argmax()]}; {cure}"
+        )
+    return given.iloc[rows]
 
 
-def _spellings(offered: pd.Index, wanted: pd.Index) -> Iterator[tuple[pd.Index, pd.Index]]:
-    """Yield both indexes in the same terms, from the strictest to the loosest."""
-    theirs, ours = dates_of(offered), dates_of(wanted)
-    if theirs is None or ours is None:
-        yield offered, wanted
-        if offered.nlevels != wanted.nlevels:  # as a group keeps the level of its key
-            yield plain_labels(offered), plain_labels(wanted)
-        return
-    if offered.dtype == wanted.dtype:
-        yield offered, wanted
-    if theirs.tz is not None and ours.tz is not None:
-        yield theirs.tz_convert(None).as_unit("us"), ours.tz_convert(None).as_unit("us")
-        return
-    theirs, ours = local_dates(offered, theirs), local_dates(wanted, ours)
-    yield theirs.as_unit("us"), ours.as_unit("us")
+def _in_common_terms(theirs: Axis, ours: Axis, what: str) -> list[pd.Index]:
+    both = theirs, ours
+    if theirs.doubt:
+        raise ValueError(f"in {what}, {theirs.doubt}")
+    if theirs.local is None or ours.local is None or not theirs.times.dropna().is_unique:
+        has_levels = theirs.given.nlevels == ours.given.nlevels  # a group keeps that of its key
+        return [(one.given if has_levels else one.labels).to_flat_index() for one in both]
+    is_zoned = theirs.zone and ours.zone
+    dates = [
+        pd.Index((one.times if is_zoned else one.local).values.astype("M8[us]")) for one in both
+    ]
+    gaps = [np.diff(one.dropna().unique().sort_values()).astype(float) for one in dates]
+    if all(map(len, gaps)) and np.median(gaps[0]) < _FINER * gaps[1].min():
+        raise ValueError(
+            f"{what} has finer dates than the signal, so several of its rows belong to one "
+            f"sample; join them first, as with {what}.resample('MS').mean() for months, or pick "
+            f"single ones with {what}.reindex(signal.index)"
+        )
     # A period is the same as any one date in it, and a month may go by its first or its last day.
-    spans = [one.freq for one in (offered, wanted) if isinstance(one, pd.PeriodIndex)]
-    if not spans and _are_months(theirs) and _are_months(ours):
+    spans = [one.labels.freq for one in both if isinstance(one.labels, pd.PeriodIndex)]
+    if not spans and all(
+        (one.is_month_start | one.is_month_end)[one.notna()].all() for one in dates
+    ):
         spans = ["M"]
-    if len(spans) == 1 and ours.to_period(spans[0]).nunique() == ours.nunique():
-        yield theirs.to_period(spans[0]), ours.to_period(spans[0])
-
-
-def _are_months(dates: pd.DatetimeIndex) -> bool:
-    return bool((dates.day == 1).all() or (dates.day == dates.days_in_month).all())
+    periods = [one.to_period(spans[0]) for one in dates] if len(spans) == 1 else dates
+    return periods if periods[1].nunique() == dates[1].nunique() else dates

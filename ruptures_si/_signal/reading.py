@@ -6,21 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import one_of
-from .._runtime.arrays import Floats
+from .axis import read_axis
 from .columns import split_off
 from .covariates import covariate_columns, with_covariates, without_unknown
-from .dates import plain_labels
-from .floats import comes_from, is_table, to_floats
-from .frames import index_of, time_dimensions, with_dates_as_index
+from .floats import to_floats
+from .frames import as_pandas, index_of
 from .gaps import check_finite, without_gaps
+from .order import time_order
 from .signal import Signal
 from .text import header_row, separator_hint
 from .weights import as_weights
-
-
-def check_nan_policy(nan_policy: Any) -> None:
-    one_of("nan_policy", nan_policy, ("raise", "omit"))
 
 
 def as_signal(
@@ -29,20 +24,30 @@ def as_signal(
     nan_policy: str | None = None,
     weights: Any = None,
     covariates: Any = None,
+    sorts: bool = False,
 ) -> Signal:
-    """Convert and check `data`, which errors call `what`. Only tests have a `nan_policy`."""
+    """Convert and check `data`, which errors call `what`. Only tests have a `nan_policy`.
+
+    If it `sorts`, the rows come in the order of time, without the empty ones.
+    """
     if isinstance(data, Signal):
         return data
-    if comes_from("polars", data) and hasattr(data, "collect"):
-        raise TypeError("signal is a lazy frame; call .collect() on it first")
-    if comes_from("xarray", data) and hasattr(data, "groups"):
+    if hasattr(type(data), "groups"):
         raise TypeError(f"{what} is a groupby, which holds several series; pass it to infer_many")
-    data, weights, covariates = split_off(with_dates_as_index(data), weights, covariates)
+    index = index_of(data)
+    data, weights, covariates = split_off(as_pandas(data), weights, covariates)
     omits = nan_policy == "omit"
-    signal = _of_table(data, what) if is_table(data) else _of_array(data, what)
+    signal = _of_values(data, what)
     if weights is not None:
-        signal = replace(signal, weights=as_weights(weights, data, signal, omits))
-    columns = [] if covariates is None else covariate_columns(covariates, data, signal)
+        signal = replace(signal, weights=as_weights(weights, index, signal, omits))
+    columns = [] if covariates is None else covariate_columns(covariates, index, signal)
+    if sorts and (rows := _rearranged_rows(signal, omits)) is not None:
+        weights = None if signal.weights is None else signal.weights[rows]
+        axis = read_axis(signal.axis.given[rows])
+        signal = replace(
+            signal, values=signal.values[rows], axis=axis, weights=weights, is_rearranged=True
+        )
+        columns = [one._replace(values=one.values[rows]) for one in columns]
     if columns:
         signal = without_unknown(signal, columns, what, omits)
     elif weights is not None or omits:
@@ -52,78 +57,43 @@ def as_signal(
     return with_covariates(signal, columns) if columns else signal
 
 
-def _of_array(data: Any, what: str) -> Signal:
-    try:
-        values, index, names = to_floats(data, what), None, None
-    except ValueError:
-        _check_header([data] if isinstance(data, pd.Series) else [], what)
-        raise
-    _check_shape(values.shape, what)
-    if isinstance(data, pd.Series) or comes_from("polars", data):
-        index = _telling(getattr(data, "index", None))
-        names = None if data.name is None or data.name == "" else _names(data.name, values)
-    elif comes_from("xarray", data):
-        index = _telling(index_of(data))
-        if values.ndim == 2 and time_dimensions(data) == [data.dims[1]]:
-            raise ValueError(
-                f"{what} has its times along the second dimension, but time runs down the rows; "
-                "pass its transpose (.T), or use infer_many for separate series"
-            )
-    return Signal(values.reshape(len(values), -1), index, names, values.ndim == 1)
+def _rearranged_rows(signal: Signal, omits: bool) -> Any:
+    """A row is empty if it has neither a time nor a value."""
+    rows, times = signal.rows, signal.axis.times
+    if omits and times is not None and times.hasnans:
+        rows = rows[times.notna() | ~np.isnan(signal.values).all(axis=1)]
+    if len(rows) and (order := time_order(signal, rows)) is not None:
+        return order
+    return rows if 0 < len(rows) < len(signal.values) else None
 
 
-def _of_table(data: Any, what: str) -> Signal:
-    index = _telling(getattr(data, "index", None))
-    is_pandas = isinstance(data, pd.DataFrame)
-    columns = [column for _, column in data.items()] if is_pandas else data.get_columns()
-    if not columns and index is not None and (hint := separator_hint(index[:10].tolist())):
+def _of_values(data: Any, what: str) -> Signal:
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        values = to_floats(data, what)
+        _check_shape(values.shape, what)
+        return Signal(values.reshape(len(values), -1), flat=values.ndim == 1)
+    index = data.index
+    is_position = index.dtype.kind in "iuf" and index.equals(pd.RangeIndex(len(index)))
+    if data.ndim == 1:
+        columns, names = [data], None if data.name is None else (data.name,)
+    else:
+        columns, names = [column for _, column in data.items()], tuple(data.columns)
+    if not columns and (hint := separator_hint(index[:10].tolist())):
         raise ValueError(f"{what} has no columns; {hint}")
-    try:
-        floats = [to_floats(one, f"column {one.name!r} of {what}") for one in columns]
-    except ValueError:
-        _check_header(columns, what)
-        raise
-    values = np.column_stack(floats) if floats else np.empty((0, 0))
-    _check_shape(values.shape, what)
-    names = tuple(name for whole, one in zip(data.columns, floats) for name in _names(whole, one))
-    return Signal(values, index, names, flat=False, doubts=_row_numbers(names[0], values))
+    _check_shape(data.shape, what)
+    values = np.column_stack([_of_column(one, what, data.ndim > 1) for one in columns])
+    return Signal(values, read_axis(None if is_position else index), names, data.ndim == 1)
 
 
-def _telling(index: pd.Index | None) -> pd.Index | None:
-    """Return an index only if it says more than the position does."""
-    if index is None or index.dtype.kind == "M":
-        return index
-    if index.dtype.kind == "m":  # pandas 2.0 can do little with Arrow's durations
-        return plain_labels(index)
-    return None if index.equals(pd.RangeIndex(len(index))) else index
-
-
-def _names(name: Any, values: Floats) -> tuple[Any, ...]:
-    """A polars column of arrays holds several channels."""
-    width = values.shape[1] if values.ndim == 2 else 1
-    return (name,) if width == 1 else tuple(f"{name}_{place}" for place in range(width))
-
-
-def _row_numbers(name: Any, values: Floats) -> tuple[str, ...]:
-    if not (isinstance(name, str) and name in ("Unnamed: 0", "") and values.shape[1] > 1):
-        return ()
-    if (np.diff(values[:, 0]) <= 0).any():
-        return ()
-    return (
-        f"The column {name!r} seems to number the rows, but was tested as a channel. Make it the "
-        "index, with read_csv(..., index_col=0).",
-    )
-
-
-def _check_header(columns: list[Any], what: str) -> None:
-    for column in columns:
-        cells = column.to_list()
-        if (row := header_row(cells)) is not None:
-            raise ValueError(
-                f"column {column.name!r} of {what} holds text, {cells[row]!r}, at index {row}, "
-                f"above its numbers; if that is the header, below a title, pass header={row + 1} "
-                f"to read_csv, and if it is a unit, skiprows=[{row + 1}]"
-            ) from None
+def _of_column(column: pd.Series, what: str, is_named: bool) -> Any:
+    what = f"column {column.name!r} of {what}" if is_named else what
+    if column.dtype.kind == "O" and (row := header_row(column.tolist())) is not None:
+        raise ValueError(
+            f"{what} holds text, {column.iloc[row]!r}, at index {row}, above its numbers; if that "
+            f"is the header, below a title, pass header={row + 1} to read_csv, and if it is a "
+            f"unit, skiprows=[{row + 1}]"
+        )
+    return to_floats(column, what)
 
 
 def _check_shape(shape: tuple[int, ...], what: str) -> None:

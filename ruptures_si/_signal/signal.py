@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
+from .axis import Axis, read_axis
 from .stored import load_labels, store_labels
 
 
@@ -20,27 +21,40 @@ class Signal:
     __module__ = "ruptures_si._signal"  # as pickles name it
 
     values: Floats  # (samples, channels): a read-only copy
-    index: pd.Index | None = None  # only if it says more than the position does
+    axis: Axis = Axis()  # noqa: RUF009 (a tuple)
     names: tuple[Any, ...] | None = None
     flat: bool = True  # it came with one dimension
     # If missing samples were left out: where the others stood, followed by the whole length.
-    # The index is always that of the whole signal.
+    # The axis is always that of the whole signal.
     kept: Ints | None = None
     weights: Floats | None = None  # per kept sample, positive, as given; None if all are equal
-    doubts: tuple[str, ...] = ()  # what seemed wrong with the table as it was read
-    covariates: Covariates | None = None  # older pickles lack it, and so get this default
+    doubts: tuple[str, ...] = ()  # about samples that were left out
+    covariates: Covariates | None = None
+    is_rearranged: bool = False  # its rows were sorted, or empty ones were dropped
 
     def __getstate__(self) -> dict[str, Any]:
-        labels = {"index": store_labels(self.index), "names": store_labels(self.names)}
-        return vars(self) | labels | {"covariates": self.covariates and tuple(self.covariates)}
+        state = vars(self) | {"index": store_labels(self.index), "names": store_labels(self.names)}
+        del state["axis"]
+        return state | {"covariates": self.covariates and tuple(self.covariates)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, **{key: load_labels(state[key]) for key in ("index", "names")})
-        if self.covariates is not None:
-            vars(self)["covariates"] = Covariates(*self.covariates)
+        axis = read_axis(load_labels(state.pop("index")))
+        covariates = state.get("covariates") and Covariates(*state["covariates"])
+        vars(self).update(
+            state, axis=axis, names=load_labels(state["names"]), covariates=covariates
+        )
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Signal":
         return self  # nothing in it changes
+
+    @property
+    def index(self) -> pd.Index | None:
+        return self.axis.given
+
+    @property
+    def rows(self) -> Ints:
+        """The position of each sample in the whole signal."""
+        return np.arange(len(self.values)) if self.kept is None else self.kept[:-1]
 
     @property
     def whole_length(self) -> int:

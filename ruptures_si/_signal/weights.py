@@ -10,9 +10,9 @@ from .matching import matched
 from .signal import Signal
 
 
-def as_weights(weights: Any, data: Any, signal: Signal, omits: bool) -> Floats:
-    """Return a weight for each row of `data`. A missing one is an error, unless it `omits`."""
-    weights = matched(weights, data, "weights")
+def as_weights(weights: Any, index: Any, signal: Signal, omits: bool) -> Floats:
+    """Return a weight for each row of the signal. A missing one is an error, unless it `omits`."""
+    weights = matched(weights, index, "weights")
     values, length = to_floats(weights, "weights"), len(signal.values)
     if values.shape not in ((length,), (length, 1)):
         raise ValueError(

@@ -1,15 +1,21 @@
 """An index -> the time of each sample, counted in usual steps."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
-from .._signal import Signal, dates_of, local_dates, numbers_of
-from .._signal.numbered import are_years
-from .._signal.spacing import DAY, in_days, in_months, in_steps, open_places, sample_counts
+from .._signal import Axis, Signal
+from ._spacing import (
+    DAY,
+    in_days,
+    in_months,
+    in_steps,
+    microseconds,
+    open_places,
+    sample_counts,
+)
 
 YEAR = 365.2425  # days
 _MONDAY = 4 * DAY  # the first one of 1970
@@ -31,9 +37,8 @@ class Clock(NamedTuple):
 
 
 def clock_of(signal: Signal) -> Clock:
-    dates = dates_of(signal.index)
-    clock = _of_numbers(signal) if dates is None or dates.hasnans else _of_dates(signal, dates)
-    rows = slice(None) if signal.kept is None else signal.kept[:-1]
+    axis, rows = _timed(signal)
+    clock = _of_axis(axis, rows[-1] + 1 if axis.times is None else len(axis.times))
     wall = None if clock.wall is None else clock.wall[rows]
     counts = None if clock.on_grid else sample_counts(clock.ticks)[rows]
     return clock._replace(ticks=clock.ticks[rows], wall=wall, counts=counts)
@@ -41,53 +46,64 @@ def clock_of(signal: Signal) -> Clock:
 
 def times_of(signal: Signal) -> Floats:
     """Return increasing times. They are the positions, unless the index is uneven."""
-    rows, index = signal.original(np.arange(len(signal.values))), signal.index
-    if index is None or (isinstance(index, pd.DatetimeIndex) and index.freq is not None):
+    axis, rows = _timed(signal)
+    if axis.times is None or getattr(axis.times, "freq", None) is not None:
         return rows.astype(float)
-    dates = dates_of(index)
-    if dates is None or dates.hasnans:
-        ticks = _of_numbers(signal).ticks
-    elif not np.diff(dates.asi8, 2).any() or (np.diff(dates.asi8) <= 0).any():
+    gaps = np.diff(_stamps(axis.times))
+    if not len(gaps) or gaps.min() <= 0 or gaps.min() == gaps.max():
         return rows.astype(float)
-    else:
-        clock = _of_dates(signal, dates)
-        ticks = clock.ticks
-        if dates.tz is not None and clock.day > 1 and clock.week * clock.step == 7 * DAY:
-            ticks = in_steps(_microseconds(dates.tz_convert(None))).ticks  # no hour is skipped
-        # A sample at a closed time shares the tick before it, and goes between that and the next.
-        own = np.flatnonzero(np.diff(ticks, prepend=-np.inf) > 0)
-        known = np.append(own, len(ticks)), np.append(ticks[own], ticks[-1] + 1)
-        ticks = np.interp(np.arange(len(ticks)), *known)
+    clock = _of_axis(axis, len(axis.times))
+    ticks = clock.ticks
+    if clock.day > 1 and clock.week * clock.step == 7 * DAY and axis.zone:
+        ticks = in_steps(microseconds(axis.times)).ticks  # no hour is skipped
+    # A sample at a closed time shares the tick before it, and goes between that and the next.
+    own = np.flatnonzero(np.diff(ticks, prepend=-np.inf) > 0)
+    known = np.append(own, len(ticks)), np.append(ticks[own], ticks[-1] + 1)
+    ticks = np.interp(np.arange(len(ticks)), *known)
     return (ticks - ticks[0])[rows] if (np.diff(ticks) > 0).all() else rows.astype(float)
 
 
 def calendar_unit(signal: Signal) -> tuple[float, str]:
     """Return the steps in the longest of a year, a week and a day that the signal spans twice."""
-    clock, numbers = clock_of(signal), numbers_of(signal.index)
-    if clock.wall is None and numbers is not None and are_years(numbers) and np.ptp(clock.ticks):
-        return float(np.ptp(clock_of(replace(signal, kept=None)).ticks) / np.ptp(numbers)), "year"
+    clock = clock_of(signal)
     units = (clock.year, "year"), (clock.week, "week"), (clock.day, "day")
     span = np.ptp(clock.ticks) if clock.step else np.inf  # months are always told by the year
     return next((one for one in units if 0 < 2 * one[0] <= span), (1.0, ""))
 
 
-def _of_numbers(signal: Signal) -> Clock:
-    numbers = numbers_of(signal.index)
-    if numbers is not None and (np.diff(numbers) > 0).all():
-        return Clock(*in_steps(numbers)[:2])
-    return Clock(np.arange(signal.whole_length, dtype=float), True)
+def _timed(signal: Signal) -> tuple[Axis, Ints]:
+    """Return the axis less its empty rows, and the place of each sample on it."""
+    axis = signal.axis
+    if axis.times is None or not axis.times.hasnans:
+        return axis, signal.rows
+    is_timed = axis.times.notna()
+    local = None if axis.local is None else axis.local[is_timed]
+    return axis._replace(times=axis.times[is_timed], local=local), (is_timed.cumsum() - 1)[
+        signal.rows
+    ]
 
 
-def _microseconds(dates: pd.DatetimeIndex) -> Ints:
-    return dates.to_numpy().astype("M8[us]", copy=False).view(np.int64)
+def _stamps(times: pd.Index) -> Ints | Floats:
+    if times.dtype.kind in "mM":
+        return times.values.view(np.int64)
+    return times.to_numpy(float if times.dtype.kind == "f" else np.int64)
 
 
-def _of_dates(signal: Signal, dates: pd.DatetimeIndex) -> Clock:
-    wall = _microseconds(local_dates(signal.index, dates))
+def _of_axis(axis: Axis, n_rows: int) -> Clock:
+    if axis.times is None:
+        return Clock(np.arange(n_rows, dtype=float), True)
+    # The calendar counts microseconds, which are too coarse for a series of less than a minute.
+    if axis.local is None or axis.times[-1] - axis.times[0] < pd.Timedelta(minutes=1):
+        return Clock(*in_steps(_stamps(axis.times))[:2])
+    return _of_dates(axis)
+
+
+def _of_dates(axis: Axis) -> Clock:
+    wall = microseconds(axis.local)
     if (months := in_months(wall)) is not None:
         return Clock(months.ticks, months.on_grid, wall, year=12 / months.step)
-    if dates.tz is not None and len(dates) > 1:
-        ticks, on_grid, step = in_steps(_microseconds(dates.tz_convert(None)))
+    if axis.zone:
+        ticks, on_grid, step = in_steps(microseconds(axis.times))
         if on_grid and step and DAY % step == 0 and step < DAY:
             # Summer time may move the samples off their places on the local clock.
             return _of_open_slots(wall, int(step))

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._checks import is_number
 from .._runtime.arrays import Floats, Ints
-from .._signal.spacing import DAY
 from ._clock import YEAR, Clock
+from ._spacing import DAY
 
 FEWEST_CYCLES = 3  # with two, a step in one cycle looks like the opposite step in the other
 LEAST_CYCLES = 2.9  # three years of days are not quite three times 365.25
@@ -132,6 +132,8 @@ def _cycle(ticks: Floats, period: float, on_grid: bool) -> Cycle:
 def _day_of_year(wall: Ints) -> Ints:
     """29 February shares the slot of the day before, so that each date keeps its own."""
     years = wall.view("M8[us]").astype("M8[Y]")
-    first, following = (one.astype("M8[D]").view(np.int64) for one in (years, years + 1))
+    first, following = (
+        one.astype("M8[D]").view(np.int64) for one in (years, years + np.timedelta64(1, "Y"))
+    )
     days = wall // DAY - first
     return days - ((following - first == 366) & (days >= 59))

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .._signal import Signal, dates_of, no_dates_cure
+from .._signal import Signal
 from . import _cycles
 from ._clock import Clock, clock_of, times_of
 from ._cycles import FEWEST_CYCLES, Cycle
@@ -24,7 +24,7 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> tuple[list[list[C
             if not growing:
                 raise ValueError(problem)
             return [], f"Nothing can be confirmed until there are more samples: {problem}."
-    elif _has_dates(signal):
+    elif signal.axis.local is not None:
         periods = _cycles.calendar_periods(clock)
         note = _unfitted(clock, periods)
     else:
@@ -32,24 +32,6 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> tuple[list[list[C
         found = {one for k in channels for one in Signs(signal.channel(k), times).periods(_EASE)}
         periods = sorted(one for one in found if _cycles.has_enough_cycles(clock, one))
     return [_cycles.readings(clock, one) for one in periods], note
-
-
-def _has_dates(signal: Signal) -> bool:
-    """Labels that are neither dates nor numbers are most likely dates that could not be read."""
-    index, count = signal.index, "the number of samples in a cycle, such as period=12"
-    if (dates := dates_of(index)) is None:
-        if index is None or index.dtype.kind in "iufm" or index.nlevels > 1:
-            return False
-        raise ValueError(
-            f'period="auto" reads the dates in the index, and {no_dates_cure(index)}, or pass '
-            f"{count} for the year in monthly data"
-        )
-    if dates.hasnans:
-        raise ValueError(
-            f'period="auto" needs a date for every row, but index {dates.isna().argmax()} has '
-            f"none; drop such rows, or pass {count}"
-        )
-    return True
 
 
 def _unfitted(clock: Clock, fitted: list[float]) -> str:

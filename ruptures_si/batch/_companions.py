@@ -1,20 +1,20 @@
 """The `weights` and `covariates` of a batch -> those of each series, as `as_signal` takes them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._checks import abridged
-from .._signal import as_pandas, is_name, is_table, names_in, split_off, with_dates_as_index
+from .._signal import At, as_pandas, is_name, names_in, split_off
 from ._series import keyed_series
 
 
 def without_shared_columns(signals: Any, weights: Any, covariates: Any) -> tuple[Any, Any, Any]:
     """In a table with a series in each column, the columns that are named serve all the others."""
-    signals = with_dates_as_index(signals)
-    if not is_table(signals):
+    signals = as_pandas(signals) if hasattr(signals, "columns") else signals
+    if not isinstance(signals, pd.DataFrame):
         return signals, weights, covariates
     rest, column, table = split_off(signals, weights, covariates)
     return (
@@ -35,25 +35,37 @@ def keyed_weights(weights: Any, series: dict[Hashable, Any]) -> list[Any]:
 def keyed_covariates(covariates: Any, series: dict[Hashable, Any]) -> list[Any]:
     if covariates is None or not series:
         return [None] * len(series)
-    if (names := names_in(covariates, next(iter(series.values())))) is not None:
+    if (names := names_in(covariates, as_pandas(next(iter(series.values()))))) is not None:
         _check_names(series, names, covariates=covariates)
         return [covariates] * len(series)
-    covariates = as_pandas(covariates)
-    if _is_keyed(covariates, series):
+    if _is_keyed(as_pandas(covariates), series):
         return _by_key(covariates, series, "covariates")
     return [covariates] * len(series)
 
 
+def keyed_dates(at: Any, series: dict[Hashable, Any]) -> list[At | None]:
+    """A mapping gives each series its own dates."""
+    if not isinstance(at, Mapping):
+        shared = list(at) if isinstance(at, Iterator) else at
+        return [None if at is None else At(shared)] * len(series)
+    if lacking := [key for key in series if key not in at]:
+        raise ValueError(
+            f"at lacks {len(lacking):,} of the signals' keys: {abridged(lacking, 5)}; give each "
+            "series its date, or one date or list for all"
+        )
+    return [At(at[key]) for key in series]
+
+
 def _check_names(series: dict[Hashable, Any], names: list[Any], **argument: Any) -> None:
     """Refuse at once the names that fit no series."""
-    tables = filter(is_table, map(with_dates_as_index, series.values()))
+    tables = (one for one in map(as_pandas, series.values()) if isinstance(one, pd.DataFrame))
     if series and not any(set(names) <= set(one.columns) for one in tables):
-        split_off(next(iter(series.values())), **argument)  # it says what is wrong
+        split_off(as_pandas(next(iter(series.values()))), **argument)  # it says what is wrong
 
 
 def _is_keyed(covariates: Any, series: dict[Hashable, Any]) -> bool:
     """Whether each series has its own covariates, or else all share these."""
-    if is_table(covariates):
+    if isinstance(covariates, pd.DataFrame):
         columns = set(covariates.columns)
         if 2 * sum(key in columns for key in series) <= len(series):
             return False

@@ -1,18 +1,17 @@
 """One test on many series: key them, run the workers, correct, and gather the warnings."""
 
 import inspect
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .._checks import check_n_jobs
 from .._runtime.arithmetic import usual_arithmetic
-from .._signal import At
+from ..detectors._rule import Rule
 from ..result._stored import BatchParts
-from ._companions import keyed_covariates, keyed_weights, without_shared_columns
+from ._companions import keyed_covariates, keyed_dates, keyed_weights, without_shared_columns
 from ._protocol import Inference
 from ._series import keyed_series
 from ._warnings import warn_once
-from ._workers import Question, Series, run_all
+from ._workers import Series, run_all
 
 if TYPE_CHECKING:
     from . import BatchResult
@@ -47,9 +46,9 @@ def infer_many(
         In a polars or Arrow table, the one column of dates labels the rows.
     n_bkps, pen, epsilon : optional
         The estimator's stopping rule, if there is one. ``pen="bic"`` adapts to each series.
-    at : label or list of labels, optional
+    at : label, list of labels or mapping, optional
         For `SimultaneousInference`, the dates to test in every series, which were fixed
-        beforehand. It excludes a stopping rule.
+        beforehand. A mapping gives each series its own, by its key. It excludes a stopping rule.
     weights : str or collection, optional
         How much each sample is worth, for `SimultaneousInference`. Either the name of a column,
         which is then no channel and no series, or a collection with the keys of `signals`.
@@ -88,12 +87,12 @@ def infer_many(
     check_n_jobs(n_jobs)
     _check_takes(inference, inference.fit, weights=weights, covariates=covariates)
     _check_takes(inference, inference.infer, at=at)
-    question = _question(inference, at, n_bkps=n_bkps, pen=pen, epsilon=epsilon)
+    rule = _rule(inference, at, n_bkps=n_bkps, pen=pen, epsilon=epsilon)
     signals, weights, covariates = without_shared_columns(signals, weights, covariates)
     series, key_names = keyed_series(signals)
     companions = keyed_weights(weights, series), keyed_covariates(covariates, series)
-    whole = list(map(Series, series.values(), *companions))
-    outcomes = run_all(inference, whole, question, inference.n_jobs if n_jobs is None else n_jobs)
+    whole = list(map(Series, series.values(), *companions, keyed_dates(at, series)))
+    outcomes = run_all(inference, whole, rule, inference.n_jobs if n_jobs is None else n_jobs)
     errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
     tested = {key: one for key, one in zip(series, outcomes) if not isinstance(one, Exception)}
     results = inference._results([record for record, _ in tested.values()], together=correct_across)
@@ -115,12 +114,12 @@ def _check_takes(inference: Inference, method: Any, **arguments: Any) -> None:
             )
 
 
-def _question(inference: Inference, at: Any, **rules: Any) -> Question:
+def _rule(inference: Inference, at: Any, **rules: Any) -> Rule | None:
     if at is None:
-        return Question(inference._pick_rule(**rules), None)
+        return inference._pick_rule(**rules)
     if given := [name for name, value in rules.items() if value is not None]:
         raise ValueError(
             f"at gives the dates to test, so there is no search for {given[0]} to stop; leave "
             "out one of the two"
         )
-    return Question(None, At(list(at) if isinstance(at, Iterator) else at))
+    return None

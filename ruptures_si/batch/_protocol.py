@@ -12,7 +12,6 @@ from ..result._records import Record
 
 @runtime_checkable
 class Inference(Protocol):
-    nan_policy: str
     n_jobs: int | None
     progress: bool | None
     _signal: Signal | None  # what `fit` was given; it is not sent to the workers
@@ -22,6 +21,9 @@ class Inference(Protocol):
 
     def infer(self) -> Any:
         """A batch only looks whether it takes `at`."""
+
+    def _read(self, signal: Any, weights: Any, covariates: Any) -> Signal:
+        """Check one series."""
 
     def _check_arguments(self) -> None:
         """Raise if a setting is wrong; they may have been changed since construction."""

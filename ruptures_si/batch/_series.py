@@ -9,32 +9,27 @@ import pandas as pd
 from pandas.core.resample import Resampler
 
 from .._checks import is_number
-from .._signal import comes_from, time_dimensions, with_dates_as_index
+from .._signal import as_pandas, time_dimensions
 
 
 def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
     """Return the series by key, and the names of the key's parts."""
     if isinstance(signals, pd.core.groupby.GroupBy | Resampler):
         return _groups(signals)
-    if comes_from("polars", signals):
-        if type(signals).__name__.startswith("Lazy"):
-            raise TypeError("signals is lazy; call .collect() on the frame first")
-        if type(signals).__name__.endswith("GroupBy"):
-            return _polars_groups(signals)
-    if comes_from("xarray", signals) and hasattr(signals, "groups"):
+    if hasattr(type(signals), "groups"):
         return _xarray_groups(signals)
-    signals = with_dates_as_index(signals)
+    if hasattr(signals, "map_groups"):
+        return _polars_groups(signals)
+    if hasattr(signals, "indexes") and hasattr(signals, "ndim"):
+        return _along_time(signals), ["series"]
+    signals = as_pandas(signals)
     if isinstance(signals, pd.DataFrame):
         _check_unique(signals.columns, "columns")
     if isinstance(signals, pd.Series) and not all(map(is_number, signals)):
         _check_unique(signals.index, "series")
         return dict(signals.items()), ["series"]
-    if comes_from("xarray", signals) and hasattr(signals, "ndim"):
-        return _along_time(signals), ["series"]
     if isinstance(signals, pd.DataFrame | Mapping):
         return dict(signals.items()), ["series"]
-    if hasattr(signals, "get_columns"):  # polars
-        return {column.name: column for column in signals.get_columns()}, ["series"]
     if isinstance(signals, np.ndarray):
         raise TypeError(
             "signals is an array, which could hold a series per row or per column; "
@@ -124,7 +119,7 @@ def _xarray_groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
 
 
 def _polars_groups(grouped: Any) -> tuple[dict[Hashable, Any], list[Any]]:
-    names = grouped.agg([]).columns
+    names = list(as_pandas(grouped.agg([])).columns)
     series = {
         key if len(names) > 1 else key[0]: group.drop(names, strict=False) for key, group in grouped
     }

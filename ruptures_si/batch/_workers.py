@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.progress import Progress
 from .._runtime.work import Work, count_jobs, task, workers
-from .._signal import At, as_signal
+from .._signal import At
 from ..detectors._rule import Rule
 from ..result._records import Record
 from ._packing import Packed, packed, unpacked
@@ -24,24 +24,18 @@ class Series(NamedTuple):
     data: Any
     weights: Any
     covariates: Any
-
-
-class Question(NamedTuple):
-    """What is asked of every series."""
-
-    rule: Rule | None
     at: At | None
 
 
 def run_all(
-    inference: Inference, series: list[Series], question: Question, n_jobs: int | None
+    inference: Inference, series: list[Series], rule: Rule | None, n_jobs: int | None
 ) -> list[Outcome]:
     settings = copy.copy(inference)
     settings._signal = None
     if count_jobs(n_jobs) == 1:
-        found: Iterable[Outcome] = _test_here(settings, series, question)
+        found: Iterable[Outcome] = _test_here(settings, series, rule)
     else:
-        found = _on_workers(settings, series, question, n_jobs)
+        found = _on_workers(settings, series, rule, n_jobs)
     outcomes = []
     with Progress("testing", len(series), inference.progress, "series") as progress:
         for outcome in found:
@@ -51,13 +45,13 @@ def run_all(
 
 
 def _on_workers(
-    inference: Inference, series: list[Series], question: Question, n_jobs: int | None
+    inference: Inference, series: list[Series], rule: Rule | None, n_jobs: int | None
 ) -> Iterator[Outcome]:
     mean_length = max(sum(_length(one.data) for one in series), 1) / max(len(series), 1)
     most = len(series) / _TASKS_PER_WORKER / count_jobs(n_jobs)
     size = int(min(_TASK_SAMPLES / mean_length, most)) or 1
     tasks = (
-        task(_test_each, inference, packed(series[first : first + size]), question)
+        task(_test_each, inference, packed(series[first : first + size]), rule)
         for first in range(0, len(series), size)
     )
     for remarks, pack in workers(n_jobs)(tasks):
@@ -74,21 +68,21 @@ def _length(series: Any) -> int:
 
 @usual_arithmetic
 def _test_each(
-    inference: Inference, series: Packed, question: Question
+    inference: Inference, series: Packed, rule: Rule | None
 ) -> tuple[list[list[Warning] | Exception], Packed]:
     """Return each series' warnings or error, and the records."""
-    outcomes = list(_test_here(inference, unpacked(series), question))
+    outcomes = list(_test_here(inference, unpacked(series), rule))
     remarks = [one if isinstance(one, Exception) else one[1] for one in outcomes]
     return remarks, packed([one[0] for one in outcomes if not isinstance(one, Exception)])
 
 
 def _test_here(
-    inference: Inference, series: Iterable[Series], question: Question
+    inference: Inference, series: Iterable[Series], rule: Rule | None
 ) -> Iterator[Outcome]:
     """Take a group of series through one stage at a time, whose code then stays in the cache."""
     group, samples = [], 0
     for one in series:
-        group.append(_stages(inference, one, question))
+        group.append(_stages(inference, one, rule))
         if (samples := samples + _length(one.data)) >= _GROUP_SAMPLES:
             yield from _in_step(group)
             group, samples = [], 0
@@ -102,13 +96,11 @@ def _in_step(tests: list[Iterator[Outcome | None]]) -> list[Outcome]:
     return outcomes
 
 
-def _stages(inference: Inference, series: Series, question: Question) -> Iterator[Outcome | None]:
+def _stages(inference: Inference, series: Series, rule: Rule | None) -> Iterator[Outcome | None]:
     try:
-        signal = as_signal(
-            series.data, "signal", inference.nan_policy, series.weights, series.covariates
-        )
+        signal = inference._read(series.data, series.weights, series.covariates)
         yield None
-        yield from inference._stages(signal, question.rule, question.at, Work(1, False))
+        yield from inference._stages(signal, rule, series.at, Work(1, False))
     except Exception as error:
         yield _portable(error)
 

@@ -7,9 +7,10 @@ from typing import Any
 from .. import _checks
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, check_table, with_gaps_noted
+from .._signal import Signal, check_order, with_gaps_noted
 from .._verbs import Verbs
 from ..detectors._rule import Rule
+from ..exceptions import AssumptionWarning
 from ..noise import AR
 from ..noise._covariance import required
 from ..noise._penalty import resolve_penalty
@@ -167,6 +168,7 @@ class SelectiveInference(Verbs):
         """Everything up to the correction, which may span many series."""
         pipeline = Pipeline(self.estimator, signal, self.nan_policy)
         signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
+        check_order(signal, has_positions=True)
         if claimed is not None:
             claimed = positions_in(signal, claimed)
         noise = settle_noise(
@@ -192,7 +194,7 @@ class SelectiveInference(Verbs):
         yield None
         notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
         yield None
-        notes = with_gaps_noted(signal, notes) + check_table(signal)
+        notes = with_gaps_noted(signal, notes) + list(map(AssumptionWarning, signal.doubts))
         case = record, pipeline, rule, noise, float(self.alpha)
         size, reason = detectable(*case), obstacle(*case)
         texts = tuple(map(str, notes))

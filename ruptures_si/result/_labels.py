@@ -1,29 +1,26 @@
 """Places in a signal -> text, in the terms of its index and at that index's resolution."""
 
-import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._signal import Signal, dates_of, local_dates
+from .._signal import Signal
 from ._formats import clipped
 
 _WIDEST = 30  # characters; a key and a range must fit on one line
 
 
 class Labels:
-    """Positions are those of the whole signal."""
+    """Positions are those of the whole signal. Text and numbers are printed as they were given."""
 
     def __init__(self, signal: Signal) -> None:
-        index = signal.index
-        dates = None if index is None or _reads_well(index) else dates_of(index)
-        self.zone = "" if dates is None or dates.tz is None else str(dates.tz)
-        self.index = index if dates is None else local_dates(index, dates)
-        if dates is not None and self.zone and not dates.tz_localize(None).equals(self.index):
-            self.zone = "local time"  # the labels have offsets, which name no zone
-        self._unit = None if dates is None else _resolution(self.index)
-        self._decimals = _decimals(index) if index is not None and index.dtype.kind == "f" else None
+        axis = signal.axis
+        self.index, self.zone, self._unit = axis.given, "", None
+        if axis.local is not None and axis.labels.inferred_type.startswith("date"):
+            self.index, self._unit = axis.local, _resolution(axis.local)
+            if axis.zone:  # offsets alone name no zone
+                self.zone = str(getattr(axis.labels, "tz", "local time"))
 
     def at(self, position: int) -> str:
         """Name a sample by its label, or if it has none by its position."""
@@ -32,8 +29,8 @@ class Labels:
             return f"sample {position}"
         if self._unit is not None:
             return str(np.datetime_as_string(label.to_numpy(), self._unit)).replace("T", " ")  # type: ignore[union-attr]
-        if self._decimals is not None:
-            return np.format_float_positional(label, self._decimals, trim="-")  # type: ignore[arg-type]
+        if isinstance(label, float):  # without the last digits, which are those of rounding
+            return f"{label:.14g}"
         return clipped(key_text(label), _WIDEST)
 
     def between(self, first: int, last: int) -> str:
@@ -50,11 +47,6 @@ def key_text(key: Any) -> str:
     return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-def _reads_well(index: pd.Index) -> bool:
-    """Periods and decimal years are printed as they are."""
-    return isinstance(index, pd.PeriodIndex) or (index.dtype.kind == "f" and index.max() < 1e4)
-
-
 def _resolution(dates: pd.DatetimeIndex) -> Any:
     """Return the coarsest of NumPy's units that loses nothing of these dates."""
     times = dates.dropna().to_numpy()
@@ -66,15 +58,11 @@ def _resolution(dates: pd.DatetimeIndex) -> Any:
     for unit, length in (("Y", 360), ("M", 27)):
         periods = days.astype(f"M8[{unit}]")
         # One date in each, at its start or its end, or for months on about the same day.
-        into, left = (days - periods).astype(int), (periods + 1 - days).astype(int)
+        into, left = (
+            (days - periods).astype(int),
+            (periods + np.ones(1, f"m8[{unit}]") - days).astype(int),
+        )
         alike = into.max(initial=0) <= 3 or left.max() <= 4 or (unit == "M" and np.ptp(into) == 0)
         if alike and (np.diff(np.unique(days)).astype(int) >= length).all():
             return unit
     return "D"
-
-
-def _decimals(index: pd.Index) -> int | None:
-    """Return enough to tell neighbours apart, or None for extreme numbers."""
-    steps = np.abs(np.diff(index.to_numpy(float, na_value=np.nan)))
-    least = steps.min(where=steps > 0, initial=np.inf)
-    return max(2 - math.floor(math.log10(least)), 0) if 1e-12 < least < 1e15 else None

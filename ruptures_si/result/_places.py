@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._runtime.arrays import Ints
-from .._signal import Signal, dates_of
+from .._signal import Signal
 from ._records import Record, SimultaneousRecord
 
 _NEAR = 2  # samples; ruptures' default grid puts a breakpoint so near to any place
@@ -51,9 +51,8 @@ def before_gap(signal: Signal, position: int) -> int | None:
         previous = int(signal.kept[max(int(signal.kept.searchsorted(position)) - 1, 0)])
         if previous < position - 1:
             return previous
-    dates = dates_of(signal.index)
-    index = signal.index if dates is None else dates
-    if index is None or index.dtype.kind not in "iufmM" or not index.is_monotonic_increasing:
+    index = signal.axis.times
+    if index is None or not index.is_monotonic_increasing:
         return None
     steps = np.diff(index.asi8 if index.dtype.kind in "mM" else index.to_numpy(float))
     return position - 1 if steps[position - 1] > GAP * np.quantile(steps, 0.9) > 0 else None

@@ -7,7 +7,7 @@ change to its keys or their meaning needs a new FORMAT and a step in `_upgraded`
 from typing import Any, NamedTuple
 
 from .._laws.truncated import Bracket, Support
-from .._signal import Signal, load_labels, store_labels
+from .._signal import Signal, load_labels, read_axis, store_labels
 from ._records import (
     ConditionalRecord,
     Curve,
@@ -93,7 +93,7 @@ def _load_shared(stored: Stored) -> tuple[Stored, Stored]:
     """Return the fields of any record, and those of any verdicts."""
     index, names = load_labels(stored["index"]), load_labels(stored["names"])
     signal = Signal(
-        stored["signal"], index, names, stored["flat"], stored["kept"], stored["weights"]
+        stored["signal"], read_axis(index), names, stored["flat"], stored["kept"], stored["weights"]
     )
     plain = ("cuts", "shift", "log_pvalues", "detector", "noise", "detectable", "obstacle")
     record = {key: stored[key] for key in plain}

@@ -7,7 +7,7 @@ from typing import Any
 from .. import _checks
 from .._pipeline import check_estimator, pick_rule
 from .._runtime.work import Work
-from .._signal import At, Signal, as_signal
+from .._signal import At, Signal
 from .._verbs import Verbs
 from ..background._cycles import periods_in
 from ..detectors._rule import Rule
@@ -67,9 +67,9 @@ class SimultaneousInference(Verbs):
     correction : str or None, default "bonferroni"
         Across the series of `infer_many`: any method of
         :func:`statsmodels.stats.multitest.multipletests`. Within a series none is needed.
-    nan_policy : {"raise", "omit"}, default "raise"
+    nan_policy : {"omit", "raise"}, optional
         ``"omit"`` leaves out the samples at which any channel is missing. Breakpoints stay
-        positions in the whole signal.
+        positions in the whole signal. It is the default, unless there is an estimator.
     n_jobs : int, optional
         Threads, as in scikit-learn. It never changes a result.
     progress : bool, optional
@@ -111,7 +111,7 @@ class SimultaneousInference(Verbs):
         cov: AR | Any = None,
         alpha: float = 0.05,
         correction: str | None = "bonferroni",
-        nan_policy: str = "raise",
+        nan_policy: str | None = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -140,7 +140,8 @@ class SimultaneousInference(Verbs):
         ----------
         signal : array_like, Series or DataFrame
             Of shape ``(n_samples,)`` or ``(n_samples, n_channels)``. A pandas index labels the
-            breakpoints in the result, and gives the dates that `period` needs.
+            breakpoints in the result, and gives the times. Without an estimator, the rows are
+            sorted by those, and empty ones are dropped.
         weights : array_like, Series or str, optional
             How much each sample is worth: a rate's denominator, the count behind a mean, or one
             over a squared error bar. A Series is matched by its index, and a string names a
@@ -155,9 +156,7 @@ class SimultaneousInference(Verbs):
         -------
         self
         """
-        self._signal = as_signal(
-            signal, nan_policy=self.nan_policy, weights=weights, covariates=covariates
-        )
+        self._signal = self._read(signal, weights, covariates)
         return self
 
     def infer(
@@ -182,7 +181,8 @@ class SimultaneousInference(Verbs):
         at : label, int or list, optional
             The first sample under a new regime, chosen without looking at the data, so that the
             test pays for no search. It is a label if the signal has an index, and else a position.
-            A date between samples means the next sample. `alpha` covers several dates together.
+            A date means the month or period that it lies in, if the samples are such, and else the
+            next sample. `alpha` covers several dates together.
 
         Returns
         -------
@@ -192,8 +192,8 @@ class SimultaneousInference(Verbs):
         Warns
         -----
         AssumptionWarning
-            If the data contradicts a Gaussian noise model, has a season, a growth or a wander
-            that the arguments do not allow for, or has an index that shows a misread table.
+            If the data contradicts a Gaussian noise model, or has a season, a growth or a wander
+            that the arguments do not allow for.
         """
         self._check_arguments()
         if at is not None:

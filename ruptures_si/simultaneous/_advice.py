@@ -83,7 +83,7 @@ def about_neighbours(signal: Signal, dates: Sequence[int], others: Sequence[int]
     note = (
         f"The signal also changes at {place}, just beside a given date. That is allowed for, so it "
         "is no part of the date's effect. If the effect took some samples to set in, make those "
-        'samples missing, and pass nan_policy="omit".'
+        "samples missing."
     )
     return [AssumptionWarning(note)]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._pipeline import Pipeline, positions_in
 from .._runtime.work import Work
-from .._signal import At, Signal, check_table, positions_at, with_gaps_noted
+from .._signal import At, Signal, check_order, positions_at, with_gaps_noted
 from ..background import adjust
 from ..background._clock import calendar_unit, times_of
 from ..background._fit import Change
@@ -46,6 +46,7 @@ def stages(
     pipeline = None if estimator is None else Pipeline(estimator, signal, given.nan_policy)
     change = str(given.change or (pipeline.change if pipeline else "jump" if is_dated else "level"))
     signal, alpha = _signal_of(pipeline, signal, change == "regression"), float(given.alpha)
+    check_order(signal, has_positions=claimed is not None and not is_dated)
     kind, assumed = KINDS[change], Assumptions(given.sigma, given.cov, work)
     check_combination(given, change, signal, assumed.is_gaussian, is_dated)
     dates = positions_at(signal, claimed.dates) if is_dated else []
@@ -92,7 +93,8 @@ def stages(
     notes = with_gaps_noted(signal, assumed.diagnose(record.series_log_pvalue, alpha))
     notes += advise(request, record, assumed.is_gaussian)
     notes += about_neighbours(signal, dates, listing.unlisted)
-    notes += [AssumptionWarning(background.note)] * bool(background.note) + check_table(signal)
+    notes += [AssumptionWarning(background.note)] * bool(background.note)
+    notes += map(AssumptionWarning, signal.doubts)
     yield None
     setting = Setting(
         background.log,

@@ -40,8 +40,7 @@ def test_a_data_array_is_split_along_the_dimension_that_is_not_time():
     with pytest.raises(TypeError, match="needs one for time"):
         infer_many(SimultaneousInference(), array.drop_vars("day"))
     assert as_signal(array).index.equals(WIDE.index)
-    with pytest.raises(ValueError, match="times along the second dimension"):
-        as_signal(array.T.isel(day=[0, 1]))
+    assert as_signal(array.T).index.equals(WIDE.index)
 
 
 @pytest.mark.parametrize(

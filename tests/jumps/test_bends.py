@@ -92,7 +92,7 @@ def test_a_bend_is_found_beside_a_season_covariates_weights_and_gaps():
 
 @pytest.mark.parametrize(
     "index",
-    [pd.date_range("2000", periods=200, freq="MS"), pd.RangeIndex(1820, 2020, name="year")],
+    [pd.date_range("2000", periods=200, freq="MS"), pd.period_range("1820", periods=200, freq="Y")],
     ids=["months", "years"],
 )
 def test_the_sentence_gives_the_slopes_a_year(index):

@@ -44,7 +44,7 @@ def test_durations_are_drawn_in_a_unit_of_time():
 
 
 @pytest.mark.parametrize(
-    "index", [list("ab") * 30, DAYS[::-1], pd.MultiIndex.from_product([[1, 2], range(30)])]
+    "index", [list("ab") * 30, np.arange(60)[::-1], pd.MultiIndex.from_product([[1, 2], range(30)])]
 )
 def test_an_index_that_is_no_axis_gives_positions(index):
     _, (panel,) = infer(pd.Series(steps([0, 3], 30), index), pen="bic").plot()

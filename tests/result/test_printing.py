@@ -40,7 +40,7 @@ def test_values_that_can_be_negative_get_no_percentage():
     [
         (MONTHS + pd.offsets.MonthEnd(0), "2005-01"),
         (MONTHS + pd.Timedelta(days=14), "2005-01"),
-        (MONTHS.strftime("%Y-%m-%d"), "2005-01"),
+        (MONTHS.strftime("%Y-%m-%d"), "2005-01-01"),
         (MONTHS.tz_localize("Asia/Tokyo"), "2005-01"),
         (pd.date_range("1900", periods=120, freq="YS"), "1960"),
         (pd.period_range("2000", periods=120, freq="Q"), "2015Q1"),
@@ -48,7 +48,6 @@ def test_values_that_can_be_negative_get_no_percentage():
         (pd.date_range("2024", periods=120, freq="h"), "2024-01-03 12:00"),
         (pd.date_range("2024", periods=120, freq="100ms"), "2024-01-01 00:00:06.000"),
         (pd.Index(np.arange(120) * 0.07), "4.2"),
-        (DAYS.where(np.arange(120) != 60), "sample 60"),
         (pd.Index([*range(60), None, *range(61, 120)], dtype="Int64"), "sample 60"),
     ],
 )

@@ -9,6 +9,10 @@ from ruptures_si._signal import as_signal, positions_at
 MONTHS = pd.date_range("1982-01-01", periods=30, freq="MS")
 YEARS = pd.Index(range(1970, 2000))
 AUTUMN = pd.date_range("2024-10-27", periods=30, freq="30min", tz="Europe/Paris")
+FISCAL = pd.period_range("2010Q1", periods=30, freq="Q-MAR")
+QUARTERS = pd.period_range("2010Q1", periods=30, freq="Q")
+WEEKS = pd.period_range("2018-01-01", periods=30, freq="W")
+DAYS = pd.date_range("2024-01-01", periods=60)
 NAMES = pd.Index([f"v{k}" for k in range(30)])
 
 
@@ -29,7 +33,8 @@ def positions(index, at, missing=()):
         MONTHS.strftime("%Y-%m"),
         MONTHS.strftime("%Y%m").astype(int),
         pd.Index(MONTHS.date),
-        pd.Index(1982 + np.arange(30) / 12),
+        MONTHS.strftime("%b %Y"),
+        (MONTHS + pd.offsets.MonthEnd()).strftime("%d/%m/%Y"),
         pd.MultiIndex.from_product([["a"], MONTHS]),
     ],
 )
@@ -38,6 +43,8 @@ def positions(index, at, missing=()):
     [
         "1983-02",
         "Feb 1983",
+        "1983-02-15",
+        "28/02/1983",
         pd.Timestamp("1983-02-01"),
         datetime.date(1983, 2, 1),
         np.datetime64("1983-02"),
@@ -53,10 +60,18 @@ def test_a_month_is_found_in_any_spelling(index, at):
     [
         (None, 7, [7]),
         (None, np.array([29, 1]), [1, 29]),
-        (MONTHS, ["1984", "1983-01-15"], [13, 24]),
+        (MONTHS, ["1984", "1983-01-15"], [12, 24]),
         (MONTHS, MONTHS[[4, 9]], [4, 9]),
         (MONTHS.to_period(), "1983-02-15", [13]),
         (MONTHS.strftime("%Y%m").astype(int), 198302, [13]),
+        (FISCAL, "2013Q1", [12]),
+        (FISCAL, "2012-05-03", [12]),
+        (WEEKS, str(WEEKS[7]), [7]),
+        (WEEKS, WEEKS[7], [7]),
+        (QUARTERS.to_timestamp(), "2013-02", [12]),
+        (QUARTERS.to_timestamp(how="end").normalize(), "2013-02", [12]),
+        (DAYS[::2], "2024-01-04", [2]),
+        (DAYS[:30].strftime("%d/%m/%Y"), "05/01/2024", [4]),
         (YEARS, 1983, [13]),
         (YEARS, "1983", [13]),
         (YEARS * 2, 3945, [3]),
@@ -89,20 +104,18 @@ def test_positions_count_the_kept_samples():
         (MONTHS, "1984-06", "outside the series, after its end.*no later than 1984-05-01"),
         (None, -3, "outside the series"),
         (YEARS, 13, "outside the series.*after 1971"),
-        (MONTHS, ["1983-01-20", "1983-02"], "both fall on the sample at index 13"),
+        (MONTHS, ["1983-02-20", "1983-02"], "both fall on the sample at index 13"),
         (MONTHS, [], "at is empty"),
-        (MONTHS, 13, r"no date.*signal.index\[13\]"),
-        (MONTHS, 1983, "no date"),
-        (MONTHS, "soon", "no date"),
+        (MONTHS, 13, r"nor a time.*signal.index\[13\]"),
+        (MONTHS, 1983, "nor a time"),
+        (MONTHS, "soon", "nor a time"),
         (MONTHS, "01/02/1983", "begin with the year"),
-        (MONTHS, [None], "no label"),
-        (MONTHS, "1983-02-01 00:00+01:00", "has a time zone"),
-        (MONTHS[::-1], "1983-02", "sort_index"),
-        (YEARS[::-1], 1983, "sort_index"),
+        (MONTHS, [None], "nor a time"),
+        (MONTHS, "1983-02-01 00:00+01:00", "nor a time"),
         (None, "1983-02", "no index.*set_index"),
         (None, True, "no position"),
         (None, 2.5, "no position"),
-        (YEARS, "1983-02", "no number.*such as 1985"),
+        (YEARS, "1983-02", "nor a time.*such as '1985'"),
         (NAMES, "v99", "not in the signal's index.*'v15'"),
         (pd.Index(["a", "b"] * 15), "b", "several places"),
     ],

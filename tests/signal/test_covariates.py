@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 import xarray as xr
 
-from ruptures_si._signal import Covariates, Signal, as_signal, check_table
+from ruptures_si._signal import Covariates, Signal, as_signal
 
 DAYS = pd.date_range("2024-03-10", periods=40, name="day")
 SALES, HEAT, WIND = (
@@ -126,7 +126,7 @@ def test_a_missing_covariate_makes_its_sample_missing_with_a_note(covariate, nan
     signal = read(covariate, nan_policy=nan_policy, weights=np.arange(1, 41))
     assert signal.kept.tolist() == [0, 1, 2, *range(4, 41)]
     assert len(signal.covariates.values) == len(signal.weights) == 39
-    assert "1 of 40 samples were left out" in str(check_table(signal)[0])
+    assert "1 of 40 samples were left out" in signal.doubts[0]
 
 
 def test_covariates_follow_the_gaps_of_the_signal_without_a_note():

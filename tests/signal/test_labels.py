@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ruptures_si import Pelt
-from ruptures_si._signal import dates_of, load_labels, store_labels
+from ruptures_si._signal import load_labels, read_axis, store_labels
 
 DAYS = pd.date_range("2024-03-28", periods=6, name="day")
 HOURS = pd.date_range("2024-10-27", periods=6, freq=pd.offsets.Hour(), tz="Europe/Paris")
@@ -77,16 +77,29 @@ def test_a_fitted_detector_is_pickled_without_pandas():
         (DAYS.strftime("%Y/%m/%d"), DAYS),
         (pd.CategoricalIndex(DAYS.astype(str)), DAYS),
         (pd.MultiIndex.from_product([["a"], DAYS]), DAYS),
-        (pd.Index(["2024-01", None]), pd.DatetimeIndex(["2024-01-01", None])),
+        (DAYS.strftime("%d/%m/%Y"), DAYS),
+        (DAYS.strftime("%m/%d/%y"), DAYS),
+        (DAYS.strftime("%d %b %Y"), DAYS),
+        (DAYS.strftime("%Y%m%d").astype(int), DAYS),
+        (pd.Index(["2024-01"] * 4 + [None]), pd.DatetimeIndex(["2024-01-01"] * 4 + [None])),
     ],
 )
 def test_dates_are_read_in_any_form(index, dates):
-    assert dates_of(index).tolist() == dates.tolist()
+    assert read_axis(index).local.tolist() == dates.tz_localize(None).tolist()
 
 
 @pytest.mark.parametrize(
     "labels",
-    [[2020, 2021], ["2020", "2021"], ["01/02/2024"], ["2024-01-01", "Total"], ["2019-20"], [None]],
+    [
+        [2020, 2021],
+        ["2020", "2021"],
+        ["1.2.10"],
+        ["Jan"],
+        ["10:30"],
+        ["2024-01-01", "Total"],
+        ["2019-20"],
+        [None],
+    ],
 )
 def test_labels_that_are_not_surely_dates_give_none(labels):
-    assert dates_of(pd.Index(labels)) is None
+    assert read_axis(pd.Index(labels)).local is None

@@ -12,8 +12,8 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ruptures_si import AssumptionWarning, SimultaneousInference
-from ruptures_si._signal import as_signal, check_table, dates_of, no_dates_cure
+from ruptures_si import SimultaneousInference
+from ruptures_si._signal import as_signal, read_axis
 from ruptures_si.background._clock import clock_of, times_of
 from ruptures_si.background._cycles import as_meant, readings
 
@@ -44,12 +44,6 @@ def seconds(dates):
     return pd.Index(dates.as_unit("s").asi8)
 
 
-def decimal_years(dates, frequency):
-    if frequency == "M":
-        return pd.Index(np.round((dates.year + (dates.month - 1) / 12).to_numpy(), 3))
-    return dates.year + (dates.day_of_year - 1) / (365 + dates.is_leap_year)
-
-
 def spellings(values, dates, form, frequency):
     zoned, plain = dates.tz_localize(ZONE), dates.as_unit("us").to_numpy()
     indexes = {
@@ -58,11 +52,15 @@ def spellings(values, dates, form, frequency):
         "text": dates.astype(str),
         "integers": dates.strftime(form).astype(int),
         "digits": dates.strftime(form),
-        "decimal years": decimal_years(dates, frequency),
-        "epoch": seconds(dates),
-        "epoch in milliseconds": 1000 * seconds(dates),
+        "in words": dates.strftime("%d %B %Y"),
     }
+    series = pd.Series(values, dates, name="y")
+    lines = series.to_csv().splitlines()
+    padded = "\n".join([*lines[:30], ",", ",", *lines[30:], ","])
     return {name: pd.Series(values, index) for name, index in indexes.items()} | {
+        "newest first": series[::-1],
+        "shuffled": series.sample(frac=1, random_state=0),
+        "empty rows": pd.read_csv(io.StringIO(padded), index_col=0),
         "CSV": through_csv(pd.Series(values, zoned)),
         "polars": pl.DataFrame({"day": plain, "y": values}),
         "polars text": pl.DataFrame({"day": dates.astype(str).tolist(), "y": values}),
@@ -102,18 +100,7 @@ TIMES = {
     "steps within a group": pd.MultiIndex.from_product([["a"], range(96)], names=["run", "step"]),
     "years as objects": pd.Index(np.arange(1900, 1996), dtype=object),
     "20210131.0": DAYS[:96].strftime("%Y%m%d").astype(float),
-    "210131": DAYS[:96].strftime("%y%m%d").astype(int).rename("d"),
-    "2021013123": HOURS[:96].strftime("%Y%m%d%H").astype("int64"),
-    "202101312359": HOURS[:96].strftime("%Y%m%d%H%M").astype("int64"),
-    "2021.01": MONTHS.strftime("%Y.%m").astype(float),
-    "20214": QUARTERS.strftime("%Y%q").astype(int),
-    "202104": QUARTERS.strftime("%Y0%q").astype(int).rename("quarter"),
-    "2021.4": QUARTERS.strftime("%Y.%q").astype(float),
-    "202153": WEEKS.strftime("%G%V").astype(int).rename("week"),
-    "2021366": DAYS[320:416].strftime("%Y%j").astype(int).rename("day"),
-    "middles of months": pd.Index(np.round(1958 + (np.arange(96) + 0.5) / 12, 2)),
-    "epoch of local midnights": seconds(DAYS[40:136].tz_localize(ZONE)),
-    "epoch of local months": seconds((MONTHS + pd.DateOffset(years=40)).tz_localize(ZONE)),
+    "epoch": seconds(DAYS[:96]),
     "Arrow's durations": pd.Index(pd.array(DAYS[:96] - DAYS[0], dtype="duration[s][pyarrow]")),
     "before 1677": pd.Index(np.arange("1600-01", "1608-01", dtype="M8[M]").astype("M8[s]")),
     "as text": pd.Index(np.arange("1600-01", "1608-01", dtype="M8[M]").astype(str)),
@@ -134,26 +121,39 @@ def test_times_keep_their_gaps_and_gain_none(index):
 
 
 @pytest.mark.parametrize("name", [None, "index", "Unnamed: 0"])
-@pytest.mark.parametrize("first", [0, 1400, 200_000])
+@pytest.mark.parametrize("first", [0, 1400, 1500, 200_000])
 def test_rows_left_by_a_filter_give_the_answer_of_a_fresh_index(name, first):
     rng = np.random.default_rng(0)
-    rows = pd.Index(first + np.flatnonzero(rng.random(900) < 0.3), name=name)
+    rows = pd.Index(first + np.flatnonzero(rng.random(600) < 0.4), name=name)
     line = pd.Series(0.5 * np.arange(len(rows)) + rng.normal(size=len(rows)), rows)
     test = SimultaneousInference(change="trend")
     expected = test.fit(line.reset_index(drop=True)).infer().series_pvalue
     assert test.fit(line).infer().series_pvalue == expected > 0.05
 
 
-def test_rows_that_may_be_years_are_pointed_out():
-    rows = pd.Series(1.0, 1600 + np.flatnonzero(np.random.default_rng(0).random(300) < 0.5))
-    assert "reset_index(drop=True)" in str(check_table(as_signal(rows))[0])
-    assert not check_table(as_signal(rows.rename_axis("year")))
+def test_numbers_are_printed_in_their_own_unit():
+    values = np.random.default_rng(0).normal(size=400)
+    ids = pd.Index(700_000_000 + np.arange(400), name="update_id")
+    step = pd.Series(values + 20 * (np.arange(400) >= 100), ids)
+    assert "At 700000100," in str(SimultaneousInference().fit(step).infer())
+    bend = pd.Series(values + np.maximum(np.arange(400) - 200, 0), pd.RangeIndex(1600, 2000))
+    printed = str(SimultaneousInference(change="bend").fit(bend).infer())
+    assert "per step" in printed
+    assert "year" not in printed
+
+
+def test_dates_under_a_microsecond_apart_keep_their_steps():
+    steps = np.delete(np.arange(120), [3, 4, 11, *range(30, 50)])
+    dates = pd.Timestamp("2024-01-01").as_unit("ns") + pd.to_timedelta(100 * steps, "ns")
+    np.testing.assert_array_equal(times(dates), steps)
 
 
 @pytest.mark.parametrize(
     "index",
     [
-        pd.RangeIndex(200001, 200013),
+        pd.RangeIndex(200001, 200014),
+        pd.Index(700_000_000 + np.arange(200), name="update_id"),
+        pd.Index(2000 + np.arange(96) / 12, name="year"),
         pd.Index([20210130, 20210131, 20210132]),
         pd.Index(np.arange(1500, 1600, 0.25)),
         pd.Index(np.arange(1900, 2000, 0.25), name="wavelength"),
@@ -161,7 +161,7 @@ def test_rows_that_may_be_years_are_pointed_out():
     ],
 )
 def test_numbers_that_only_resemble_dates_are_none(index):
-    assert dates_of(index) is None
+    assert read_axis(index).local is None
 
 
 def test_a_line_over_integer_dates_has_no_break_and_a_step_has_its_date():
@@ -169,9 +169,7 @@ def test_a_line_over_integer_dates_has_no_break_and_a_step_has_its_date():
     line += 0.1 * np.arange(700)
     test = SimultaneousInference(change="trend")
     assert test.fit_predict(line) == [700]
-    assert "At 2021-01-31" in str(test.fit(line + 20 * (line.index >= 20210131)).infer())
-    with pytest.warns(AssumptionWarning, match="newest first"):
-        test.fit(pd.Series(line.to_numpy(), seconds(DAYS)[::-1])).infer()
+    assert "At 20210131" in str(test.fit(line + 20 * (line.index >= 20210131)).infer())
 
 
 @pytest.mark.parametrize("stored", [through_csv, lambda one: one.set_axis(one.index.astype(str))])
@@ -182,7 +180,7 @@ def test_offsets_in_a_file_keep_the_local_clock(stored):
     assert test.fit_predict(stored(load)) == [len(load)]
     days = pd.date_range("2021-03-01", periods=120, tz="Europe/Paris")
     sales = pd.Series(rng.normal(size=120) + 20 * (days.month >= 5), days)
-    assert "At 2021-05-01," in str(SimultaneousInference().fit(stored(sales)).infer())
+    assert "At 2021-05-01" in str(SimultaneousInference().fit(stored(sales)).infer())
 
 
 FRIDAYS = pd.date_range("2010-01-01", periods=96, freq=pd.offsets.LastWeekOfMonth(weekday=4))
@@ -272,8 +270,7 @@ def test_the_months_of_a_climate_model_are_dates(calendar):
 def test_the_days_of_a_climate_model_are_times_but_no_dates():
     signal = as_signal(model_run("360_day", "D", np.ones(96))[ROWS])
     np.testing.assert_array_equal(times_of(signal), ROWS)
-    assert dates_of(signal.index) is None
-    assert "'360_day'" in no_dates_cure(signal.index)
+    assert signal.axis.local is None
 
 
 def test_a_polars_frame_keeps_its_zone():

@@ -1,4 +1,4 @@
-"""A table that was misread, or is not one series, never passes in silence. A clean one does."""
+"""A table that was misread, or is not one series, is refused. One out of order is sorted."""
 
 import io
 
@@ -7,8 +7,14 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from ruptures_si import AssumptionWarning, Pelt, SelectiveInference, SimultaneousInference
-from ruptures_si._signal import as_signal, check_table
+from ruptures_si import (
+    AssumptionWarning,
+    Pelt,
+    SelectiveInference,
+    SimultaneousInference,
+    infer_many,
+)
+from ruptures_si._signal import as_signal, check_order
 
 from ..helpers import steps
 
@@ -37,59 +43,58 @@ def with_total(labels, label="Total"):
     return labelled(pd.Index([*labels, label]), [*VALUES, VALUES.sum()])
 
 
-def complaints(table, nan_policy="raise"):
-    return list(map(str, check_table(as_signal(table, nan_policy=nan_policy))))
+def checked(table):
+    signal = SimultaneousInference().fit(table)._signal
+    check_order(signal, has_positions=False)
+    return signal
 
 
 SEMICOLONS = [line.replace(".", ",") for line in lines("{day};{value}")]
 DAY_FIRST = lines(labels=MONTHS.strftime("%d/%m/%Y"))
 REPLICATES = labelled(DAYS[:60].repeat(10), steps([0], 60).repeat(10) + steps([0], 600, 1))
-HOLES = np.random.default_rng(0).random((120, 6)) < 0.3
 FAULTY = {
     "decimal commas": (read(SEMICOLONS, "date;value"), "sep=';', decimal=','"),
     "in two columns": (read([f"{one};1,5" for one in SEMICOLONS], "date;a;b"), "sep=';'"),
     "with spaces": (read([one.replace(";", ";1 0") for one in SEMICOLONS], "date;value"), "sep"),
     "and no name": (read(SEMICOLONS, "date;value").iloc[:, 0].rename(None), "sep=';'"),
-    "months, day first": (read(DAY_FIRST, **DATED), "12 days of January.*dayfirst=True"),
+    "months, day first": (read(DAY_FIRST, **DATED), "exchanged.*dayfirst=True"),
     "days, day first": (
         labelled(pd.to_datetime(DAYS.strftime("%d/%m/%Y"), format="mixed")),
         "exchanged.*dayfirst=True",
     ),
-    "total below text": (with_total(DAYS.astype(str)), "'Total', at index 120.*skipfooter=1"),
-    "total below dates": (with_total(DAYS), "'Total'"),
-    "total below years": (with_total(YEARS, "Sum"), "'Sum'"),
-    "word below months": (with_total(MONTHS.strftime("%b %Y"), "Yhteensä"), "'Yhteensä'"),
-    "total without a date": (with_total(DAYS, pd.NaT), "sum of the others"),
-    "text, newest first": (labelled(DAYS.astype(str)[::-1]), "newest first.*sort_index"),
-    "day first, newest first": (
-        labelled(DAYS.strftime("%d.%m.%Y %H:%M")[::-1]),
-        "newest first.*format='%d.%m.%Y %H:%M'",
-    ),
-    "alphabetical months": (labelled(MONTHS.strftime("%b %Y").sort_values()), "format='%b %Y'"),
-    "years, newest first": (labelled(YEARS[::-1]), "newest first"),
-    "quarters, newest first": (labelled(MONTHS.to_period("Q").astype(str)[::-1]), "newest first"),
-    "a level, newest first": (
-        labelled(pd.MultiIndex.from_product([["a"], DAYS[::-1]])),
-        "newest first",
-    ),
-    "shuffled": (labelled(DAYS).sample(frac=1, random_state=0), "out of order.*sort_index"),
+    "day or month first": (labelled(MONTHS.strftime("%d/%m/%Y")), "'01/02/2010'.*dayfirst=True"),
+    "total below text": (with_total(DAYS.astype(str)), r"index 120 \(Total\).*table.drop"),
+    "total below dates": (with_total(DAYS), "Total"),
+    "total below years": (with_total(YEARS, "Sum"), "Sum"),
+    "total below rows": (with_total(range(120)), "Total"),
+    "word below months": (with_total(MONTHS.strftime("%b %Y"), "Yhteensä"), "Yhteensä"),
+    "total without a date": (with_total(DAYS, pd.NaT), "has no time"),
+    "years or rows, falling": (labelled(YEARS[::-1]), "rename_axis.*reset_index"),
     "an hour back at noon": (
         labelled(AUTUMN.tz_localize(None) + pd.Timedelta(hours=10)),
-        "out of order",
+        "more than once",
     ),
-    "stacked": (labelled(DAYS[:40].append([DAYS[:40]] * 2)), "index 40.*3 series.*groupby"),
-    "stacked, newest first": (labelled(TWO_SITES.droplevel(0)[::-1]), "2 series.*groupby"),
-    "stacked years": (labelled(np.tile(YEARS[:30], 4)), "4 series"),
-    "stacked levels": (labelled(TWO_SITES), r"infer_many\(test, table.groupby\('site'\)\)"),
-    "stacked, then sorted": (labelled(TWO_SITES.droplevel(0)).sort_index(), "in turn.*groupby"),
-    "interleaved levels": (
-        labelled(TWO_SITES, steps([0], 120)).swaplevel().sort_index(),
-        r"in turn.*groupby\('site'\)",
-    ),
-    "replicates": (REPLICATES, r"600 rows for 60 times.*rows.mean\(\), weights=rows.size"),
-    "each row twice": (labelled(DAYS.repeat(2), VALUES.repeat(2)), "replicates"),
+    "a repeated date": (labelled(DAYS.insert(5, DAYS[5])[:120]), "2024-01-06.*more than once"),
+    "stacked": (labelled(DAYS[:40].append([DAYS[:40]] * 2)), "infer_many.*groupby"),
+    "stacked, newest first": (labelled(TWO_SITES.droplevel(0)[::-1]), "groupby"),
+    "stacked years": (labelled(pd.Index(np.tile(YEARS[:30], 4), name="year")), "groupby"),
+    "stacked, at other times": (labelled(DAYS[::2].append(DAYS[1::2])), "start again.*groupby"),
+    "stacked levels": (labelled(TWO_SITES), "groupby"),
+    "interleaved levels": (labelled(TWO_SITES).swaplevel().sort_index(), "groupby"),
+    "replicates": (REPLICATES, r"replicates.*groupby\(level=0\).mean\(\)"),
     "row numbers": (pd.read_csv(io.StringIO(pd.Series(VALUES).to_csv())), "index_col=0"),
-    "holes": (np.where(HOLES, np.nan, steps([0], 120, channels=6)), "of 120 rows.*one by one"),
+}
+SORTABLE = {
+    "days": DAYS,
+    "text": DAYS.astype(str),
+    "day first": DAYS.strftime("%d.%m.%Y %H:%M"),
+    "month names": MONTHS.strftime("%b %Y"),
+    "quarters": pd.period_range("1990Q1", periods=120, freq="Q").astype(str),
+    "years": YEARS.rename("year"),
+    "floats": pd.Index(np.arange(120) / 7, name="t"),
+    "durations": DAYS - DAYS[0],
+    "a level": pd.MultiIndex.from_product([["a"], DAYS]),
+    "years and months": pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month]),
 }
 CLEAN = {
     "days": DAYS,
@@ -107,21 +112,13 @@ CLEAN = {
     "summer time as text": AUTUMN.astype(str),
     "local summer time as text": AUTUMN.strftime("%m/%d/%Y %I:%M %p"),
     "day first as text": DAYS.strftime("%d/%m/%Y"),
-    "months, day first as text": MONTHS.strftime("%d/%m/%Y"),
     "month names": MONTHS.strftime("%b %Y").str.replace("Sep", "Sept"),
-    "a missing date": DAYS.insert(60, pd.NaT)[:120],
-    "a missing last date": DAYS[:119].insert(119, pd.NaT),
-    "a repeated date": DAYS.insert(5, DAYS[5])[:120],
     "years": YEARS,
     "seasons": [f"{year}-{(year + 1) % 100:02}" for year in YEARS],
     "years and months": pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month]),
-    "days and hours": pd.MultiIndex.from_product([DAYS[:5], range(24)], names=["date", "hour"]),
     "phases and days": pd.MultiIndex.from_arrays([np.repeat(["old", "new"], 60), DAYS]),
     "genome positions": np.tile(np.arange(40) * 9173 + 1600, 3),
     "chromosomes": np.repeat(["1", "2", "X"], 40),
-    "loci": pd.MultiIndex.from_product([["chr9", "chr10"], np.arange(60) * 1000]),
-    "wavenumbers": pd.Index(np.arange(1800, 1680, -1), name="wavenumber"),
-    "falling depths": np.linspace(50, 0, 120),
     "joined pieces": np.tile(np.arange(60), 2),
     "commits": [f"{number * 2654435761 % 16**7:07x}" for number in range(120)],
     "versions": [f"1.{number // 30 + 1}.{number % 30}" for number in range(120)],
@@ -132,52 +129,83 @@ CLEAN = {
 
 
 @pytest.mark.parametrize(("table", "message"), FAULTY.values(), ids=FAULTY)
-def test_a_faulty_table_gets_one_warning_with_its_cure(table, message):
-    (found,) = check_table(as_signal(table, nan_policy="omit"))
-    with pytest.raises(AssumptionWarning, match=message):
-        raise found
+def test_a_faulty_table_is_refused_with_its_cure(table, message):
+    with pytest.raises(ValueError, match=message):
+        checked(table)
 
 
 @pytest.mark.parametrize("index", CLEAN.values(), ids=CLEAN)
-def test_a_clean_table_gets_no_warning(index):
-    assert complaints(labelled(index)) == []
+def test_a_clean_table_is_left_as_it_is(index):
+    assert not checked(labelled(index)).is_rearranged
 
 
-@pytest.mark.parametrize("test", [SelectiveInference, SimultaneousInference])
-def test_both_tests_give_the_warning_and_keep_it(test):
-    with pytest.warns(AssumptionWarning, match="newest first"):
-        result = test(Pelt()).fit(FAULTY["text, newest first"][0]).infer(pen="bic")
-    assert "newest first" in result.warnings[-1]
+@pytest.mark.parametrize("index", SORTABLE.values(), ids=SORTABLE)
+def test_a_table_in_any_order_gives_the_result_of_the_clean_one(index):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"y": VALUES, "w": rng.uniform(1, 2, 120), "x": rng.random(120)}, index)
+
+    def printed(rows):
+        return str(SimultaneousInference().fit(rows, weights="w", covariates="x").infer())
+
+    assert "rose" in printed(table)
+    assert printed(table[::-1]) == printed(table.sample(frac=1, random_state=0)) == printed(table)
+
+
+def test_the_repeated_hour_keeps_its_order_in_a_table_that_is_newest_first():
+    signal = checked(labelled(AUTUMN.tz_localize(None))[::-1])
+    np.testing.assert_array_equal(signal.values[:, 0], VALUES)
+
+
+def test_positions_in_a_table_that_is_out_of_order_are_refused():
+    backwards = labelled(DAYS)[::-1]
+    for call in (
+        lambda: SelectiveInference(Pelt()).fit(backwards).infer(pen="bic"),
+        lambda: SimultaneousInference(Pelt().fit(backwards)).infer(pen="bic"),
+        lambda: SimultaneousInference().fit(backwards).infer(bkps=[60, 120]),
+    ):
+        with pytest.raises(ValueError, match=r"out of order.*sort_index"):
+            call()
 
 
 def test_the_cures_give_clean_tables():
-    assert complaints(REPLICATES.groupby(level=0).mean()) == []
+    assert len(checked(REPLICATES.groupby(level=0).mean()).values) == 60
     for table in (
         read(SEMICOLONS, "date;value", sep=";", decimal=",", **DATED),
         read(DAY_FIRST, dayfirst=True, **DATED),
     ):
-        assert complaints(table) == []
-        np.testing.assert_array_equal(table["value"], VALUES)
+        np.testing.assert_array_equal(checked(table).values[:, 0], VALUES)
 
 
-def test_an_omitted_footer_is_no_fault():
-    table = read([*lines(), "Source: a survey,"], index_col=0)
-    assert complaints(table, "omit") == []
+def test_a_footer_without_a_value_is_no_fault():
+    assert checked(read([*lines(), "Source: a survey,"], index_col=0)).whole_length == 120
 
 
-@pytest.mark.parametrize("noise", ["normal", "standard_cauchy", "poisson"])
-def test_replicates_are_told_from_independent_rows_that_share_a_date(noise):
-    def count(shared):
-        total = 0
-        for seed in range(50):
-            rng = np.random.default_rng(seed)
-            values = getattr(rng, noise)(size=300) + np.repeat([0, 3], 150)
-            values = values + shared * rng.normal(size=60).repeat(5)
-            total += len(complaints(labelled(DAYS[:60].repeat(5), values)))
-        return total
+def test_missing_values_are_left_out_and_counted():
+    result = SimultaneousInference().fit(labelled(DAYS).mask(np.arange(120) < 7)).infer()
+    assert result.significant_bkps == [60, 120]
+    assert "113 samples (7 missing left out)" in str(result)
 
-    assert count(shared=0) <= 1
-    assert count(shared=3) == 50
+
+def test_channels_that_share_few_rows_are_pointed_out():
+    holes = np.random.default_rng(0).random((120, 6)) < 0.2
+    with pytest.warns(AssumptionWarning, match="of 120 rows.*one by one"):
+        SimultaneousInference().fit(np.where(holes, np.nan, steps([0], 120, channels=6))).infer()
+
+
+def test_a_finer_covariate_is_refused():
+    days = pd.Series(1.0, pd.date_range(MONTHS[0], "2020")).cumsum() % 17
+    for index in (MONTHS, MONTHS.to_period()):
+        with pytest.raises(ValueError, match=r"finer dates.*resample"):
+            SimultaneousInference().fit(labelled(index), covariates=days)
+        SimultaneousInference().fit(labelled(index), covariates=days.resample("MS").mean())
+
+
+def test_a_mapping_gives_each_series_its_own_date():
+    signals = {10: steps([0, 5], [70, 50]), 20: steps([0, 5], [40, 80])}
+    results = infer_many(SimultaneousInference(), signals, at={20: 40, 10: 70})
+    assert [result.significant_bkps for result in results.values()] == [[70, 120], [40, 120]]
+    with pytest.raises(ValueError, match=r"at lacks 1 of the signals' keys: \[20\]"):
+        infer_many(SimultaneousInference(), signals, at={10: 70})
 
 
 def spelled(*texts):
@@ -201,7 +229,7 @@ def spelled(*texts):
         (read(lines()), "index_col=column, parse_dates=True"),
         (read(lines("{day};{value}"), "date;value"), "sep=';'"),
         (read(lines("{day}\t{value}"), "date\tvalue", index_col=0), r"no columns.*sep='\\t'"),
-        (read([*SEMICOLONS, "2025-01-01;50"], "date;value"), "missing.*sep=';'"),
+        (read([*SEMICOLONS, "2025-01-01;50"], "date;value"), "sep=';'"),
         (read(["date,value", *lines()], "Sales"), "'value'.*header=1"),
         (read([",", "date,value", *lines()], "Sales,"), "'date'.*header=2"),
         (read(lines("{day},{value},"), "date,value,", index_col=0), "'Unnamed: 2'.*usecols"),
@@ -211,14 +239,11 @@ def spelled(*texts):
 )
 @pytest.mark.parametrize("nan_policy", ["raise", "omit"])
 def test_a_misread_column_gets_the_argument_that_mends_it(table, message, nan_policy):
-    if nan_policy == "omit" and message.startswith("missing"):
-        assert "sep=';'" in complaints(table, nan_policy)[0]
-        return
     with pytest.raises(ValueError, match=message):
-        as_signal(table, nan_policy=nan_policy)
+        check_order(as_signal(table, nan_policy=nan_policy), has_positions=False)
 
 
 def test_the_advice_on_missing_values_leads_with_omitting_them():
-    for fit in (SimultaneousInference().fit, Pelt().fit):
+    for fit in (SimultaneousInference(nan_policy="raise").fit, Pelt().fit):
         with pytest.raises(ValueError, match="index 1; pass nan_policy='omit'"):
             fit([1, np.nan, 2])

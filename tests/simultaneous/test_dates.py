@@ -51,8 +51,8 @@ def test_a_date_pays_for_no_search():
     assert test.infer(at=100).pvalues.item() < test.infer(bkps=[100, 200]).pvalues.item() / 20
 
 
-def test_the_effect_is_a_jump_in_percent_at_the_next_sample():
-    result = SimultaneousInference(period="auto", log=True).fit(SALES).infer(at="2008-04-20")
+def test_the_effect_is_a_jump_in_percent_in_the_month_of_the_date():
+    result = SimultaneousInference(period="auto", log=True).fit(SALES).infer(at="2008-05-20")
     (row,) = result.to_frame().itertuples()
     assert (result.change, row.bkp, row.label) == ("jump", 100, MONTHS[100])
     assert -25 < row.percent_lower < -20 < row.percent_upper < -15

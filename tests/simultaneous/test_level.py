@@ -193,11 +193,6 @@ def test_gaussian_noise_that_the_data_contradicts_is_pointed_out():
         own(filled(100, 20), sigma=1)
 
 
-def test_an_index_out_of_order_is_pointed_out():
-    with pytest.warns(AssumptionWarning, match="out of order"):
-        own(pd.Series(BASE, pd.date_range("2024", periods=100)[::-1]))
-
-
 @pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_threads_change_nothing():
     signal = steps([0, 1] * 300, 1000)

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib import dates
 
 from ..._runtime.arrays import Floats, Ints
-from ..._signal import Signal, dates_of
+from ..._signal import Signal
 from .._places import GAP
 
 _MOST_POINTS = 8000  # of a line; a page has fewer pixels across
@@ -23,8 +23,8 @@ class Axis:
         index, self._is_dated = signal.index, False
         self.places, self._name = np.arange(signal.whole_length, dtype=float), "sample"
         self._zone: Any = dt.timezone.utc
-        if (dated := dates_of(index)) is not None:
-            index = dated
+        if (dated := None if signal.axis.local is None else signal.axis.times) is not None:
+            index = dated.rename(signal.axis.labels.name)
         elif index is not None and index.inferred_type in ("timedelta", "timedelta64"):
             index = _in_time_units(pd.to_timedelta(index))
         if index is not None and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
@@ -32,8 +32,8 @@ class Axis:
             if dated is None:
                 self.places = index.to_numpy(float)
             else:  # as in matplotlib, places are in UTC and only the ticks in local time
-                self.places = _days(dated.tz_convert(None) if dated.tz else dated)
-                self._zone = dated.tz or self._zone
+                self.places = _days(dated)
+                self._zone = signal.axis.zone or self._zone
         kept = signal.original(np.arange(len(signal.values)))
         self.kept = self.places[kept]
         self._gaps = _gaps(self.places, kept)

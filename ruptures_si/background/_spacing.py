@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
 
@@ -18,6 +19,10 @@ class Steps(NamedTuple):
     ticks: Floats
     on_grid: bool  # the ticks are whole numbers
     step: float  # in the unit of the times; 0 if they are all the same
+
+
+def microseconds(dates: pd.DatetimeIndex) -> Ints:
+    return dates.values.astype("M8[us]", copy=False).view(np.int64)
 
 
 def in_steps(stamps: Ints | Floats) -> Steps:
@@ -42,7 +47,9 @@ def in_months(wall: Ints) -> Steps | None:
     if len(wall) < 2 or np.ptp(wall) < 9 * DAY * (len(wall) - 1):
         return None
     months = wall.view("M8[us]").astype("M8[M]")
-    starts, ends = (one.astype("M8[us]").view(np.int64) for one in (months, months + 1))
+    starts, ends = (
+        one.astype("M8[us]").view(np.int64) for one in (months, months + np.timedelta64(1, "M"))
+    )
     exact = months.view(np.int64) + (wall - starts) / (ends - starts)
     # Fortnights, or any other fixed number of days, pass for parts of months for a while.
     is_fixed = not np.diff(wall, 2).any()

@@ -105,7 +105,7 @@ SUCCESSES = {
     "step of 2 in AR 0.3": _found(LEVEL, 2, ar1(0.3), 50),
     "Gaussian, 10 rising levels": _trusted(levels(range(0, 20, 2), 20)),
     "Gaussian, 9 steps of 1": _trusted(levels([0, 1] * 5, 40)),
-    "Gaussian, crowded steps": _trusted(levels([0, 2, -1, 3, -2] * 4, 10)),
+    "Gaussian, segmented steps": _trusted(levels([0, 2, -1, 3, -2] * 4, 10)),
 }
 # By module: a constant's name, the error that it limits, and the success that it costs.
 CONSTANTS = {
@@ -121,8 +121,10 @@ CONSTANTS = {
         ("DISCOUNT", "jump in a walk of 0.3", "19 jumps of 3"),
         ("_MISPLACED", "level in 3 rough cycles of 2,000", "step of 1 in them"),
     ],
-    "background._channel": [("_ASTRAY", "level in 3 rough cycles of 2,000", "step of 1 in them")],
-    "simultaneous._modelled._evidence": [
+    "background._backfitting": [
+        ("_ASTRAY", "level in 3 rough cycles of 2,000", "step of 1 in them")
+    ],
+    "simultaneous._model._evidence": [
         ("_CLEAR", "jump in a walk of 0.3", "jump of 2"),
         ("_LEAST_CREDIT", "jump in a walk of 0.3", "jump of 2"),
         ("_HEAVY", "jump in bursts of counts", "jump of 3 in 20 samples"),
@@ -138,7 +140,7 @@ CONSTANTS = {
         ("_BOTH", "silent stairs beside a step", "steps, unwarned"),
         ("_MEMORY", "silent on AR 0.9", "steps in AR 0.6, unwarned"),
         ("_SWING", "Gaussian, silent on a wave", "Gaussian, 9 steps of 1"),
-        ("_NOISELESS", "Gaussian, silent on a walk", "Gaussian, crowded steps"),
+        ("_NOISELESS", "Gaussian, silent on a walk", "Gaussian, segmented steps"),
     ],
     "background._signs": [
         ("_TALL", "silent on a walk of 0.1", "step of 1.5, unwarned"),
@@ -147,7 +149,7 @@ CONSTANTS = {
     ],
     "noise._diagnostics": [
         ("_ODDS", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
-        ("_CLOSER", "Gaussian, silent on AR 0.3", "Gaussian, crowded steps"),
+        ("_CLOSER", "Gaussian, silent on AR 0.3", "Gaussian, segmented steps"),
     ],
     "background._hidden_season": [
         ("_LINE", "season in AR 0.6", "season of 7 named"),
@@ -155,7 +157,7 @@ CONSTANTS = {
         ("_FIXED", "season in a cycle that slips", "season of 7 named"),
     ],
     "noise._free.pilot": [
-        ("LEAST_PRICE", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3"),
+        ("LEAST_PENALTY", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3"),
         ("_SHORT_SURCHARGE", "level in AR (0.3, 0.3)", "step of 2 in AR 0.3"),
         ("_STAIRS", "level in a t(3) walk", "step of 2 in AR 0.3"),
     ],

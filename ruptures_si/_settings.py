@@ -15,6 +15,9 @@ class Settings(BaseEstimator):
 
     _ALWAYS_SHOWN: tuple[str, ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = _defaults(type(self)) | state  # a stored object may lack newer settings
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the settings by name, as in scikit-learn.
 
@@ -27,8 +30,7 @@ class Settings(BaseEstimator):
         -------
         dict
         """
-        # An object from an older pickle lacks the newer settings.
-        own = {name: getattr(self, name, usual) for name, usual in _defaults(type(self)).items()}
+        own = {name: getattr(self, name) for name in _defaults(type(self))}
         return own | {
             f"{name}__{inner}": value
             for name, part in own.items()

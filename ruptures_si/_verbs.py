@@ -1,7 +1,7 @@
 """The verbs and the arguments that both tests share."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from . import _checks
@@ -12,6 +12,7 @@ from ._settings import Settings
 from ._signal import Signal, as_signal
 from .detectors._rule import Rule
 from .result._base import Result
+from .result._migrations import ADDED_SETTINGS
 
 _Self = TypeVar("_Self", bound="Verbs")
 
@@ -20,22 +21,27 @@ class Verbs(Settings):
     estimator: Any
     alpha: float
     correction: str | None
-    nan_policy: str | None = "raise"  # for objects that were pickled without it
+    nan_policy: str | None
     n_jobs: int | None
     progress: bool | None
     _signal: Signal | None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(ADDED_SETTINGS | state)
+
     @abstractmethod
-    def infer(
-        self, n_bkps: int | None, pen: float | str | None, epsilon: float | None
-    ) -> Result[Any]:
+    def infer(self, n_bkps: int | None, pen: float | str | None, epsilon: float | None) -> Result:
         """Test the breakpoints."""
 
     @abstractmethod
-    def _stages(
+    def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> Iterator[tuple[Any, list[Warning]] | None]:
-        """Yield None at any pauses, and last the record, with its warnings not yet given."""
+    ) -> tuple[Any, list[Warning]]:
+        """Return the record of one signal, with its warnings not yet given."""
+
+    @abstractmethod
+    def _pick_rule(self, n_bkps: Any, pen: Any, epsilon: Any) -> Rule | None:
+        """Return the stopping rule, if the test needs one."""
 
     @abstractmethod
     def _results(self, records: Sequence[Any], *, together: bool) -> Sequence[Any]:
@@ -43,8 +49,7 @@ class Verbs(Settings):
 
     @usual_arithmetic
     def _infer(self, rule: Rule | None, claimed: Any) -> Any:
-        stages = self._stages(self._signal, rule, claimed, Work(self.n_jobs, self.progress))
-        record, notes = next(filter(None, stages))
+        record, notes = self._test(self._signal, rule, claimed, Work(self.n_jobs, self.progress))
         for note in notes:
             _checks.warn(note)
         return self._results([record], together=False)[0]

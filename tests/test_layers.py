@@ -67,9 +67,27 @@ def test_a_batch_knows_no_test():
 
 def test_kernels_import_only_kernels_and_all_count_in_the_cache_key():
     compiled = {
-        file for file in FILES for name in imports(file) if name[:2] == ["_runtime", "compiler"]
+        file
+        for file in FILES
+        for name in imports(file)
+        if name[1:] in (["compiler", "kernel"], ["compiler", "inner"])
     }
     assert compiled
-    assert {ROOT / file for file in compiled} <= set(compiler._KERNEL_FILES)
+    assert {ROOT / file for file in compiled} <= set(compiler._SOURCES)
     for file in compiled:
         assert all(name[0] == "_runtime" or "_kernels" in name for name in imports(file)), file
+
+
+def nodes_of_the_package():
+    return [node for file in FILES for node in ast.walk(ast.parse((ROOT / file).read_bytes()))]
+
+
+def test_no_two_classes_share_a_name():
+    names = [node.name for node in nodes_of_the_package() if isinstance(node, ast.ClassDef)]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
+def test_no_private_part_of_a_library_is_imported():
+    imported = [node for node in nodes_of_the_package() if isinstance(node, ast.ImportFrom)]
+    modules = {node.module for node in imported if not node.level}
+    assert {name for name in modules if "._" in name or ".core" in name} == set()

@@ -7,37 +7,51 @@ import numpy as np
 from .._runtime.arrays import Bools, Floats
 
 _LEAST_FOR_LFDR = 1e-280
-
-
-def method_of(correction: str) -> str:
-    """Return the one name that statsmodels has for all of a method's; empty if it has none."""
-    if correction == "bonferroni":  # the default needs no import
-        return "b"
-    from statsmodels.stats import multitest
-
-    return multitest.multitest_alias.get(correction.lower(), "")
+_ANY_DEPENDENCE = (
+    "fdr_by",
+    "fdr_n",
+    "fdr_c",
+    "fdrn",
+    "fdrcorr",
+)  # statsmodels' names for one method
 
 
 def check_correction(correction: Any) -> None:
-    if correction is not None and not (isinstance(correction, str) and method_of(correction)):
-        from statsmodels.stats import multitest
-
+    try:
+        correct(np.ones(1), correction, 0.05)
+    except (ValueError, AttributeError):
         raise ValueError(
             f"unknown correction {correction!r}; use None or a method of statsmodels' "
-            f"multipletests: {', '.join(multitest.multitest_methods_names)}"
-        )
+            "multipletests, such as 'bonferroni', 'holm', 'fdr_bh' or 'fdr_by'"
+        ) from None
+
+
+def selection_factor(correction: str, n_series: int, n_chosen: int) -> float:
+    """Return what a familywise p-value is multiplied by, within a series that was chosen.
+
+    That is the number of series, or under a false discovery rate that over the chosen ones
+    (Benjamini and Bogomolov, 2014), and for any dependence also the harmonic sum.
+    """
+    if "fdr" not in correction.lower():
+        return n_series
+    harmonic = (
+        (1 / np.arange(1, n_series + 1)).sum() if correction.lower() in _ANY_DEPENDENCE else 1
+    )
+    return n_series / max(n_chosen, 1) * harmonic
 
 
 def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floats, Bools]:
     """Return the corrected p-values and the verdicts."""
     if correction is None or len(pvalues) == 0:
         return pvalues.copy(), pvalues <= alpha
-    method = method_of(correction)
-    if method == "b":  # the default, spared statsmodels' sorting
+    method = correction.lower()
+    if method == "bonferroni":  # the default, spared statsmodels' sorting
         return np.minimum(pvalues * len(pvalues), 1), pvalues <= alpha / len(pvalues)
-    if method == "h":
+    if method == "holm":
         return _holm(pvalues, alpha)
-    if method == "lfdr":  # it divides by the gaps between p-values, and from 0 to the first
+    if method.startswith(
+        "lfdr"
+    ):  # it divides by the gaps between p-values, and from 0 to the first
         pvalues = np.maximum(pvalues, _LEAST_FOR_LFDR)
     from statsmodels.stats import multitest
 

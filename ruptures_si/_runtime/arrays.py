@@ -8,8 +8,6 @@ Ints = NDArray[np.int64]
 Ints32 = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 
-# As an index in a kernel, this spares the test for a negative one. Uncompiled, it is `int`.
-unsigned = np.uint64
 ONE_THREAD = 4096  # on longer arrays BLAS starts threads, whose number would change last digits
 
 

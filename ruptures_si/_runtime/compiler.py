@@ -1,153 +1,123 @@
-"""Kernels, and when they are compiled.
+"""Kernels run as plain Python on small input, and are compiled for large or repeated work.
 
-A kernel runs uncompiled until that has cost a good part of what compiling would. So small work
-never waits for the compiler, and no work takes much longer than if it had been compiled at once.
+Compiling all that a first call needs takes Numba 20 to 56 seconds, and a small call takes far less
+as it is. The choice is made between calls, and changes no result.
 """
 
 import functools
 import hashlib
-import math
-import operator
-import weakref
-from collections.abc import Callable, Iterator
-from importlib import resources
-from typing import Any, ClassVar, Literal, TypeVar, cast
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
-from .uncompiled import Abandoned, Trial, largest_array, rebound
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_Mode = Literal["auto", "compiled", "uncompiled"]
+
+_LONG = 2000  # the length of an array, from which a kernel is compiled at once
+_MEDIUM = 320  # and from which it is loaded, if it was compiled before
+_LOADING = 0.25  # seconds of plain work; about half of what importing Numba takes
+_PATIENCE = 2.5e-4  # seconds of plain work for each byte of code; about half of compiling it
+_OPTIONS: Any = {"nogil": True, "error_model": "numpy"}
+_SOURCES = sorted(Path(__file__).parents[1].glob("**/_kernels/*.py"))
+# Numba's cache misses an edit to a callee in another file, so each kernel's name carries them all.
+_DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:12]
+
+_bodies: dict[Any, Any] = {}  # what compiled code runs in place of each function that it calls
+_unregistered: list[Any] = []
+_seconds: dict[Any, float] = {}  # that each kernel has run as plain Python
+_mode = "auto"
 
 
-def _kernel_files(folder: Any) -> Iterator[Any]:
-    """Yield the sources that compiled code depends on, even from inside a zip archive."""
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if entry.is_dir():
-            yield from () if entry.name == "__pycache__" else _kernel_files(entry)
-        elif entry.name.endswith(".py") and (
-            folder.name == "_kernels" or entry.name in ("compiler.py", "jit.py")
-        ):
-            yield entry
+def set_mode(mode: str) -> None:
+    """Run all kernels ``"compiled"`` or ``"uncompiled"``, or let each choose (``"auto"``)."""
+    global _mode
+    _mode = mode
 
 
-_KERNEL_FILES = list(_kernel_files(resources.files(__name__.partition(".")[0])))
-_SOURCES = b"".join(path.read_bytes() for path in _KERNEL_FILES)
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
-
-_LARGE = 30_000  # entries of one array; work of this size is compiled at once
-_LOADING = 0.25  # seconds; about half of what it takes to import Numba and open its cache
-_LEAST_PATIENCE = 0.3  # seconds
-_PATIENCE_PER_LINE = 0.006  # seconds; about half of what a line takes to compile
+def expect_long_work() -> None:
+    """Small arrays can take long too, which only the caller knows."""
+    if _mode == "auto":
+        set_mode("compiled")
 
 
-class _Routine:
-    """A function that can run in both ways."""
-
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        functools.update_wrapper(self, function)
-        self.function, self._options = function, options
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.uncompiled(*arguments, **keywords)
-
-    @functools.cached_property
-    def callees(self) -> dict[str, "_Routine"]:
-        known, used = self.function.__globals__, self.function.__code__.co_names
-        return {name: known[name] for name in used if isinstance(known.get(name), _Routine)}
-
-    @functools.cached_property
-    def uncompiled(self) -> Callable[..., Any]:
-        others = {name: one.uncompiled for name, one in self.callees.items() if one is not self}
-        return rebound(self.function, others)
-
-    @property
-    def compiled(self) -> Any:
-        if "_compiled" not in vars(self):
-            from . import jit
-
-            # Of two threads that get here together, both go on with the first one's.
-            vars(self).setdefault("_compiled", jit.dispatcher(self.function, **self._options))
-        return vars(self)["_compiled"]
-
-    @property
-    def _numba_type_(self) -> Any:
-        """Compiled callers see the compiled function."""
-        return self.compiled._numba_type_
-
-
-class _Kernel(_Routine):
-    mode: _Mode = "auto"
-    everyone: ClassVar["weakref.WeakSet[_Kernel]"] = weakref.WeakSet()
-    spent_by_all = 0.0  # seconds; threads may lose an update, which only delays compiling
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, cache=True)
-        # Numba's cache misses edits to callees in other files, so the name carries them all.
-        function.__qualname__ += f"_{_DIGEST}"
-        self.spent = 0.0
-        self.run: Callable[..., Any] = self._choose
-        self.everyone.add(self)
-
-    # Python then calls `run` directly; a method between would cost more than a small kernel.
-    __call__: Any = property(operator.attrgetter("run"))
-
-    def _choose(self, *arguments: Any, **keywords: Any) -> Any:
-        if self.mode == "uncompiled":
-            return Trial(lambda _: False).run(self.uncompiled, arguments, keywords)
-        is_small = self.mode == "auto" and largest_array((*arguments, *keywords.values())) < _LARGE
-        if is_small and not self._repays_compiling(0.0):
-            trial = Trial(self._repays_compiling)
-            try:
-                return trial.run(self.uncompiled, arguments, keywords)
-            except Abandoned:
-                pass
-            finally:
-                self.spent += trial.seconds
-                _Kernel.spent_by_all += trial.seconds
-        _Kernel.spent_by_all = math.inf  # Numba is paid for, so every cached kernel is cheap now
-        self.run = self.compiled
-        return self.run(*arguments, **keywords)
-
-    def _repays_compiling(self, running: float) -> bool:
-        if self.spent + running > self._patience:
-            return True
-        return self.spent_by_all + running > _LOADING and self._is_on_disk
-
-    @functools.cached_property
-    def _patience(self) -> float:
-        """The seconds that the kernel may run uncompiled, over all its calls."""
-        reached: set[_Routine] = set()
-        waiting: list[_Routine] = [self]
-        while waiting:
-            reached.add(routine := waiting.pop())
-            waiting += set(routine.callees.values()) - reached
-        lines = sum(len({line for *_, line in one.function.__code__.co_lines()}) for one in reached)
-        return _LEAST_PATIENCE + _PATIENCE_PER_LINE * lines
-
-    @functools.cached_property
-    def _is_on_disk(self) -> bool:
-        from . import jit
-
-        return jit.is_on_disk(self.compiled)
-
-
-def set_mode(mode: _Mode) -> None:
-    """Make all kernels run in one way, for tests and benchmarks, or choose again ("auto")."""
-    _Kernel.mode = mode
-    for one in _Kernel.everyone:
-        one.run = one._choose
-
-
-def kernel(function: _Function) -> _Function:
-    """Mark a function that Python calls. It is compiled and cached once that repays."""
-    return cast(_Function, _Kernel(function))
+def compiled_as(function: _Function, body: Any) -> _Function:
+    """Let compiled code call `body` in place of a function."""
+    _bodies[function] = body
+    _unregistered.append(function)
+    return function
 
 
 def inner(function: _Function) -> _Function:
     """Mark a function that only kernels call."""
-    return cast(_Function, _Routine(function, no_cpython_wrapper=True))
+    return compiled_as(function, function)
 
 
-def leaf(function: _Function) -> _Function:
-    """Like `inner`, but without reference counts: it must not create or return any array."""
-    return cast(_Function, _Routine(function, no_cpython_wrapper=True, _nrt=False))
+def kernel(function: _Function) -> _Function:
+    """Mark a function that Python calls."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if _mode == "compiled" or (_mode == "auto" and _repays_compiling(function, arguments)):
+            return _compiled(function)(*arguments)
+        start = time.perf_counter()
+        with np.errstate(all="ignore"):  # as compiled, NumPy's floats divide by zero quietly
+            found = function(*(np.float64(x) if type(x) is float else x for x in arguments))
+        _seconds[function] = _seconds.get(function, 0) + time.perf_counter() - start
+        return found
+
+    function.__qualname__ += f"_{_DIGEST}"
+    return cast(_Function, compiled_as(call, function))
+
+
+def _repays_compiling(function: Any, arguments: tuple[Any, ...]) -> bool:
+    if _seconds.get(function, 0) > _PATIENCE * _code_size(function):
+        return True
+    length = _longest(arguments)
+    is_due = length > _MEDIUM or sum(_seconds.copy().values()) > _LOADING
+    if length > _LONG or (is_due and _is_cached(function)):
+        _seconds[function] = np.inf
+        return True
+    return False
+
+
+def _longest(item: Any) -> int:
+    if isinstance(item, tuple):
+        return max(map(_longest, item), default=0)
+    return max(np.shape(item), default=0) if isinstance(item, np.ndarray) else 0
+
+
+@functools.cache
+def _code_size(function: Any) -> int:
+    """Count the bytes of a function and of all that it calls."""
+    named = (function.__globals__.get(name) for name in function.__code__.co_names)
+    callees = {_bodies.get(one, function) for one in named if callable(one)} - {function}
+    return len(function.__code__.co_code) + sum(map(_code_size, callees))
+
+
+@functools.cache
+def _is_cached(function: Any) -> bool:
+    if _compiled(function) is function:  # under NUMBA_DISABLE_JIT
+        return False
+    folder = _compiled(function).stats.cache_path
+    pattern = "*.{}-*.py{}{}*.nbi".format(function.__qualname__, *sys.version_info)
+    return folder is not None and any(Path(folder).glob(pattern))
+
+
+@functools.cache
+def _compiled(function: Any) -> Any:
+    import numba.extending  # it is slow to import
+
+    for callee in _unregistered:
+        numba.extending.overload(callee, _OPTIONS, strict=False)(_giving(_bodies[callee]))
+    _unregistered.clear()
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written to
+        return numba.njit(**_OPTIONS)(function)
+
+
+def _giving(body: Any) -> Any:
+    return lambda *arguments, **keywords: body

@@ -1,19 +1,18 @@
-"""Running long work: threads, workers, and a prompt stop on Ctrl-C."""
+"""Running long work: threads, a progress bar, and a prompt stop on Ctrl-C."""
 
-import contextlib
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from joblib import effective_n_jobs
+from tqdm import tqdm
 
-from .progress import Progress
+from .compiler import expect_long_work
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-Task = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]
 
 
 class Gauge(NamedTuple):
@@ -23,44 +22,12 @@ class Gauge(NamedTuple):
     read: Callable[[], int]
 
 
-class _NoWorkers:
-    """Stands in for joblib, which is slow to import, when there is one job."""
-
-    def __enter__(self) -> "_NoWorkers":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        pass
-
-    def __call__(self, tasks: Iterable[Task]) -> Iterator[Any]:
-        return (function(*arguments, **keywords) for function, arguments, keywords in tasks)
-
-
-def task(function: Callable[..., Any], *arguments: Any) -> Task:
-    """Return a call as ``joblib.delayed`` does."""
-    return function, arguments, {}
-
-
-def workers(n_jobs: int | None) -> Any:
-    """Return joblib's workers, which yield results as they come if the backend can."""
-    if count_jobs(n_jobs) == 1:
-        return _NoWorkers()
-    from joblib import Parallel
-
-    try:
-        return Parallel(n_jobs, return_as="generator")
-    except ValueError:
-        return Parallel(n_jobs)
-
-
-def count_jobs(n_jobs: int | None) -> int:
-    if n_jobs == 1 or (n_jobs is None and "joblib" not in sys.modules):
-        return 1  # without joblib, no parallel_config can have set another default
-    if not threading.main_thread().is_alive():
-        return 1  # Python is shutting down, and starts no more pools
-    from joblib import effective_n_jobs
-
-    return int(effective_n_jobs(n_jobs))
+def progress_bar(label: str, total: int | None, show: bool | None, unit: str = "step") -> Any:
+    """It appears at once, never, or (None) after two seconds in a terminal or a notebook."""
+    if show is None:
+        disable = False if "ipykernel" in sys.modules else None
+        return tqdm(desc=label, total=total, unit=unit, delay=2, leave=False, disable=disable)
+    return tqdm(desc=label, total=total, unit=unit, disable=not show)
 
 
 class Work:
@@ -91,23 +58,22 @@ class Work:
 
         The bar counts items, unless a `gauge` knows better.
         """
-        if brief and not self.progress:
+        if not brief:
+            expect_long_work()
+        elif not self.progress:
             return [function(item) for item in items]
-        # Even one job runs beside the main thread, which alone can notice Ctrl-C.
-        pool = ThreadPoolExecutor(1 if in_order else count_jobs(self.n_jobs))
+        # Even one job runs beside the main thread, which alone can notice Ctrl-C. joblib would
+        # run it in that thread.
+        pool = ThreadPoolExecutor(1 if in_order else effective_n_jobs(self.n_jobs))
         try:
-            with Progress(label, gauge.total if gauge else len(items), self.progress) as progress:
-                futures = []
-                # Once the main thread has ended, pools take no more work; the rest runs here.
-                with contextlib.suppress(RuntimeError):
-                    for item in items:
-                        futures.append(pool.submit(function, item))
-                for done, future in enumerate(futures):
+            with progress_bar(label, gauge.total if gauge else len(items), self.progress) as bar:
+                futures = [pool.submit(function, item) for item in items]
+                for done, future in enumerate(futures, 1):
                     while wait([future], timeout=0.1).not_done:
-                        progress.reach(gauge.read() if gauge else done)
+                        bar.update(gauge.read() - bar.n if gauge else 0)
                     future.result()
-                    progress.reach(gauge.read() if gauge else done + 1)
-            return [one.result() for one in futures] + list(map(function, items[len(futures) :]))
+                    bar.update((gauge.read() if gauge else done) - bar.n)
+            return [future.result() for future in futures]
         except BaseException:
             self.halt[0] = True
             raise

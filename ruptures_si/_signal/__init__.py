@@ -7,7 +7,7 @@ from .floats import to_floats
 from .frames import as_pandas, time_dimensions
 from .order import check_order
 from .reading import as_signal, transposed_hint
-from .signal import Covariates, Signal, with_gaps_noted
+from .signal import Covariates, Signal
 from .stored import load_labels, store_labels
 
 __all__ = [
@@ -28,5 +28,4 @@ __all__ = [
     "time_dimensions",
     "to_floats",
     "transposed_hint",
-    "with_gaps_noted",
 ]

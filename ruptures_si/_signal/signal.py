@@ -44,6 +44,12 @@ class Signal:
             state, axis=axis, names=load_labels(state["names"]), covariates=covariates
         )
 
+    @classmethod
+    def restored(cls, state: dict[str, Any]) -> "Signal":
+        signal = cls.__new__(cls)
+        signal.__setstate__(dict(state))
+        return signal
+
     def __deepcopy__(self, memo: dict[int, Any]) -> "Signal":
         return self  # nothing in it changes
 
@@ -92,11 +98,3 @@ class Signal:
 
     def channel_name(self, channel: int | np.integer) -> str:
         return f"channel {channel}" if self.names is None else f"column {self.names[channel]!r}"
-
-
-def with_gaps_noted(signal: Signal, notes: list[Warning]) -> list[Warning]:
-    """Say how the positions in the warnings of a signal with gaps are counted."""
-    if signal.kept is None:
-        return notes
-    aside = " Positions here count only the samples that are not missing."
-    return [type(n)(f"{n}{aside}") if "[" in str(n) or "index" in str(n) else n for n in notes]

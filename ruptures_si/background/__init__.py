@@ -4,7 +4,8 @@
 
 ``_clock`` and ``_cycles`` read the index. ``_samples`` and ``_spread`` weigh a channel's samples,
 ``_grid`` lists the backgrounds, ``_likelihood`` judges them, and ``_fit`` holds them with a set of
-``_changes``. The columns are a ``_season`` and ``_covariates``, and ``_channel`` fits it all.
+``_changes``. The columns are a ``_season`` and ``_covariates``, ``_channel`` holds it all, and
+``_backfitting`` fits it.
 ``_drift`` and ``_signs`` look for what a test's arguments leave out.
 """
 
@@ -18,7 +19,8 @@ import numpy as np
 
 from .._runtime.arrays import Floats
 from .._signal import Signal
-from ._channel import ChannelModel, Given
+from ._backfitting import Given, fit_channel
+from ._channel import ChannelFit, log_evidences, prepared
 from ._clock import times_of
 from ._cycles import Cycle
 from ._fit import LASTING, Change
@@ -37,7 +39,7 @@ _LOG_ODDS = 1.0  # by which logarithms must lead; in a tie, the plain scale is e
 class Background:
     given: Signal  # on logarithms, if `log`
     log: bool = False
-    models: dict[int, ChannelModel] = field(default_factory=dict)  # of the channels that need one
+    models: dict[int, ChannelFit] = field(default_factory=dict)  # of the channels that need one
     note: str = ""  # about a period that cannot be fitted
     waits: bool = False  # that period was given, so nothing can be confirmed yet
 
@@ -57,17 +59,19 @@ class Background:
             return None
         season, explained = np.zeros(self.given.values.shape), self.explained()
         for channel, model in self.models.items():
-            if len(model.active) < len(season):  # an idle sample lies on the level by definition
-                level = np.interp(self.times, model.times, model.fit.levels())
+            if len(model.channel.active) < len(
+                season
+            ):  # an idle sample lies on the level by definition
+                level = np.interp(self.times, model.channel.times, model.fit.levels())
                 season[:, channel] = self.given.values[:, channel] - level - explained[:, channel]
-            season[model.active, channel] = model.seasonal
+            season[model.channel.active, channel] = model.seasonal
         return season
 
     def explained(self) -> Floats:
         """Return the covariates' part of the signal."""
         explained = np.zeros(self.given.values.shape)
         for channel, model in self.models.items():
-            explained[:, channel] = model.explained()
+            explained[:, channel] = model.explained
         return explained
 
     @cached_property
@@ -84,10 +88,10 @@ class Background:
 
     def precision(self, channel: int) -> Precision:
         model, size = self.models.get(channel), len(self.given.values)
-        if model is None or (model.precision is None and len(model.active) == size):
+        if model is None or (model.precision is None and len(model.channel.active) == size):
             return Precision(self.given.weights)
         precision = np.full(size, _IDLE)
-        precision[model.active] = 1 if model.precision is None else model.precision
+        precision[model.channel.active] = 1 if model.precision is None else model.precision
         return Precision(self.given.weights, precision)
 
 
@@ -104,36 +108,49 @@ def adjust(
 
     With a `family`, the test works in the model itself, so each channel gets one.
     """
-    scales = [False, True][: 1 + (signal.values.min() > 0)] if log == "auto" else [bool(log)]
-    rivals, is_guessed = [], isinstance(period, str)
+    scales = [bool(log)]
+    if log == "auto":
+        scales = [False, True] if signal.values.min() > 0 else [False]
+    is_guessed = isinstance(period, str)
+    rivals = []
     for is_log in scales:
         tested = _with_values(signal, _logarithms(signal)) if is_log else signal
-        (readings, note), models = periods_for(tested, period, growing), {}
+        readings, note = periods_for(tested, period, growing)
+        models = {}
         if family or readings or signal.covariates or len(scales) > 1:
             given = Given(signal, times_of(signal), is_log, family, is_guessed, dates)
             models = _models(given, readings)
+        if len(scales) > 1:
+            models = {channel: prepared(model) for channel, model in models.items()}
         rivals.append(Background(tested, is_log, models, note, bool(note) and not is_guessed))
     if len(rivals) == 1:
         return rivals[0]
-    pairs = [
-        pair for pair in zip(*(one.models.values() for one in rivals)) if pair[0].is_like(pair[1])
-    ]
-    lead = sum(logs.log_evidence([plain]) - plain.log_evidence([logs]) for plain, logs in pairs)
+    lead = 0.0
+    for pair in zip(*(one.models.values() for one in rivals)):
+        if _are_alike(*pair):
+            plain, logs = log_evidences(pair)
+            lead += logs - plain
     chosen = rivals[int(lead > _LOG_ODDS)]
     needed = {key: one for key, one in chosen.models.items() if family or one.has_columns}
     return replace(chosen, models=needed)
 
 
-def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelModel]:
+def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelFit]:
     values, models = given.signal.values, {}
     is_fitted = (values != values[0]).any(axis=0) & (len(values) >= 2 * LASTING)
     for channel in np.flatnonzero(is_fitted).tolist():
-        rivals = [ChannelModel(given, channel, one) for one in itertools.product(*readings)]
-        most = min(rivals, key=lambda one: len(one.active))
-        rivals = [one for one in rivals if one.is_like(most)]
-        evidence = [one.log_evidence(rivals) for one in rivals] if len(rivals) > 1 else [0.0]
-        models[channel] = rivals[int(np.argmax(evidence))]
+        rivals = [fit_channel(given, channel, one) for one in itertools.product(*readings)]
+        fewest = min(rivals, key=lambda one: len(one.channel.active))
+        rivals = [one for one in rivals if _are_alike(one, fewest)]
+        if len(rivals) > 1:
+            rivals = list(map(prepared, rivals))
+            rivals = [rivals[np.argmax(log_evidences(rivals))]]
+        models[channel] = rivals[0]
     return models
+
+
+def _are_alike(one: ChannelFit, other: ChannelFit) -> bool:
+    return np.array_equal(one.channel.active, other.channel.active)
 
 
 def _with_values(signal: Signal, values: Floats) -> Signal:

@@ -1,7 +1,7 @@
 """Changes that are likely enough to be put into the model, before any of them is tested.
 
 Jumps that are left out pass for a walk, under which none of them stands out. So changes are also
-tried many at once, and stay if together they pay their price.
+tried many at once, and stay if together they pay their penalty.
 """
 
 import itertools
@@ -30,20 +30,20 @@ _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
 
 
-class Prices(NamedTuple):
+class Penalties(NamedTuple):
     """What a change must gain, in twice the log likelihood."""
 
     by_shape: Floats
     inflation: float  # of every variance
 
     @classmethod
-    def of(cls, tests: Floats, alpha: float, inflation: float) -> "Prices":
+    def of(cls, tests: Floats, alpha: float, inflation: float) -> "Penalties":
         """Return what significance would cost, among so many tests of each shape."""
         of_step = special.ndtri(alpha / 2 / tests[0]) ** 2
         return cls(of_step + 2 * np.log(tests / tests[0]), inflation)
 
     def net_merit(self, fit: Fit) -> float:
-        """Each change costs its price, less the orders in which all could be found."""
+        """Each change costs its penalty, less the orders in which all could be found."""
         costs = self.by_shape[[change.shape for change in fit.changes]]
         costs[_FEW:] -= DISCOUNT
         return float(fit.merit / self.inflation - costs.sum() + 2 * math.lgamma(len(costs) + 1))
@@ -73,14 +73,14 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
     return 1 + every * (added if shares is None else added * shares[here]).sum(axis=1)
 
 
-def likely(fit: Fit, prices: Prices, faint: bool) -> Fit:
+def likely(fit: Fit, penalties: Penalties, faint: bool) -> Fit:
     """Add changes for as long as they pay, and if `faint` a last one that pays half."""
-    fit = crowded(fit, prices)
+    fit = segmented(fit, penalties)
     for _ in range(_MOST_ROUNDS):
-        more = extended(fit, prices, prices.by_shape[0] / 2)[0]
-        if (gain := prices.net_merit(more) - prices.net_merit(fit)) <= 0:
+        more = extended(fit, penalties, penalties.by_shape[0] / 2)[0]
+        if (gain := penalties.net_merit(more) - penalties.net_merit(fit)) <= 0:
             is_one = faint and len(more.changes) == len(fit.changes) + 1
-            return more if is_one and gain > -prices.by_shape[0] / 2 else fit
+            return more if is_one and gain > -penalties.by_shape[0] / 2 else fit
         fit = more
     return fit
 
@@ -106,7 +106,7 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
     return Fit(fit.samples, fit.family, [*dates, *itertools.compress(fit.changes, is_own)])
 
 
-def crowded(fit: Fit, prices: Prices) -> Fit:
+def segmented(fit: Fit, penalties: Penalties) -> Fit:
     """Try the optimal segmentation, as if the noise were white and the background a line."""
     table, drift = fit.less_columns(), fit.samples.drift
     # The median move's error is a line, under which 43% of nine jumps of 2 are found, not 92%.
@@ -119,10 +119,10 @@ def crowded(fit: Fit, prices: Prices) -> Fit:
     if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
         return fit
     many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
-    if prices.net_merit(many) <= prices.net_merit(fit):
+    if penalties.net_merit(many) <= penalties.net_merit(fit):
         return fit
     # Else 29 true jumps in 30,000 samples carry in a step that was fitted to their walk.
-    return max(many, extended(fit, prices, -math.inf)[0], key=prices.net_merit)
+    return max(many, extended(fit, penalties, -math.inf)[0], key=penalties.net_merit)
 
 
 def squared_scores(fit: Fit) -> tuple[Floats, float]:
@@ -137,14 +137,16 @@ def squared_scores(fit: Fit) -> tuple[Floats, float]:
     return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
 
 
-def extended(fit: Fit, prices: Prices, least: float) -> tuple[Fit, list[Change], float]:
+def extended(fit: Fit, penalties: Penalties, least: float) -> tuple[Fit, list[Change], float]:
     """Add the clear peaks, or else the highest if above `least`. Give them and z's variance too."""
-    (squares, variance), price = squared_scores(fit), prices.by_shape[0]
-    gains = squares / (prices.inflation * variance) - (prices.by_shape - price)[:, None]
+    (squares, variance), penalty = squared_scores(fit), penalties.by_shape[0]
+    gains = squares / (penalties.inflation * variance) - (penalties.by_shape - penalty)[:, None]
     if (heights := gains.max(axis=0)).max() <= least:
         return fit, [], variance
-    starts = _peaks(heights - max(price - prices.by_shape[KINK], 0))[: int(max(fit.dof // 4, 1))]
-    starts = starts[: max(np.count_nonzero(heights[starts] > price), 1)]
+    starts = _peaks(heights - max(penalty - penalties.by_shape[KINK], 0))[
+        : int(max(fit.dof // 4, 1))
+    ]
+    starts = starts[: max(np.count_nonzero(heights[starts] > penalty), 1)]
     peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
     return fit.with_changes(peaks), peaks, variance
 

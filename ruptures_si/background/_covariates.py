@@ -39,7 +39,7 @@ def averaged_coefs(fit: Fit, count: int) -> tuple[Floats, Floats]:
 
 def curved(fit: Fit, columns: Floats) -> list[int]:
     """Return the covariates whose effect a broken line fits clearly better, by F-tests."""
-    squares, found = fit.least_squares(), []
+    squares, found = fit.least_squares, []
     for number, column in enumerate(columns.T):
         knots = np.unique(np.quantile(column, _KNOTS))
         knots = knots[(column.min() < knots) & (knots < column.max())]

@@ -17,14 +17,14 @@ def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floa
     The depth changes readily where the level `jumps`, and elsewhere if that pays for the search.
     """
     depth = np.ones(len(signal))
-    prices = _CLEAR + np.where(jumps, math.log(jumps.sum() + 1), math.log(len(signal))) * 2
-    edges = [0, *_cuts(signal, pattern, prices, shortest), len(signal)]
+    penalties = _CLEAR + np.where(jumps, math.log(jumps.sum() + 1), math.log(len(signal))) * 2
+    edges = [0, *_cuts(signal, pattern, penalties, shortest), len(signal)]
     for part in map(slice, edges, edges[1:]) if len(edges) > 2 else ():
         depth[part] = dot(signal[part], pattern[part]) / dot(pattern[part], pattern[part])
     return depth
 
 
-def _cuts(signal: Floats, pattern: Floats, prices: Floats, shortest: int) -> Iterator[int]:
+def _cuts(signal: Floats, pattern: Floats, penalties: Floats, shortest: int) -> Iterator[int]:
     """Split in two repeatedly. A steady growth is left to the wander, or false jumps triple."""
     weights, size = np.cumsum(pattern**2), len(signal)
     if size <= 2 * shortest or not weights[-1] > 0:
@@ -33,7 +33,7 @@ def _cuts(signal: Floats, pattern: Floats, prices: Floats, shortest: int) -> Ite
     inside = slice(shortest - 1, size - shortest)
     infos = np.maximum(weights * (1 - weights / weights[-1]), 1e-9 * weights[-1])[inside]
     scores, variance = np.cumsum(rest * pattern)[inside], dot(rest, rest) / size
-    best = int(np.argmax(scores**2 / infos - variance * prices[shortest : size - shortest + 1]))
+    best = int(np.argmax(scores**2 / infos - variance * penalties[shortest : size - shortest + 1]))
     cut, gain = best + shortest, scores[best] ** 2 / infos[best]
     step = pattern * ((np.arange(size) < cut) - weights[cut - 1] / weights[-1])
     places = np.arange(size, dtype=np.float64)
@@ -41,7 +41,7 @@ def _cuts(signal: Floats, pattern: Floats, prices: Floats, shortest: int) -> Ite
     left = rest - scores[best] / infos[best] * step
     # White's variance keeps one outlier from passing for a deeper season.
     variance = max(dot(left * step, left * step) / infos[best], dot(left, left) / size)
-    if gain > max(variance * prices[cut], dot(rest, line) ** 2 / max(dot(line, line), 1e-300)):
-        yield from _cuts(signal[:cut], pattern[:cut], prices[:cut], shortest)
+    if gain > max(variance * penalties[cut], dot(rest, line) ** 2 / max(dot(line, line), 1e-300)):
+        yield from _cuts(signal[:cut], pattern[:cut], penalties[:cut], shortest)
         yield cut
-        yield from (cut + k for k in _cuts(signal[cut:], pattern[cut:], prices[cut:], shortest))
+        yield from (cut + k for k in _cuts(signal[cut:], pattern[cut:], penalties[cut:], shortest))

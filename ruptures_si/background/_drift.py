@@ -13,14 +13,14 @@ from .._runtime.arrays import Floats, Ints
 from ..detectors._coarse import sweep_edges
 from ._grid import Family, backgrounds, log_total, slope_prior
 from ._kernels.kalman import DIFFUSE
-from ._likelihood import Stretch, plain_stretch, sums_of
+from ._likelihood import Excerpt, plain_stretch, sums_of
 from ._samples import gaps_of
 
 _STEP = 2.0  # the prior size of a step, in standard deviations of white noise
 _BOTH = 4.0  # log odds against a wander beside changes: where one is real, others are likely too
 # In noise that is said to be white, faint steps look like a slow walk, which so does not count, or
 # like a curve, which pays for each swing. They never look like a walk without noise.
-_SWING, _NOISELESS = 1.0, 3.5  # log odds; the first is Akaike's price of a parameter
+_SWING, _NOISELESS = 1.0, 3.5  # log odds; the first is Akaike's penalty of a parameter
 _NO_NOISE = 1e-6  # a variance below this is rounding
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the series
@@ -47,7 +47,7 @@ def lead_of_drift(
     for places in _segmentations(series, cuts, lines):
         free, count = np.zeros((size, 2), dtype=bool), len(places)
         free[places, : 1 + lines] = True
-        log_dets, squares = sums_of(Stretch(table, columns, free), models.table).restricted()
+        log_dets, squares = sums_of(Excerpt(table, columns, free), models.table).restricted()
         if squares.min() < _NO_NOISE * size:
             return -math.inf, ""
         own = models.log_weights(log_dets, squares, size - 1) + count * each

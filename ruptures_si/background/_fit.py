@@ -3,6 +3,7 @@
 import bisect
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
 from ._kernels.kalman import KINK, VALUE, WALK
-from ._likelihood import LeastSquares, Smoothed, Stretch, Sums, smooth, smoothed_level, sums_of
+from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
 from ._samples import Samples
 
 LASTING = 3  # samples that must lie on each side of a change
@@ -30,10 +31,12 @@ class Change(NamedTuple):
 
 
 class Fit:
+    """It does not change: a method that adds, moves or drops a change returns another fit."""
+
     changes: list[Change]  # ascending
     free: Bools  # as the kernel takes them
     models: Models
-    sums: Sums  # of `models`, with the columns' prior
+    sums: Totals  # of `models`, with the columns' prior
     best: Floats  # the row of the likeliest
     dof: float
     merit: float  # twice the log likelihood, with the changes' sizes at their best
@@ -45,8 +48,13 @@ class Fit:
         self._refit(changes)
 
     def with_changes(self, more: Sequence[Change]) -> "Fit":
-        other = copy.copy(self)
+        other = self._copy()
         other._refit([*self.changes, *more])
+        return other
+
+    def _copy(self) -> "Fit":
+        other = copy.copy(self)
+        vars(other).pop("least_squares", None)
         return other
 
     def _refit(self, changes: Sequence[Change]) -> None:
@@ -71,8 +79,8 @@ class Fit:
         self.best = models.table[kept][weights[kept].argmax()]
         self.models, self.sums = models.rows(kept), sums.rows(kept)
 
-    def _with_prior(self, sums: Sums) -> Sums:
-        return Sums(sums.log_dets, sums.grams + self.samples.prior)
+    def _with_prior(self, sums: Totals) -> Totals:
+        return Totals(sums.log_dets, sums.grams + self.samples.prior)
 
     def _sifted(self) -> Bools:
         """Mark the backgrounds that are worth a pass over the whole signal."""
@@ -85,17 +93,17 @@ class Fit:
         starts = np.linspace(0, self.n_samples - _PROBE, _PROBES).astype(np.int64)
         probes = (self.stretch(slice(start, start + _PROBE)) for start in starts)
         parts = [sums_of(one, self._grid.table) for one in probes]
-        sums = self._with_prior(Sums(*(np.sum(one, axis=0) for one in zip(*parts))))
+        sums = self._with_prior(Totals(*(np.sum(one, axis=0) for one in zip(*parts))))
         each = self._grid._replace(log_priors=self._grid.log_priors * _PROBES)  # has its own line
         log_weights = each.log_weights(*sums.restricted(), _PROBES * (_PROBE - 1))
         return _plausible(np.where(is_seen, log_weights, -np.inf))
 
-    def stretch(self, part: slice = slice(None)) -> Stretch:
-        return Stretch(self.samples.table[part], self.samples.columns[part], self.free[part])
+    def stretch(self, part: slice = slice(None)) -> Excerpt:
+        return Excerpt(self.samples.table[part], self.samples.columns[part], self.free[part])
 
-    def sums_outside(self, part: slice) -> Sums:
+    def sums_outside(self, part: slice) -> Totals:
         if part.stop - part.start == self.n_samples:
-            return self._with_prior(Sums(*map(np.zeros_like, self.sums)))
+            return self._with_prior(Totals(*map(np.zeros_like, self.sums)))
         return self.sums.plus(sums_of(self.stretch(part), self.models.table), -1)
 
     @property
@@ -105,8 +113,9 @@ class Fit:
     def scan(self, alone: bool = False) -> Smoothed:
         """Return the scores of one more change under the best background, or of one `alone`."""
         stretch = self.stretch()._replace(free=self.free & (not alone))
-        return smooth(stretch, self.best[None], Sums(np.zeros(1), self.samples.prior[None]))
+        return smooth(stretch, self.best[None], Totals(np.zeros(1), self.samples.prior[None]))
 
+    @cached_property
     def least_squares(self) -> LeastSquares:
         return LeastSquares(self.stretch(), self.best, self.samples.prior)
 
@@ -115,7 +124,7 @@ class Fit:
         table, columns = self.samples.table, self.samples.columns
         if columns.size:
             table = table.copy()
-            table[:, VALUE] -= columns @ self.least_squares().coefs
+            table[:, VALUE] -= columns @ self.least_squares.coefs
         return table
 
     def levels(self) -> Floats:
@@ -138,19 +147,22 @@ class Fit:
         is_short = 2 * (stop - first) < self.n_samples
         return slice(first, stop) if is_short else slice(0, self.n_samples)
 
-    def replace(self, old: Change, new: Change | None) -> None:
+    def replaced(self, old: Change, new: Change | None) -> "Fit":
         """Move or drop a change, and mend the likelihoods by the samples around it alone."""
         part = self.around(*self.between(old.start, old))
-        rest = self.sums_outside(part)
-        del self.changes[bisect.bisect_left(self.changes, old)]
-        self.free[old.start : old.stop, old.shape // KINK] = False
-        self.dof += old.stop - old.start
+        other = self._copy()
+        other.changes = self.changes.copy()
+        other.free = self.free.copy()
+        del other.changes[bisect.bisect_left(self.changes, old)]
+        other.free[old.start : old.stop, old.shape // KINK] = False
+        other.dof += old.stop - old.start
         if new is not None:
-            bisect.insort(self.changes, new)
-            self.free[new.start : new.stop, new.shape // KINK] = True
-            self.dof -= new.stop - new.start
-        self.sums = rest.plus(sums_of(self.stretch(part), self.models.table))
-        self.best = self.models.table[self.log_weights.argmax()]
+            bisect.insort(other.changes, new)
+            other.free[new.start : new.stop, new.shape // KINK] = True
+            other.dof -= new.stop - new.start
+        other.sums = self.sums_outside(part).plus(sums_of(other.stretch(part), self.models.table))
+        other.best = self.models.table[other.log_weights.argmax()]
+        return other
 
     def allowed(self, free: Bools, first: int) -> Bools:
         """Mark the shapes and places, from `first` on, that leave lasting sides and are unused.

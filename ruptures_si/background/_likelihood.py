@@ -5,6 +5,7 @@ projected out, twice the negative log likelihood is ``log|V| + log|X'V^-1 X| + d
 change ``c`` has the score ``c'Py`` and the information ``c'Pc``.
 """
 
+import copy
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _AT_ONCE = 2**18  # numbers; so many stay in the processor's cache
 _NO_FITS, _NO_LEVELS = np.empty((0, 2, KINK + 1, 0)), np.empty(0)
 
 
-class Stretch(NamedTuple):
+class Excerpt(NamedTuple):
     """Some samples, as the kernels take them."""
 
     table: Floats
@@ -27,17 +28,17 @@ class Stretch(NamedTuple):
     free: Bools
 
 
-class Sums(NamedTuple):
+class Totals(NamedTuple):
     """What adds up over the samples, for each background."""
 
     log_dets: Floats
     grams: Floats  # of the innovations of the columns and, last, of the signal
 
-    def rows(self, rows: Bools | slice) -> "Sums":
-        return Sums(self.log_dets[rows], self.grams[rows])
+    def rows(self, rows: Bools | slice) -> "Totals":
+        return Totals(self.log_dets[rows], self.grams[rows])
 
-    def plus(self, other: "Sums", sign: int = 1) -> "Sums":
-        return Sums(self.log_dets + sign * other.log_dets, self.grams + sign * other.grams)
+    def plus(self, other: "Totals", sign: int = 1) -> "Totals":
+        return Totals(self.log_dets + sign * other.log_dets, self.grams + sign * other.grams)
 
     def restricted(self) -> tuple[Floats, Floats]:
         """Return the log determinants and the sums of squares, once the columns are fitted."""
@@ -52,23 +53,23 @@ class Smoothed(NamedTuple):
     infos: Floats
 
 
-def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Stretch:
+def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Excerpt:
     """Return a series with an even spread, and without outliers, columns or changes."""
     ones = np.ones(len(values))
     table = np.column_stack([values, np.append(1, ones[1:] * gaps), ones, ones, 0 * ones, 0 * ones])
-    return Stretch(table, table[:, :0], np.zeros((len(values), 2), dtype=bool))
+    return Excerpt(table, table[:, :0], np.zeros((len(values), 2), dtype=bool))
 
 
-def sums_of(stretch: Stretch, models: Floats) -> Sums:
+def sums_of(stretch: Excerpt, models: Floats) -> Totals:
     if not stretch.columns.size:
         no_traces = np.empty((len(models), 0, TRACED))
         log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, no_traces)
-        return Sums(log_dets, squares[:, None, None])
+        return Totals(log_dets, squares[:, None, None])
     parts = [_filtered(stretch, models[rows])[0] for rows in _chunks(stretch, models)]
-    return Sums(*map(np.concatenate, zip(*parts)))
+    return Totals(*map(np.concatenate, zip(*parts)))
 
 
-def smooth(stretch: Stretch, models: Floats, outside: Sums) -> Smoothed:
+def smooth(stretch: Excerpt, models: Floats, outside: Totals) -> Smoothed:
     """`outside` has the sums of all other samples, and the columns' prior."""
     table, (log_dets, squares) = stretch.table, np.empty((2, len(models)))
     fits = np.empty((len(models), 2, KINK + 1, len(table)))
@@ -99,7 +100,7 @@ def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
 class LeastSquares:
     """The generalised least squares of the columns, under one background."""
 
-    def __init__(self, stretch: Stretch, model: Floats, prior: Floats) -> None:
+    def __init__(self, stretch: Excerpt, model: Floats, prior: Floats) -> None:
         self._table = stretch.table
         sums, self._traces, innovations = _filtered(stretch, model[None])
         _, (self.squares,), (transform,) = orthogonalise(sums.grams + prior)
@@ -115,11 +116,13 @@ class LeastSquares:
     def unexplained(self, innovations: Floats) -> Floats:
         return innovations - self._basis @ (self._basis.T @ innovations)
 
-    def take_off(self, series: Floats) -> None:
+    def without(self, series: Floats) -> "LeastSquares":
         """Fit the columns to the signal less this series."""
         innovations = self.innovations(series[:, None])[:, 0]
-        self.coefs = self.coefs - self.root @ (self._basis.T @ innovations)
-        self.residuals = self.residuals - self.unexplained(innovations)
+        other = copy.copy(self)
+        other.coefs = self.coefs - self.root @ (self._basis.T @ innovations)
+        other.residuals = self.residuals - self.unexplained(innovations)
+        return other
 
     def pulses(self, innovations: Floats) -> Floats:
         """Return ``V^-1 x``, given the innovations of ``x``."""
@@ -128,16 +131,16 @@ class LeastSquares:
         return columns[0, :, 0]
 
 
-def _chunks(stretch: Stretch, models: Floats) -> Iterator[slice]:
+def _chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:
     count = _AT_ONCE // (len(stretch.table) * TRACED + stretch.columns.size) + 1
     return (slice(first, first + count) for first in range(0, len(models), count))
 
 
-def _filtered(stretch: Stretch, models: Floats) -> tuple[Sums, Floats, Floats]:
+def _filtered(stretch: Excerpt, models: Floats) -> tuple[Totals, Floats, Floats]:
     """Return the sums, the filters' traces, and the innovations."""
     traces = np.empty((len(models), len(stretch.table), TRACED))
     log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, traces)
     innovations = innovations_of(stretch.table, traces, np.ascontiguousarray(stretch.columns))
     grams = innovations.swapaxes(1, 2) @ innovations
     grams[:, -1, -1] = squares  # these hold the rounding too
-    return Sums(log_dets, grams), traces, innovations
+    return Totals(log_dets, grams), traces, innovations

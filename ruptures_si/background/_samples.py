@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, dot
+from .._runtime.arrays import Bools, Floats, Ints, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
 from ._kernels.cleaning import CLIP
 from ._robust import running_median
@@ -32,6 +32,13 @@ class Samples(NamedTuple):
     columns: Floats  # in the table's unit; their last fit is already off the values
     prior: Floats = np.zeros((1, 1))  # of their coefficients, as the Gram matrix of more samples
     spent: float = 0.0  # degrees of freedom, on columns that have no prior or are not carried
+    carried: Ints = np.empty(0, np.int64)  # the season's coefficients among the columns
+    settled: float = 0.0  # the degrees of freedom of its others
+
+    @property
+    def inflation(self) -> float:
+        """The factor on every variance that pays for the settled columns."""
+        return len(self.table) / max(len(self.table) - self.settled, 1)
 
 
 def prepare(values: Floats, times: Floats, precision: Precision, resolution: Floats) -> Samples:

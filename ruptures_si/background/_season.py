@@ -7,6 +7,8 @@ the others are *settled*: fitted under the best background, and paid for by thei
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage, special
@@ -30,23 +32,36 @@ _FEW_ENVELOPES, _SLOW = 2, 3  # over so few long cycles, the first harmonics wan
 _QUIETEST = 0.2  # of the mean spread; below it, a phase's own is not known well enough
 
 
+@dataclass(frozen=True)
 class Season:
     """Its arrays have an entry for each coefficient of each cycle, in one unit."""
 
-    on_trial = False  # it has a wander that the data have not chosen, and that hides faint steps
+    waves: Sequence[Waves]
+    coefs: Floats
+    variances: Floats  # of their prior
+    shares: Floats  # of each coefficient, that the data decide
+    depth: Floats  # at each sample
+    periods: Sequence[float]  # of the cycles that are kept
+    wanders: bool = False
+    on_trial: bool = False  # it has a wander that the data have not chosen, and that hides steps
 
-    def __init__(self, cycles: Sequence[Cycle], times: Floats, may_drop: bool) -> None:
-        self.waves = [Waves(one, times, cycles[:k]) for k, one in enumerate(cycles)]
-        self._may_drop, self._gaps = may_drop, np.diff(times)
-        self._ends = np.cumsum([0] + [math.prod(one.shape) for one in self.waves]).tolist()
-        self.coefs, self.variances = np.zeros((2, self._ends[-1]))
-        self.shares = np.zeros(self._ends[-1])  # of each coefficient, that the data decide
-        self.depth = np.ones(len(times))
-        self.periods, self.wanders = [one.period for one in cycles], False
+    @classmethod
+    def unfitted(cls, cycles: Sequence[Cycle], times: Floats) -> "Season":
+        waves = [Waves(one, times, cycles[:k]) for k, one in enumerate(cycles)]
+        zeros = np.zeros(sum(one.count for one in waves))
+        return cls(waves, zeros, zeros, zeros, np.ones(len(times)), [one.period for one in cycles])
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.evaluate(self.coefs)
 
     def _parts(self, flat: Floats) -> list[tuple[Waves, Floats]]:
-        ends = zip(self.waves, self._ends, self._ends[1:])
-        return [(one, flat[..., a:b].reshape(flat.shape[:-1] + one.shape)) for one, a, b in ends]
+        parts, first = [], 0
+        for waves in self.waves:
+            own = flat[..., first : first + waves.count]
+            parts.append((waves, own.reshape(flat.shape[:-1] + waves.shape)))
+            first += waves.count
+        return parts
 
     def _joined(self, parts: Sequence[Floats]) -> Floats:
         whole = [part + np.zeros(waves.shape) for waves, part in zip(self.waves, parts)]
@@ -63,21 +78,32 @@ class Season:
         """Return the fixed part, at a depth of 1."""
         return np.sum([waves.evaluate(own[:1]) for waves, own in self._parts(self.coefs)], axis=0)
 
-    def start(self, moves: Floats) -> Floats:
-        """Fit a rough fixed pattern, under a prior that is too wide to matter; return its moves."""
+    def started(self, moves: Floats, gaps: Floats) -> tuple["Season", Floats]:
+        """Fit a rough fixed pattern, under a prior that is too wide to matter; add its moves."""
+        depth = self.depth
         # A stretch that stands still for a cycle has no season, and would outvote the others.
-        if not (moved := np.append(moves, moves[-1]) != 0).all():
+        has_moved = np.append(moves, moves[-1]) != 0
+        if not has_moved.all():
             width = max([NEARBY, *map(int, self.periods)]) | 1
-            self.depth = ndimage.grey_closing(1.0 * moved, width, mode="constant", cval=1)
-        explained, gaps = np.zeros(len(moves)), np.where(self.depth[1:], self._gaps, np.inf)
-        for (waves, own), (_, variances) in zip(*map(self._parts, (self.coefs, self.variances))):
-            own[...] = waves.start(moves - explained, gaps)
-            explained += np.diff(self.depth * waves.evaluate(own))
-            variances[0] = np.square(own).sum() * (waves.sizes > 0)
+            depth = ndimage.grey_closing(1.0 * has_moved, width, mode="constant", cval=1)
+        gaps = np.where(depth[1:], gaps, np.inf)
+        explained = np.zeros(len(moves))
+        coefs, variances, on_trial = [], [], False
+        for waves in self.waves:
+            own = waves.start(moves - explained, gaps)
+            explained += np.diff(depth * waves.evaluate(own))
+            prior = np.zeros(waves.shape)
+            prior[0] = np.square(own).sum() * (waves.sizes > 0)
             if len(own) <= _FEW_ENVELOPES and len(own[0]) > 2 * _SLOW:
-                variances[1, :_SLOW], self.on_trial = variances[0, :_SLOW] / 10, True
-        self.shares = 1.0 * (self.variances > 0)
-        return explained
+                prior[1, :_SLOW] = prior[0, :_SLOW] / 10
+                on_trial = True
+            coefs.append(own)
+            variances.append(prior)
+        joined = self._joined(variances)
+        season = Season(
+            self.waves, self._joined(coefs), joined, np.sign(joined), depth, self.periods
+        )
+        return replace(season, on_trial=on_trial), explained
 
     def carried(self) -> Ints:
         """Choose slow waves, which a background or a change could pass for, before fast ones.
@@ -113,17 +139,18 @@ class Season:
         shares = self.shares / len(self.depth)
         return math.exp(max(dot(shares, pulls), 0)) / max(1 - shares.sum(), 0.1)
 
-    def settle(
+    def settled(
         self, squares: LeastSquares, carried: Ints, infos: Floats, unit: float, scale: float
-    ) -> None:
+    ) -> tuple[Floats, LeastSquares]:
         """Fit the columns that are not carried, by conjugate gradients, and take them off.
 
+        Return all the coefficients, and what is left of the `squares`.
         `unit` is that of the filter's samples, and `scale` the variance of their innovations.
         """
         variances = self.variances / unit / unit / scale
         variances[carried] = 0
         if not variances.any():
-            return
+            return self.coefs.copy(), squares
         roots = np.sqrt(variances / (1 + variances * infos))  # they precondition the equations
         priors = (variances > 0) / np.maximum(variances, 1e-300)
 
@@ -136,26 +163,29 @@ class Season:
         operator = LinearOperator((len(roots), len(roots)), precision_times, dtype=float)
         slack = math.sqrt(_SOLVED * scale)
         step = roots * cg(operator, roots * gradient, atol=slack, maxiter=_MOST_TURNS)[0]
-        self.coefs += step * unit
-        squares.take_off(self.evaluate(step))
+        return self.coefs + step * unit, squares.without(self.evaluate(step))
 
-    def choose(self, squares: LeastSquares, infos: Floats, unit: float, scale: float) -> None:
+    def chosen(
+        self, squares: LeastSquares, infos: Floats, unit: float, scale: float, may_drop: bool
+    ) -> "Season":
         """Choose the prior by the likelihood, and shrink the coefficients by it."""
         estimates = self.coefs / unit + self._project(squares.pulses(squares.residuals)) / infos
-        errors, chosen, self.periods = scale / infos, [], []
+        errors = scale / infos
+        chosen, periods = [], []
         for (waves, own), (_, error) in zip(self._parts(estimates), self._parts(errors)):
             fixed, gain = waves.prior(own[:1], error[:1])
-            is_kept = gain > _SHOWN or not self._may_drop
+            is_kept = gain > _SHOWN or not may_drop
             wander, gain = waves.prior(own[1:], error[1:])
             variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
-            self.periods += [waves.cycle.period] * is_kept
-        self.wanders, self.on_trial = any(one[1:].any() for one in chosen), False
+            periods += [waves.cycle.period] * is_kept
         variances = self._joined(chosen)
-        self.shares = variances / (variances + errors)
-        self.shares[self.shares < _NEGLIGIBLE] = 0
-        self.variances = variances * unit * unit * (self.shares > 0)
-        self.coefs = self.shares * estimates * unit
+        shares = variances / (variances + errors)
+        shares[shares < _NEGLIGIBLE] = 0
+        variances = variances * unit * unit * (shares > 0)
+        wanders = any(one[1:].any() for one in chosen)
+        coefs = shares * estimates * unit
+        return Season(self.waves, coefs, variances, shares, self.depth, periods, wanders)
 
     def precision(self, sizes: Floats) -> Floats | None:
         """Return one over the relative variance of each sample, if the spread has a season.

@@ -15,7 +15,7 @@ _STRAY = 0.1  # of the visits to the busiest place; one with no more, or with on
 _FULL, _FEWEST_VISITS = 0.8, 4  # but only if the others are seen in this share and number of cycles
 
 
-class Steps(NamedTuple):
+class Ticks(NamedTuple):
     ticks: Floats
     on_grid: bool  # the ticks are whole numbers
     step: float  # in the unit of the times; 0 if they are all the same
@@ -25,24 +25,24 @@ def microseconds(dates: pd.DatetimeIndex) -> Ints:
     return dates.values.astype("M8[us]", copy=False).view(np.int64)
 
 
-def in_steps(stamps: Ints | Floats) -> Steps:
+def in_steps(stamps: Ints | Floats) -> Ticks:
     gaps = np.abs(np.diff(stamps))
     if len(gaps) and 0 < gaps.min() == gaps.max() and abs(stamps[-1] - stamps[0]) == gaps.sum():
         ticks = np.arange(len(stamps), dtype=float)
-        return Steps(ticks if stamps[0] < stamps[-1] else ticks[::-1], True, float(gaps[0]))
+        return Ticks(ticks if stamps[0] < stamps[-1] else ticks[::-1], True, float(gaps[0]))
     gaps = np.diff(np.sort(stamps, kind="stable"))
     if not len(gaps := gaps[gaps > 0]):
-        return Steps(np.arange(len(stamps), dtype=float), True, 0.0)
+        return Ticks(np.arange(len(stamps), dtype=float), True, 0.0)
     elapsed, least = (stamps - stamps.min()).astype(float), float(gaps.min())
     multiples = gaps / least
     if np.abs(multiples - multiples.round()).max() < 1e-4 and np.mean(multiples < 1.5) >= _USUAL:
         step = elapsed.max() / multiples.round().sum()
-        return Steps((elapsed / step).round(), True, step)
+        return Ticks((elapsed / step).round(), True, step)
     step = float(np.median(gaps))
-    return Steps(elapsed / step, False, step)
+    return Ticks(elapsed / step, False, step)
 
 
-def in_months(wall: Ints) -> Steps | None:
+def in_months(wall: Ints) -> Ticks | None:
     """Count local times, in microseconds, that lie whole months, halves or thirds of one apart."""
     if len(wall) < 2 or np.ptp(wall) < 9 * DAY * (len(wall) - 1):
         return None
@@ -59,11 +59,11 @@ def in_months(wall: Ints) -> Steps | None:
         if np.ptp(places - whole) < _WOBBLE and len(np.unique(whole)) == len(whole):
             ticks, on_grid, step = in_steps(whole)
             if parts == 1 or (on_grid and step == 1):
-                return Steps(ticks, on_grid, step / parts)
+                return Ticks(ticks, on_grid, step / parts)
     return None
 
 
-def in_days(wall: Ints) -> Steps | None:
+def in_days(wall: Ints) -> Ticks | None:
     """Count local times of which there is one a day, at whatever hour."""
     if np.ptp(wall) < DAY * (len(wall) - 1) * 0.99:
         return None

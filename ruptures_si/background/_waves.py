@@ -29,6 +29,7 @@ class Waves:
         self._orders = orders = np.arange(1, cycle.most_harmonics + 1)
         last = int(min(max(span / cycle.period / _PER_ENVELOPE, 1), _MOST_ENVELOPES))
         self.shape = last + 1, len(orders), 2
+        self.count = math.prod(self.shape)
         # Envelopes are straight between knots, so a sample touches only two.
         position = (times - times[0]) * (last / span)
         knots = np.minimum(position.astype(np.int64), last - 1)

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from .._checks import whole_number
-from ..result._batch_page import Tested, batch_page
-from ..result._frame import AS_PRINTED, frame
+from .._signal import load_labels, store_labels
+from ..result._batch_page import Member, batch_page
+from ..result._frame import frame
 from ..result._layout import as_html, as_text
-from ..result._outcome import series_changes
-from ..result._stored import BatchParts, Stored, load_batch, store_batch
+from ..result._stored import FORMAT, Stored, current_batch
 from ._infer import infer_many
 
 __all__ = ["BatchResult", "infer_many"]
+
+_AS_PRINTED = {"before", "after", "shift", "ratio", "size", "percent", "significant"}
 
 
 class BatchResult(Mapping[Any, Any]):
@@ -25,32 +27,44 @@ class BatchResult(Mapping[Any, Any]):
     Printing it shows the clearest of the series that change.
     """
 
-    _parts: BatchParts
+    _results: dict[Any, Any]  # each pickles itself
+    _errors: dict[Any, Exception]
+    _key_names: list[Any]
 
     def __init__(self) -> None:
         raise TypeError("a BatchResult comes from infer_many(inference, signals, ...)")
 
     def __getstate__(self) -> Stored:
-        return store_batch(self._parts)
+        return {
+            "format": FORMAT,
+            "keys": store_labels(list(self._results)),
+            "results": list(self._results.values()),
+            "failed": store_labels(list(self._errors)),
+            "errors": list(self._errors.values()),
+            "key_names": store_labels(self._key_names),
+        }
 
     def __setstate__(self, state: Stored) -> None:
-        self._parts = load_batch(state)
+        stored = current_batch(state)
+        self._results = dict(zip(load_labels(stored["keys"]), stored["results"]))
+        self._errors = dict(zip(load_labels(stored["failed"]), stored["errors"]))
+        self._key_names = load_labels(stored["key_names"])
 
     def __getitem__(self, key: Any) -> Any:
-        if key in self._parts.errors:
-            raise KeyError(f"series {key!r} failed: {self._parts.errors[key]}")
-        return self._parts.results[key]
+        if key in self._errors:
+            raise KeyError(f"series {key!r} failed: {self._errors[key]}")
+        return self._results[key]
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._parts.results)
+        return iter(self._results)
 
     def __len__(self) -> int:
-        return len(self._parts.results)
+        return len(self._results)
 
     @property
     def errors(self) -> Mapping[Any, Exception]:
         """The exception of each series that failed, by key."""
-        return MappingProxyType(self._parts.errors)
+        return MappingProxyType(self._errors)
 
     @property
     def changed(self) -> list[Any]:
@@ -59,9 +73,7 @@ class BatchResult(Mapping[Any, Any]):
         For `SimultaneousInference` that is judged by ``series_pvalue``, so a series may be here
         although its detector missed the change. Otherwise it needs a significant breakpoint.
         """
-        return [
-            key for key, result in self._parts.results.items() if series_changes(result._verdicts)
-        ]
+        return [key for key, result in self._results.items() if result._verdicts.series_reject]
 
     def to_frame(self) -> pd.DataFrame:
         """Return one table with a row per breakpoint.
@@ -69,19 +81,17 @@ class BatchResult(Mapping[Any, Any]):
         It starts with the key, as ``series`` or under a groupby's own names, has the columns of
         a result's own ``to_frame``, and ends with ``warned``: whether that series got a warning.
         """
-        results = self._parts.results.values()
+        results = self._results.values()
         records = [result._record for result in results]
         table = frame(records, [result._verdicts for result in results])
-        counts = [len(record.cuts) for record in records]
+        counts = [len(record.findings.cuts) for record in records]
         warned = np.array([bool(record.warnings) for record in records], dtype=bool)
         table["warned"] = np.repeat(warned, counts)
         # A groupby's key, such as "shift", keeps its name beside a column that only repeats others.
-        repeats = (set(AS_PRINTED) - {"term"}).intersection(self._parts.key_names)
+        repeats = _AS_PRINTED.intersection(self._key_names)
         table.columns = [f"change_{name}" if name in repeats else name for name in table]
-        for place, name in enumerate(self._parts.key_names):
-            keys = [
-                key[place] if len(self._parts.key_names) > 1 else key for key in self._parts.results
-            ]
+        for place, name in enumerate(self._key_names):
+            keys = [key[place] if len(self._key_names) > 1 else key for key in self._results]
             name = f"series_{name}" if name in table else name
             table.insert(place, name, pd.Index(keys, tupleize_cols=False).repeat(counts))
         return table
@@ -113,13 +123,13 @@ class BatchResult(Mapping[Any, Any]):
         from ..result._figures.signal import plot_batch
 
         with np.errstate(all="ignore"):
-            return plot_batch(self._tested(), count, ax, adjusted)
+            return plot_batch(self._members(), count, ax, adjusted)
 
     def __repr__(self) -> str:
-        return as_text(batch_page(self._tested(), self.errors))
+        return as_text(batch_page(self._members(), self.errors))
 
     def _repr_html_(self) -> str:
-        return as_html(batch_page(self._tested(), self.errors))
+        return as_html(batch_page(self._members(), self.errors))
 
-    def _tested(self) -> list[Tested]:
-        return [Tested(key, one._record, one._verdicts) for key, one in self._parts.results.items()]
+    def _members(self) -> list[Member]:
+        return [Member(key, one._record, one._verdicts) for key, one in self._results.items()]

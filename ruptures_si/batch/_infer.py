@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._checks import check_n_jobs
 from .._runtime.arithmetic import usual_arithmetic
+from .._verbs import Verbs
 from ..detectors._rule import Rule
-from ..result._stored import BatchParts
 from ._companions import keyed_covariates, keyed_dates, keyed_weights, without_shared_columns
-from ._protocol import Inference
 from ._series import keyed_series
 from ._warnings import warn_once
 from ._workers import Series, run_all
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 @usual_arithmetic
 def infer_many(
-    inference: Inference,
+    inference: Verbs,
     signals: Any,
     *,
     n_bkps: int | None = None,
@@ -78,7 +77,7 @@ def infer_many(
     """
     from . import BatchResult  # its module imports this one
 
-    if isinstance(inference, type) or not isinstance(inference, Inference):
+    if not isinstance(inference, Verbs):
         raise TypeError(
             "pass SimultaneousInference() or SelectiveInference(estimator) first, "
             f"not {type(inference).__name__}"
@@ -98,14 +97,16 @@ def infer_many(
     results = inference._results([record for record, _ in tested.values()], together=correct_across)
     warn_once({key: notes for key, (_, notes) in tested.items()}, errors, len(series))
     batch = BatchResult.__new__(BatchResult)
-    batch._parts = BatchParts(dict(zip(tested, results)), errors, key_names)
+    batch._results = dict(zip(tested, results))
+    batch._errors = errors
+    batch._key_names = key_names
     return batch
 
 
 infer_many.__module__ = "ruptures_si.batch"
 
 
-def _check_takes(inference: Inference, method: Any, **arguments: Any) -> None:
+def _check_takes(inference: Verbs, method: Any, **arguments: Any) -> None:
     for name, value in arguments.items():
         if value is not None and name not in inspect.signature(method).parameters:
             raise ValueError(
@@ -114,7 +115,7 @@ def _check_takes(inference: Inference, method: Any, **arguments: Any) -> None:
             )
 
 
-def _rule(inference: Inference, at: Any, **rules: Any) -> Rule | None:
+def _rule(inference: Verbs, at: Any, **rules: Any) -> Rule | None:
     if at is None:
         return inference._pick_rule(**rules)
     if given := [name for name, value in rules.items() if value is not None]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.core.resample import Resampler
+from pandas.api.typing import DataFrameGroupBy, Resampler, SeriesGroupBy
 
 from .._checks import is_number
 from .._signal import as_pandas, time_dimensions
@@ -14,7 +14,7 @@ from .._signal import as_pandas, time_dimensions
 
 def keyed_series(signals: Any) -> tuple[dict[Hashable, Any], list[Any]]:
     """Return the series by key, and the names of the key's parts."""
-    if isinstance(signals, pd.core.groupby.GroupBy | Resampler):
+    if isinstance(signals, DataFrameGroupBy | SeriesGroupBy | Resampler):
         return _groups(signals)
     if hasattr(type(signals), "groups"):
         return _xarray_groups(signals)

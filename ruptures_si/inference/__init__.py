@@ -1,22 +1,24 @@
 """The conditional test: signal, noise, detection, line, region, p-value, correction, result."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from .. import _checks
 from .._pipeline import Pipeline, check_estimator, pick_rule, positions_in
 from .._runtime.work import Work
-from .._signal import Signal, check_order, with_gaps_noted
+from .._signal import Signal, check_order
 from .._verbs import Verbs
 from ..detectors._rule import Rule
-from ..exceptions import AssumptionWarning
+from ..exceptions import AssumptionWarning, BreakpointMismatchWarning
 from ..noise import AR
-from ..noise._covariance import required
+from ..noise._covariance import Noise, NoNoise, required
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import check_noise_arguments, given_segments, settle_noise
 from ..result import InferenceResult
-from ..result._records import ConditionalRecord, Procedure
+from ..result._conditional import WORDING
+from ..result._records import Procedure, Record, Setting
 from ..result._verdicts import judge
 from ._cautions import diagnose
 from ._contrasts import Contrasts
@@ -162,9 +164,9 @@ class SelectiveInference(Verbs):
         self._check_arguments()
         return self._infer(self._pick_rule(n_bkps, pen, epsilon), bkps)
 
-    def _stages(
+    def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> Iterator[tuple[ConditionalRecord, list[Warning]] | None]:
+    ) -> tuple[Record, list[Warning]]:
         """Everything up to the correction, which may span many series."""
         pipeline = Pipeline(self.estimator, signal, self.nan_policy)
         signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
@@ -175,33 +177,41 @@ class SelectiveInference(Verbs):
             signal, self.sigma, self.cov, self.channel_corr, work, sets_penalty=is_bic
         )
         rule = resolve_penalty(rule, pipeline, noise)
-        yield None
         path = self.conditioning == "path"
         selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
-        bkps, detector = selector.breakpoints(claimed), pipeline.describe(rule)
+        bkps = selector.breakpoints(claimed)
         noise = given_segments(noise, signal, bkps)
-        yield None
+        alpha, detector = float(self.alpha), pipeline.describe(rule)
         if len(bkps) == 1:
-            record = empty_record(signal, noise, detector, self._procedure(pipeline, selector))
+            record = empty_record(signal, self._setting(pipeline, selector, noise, detector), alpha)
         else:
             window = self.window and int(self.window)
             contrasts = Contrasts(signal.values, bkps, required(noise), window)
-            yield None
             selection = selector.select(bkps, contrasts)
-            yield None
-            procedure = self._procedure(pipeline, selector)
-            record = tested_record(signal, contrasts, selection, detector, procedure)
-        yield None
-        notes = selector.notes + diagnose(record, pipeline, noise, self.alpha, work)
-        yield None
-        notes = with_gaps_noted(signal, notes) + list(map(AssumptionWarning, signal.doubts))
-        case = record, pipeline, rule, noise, float(self.alpha)
-        size, reason = detectable(*case), obstacle(*case)
+            setting = self._setting(pipeline, selector, noise, detector)
+            record = tested_record(signal, setting, contrasts, selection, alpha)
+        aside = (
+            "" if signal.kept is None else " Positions count only the samples that are not missing."
+        )
+        notes = [
+            type(x)(f"{x}{aside * isinstance(x, BreakpointMismatchWarning)}")
+            for x in selector.notes
+        ]
+        notes += diagnose(record, pipeline, noise, alpha, work)
+        notes += map(AssumptionWarning, signal.doubts)
+        case = record, pipeline, rule, noise, alpha
         texts = tuple(map(str, notes))
-        yield replace(record, warnings=texts, detectable=size, obstacle=reason), notes
+        return record._replace(
+            warnings=texts, detectable=detectable(*case), obstacle=obstacle(*case)
+        ), notes
 
-    def _procedure(self, pipeline: Pipeline, selector: Selector) -> Procedure:
-        return Procedure(
+    def _setting(
+        self, pipeline: Pipeline, selector: Selector, noise: Noise | NoNoise, detector: str
+    ) -> Setting:
+        sigma, described = np.nan * pipeline.signal.values[0], "none to estimate"
+        if isinstance(noise, Noise):
+            sigma, described = noise.sigma, noise.description
+        procedure = Procedure(
             method=selector.method,
             has_exact_method=pipeline.search is not None,
             runs=selector.runs,
@@ -209,11 +219,11 @@ class SelectiveInference(Verbs):
             window=self.window and int(self.window),
             conditioning=self.conditioning,
             sees_more_than_level=pipeline.may_see_more_than_level,
+            sigma=sigma,
         )
+        return Setting(WORDING, detector, described, procedure=procedure)
 
-    def _results(
-        self, records: Sequence[ConditionalRecord], *, together: bool
-    ) -> list[InferenceResult]:
+    def _results(self, records: Sequence[Record], *, together: bool) -> list[InferenceResult]:
         verdicts = judge(records, self.correction, float(self.alpha), together=together)
         return list(map(InferenceResult._of, records, verdicts))
 

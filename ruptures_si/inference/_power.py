@@ -9,7 +9,7 @@ from .._pipeline import Pipeline
 from .._runtime.arrays import Floats
 from ..detectors._rule import Rule
 from ..noise._covariance import Noise, NoNoise
-from ..result._records import ConditionalRecord
+from ..result._records import Record
 
 # Given its exact place, a step keeps only part of its evidence z^2: as it is moved towards 0, a
 # neighbouring place soon fits better. By simulation, four in five keep at least this share.
@@ -18,26 +18,29 @@ _FEWEST_INDEPENDENT = 8  # samples; under estimated correlation, fewer cannot co
 
 
 def detectable(
-    record: ConditionalRecord,
+    record: Record,
     pipeline: Pipeline,
     rule: Rule | None,
     noise: Noise | NoNoise,
     alpha: float,
-) -> Floats | None:
+) -> Floats:
     """Return, per channel, about the least step in the middle that is found four times in five.
 
     Beyond a bar of c standard errors, a step of z has a p-value near ``exp((c^2 - z^2) / 2)``.
     The penalty sets one bar, and the competition for the breakpoint's place another.
     """
     if isinstance(noise, NoNoise):
-        return None
+        return record.detectable
     if pipeline.search is None or rule is None or rule.name == "epsilon":
-        return None  # the bar is unknown
+        return record.detectable  # the bar is unknown
     if _why_no_breakpoint(pipeline, rule):
         return np.full(len(noise.sigma), np.inf)
+    procedure = record.setting.procedure
     middle = len(record.signal.values) // 2
-    segment = max(middle // max(len(record.cuts), 1), 1)  # other breakpoints shorten both sides
-    side = min(record.procedure.window or segment, middle)
+    segment = max(
+        middle // max(len(record.findings.cuts), 1), 1
+    )  # other breakpoints shorten both sides
+    side = min((procedure and procedure.window) or segment, middle)
     variance = float(noise.time.variances(np.array([[middle - side, middle, middle + side]]))[0])
     needed = -2 * math.log(alpha)
     by_place = math.sqrt(needed / _KEPT_BY_THE_PLACE)
@@ -52,17 +55,17 @@ def detectable(
 
 
 def obstacle(
-    record: ConditionalRecord,
+    record: Record,
     pipeline: Pipeline,
     rule: Rule | None,
     noise: Noise | NoNoise,
     alpha: float,
 ) -> str:
     """Say why "no significant change" would mislead, if it would."""
-    if not len(record.cuts):
+    if not len(record.findings.cuts):
         if reason := _why_no_breakpoint(pipeline, rule):
             return reason
-    elif record.log_pvalues.min() <= math.log(alpha):
+    elif record.findings.log_pvalues.min() <= math.log(alpha):
         return ""
     n_samples = len(record.signal.values)
     if isinstance(noise, NoNoise):
@@ -74,11 +77,13 @@ def obstacle(
             'To look for sudden moves in it, use SimultaneousInference(change="jump").'
         )
     # There are fewer than n^3 ways to choose two adjacent segments.
-    obvious = record.pvalues_naive * float(n_samples) ** 3 <= alpha
+    assert record.findings.truncation is not None
+    obvious = record.findings.truncation.pvalues_naive * float(n_samples) ** 3 <= alpha
     if not obvious.any():
         return ""
+    place = record.signal.place(record.signal.rows[record.findings.cuts[obvious][0]])
     return (
-        f"The shift at {record.signal.place(record.signal.original(record.cuts)[obvious][0])} is "
+        f"The shift at {place} is "
         "large, but the detector so nearly gave another answer that conditioning on this one "
         "leaves little evidence. SimultaneousInference does not condition, so test with that."
     )

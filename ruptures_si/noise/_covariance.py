@@ -162,6 +162,7 @@ class Noise:
     # What came from the signal itself: any of "sigma", "channel_corr" and "time".
     estimated: frozenset[str]
     follows_segments: bool = False  # sigma is to be estimated again, from the detected segments
+    by_median: bool = False  # sigma is from the median of the differences
 
     @property
     def description(self) -> str:
@@ -174,7 +175,7 @@ class Noise:
         if "sigma" not in self.estimated:
             return np.inf
         # Neighbouring differences share a sample, and a median wastes half of the rest.
-        return n_samples / 3 if "by 'mad'" in self.source else 2 * n_samples / 3
+        return n_samples / 3 if self.by_median else 2 * n_samples / 3
 
     @cached_property
     def whitener(self) -> Floats:

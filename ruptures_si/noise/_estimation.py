@@ -82,22 +82,26 @@ def segment_sigma(values: Floats, bkps: Sequence[int]) -> Floats:
 
 def estimate_sigma(
     values: Floats, noisy: Bools, method: str | None, ignored: Bools, sets_penalty: bool
-) -> tuple[Floats, str]:
-    """Return each channel's level from its differences, and how that was estimated."""
+) -> tuple[Floats, str, bool]:
+    """Return each channel's level from its differences, its source, and whether by their median."""
     margin = _margin(len(values), int(noisy.sum()), sets_penalty)
-    if method == "mad" and not _is_coarse(values[:, noisy]):
+    by_median = method == "mad" and not _is_coarse(values[:, noisy])
+    if by_median:
         differences = np.diff(values, axis=0)
         spread = np.median(np.abs(differences - np.median(differences, axis=0)), axis=0)
         levels = spread / NORMAL_MAD / 2**0.5
     else:
         levels = np.array([difference_sigma(channel, ignored) for channel in values.T])
-        method = "'diff', as 'mad' fails on tied values" if method == "mad" else "diff"
     if (levels[noisy] == 0).any():
-        raise NoNoise(f"sigma={method!r} estimates a noise level of 0; pass sigma as a number")
-    source = f"estimated by {method if ' ' in method else repr(method)}"
+        raise NoNoise(
+            f"sigma={method or 'diff'!r} estimates a noise level of 0; pass sigma as a number"
+        )
+    source = "estimated by 'mad'" if by_median else "estimated by 'diff'"
+    if method == "mad" and not by_median:
+        source += ", as 'mad' fails on tied values"
     if margin >= 1.005:
         source += f", plus a margin of {margin - 1:.0%}"
-    return levels * noisy * margin, source
+    return levels * noisy * margin, source, by_median
 
 
 def _margin(n_samples: int, n_channels: int, sets_penalty: bool) -> float:

@@ -85,13 +85,15 @@ def _build(
 
     if sigma is None or isinstance(sigma, str):
         noisy = estimation.noisy_channels(signal) if noisy is None else noisy
-        levels, source = estimation.estimate_sigma(values, noisy, sigma, ignored, sets_penalty)
+        levels, source, by_median = estimation.estimate_sigma(
+            values, noisy, sigma, ignored, sets_penalty
+        )
         if isinstance(time, Stationary) and not time.is_white:
             levels /= math.sqrt(1 - time.acf[1:2].sum())
         estimated.add("sigma")
         channel_corr = "diff" if channel_corr is None else channel_corr
     else:
-        levels, source = _per_channel(signal, sigma), "given"
+        levels, source, by_median = _per_channel(signal, sigma), "given", False
 
     if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
         corr, relation = np.eye(n_channels), "independent"
@@ -106,7 +108,7 @@ def _build(
         relation += f", {name} constant and left out"
     wording = kind, source, f", channels {relation}" * (n_channels > 1)
     follows_segments = isinstance(sigma, str) and sigma == "max_segment"
-    return Noise(time, levels, corr, *wording, frozenset(estimated), follows_segments)
+    return Noise(time, levels, corr, *wording, frozenset(estimated), follows_segments, by_median)
 
 
 def _per_channel(signal: Signal, sigma: Any) -> Floats:

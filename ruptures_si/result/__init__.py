@@ -9,45 +9,48 @@ from .._checks import is_number
 from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Floats
 from ._base import Result, read_only
-from ._intervals import confidence_intervals
-from ._records import ConditionalRecord
+from ._intervals import effect_intervals
 from ._simultaneous import SimultaneousResult
-from ._stored import load_conditional, store_conditional
 
 __all__ = ["InferenceResult", "SimultaneousResult"]
 
 
-class InferenceResult(Result[ConditionalRecord]):
+class InferenceResult(Result):
     """The tests of one signal's breakpoints, as `SelectiveInference.infer` returns them.
 
     It is immutable and can be pickled. Its arrays have one entry per breakpoint, and are empty
-    when there is none. Printing it gives a brief `summary`.
+    when there is none. Printing it gives the findings, and `summary` their table and method.
 
     Its `to_frame` also has ``mean_before``, ``mean_after``, ``std_error`` and ``pvalue_naive``.
     With several channels it has a ``shift_<name>`` for each instead of the means, the clearest
     as ``term``, and their norm as ``size``.
     """
 
-    _CALLED = "an InferenceResult"
-    _store, _load = store_conditional, load_conditional
-
     def __init__(self) -> None:
         raise TypeError("an InferenceResult comes from SelectiveInference(estimator).infer(...)")
 
     @property
+    def _laws(self) -> Any:
+        return self._record.findings.truncation
+
+    @property
+    def _procedure(self) -> Any:
+        return self._record.setting.procedure
+
+    @property
     def statistic(self) -> Floats:
         """The mean after less the mean before; with several channels, the norm of that."""
-        return read_only(self._record.statistic)
+        return read_only(self._laws.statistic)
 
     @property
     def std_error(self) -> Floats:
         """The standard error of `statistic`, ignoring selection."""
-        return read_only(self._record.std_error)
+        return read_only(self._laws.std_error)
 
     @property
     def pvalues_naive(self) -> Floats:
         """The p-values that ignore selection. They are not valid, and serve for comparison."""
-        return read_only(self._record.pvalues_naive)
+        return read_only(self._laws.pvalues_naive)
 
     @cached_property
     @usual_arithmetic
@@ -57,7 +60,7 @@ class InferenceResult(Result[ConditionalRecord]):
         Each is an ``(m, 2)`` array of intervals. It is exact at least out to 20 standard errors
         beyond ``±statistic``, except with the grid method, where it is a sketch.
         """
-        test, lower, upper, _ = self._record.regions
+        test, lower, upper, _ = self._laws.regions
         statistic, std_error = self.statistic[test, None], self.std_error[test, None]
         ends = np.column_stack([lower, upper])
         # Adding in standard errors makes the lower end of a chi exactly zero.
@@ -69,13 +72,13 @@ class InferenceResult(Result[ConditionalRecord]):
     @property
     def sigma(self) -> float | Floats:
         """The noise's standard deviation: a float, or an array with several channels."""
-        sigma = self._record.sigma
+        sigma = self._procedure.sigma
         return float(sigma[0]) if len(sigma) == 1 else read_only(sigma)
 
     @property
     def method(self) -> str:
         """How the regions were found: ``"exact"`` or ``"grid"``."""
-        return self._record.procedure.method
+        return self._procedure.method
 
     @usual_arithmetic
     def conf_int(self, alpha: float | None = None) -> Floats:
@@ -93,7 +96,7 @@ class InferenceResult(Result[ConditionalRecord]):
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        return confidence_intervals([self._record], self._level(alpha))
+        return effect_intervals([self._record], self._level(alpha))[0][:, 1:]
 
     def plot_region(self, k: int, ax: Any = None) -> tuple[Any, list[Any]]:
         """Draw one test: the null density, the region and the statistic. This needs matplotlib.

@@ -1,7 +1,6 @@
 """What the results of all tests share."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, Generic, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,21 +10,18 @@ from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Bools, Floats, Ints
 from ._frame import frame
 from ._layout import as_html, as_text
-from ._page import page
+from ._page import brief_page, whole_page
 from ._records import Record, Verdicts
-from ._stored import Stored
+from ._stored import Stored, load_result, store_result
 
-_Record = TypeVar("_Record", bound=Record)
-_Self = TypeVar("_Self", bound="Result[Any]")
+_Self = TypeVar("_Self", bound="Result")
+_MOST_ROWS = 50  # of the table in a notebook
 
 
-class Result(Generic[_Record]):
+class Result:
     """An immutable record with its verdicts. A subclass adds what only its own test finds."""
 
-    _CALLED: ClassVar[str]  # as an error names the class
-    _store: ClassVar[Callable[..., Stored]]
-    _load: ClassVar[Callable[..., tuple[Any, Verdicts]]]
-    _record: _Record
+    _record: Record
     _verdicts: Verdicts
 
     @classmethod
@@ -35,32 +31,33 @@ class Result(Generic[_Record]):
         return result
 
     def __getstate__(self) -> Stored:
-        return type(self)._store(self._record, self._verdicts)
+        return store_result(self._record, self._verdicts)
 
     def __setstate__(self, state: Stored) -> None:
-        record, verdicts = type(self)._load(state)
+        record, verdicts = load_result(state)
         self.__dict__.update(_record=record, _verdicts=verdicts)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"{self._CALLED} is immutable, so {name} cannot be set")
+        raise AttributeError(f"a result is immutable, so {name} cannot be set")
 
     def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"{self._CALLED} is immutable, so {name} cannot be deleted")
+        raise AttributeError(f"a result is immutable, so {name} cannot be deleted")
 
     @property
     def bkps(self) -> list[int]:
         """The tested breakpoints, followed by the signal's length."""
-        return self._with_length(self._record.cuts)
+        return self._with_length(self._record.findings.cuts)
 
     @property
     def significant_bkps(self) -> list[int]:
         """The breakpoints where `reject` is true, followed by the signal's length."""
-        return self._with_length(self._record.cuts[self.reject])
+        return self._with_length(self._record.findings.cuts[self.reject])
 
     @property
     def shift(self) -> Floats:
         """The mean after less the mean before, of shape ``(n_breakpoints, n_channels)``."""
-        return read_only(self._record.shift)
+        findings = self._record.findings
+        return read_only(findings.shift[:, [term.is_shift for term in findings.terms]])
 
     @property
     @usual_arithmetic
@@ -71,7 +68,7 @@ class Result(Generic[_Record]):
     @property
     def log_pvalues(self) -> Floats:
         """The natural logarithms of `pvalues`, which stay finite where those underflow."""
-        return read_only(self._record.log_pvalues)
+        return read_only(self._record.findings.log_pvalues)
 
     @property
     def pvalues_corrected(self) -> Floats:
@@ -90,13 +87,13 @@ class Result(Generic[_Record]):
 
     def summary(self) -> str:
         """Return the finding, the whole table, the method and the warnings, as text."""
-        return as_text(page(self._record, self._verdicts, brief=False))
+        return as_text(whole_page(self._record, self._verdicts))
 
     def __repr__(self) -> str:
-        return as_text(page(self._record, self._verdicts, brief=True))
+        return as_text(brief_page(self._record, self._verdicts))
 
     def _repr_html_(self) -> str:
-        return as_html(page(self._record, self._verdicts, brief=True))
+        return as_html(whole_page(self._record, self._verdicts, _MOST_ROWS))
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table with one row per breakpoint.

@@ -4,18 +4,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ._findings import as_percent
 from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name
-from ._layout import Block
-from ._records import Record, SimultaneousRecord
-from ._terms import as_percent
+from ._layout import Table
+from ._records import Record
 
 _WIDEST = 30  # characters of a name
-MOST_COEFFICIENTS = 12  # of a brief table
 
 
 @np.errstate(all="ignore")  # an error may be 0 or infinite
 def coefficients(record: Record, alpha: float) -> pd.DataFrame | None:
-    if not isinstance(record, SimultaneousRecord) or record.covariates is None:
+    if record.covariates is None:
         return None
     fit, channels = record.covariates, record.signal.labels
     index = pd.Index(fit.names, name="covariate")
@@ -37,11 +36,9 @@ def coefficients(record: Record, alpha: float) -> pd.DataFrame | None:
     return pd.DataFrame(columns, index)
 
 
-def coefficient_table(record: Record, alpha: float, brief: bool) -> list[Block]:
+def coefficient_table(record: Record, alpha: float) -> Table:
     if (table := coefficients(record, alpha)) is None or table.empty:
-        return []
-    if brief:
-        table = table[table["pvalue"].rank(method="first") <= MOST_COEFFICIENTS]
+        return {}
     rows = table.reset_index().to_dict("records")
     shown = {name: [clipped(row[name], _WIDEST) for row in rows] for name in table.index.names}
     if "percent" in table:
@@ -52,4 +49,4 @@ def coefficient_table(record: Record, alpha: float, brief: bool) -> list[Block]:
         cells = [[format_number(row[name], row["std_error"]) for name in names] for row in rows]
     shown[f"{names[0]} per unit"] = [effect for effect, _, _ in cells]
     shown[interval_name(alpha)] = [f"{lower} to {upper}" for _, lower, upper in cells]
-    return [shown | {"p-value": [format_pvalue(row["pvalue"]) for row in rows]}]
+    return shown | {"p-value": [format_pvalue(row["pvalue"]) for row in rows]}

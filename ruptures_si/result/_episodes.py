@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Floats
-from ._outcome import is_dated
 from ._places import likeliest
-from ._records import Record, SimultaneousRecord, Verdicts
-from ._terms import explained, quantities, sides
+from ._records import Record, Verdicts
 
 _MOST_CHANGES = 4  # in one episode
 _LONGEST, _LONGEST_UNTESTED = 0.2, 0.1  # of the series; if the test found both ends, or only one
@@ -30,14 +28,15 @@ class Episode(NamedTuple):
 
 class Episodes:
     def __init__(self, record: Record, verdicts: Verdicts) -> None:
-        self._record, self._terms = record, quantities(record)
-        self._before, self._after, self._lead = sides(record)
+        self._record = record
+        self._findings = record.findings
+        self._lead = record.findings.lead
         self._significant = np.flatnonzero(verdicts.reject).tolist()
         self._size = len(record.signal.values)
 
     def around(self, number: int) -> Episode | None:
         """Return the episode that a significant row belongs to, if any."""
-        if is_dated(self._record) or not self._terms[self._lead[number]].is_level:
+        if self._record.setting.dated or not self._findings.terms[self._lead[number]].is_level:
             return None
         rank, count = self._significant.index(number), len(self._significant)
         for span in range(1, _MOST_CHANGES):
@@ -66,20 +65,22 @@ class Episodes:
         calm += [self._place(last + 1) - stop] * (last + 1 < len(self._significant))
         if min(calm, default=np.inf) < _CALM * (stop - start):
             return None
-        path = np.cumsum(self._after[numbers, term] - self._before[numbers, term])
+        path = np.cumsum(self._findings.shift[numbers, term])
         depths = path * np.sign(path[0])
         if not (depths[:-1].min() > 0 and abs(depths[-1]) <= _UNDONE * depths.max()):
             return None
-        return Episode(numbers, start, stop, self._channel(term), bool(path[0] > 0))
+        return Episode(numbers, start, stop, self._findings.terms[term].channel, bool(path[0] > 0))
 
     def _fading(self, rank: int, direction: int) -> Episode | None:
         """Follow the data after a change, or back in time before it, until they are as usual."""
         number, place = self._significant[rank], self._place(rank)
         term = self._lead[number]
-        usual, moved = (self._before[number, term], self._after[number, term])[::direction]
+        usual, moved = (self._findings.before[number, term], self._findings.after[number, term])[
+            ::direction
+        ]
         longest = int(_LONGEST_UNTESTED * self._size)
         stretch = slice(*sorted([place, max(place + direction * (2 + _CALM) * longest, 0)]))
-        values = self._adjusted(self._channel(term))[stretch][::direction]
+        values = self._adjusted(self._findings.terms[term].channel)[stretch][::direction]
         length = _length_of_excursion((values - usual) / (moved - usual), longest)
         if not length or abs(place - self._place(rank - direction)) < _CALM * length:
             return None
@@ -94,17 +95,16 @@ class Episodes:
         ]
         start, stop = sorted([place, place + direction * length])
         untested = "end" if direction > 0 else "start"
-        return Episode(numbers, start, stop, self._channel(term), bool(moved > usual), untested)
-
-    def _channel(self, term: int) -> int:
-        return self._terms[term].channel(self._record.signal.labels)
+        return Episode(
+            numbers, start, stop, self._findings.terms[term].channel, bool(moved > usual), untested
+        )
 
     def _adjusted(self, channel: int) -> Floats:
         record = self._record
-        values, part = record.signal.values[:, channel], explained(record, channel)[0]
-        if isinstance(record, SimultaneousRecord) and record.setting.log:
+        values, part = record.signal.values[:, channel], record.explained[0]
+        if record.setting.log:
             values = np.log(values)
-        return values if part is None else values - part
+        return values if part is None else values - part[:, channel]
 
 
 def _length_of_excursion(shares: Floats, longest: int) -> int:

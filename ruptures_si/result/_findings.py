@@ -1,173 +1,137 @@
-"""What was found, in sentences: a change, none, or that the test cannot tell."""
+"""The one table of findings, which both engines and the conditional test fill.
 
-import math
-from collections.abc import Sequence
-from typing import Any
+Sentences, frames and figures read nothing else about a change. Positions count the kept samples.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._episodes import Episode, Episodes
-from ._formats import counted, format_percent, listed, per_unit
-from ._labels import Labels
-from ._outcome import (
-    at_dates,
-    change_noun,
-    detectable,
-    format_shift,
-    is_dated,
-    is_of_slope,
-    missed_place,
-    obstacle,
-    series_changes,
-    series_pvalue,
-)
-from ._records import Record, SimultaneousRecord, Verdicts
-from ._rows import Row, clearest, rows_of
-from ._sentences import channel_name, episode_sentences, sentence
+from .._laws.truncated import Bracket, Support
+from .._runtime.arrays import Bools, Floats, Ints
 
-_MOST_SENTENCES = 3
-_MOST_SIZES = 4  # of channels
+_LEVELS = ("mean", "centred", "level", "value")
 
 
-def findings(
-    record: Record, verdicts: Verdicts, rows: Sequence[Row], labels: Labels
-) -> tuple[str, list[str]]:
-    """Return the headline, and the sentences below it."""
-    if is_dated(record):
-        title, lines = _dated(record, verdicts, rows, labels)
-    elif verdicts.reject.any():
-        title, lines = _changes(record, verdicts, rows, labels)
-    elif isinstance(record, SimultaneousRecord) and series_changes(verdicts):
-        title, lines = _unplaced(record, verdicts, labels)
-    elif reason := obstacle(record, verdicts):
-        title, lines = f"Cannot tell whether there is a {change_noun(record)}", [reason]
-    else:
-        title, lines = _no_change(record, verdicts)
-    if isinstance(record, SimultaneousRecord) and record.recent:
-        start = np.array(len(record.signal.values) - record.recent)
-        first = labels.at(int(record.signal.original(start)))
-        which = f"{record.recent:,} samples, from {first} on, lie"
-        which = which if record.recent > 1 else f"sample, at {first}, lies"
-        lines.append(
-            f"Note, not a finding: the newest {which} far from the rest. That is too little to "
-            "confirm a change; test again when there are more."
-        )
-    return title, lines
+class Term(NamedTuple):
+    """A quantity that may change."""
+
+    quantity: str  # such as "mean", "slope" or "spread"
+    subject: str = ""  # a channel, a pair of them or a regressor; empty if there is only one
+    channel: int = 0  # on whose panel it is drawn
+    log: bool = False  # it is of the logarithms
+    is_ratio: bool = False  # its effect is after over before, and its error that of the logarithm
+    is_shift: bool = True  # its change is a column of the result's `shift`
+
+    @property
+    def name(self) -> str:
+        return f"{self.quantity}_{self.subject}" if self.subject else self.quantity
+
+    @property
+    def is_level(self) -> bool:
+        return self.quantity in _LEVELS
+
+    @property
+    def is_slope(self) -> bool:
+        return self.quantity == "slope"
+
+    @property
+    def in_percent(self) -> bool:
+        """Whether its change is a factor in the data, and so is shown in per cent."""
+        return self.log and (self.is_level or self.is_slope)
+
+    def in_units(self, values: Any) -> Any:
+        """Undo the logarithm. A slope becomes per cent per step."""
+        if not self.in_percent:
+            return values
+        return np.exp(values) if self.is_level else as_percent(values)
 
 
-def _tested(record: Record) -> str:
-    if isinstance(record, SimultaneousRecord) and record.wording.searched:
-        return ""
-    count = len(record.cuts)
-    return f"; {counted(count, 'breakpoint')} tested" if count else "; no breakpoints to test"
+class Calibration(NamedTuple):
+    """What turns an effect's standard error into its interval, at any level."""
+
+    share: float  # of alpha
+    error_dof: float
+    # These two give the threshold of all triples,
+    dof: int = 1
+    roughness: float = 1.0
+    # unless there are rows of ascending z and their log p-values,
+    table: Floats | None = None
+    # or the effect has a mixture of t laws, with the rows weight, centre and scale.
+    mixture: Floats | None = None
 
 
-def _changes(
-    record: Record, verdicts: Verdicts, shown: Sequence[Row], labels: Labels
-) -> tuple[str, list[str]]:
-    count, stories = int(verdicts.reject.sum()), _clearest_stories(record, verdicts)
-    numbers = {number for own, _ in stories for number in own}
-    rows = {row.number: row for row in shown if row.number in numbers}
-    beyond_table = np.array(sorted(numbers - rows.keys()))  # the weaker end of an episode
-    rows |= {row.number: row for row in rows_of(record, verdicts, beyond_table, labels)}
-    title = (
-        f"{count:,} significant {change_noun(record, count)} in {record.signal.describe_length()}"
-    )
-    which = f"{len(stories)} clearest" if len(rows) == len(stories) else "clearest"
-    return title + _tested(record) + f"; the {which} are:" * (count > len(rows)), [
-        episode_sentences(record, verdicts, episode, [rows[number] for number in own], labels)
-        if episode
-        else sentence(record, verdicts, rows[own[0]], labels)
-        for own, episode in stories
-    ]
+class Location(NamedTuple):
+    """The best place of a change, and those that beat all further out, which can end its range."""
+
+    best: int
+    gain: float
+    places: Ints
+    drops: Floats  # of twice the log likelihood, from the best place
+
+    @classmethod
+    def only(cls, place: int) -> "Location":
+        return cls(place, 0.0, np.array([place]), np.zeros(1))
 
 
-def _clearest_stories(record: Record, verdicts: Verdicts) -> list[tuple[list[int], Episode | None]]:
-    """Return the rows of the clearest changes or episodes, in the order of time."""
-    stories: list[tuple[list[int], Episode | None]] = []
-    episodes, taken = Episodes(record, verdicts), set[int]()
-    for number in clearest(record.log_pvalues, verdicts.reject, verdicts.reject.sum()).tolist():
-        if number not in taken and len(stories) < _MOST_SENTENCES:
-            episode = episodes.around(number)
-            if episode and taken.isdisjoint(episode.numbers):
-                stories.append((episode.numbers, episode))
-            else:
-                stories.append(([number], None))
-            taken.update(stories[-1][0])
-    return sorted(stories, key=lambda story: story[0])
+class Truncation(NamedTuple):
+    """The laws of the conditional test's statistics."""
+
+    dof: int
+    signed: bool  # there is one channel
+    statistic: Floats
+    std_error: Floats
+    pvalues_naive: Floats
+    regions: Support  # as they are reported
+    for_limits: Bracket
 
 
-def _dated(
-    record: Record, verdicts: Verdicts, rows: Sequence[Row], labels: Labels
-) -> tuple[str, list[str]]:
-    count = int(verdicts.reject.sum())
-    lines = [sentence(record, verdicts, row, labels) for row in rows]
-    noun, where = change_noun(record), at_dates(record)
-    if count and len(record.cuts) > 1:
-        where = f" at {count:,} of the {len(record.cuts):,} given dates"
-    if reason := obstacle(record, verdicts):
-        return f"Cannot tell whether there is a {noun}{where}", [reason, *lines]
-    if not count:
-        lines.append("That does not rule out a change within the interval, or at another date.")
-    length = record.signal.describe_length()
-    return f"{'A' if count else 'No'} significant {noun}{where}, in {length}", lines
+class Findings(NamedTuple):
+    """A row for each change. The arrays of two dimensions have a column for each term."""
+
+    terms: tuple[Term, ...]
+    truncation: Truncation | None
+    cuts: Ints
+    log_pvalues: Floats
+    windows: Ints  # the start and the stop of the samples that were compared
+    by_model: Bools  # its sides are the fitted background at its place, and not means of a window
+    locations: Any  # a `Location`, or None
+    before: Floats  # on the tested scale
+    after: Floats
+    shift: Floats
+    std_errors: Floats
+    lead: Ints  # the clearest term
+    lead_log_pvalues: Floats  # of that term's test by itself
+    calibrations: Any  # that term's `Calibration`, or None under a `truncation`
+    moved: Bools  # a column for each channel: those that are significant by themselves
+    changed: Any  # the same in words, or the aspects that are significant jointly
+    is_joint: Bools  # it is significant only for the channels together
+
+    def rows(self, rows: Any) -> "Findings":
+        return Findings(self.terms, None, *(column[rows] for column in self[2:]))
+
+    @property
+    def channels_moved(self) -> Bools:
+        """All channels count as changed where none stands out."""
+        return self.moved | ~self.moved.any(axis=1, keepdims=True)
+
+    @property
+    def names_parts(self) -> bool:
+        """Whether several things are tested, so that `changed` has something to say."""
+        quantities = {term.quantity for term in self.terms}
+        return self.moved.shape[1] > 1 or {"mean", "spread"} <= quantities
+
+    @property
+    def has_corners(self) -> bool:
+        """Whether the changes are of a line that stays joined."""
+        return all(term.is_slope for term in self.terms)
 
 
-def _unplaced(
-    record: SimultaneousRecord, verdicts: Verdicts, labels: Labels
-) -> tuple[str, list[str]]:
-    title = f"A significant {change_noun(record)} ({series_pvalue(record, verdicts)}), but "
-    if verdicts.family and (record.log_pvalues <= math.log(verdicts.alpha)).any():
-        return title + "no single breakpoint survives the correction", []
-    title += "at none of the breakpoints" if len(record.cuts) else "no breakpoint marks it"
-    if (missed := missed_place(record, verdicts)) is None:
-        return title, ["SimultaneousInference() without an estimator or bkps finds its own."]
-    return title, [
-        f"The change lies near {labels.at(missed)}. To measure it, add {missed} to bkps."
-    ]
+def objects(items: Iterable[Any]) -> Any:
+    """Return a column of objects, which may be tuples."""
+    return np.fromiter(items, object)
 
 
-def _no_change(record: Any, verdicts: Verdicts) -> tuple[str, list[str]]:
-    title = f"No significant {change_noun(record)} in {record.signal.describe_length()}"
-    lines = []
-    if isinstance(record, SimultaneousRecord):
-        title += f" ({series_pvalue(record, verdicts)})"
-        if verdicts.family and record.series_log_pvalue <= math.log(verdicts.alpha):
-            lines.append(
-                f"Its own {series_pvalue(record, verdicts, corrected=False)} does not survive "
-                f"the correction across {verdicts.family[1]:,} series."
-            )
-            return title + _tested(record), lines
-    if not np.ptp(record.signal.values, axis=0).any():
-        lines.append("The signal is constant.")
-    elif sizes := _detectable(record):
-        alone = ", were this series tested alone" * bool(verdicts.family)
-        what = "change of slope" if is_of_slope(record) else "shift"
-        lines.append(
-            f"Halfway through, a lasting {what} of about {sizes} would be found four times in "
-            f"five{alone}. Smaller or briefer ones, and those near an end, may well be missed."
-        )
-    elif len(record.cuts):
-        lines.append("That does not rule one out: the intervals show what is still plausible.")
-    else:
-        lines.append("That does not rule one out: small or brief changes are often missed.")
-    blind = np.compress(np.isinf(detectable(record)), record.signal.labels)
-    if names := listed(list(map(channel_name, blind)), _MOST_SIZES):
-        lines.append(f"The test cannot tell for {names}: it could confirm no shift there.")
-    return title + _tested(record), lines
-
-
-def _detectable(record: Any) -> str:
-    sizes, signal, least = [], record.signal, detectable(record)
-    plain = not (isinstance(record, SimultaneousRecord) and record.setting.log)
-    for channel in np.flatnonzero(np.isfinite(least) & (least > 0)):
-        size, values = float(least[channel]), signal.values[:, channel]
-        text = format_shift(record, size)
-        if is_of_slope(record):
-            steps, unit = record.setting.step
-            text = f"{format_shift(record, size * (steps if unit else 1))} {per_unit(unit)}"
-        elif plain and values.min() >= 0 and (level := np.average(values, weights=signal.weights)):
-            text += f" ({format_percent(100 * size / level, 2, '')} of the mean)"
-        name = channel_name(signal.labels[channel])
-        sizes.append(text + f" in {name}" * (len(least) > 1))
-    return listed(sizes, _MOST_SIZES)
+def as_percent(log_ratios: Floats) -> Floats:
+    return 100 * np.expm1(log_ratios)

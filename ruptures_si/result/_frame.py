@@ -1,195 +1,122 @@
-"""The table of either test, as numbers. It works on all the records of a batch at once."""
+"""The findings as a table of numbers, in the data's units and in positions of the whole signal."""
 
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Floats, Ints
-from ._intervals import confidence_intervals, effect_intervals, place_intervals
-from ._records import Record, SimultaneousRecord, Verdicts
-from ._terms import Quantity, as_percent, quantities, sides
+from .._runtime.arrays import Floats
+from ._findings import as_percent
+from ._intervals import effect_intervals, place_intervals
+from ._records import Record, Verdicts
 
 Columns = dict[str, Any]
-# These follow the test's own columns, and are named as the printed table names them.
-AS_PRINTED = (
-    *("term", "before", "after", "shift", "ratio", "size"),
-    *("percent", "percent_lower", "percent_upper"),
-    *("window_label_first", "window_label_last", "significant"),
-)
 
 
 def frame(records: Sequence[Record], verdicts: Sequence[Verdicts]) -> pd.DataFrame:
-    """Return one table of all the records' breakpoints; a column that a record lacks is NaN."""
-    rows = _Rows(records, verdicts)
-    simultaneous = bool(records) and isinstance(records[0], SimultaneousRecord)
-    with np.errstate(all="ignore"):
-        own, extra = (_simultaneous if simultaneous else _conditional)(rows)
-    own["pvalue_corrected"] = _joined([one.pvalues_corrected for one in verdicts])
-    own["reject"] = extra["significant"] = rows.reject
-    columns = own | {name: extra[name] for name in AS_PRINTED if name in extra}
-    if simultaneous and any(one.setting.chosen for one in rows.records):
-        columns["log"] = rows.of(lambda one: np.full(len(one.cuts), one.setting.log), bool)
-    return pd.DataFrame(columns)
-
-
-class _Rows:
-    """The breakpoints of several records, one after another."""
-
-    def __init__(self, records: Sequence[Any], verdicts: Sequence[Verdicts]) -> None:
-        self.records, self.verdicts = records, verdicts
-        self.alpha = verdicts[0].alpha if verdicts else 0.05
-        self.reject = _joined([one.reject for one in verdicts], bool)
-        ends = itertools.accumulate((len(one.cuts) for one in records), initial=0)
-        self.spans = list(itertools.starmap(slice, itertools.pairwise(ends)))
-        self.listed = [(one, span) for one, span in zip(records, self.spans) if len(one.cuts)]
-
-    def of(self, field: Callable[[Any], Any], dtype: type = float) -> Any:
-        return _joined([field(one) for one, _ in self.listed], dtype)
-
-    def original(self, field: Callable[[Any], Ints]) -> Ints:
-        return self.of(lambda one: one.signal.original(field(one)), np.int64)
-
-    def pvalues(self) -> Columns:
-        log_pvalues = self.of(lambda one: one.log_pvalues)
-        return {"pvalue": np.exp(log_pvalues), "log_pvalue": log_pvalues}
-
-    def labels(self, **positions: Ints) -> Columns:
-        """Return the labels at each column of positions, or nothing if no signal has an index."""
-        indexes = (one.signal.index for one in self.records)
-        if (first := next((one for one in indexes if one is not None), None)) is None:
-            return {}
-        places = np.column_stack(list(positions.values()))
-        parts = [(one.signal.index, places[span].ravel()) for one, span in self.listed]
-        labels = _taken(parts or [(first, places.ravel())])
-        return {name: labels[k :: len(positions)] for k, name in enumerate(positions)}
-
-    def by_terms(self) -> list[tuple[list[Quantity], list[Any], Ints]]:
-        """Group the records by their terms and scale, with the rows of their breakpoints."""
-        groups: dict[Any, list[int]] = {}
-        for number, one in enumerate(self.records):
-            names = [term.name for term in getattr(one, "terms", ())]
-            several = one.signal.values.shape[1] > 1
-            log = isinstance(one, SimultaneousRecord) and one.setting.log
-            key = log, *names, *(one.signal.labels if several else ())
-            groups.setdefault(key, []).append(number)
-        owners = np.repeat(np.arange(len(self.spans)), [s.stop - s.start for s in self.spans])
-        return [
-            (
-                quantities(self.records[numbers[0]]),
-                [self.records[k] for k in numbers if k == numbers[0] or len(self.records[k].cuts)],
-                np.flatnonzero(np.isin(owners, numbers)),
-            )
-            for numbers in groups.values()
+    """Return one table of all the records' changes; a column that a record lacks is NaN."""
+    if not records:
+        return pd.DataFrame(columns=["bkp", "pvalue", "pvalue_corrected", "reject"])
+    # Records without a change matter only for their columns, which the first one gives.
+    kept = [k for k, one in enumerate(records) if k == 0 or len(one.findings.cuts)]
+    intervals = effect_intervals([records[k] for k in kept], verdicts[0].alpha)
+    tables = [columns(records[k], verdicts[k], own) for k, own in zip(kept, intervals)]
+    joined = {}
+    for name in {name: None for table in sorted(tables, key=len)[::-1] for name in table}:
+        parts = [
+            table.get(name, table["bkp"] * (1 if name == "label" else np.nan)) for table in tables
         ]
-
-
-def _joined(parts: Sequence[Any], dtype: type = float) -> Any:
-    return np.concatenate(parts) if parts else np.empty(0, dtype)
-
-
-def _taken(parts: Sequence[tuple[Any, Ints]]) -> pd.Index:
-    """Join labels of several indexes. Their arrays are far quicker to take from than they are."""
-    first = parts[0][0]
-    plain = first is not None and not isinstance(first, pd.MultiIndex | pd.CategoricalIndex)
-    if plain and all(type(one) is type(first) and one.dtype == first.dtype for one, _ in parts):
-        if isinstance(first.dtype, np.dtype):
-            labels = np.concatenate([one.values[own] for one, own in parts])
+        if any(isinstance(part, pd.Index) for part in parts):
+            first, *rest = [pd.Index(part) for part in parts if len(part)] or parts
+            joined[name] = pd.Series(pd.Index(first).append(rest))
         else:
-            labels = type(first.array)._concat_same_type([one.array[own] for one, own in parts])
-        return pd.Index(labels, dtype=first.dtype, tupleize_cols=False)
-    taken = [pd.Index(own) if one is None else one[own].to_flat_index() for one, own in parts]
-    return taken[0].append(taken[1:])
+            joined[name] = np.concatenate(parts)
+    for name in joined.keys() & {"label_first", "label_last"}:
+        joined[name] = joined[name].where(~np.isnan(joined["location_first"]))
+    return pd.DataFrame(joined)
 
 
-def _conditional(rows: _Rows) -> tuple[Columns, Columns]:
-    cuts = rows.original(lambda one: one.cuts)
-    by_term, extra = _effects(rows, shifts_of_channels=True)
-    own = {"bkp": cuts} | rows.labels(label=cuts) | by_term
-    own["statistic"] = rows.of(lambda one: one.statistic)
-    own["std_error"] = rows.of(lambda one: one.std_error)
-    own["ci_lower"], own["ci_upper"] = confidence_intervals(rows.records, rows.alpha).T
-    if all(one.signed for one in rows.records):
-        extra.pop("term")
-    else:
-        extra["size"] = np.abs(own["statistic"])
-    return own | rows.pvalues() | {"pvalue_naive": rows.of(lambda one: one.pvalues_naive)}, extra
+@np.errstate(all="ignore")
+def columns(record: Record, verdicts: Verdicts, intervals: Floats) -> Columns:
+    """The test's own columns come first, and then those that the printed table has."""
+    signal, setting, findings = record[:3]
+    truncation, terms = findings.truncation, findings.terms
+    labels = None if signal.index is None else signal.index.to_flat_index()
+
+    def labelled(**positions: Any) -> Columns:
+        return {} if labels is None else {name: labels[at] for name, at in positions.items()}
+
+    table: Columns = {"bkp": signal.original(findings.cuts)}
+    table |= labelled(label=table["bkp"])
+    if truncation is None:
+        table["window_start"], table["window_stop"] = signal.original(findings.windows).T
+        places = place_intervals(record, verdicts.reject, verdicts.alpha).T
+        table["location_first"], table["location_last"] = places
+        first, last = np.fmax(places, 0).astype(np.int64)
+        table |= labelled(label_first=first, label_last=last)
+        if findings.names_parts:
+            table["changed"] = findings.changed
+    for column, term in enumerate(terms):
+        if truncation and len(terms) > 1:
+            table[f"shift_{term.subject}"] = findings.shift[:, column]
+        else:
+            table[f"{term.name}_before"] = term.in_units(findings.before[:, column])
+            table[f"{term.name}_after"] = term.in_units(findings.after[:, column])
+    names = np.array([term.name for term in terms], dtype=object)[findings.lead]
+    if truncation is None:
+        table["term"] = names
+    table["statistic"] = intervals[:, 0]
+    if truncation:
+        table["std_error"] = truncation.std_error
+    table["ci_lower"], table["ci_upper"] = intervals[:, 1:].T
+    table["pvalue"] = np.exp(findings.log_pvalues)
+    table["log_pvalue"] = findings.log_pvalues
+    if truncation:
+        table["pvalue_naive"] = truncation.pvalues_naive
+    table["pvalue_corrected"] = verdicts.pvalues_corrected
+    table["reject"] = verdicts.reject
+    before, after, shift, percent = _clearest(record)
+    if len(terms) > 1:
+        table["term"] = names
+    table |= {"before": before, "after": after, "shift": shift}
+    if any(term.is_ratio for term in terms):
+        table["ratio"] = np.where(
+            np.take([x.is_ratio for x in terms], findings.lead), after / before, np.nan
+        )
+    if truncation and len(terms) > 1:
+        table["size"] = truncation.statistic
+    table["percent"] = percent
+    if setting.log or setting.chosen:
+        in_percent = np.take([term.in_percent for term in terms], findings.lead)
+        table["percent_lower"], table["percent_upper"] = np.where(
+            in_percent, as_percent(intervals[:, 1:].T), np.nan
+        )
+    if truncation is None:
+        last = signal.original(findings.windows[:, 1] - 1)
+        table |= labelled(window_label_first=table["window_start"], window_label_last=last)
+    table["significant"] = verdicts.reject
+    if setting.chosen:
+        table["log"] = np.full(len(names), setting.log)
+    return table
 
 
-def _simultaneous(rows: _Rows) -> tuple[Columns, Columns]:
-    records, cuts = rows.records, rows.original(lambda one: one.cuts)
-    start, stop = rows.original(lambda one: one.windows).reshape(-1, 2).T
-    places = place_intervals(
-        records, np.concatenate([one.reject for one in rows.verdicts]), rows.alpha
-    )
-    first, last = np.nan_to_num(places).astype(np.int64).T
-    labels = rows.labels(
-        label=cuts,
-        label_first=first,
-        label_last=last,
-        window_label_first=start,
-        window_label_last=rows.original(lambda one: one.windows[:, 1] - 1),
-    )
-    own = {"bkp": cuts} | {name: labels[name] for name in labels.keys() & {"label"}}
-    own |= {"window_start": start, "window_stop": stop}
-    own["location_first"], own["location_last"] = places.T
-    for name in ("label_first", "label_last") * bool(labels):
-        own[name] = pd.Series(labels[name]).where(~np.isnan(places[:, 0]))
-    if any(map(_has_parts, records)):
-        own["changed"] = [text for one, _ in rows.listed for text in one.changed]
-    by_term, extra = _effects(rows, shifts_of_channels=False)
-    own |= by_term | {"term": extra.pop("term")}
-    effects = effect_intervals(records, rows.alpha)
-    own["statistic"], own["ci_lower"], own["ci_upper"] = effects.T
-    if any(one.setting.log or one.setting.chosen for one in records):
-        limits = np.where(extra["in_percent"][:, None], as_percent(effects[:, 1:]), np.nan)
-        extra["percent_lower"], extra["percent_upper"] = limits.T
-    return own | rows.pvalues(), extra | labels
-
-
-def _has_parts(record: SimultaneousRecord) -> bool:
-    return record.signal.values.shape[1] > 1 or record.wording.change == "distribution"
-
-
-def _effects(rows: _Rows, shifts_of_channels: bool) -> tuple[Columns, Columns]:
-    """Return the columns of every term, and those of each breakpoint's clearest."""
-    count = len(rows.reject)
-    by_term: Columns = {}
-    clearest: Columns = {n: np.full(count, np.nan) for n in ("before", "after", "shift", "percent")}
-    names, clearest["in_percent"] = np.empty(count, object), np.zeros(count, bool)
-
-    def put(columns: Columns, name: str, where: Ints, values: Floats) -> None:
-        columns.setdefault(name, np.full(count, np.nan))[where] = values
-
-    for terms, records, where in rows.by_terms():
-        befores, afters, leads = map(np.concatenate, zip(*map(sides, records)))
-        shifts = afters - befores
-        if shifts_of_channels:  # these keep their digits beside a large offset
-            shifts = np.concatenate([one.shift for one in records])
-        lowest = np.array([one.signal.values.min(axis=0) for one in records])
-        signed = np.repeat(lowest < 0, [len(one.cuts) for one in records], axis=0)
-        labels = records[0].signal.labels
-        for column, term in enumerate(terms):
-            before, after = term.in_units(befores[:, column]), term.in_units(afters[:, column])
-            shift, led = shifts[:, column], leads == column
-            if shifts_of_channels and len(terms) > 1:
-                put(by_term, f"shift_{term.subject}", where, shift)
-            else:
-                put(by_term, f"{term.name}_before", where, before)
-                put(by_term, f"{term.name}_after", where, after)
-            found = {"before": before, "after": after, "shift": shift}
-            if term.is_ratio:
-                found["ratio"] = after / before
-            elif term.in_percent:
-                found["percent"] = as_percent(shift)
-            elif term.is_level:
-                # No value that is never negative falls by more than the whole.
-                positive = (before > 0) & (after > -1e-9 * before)
-                positive &= ~signed[:, term.channel(labels)]
-                found["percent"] = np.where(positive, 100 * shift / before, np.nan)
-            for name, values in found.items():
-                put(clearest, name, where[led], values[led])
-            names[where[led]], clearest["in_percent"][where[led]] = term.name, term.in_percent
-    return by_term, clearest | {"term": names.tolist()}
+def _clearest(record: Record) -> Floats:
+    """Return the rows before, after, shift and per cent, of each change's clearest term."""
+    findings = record.findings
+    found = np.full((4, len(findings.cuts)), np.nan)
+    for column in set(findings.lead.tolist()):
+        term = findings.terms[column]
+        before = term.in_units(findings.before[:, column])
+        after = term.in_units(findings.after[:, column])
+        shift = findings.shift[:, column]
+        percent = np.nan * shift
+        if term.in_percent and not term.is_ratio:
+            percent = as_percent(shift)
+        elif term.is_level and record.signal.values[:, term.channel].min() >= 0:
+            # No value that is never negative falls by more than the whole.
+            percent = np.where(
+                (before > 0) & (after > -1e-9 * before), 100 * shift / before, np.nan
+            )
+        np.copyto(found, [before, after, shift, percent], where=findings.lead == column)
+    return found

@@ -8,9 +8,8 @@ from .._runtime.arrays import Floats
 from ._formats import format_sample
 from ._labels import Labels
 from ._places import best_places
-from ._records import Record, SimultaneousRecord
+from ._records import Record
 from ._rows import Row, format_term
-from ._terms import explained, quantities
 
 _NEAR = 3  # samples on each side, among which a level at one place should be found
 _NOTICEABLE = 0.1  # of the change
@@ -24,15 +23,15 @@ class Reading(NamedTuple):
 
 
 def reading(record: Record, row: Row, labels: Labels) -> Reading:
-    if not (isinstance(record, SimultaneousRecord) and row.term.is_level):
+    if record.setting.procedure or not row.term.is_level:
         return Reading()
-    channel = row.term.channel(record.signal.labels)
-    values, adjusted_for = record.signal.values[:, channel], explained(record, channel)[1]
+    values = record.signal.values[:, row.term.channel]
+    adjusted_for = record.explained[1]
     levels = np.array([row.values["before"], row.values["after"]])
     change = abs(levels[1] - levels[0])
     is_possible = all(_lies_in(values, level, _ROUNDING * change) for level in levels)
     slack = _NOTICEABLE * change if is_possible else -np.inf
-    if row.term.is_local:
+    if record.findings.by_model[row.number] or row.term.quantity == "value":
         own = _own_samples(record, row, labels, values, levels, slack)
         adjusted_for = adjusted_for or "background" * bool(own)
     else:
@@ -45,7 +44,7 @@ def _lies_in(values: Floats, level: float, slack: float) -> bool:
 
 
 def _own_samples(
-    record: SimultaneousRecord,
+    record: Record,
     row: Row,
     labels: Labels,
     values: Floats,
@@ -53,8 +52,8 @@ def _own_samples(
     slack: float,
 ) -> str:
     # A jump is measured where it is likeliest, and two lines where the breakpoint parts them.
-    is_jump = row.term.kind == "level"
-    places = best_places(record, row.number) if is_jump else record.cuts[[row.number]]
+    is_jump = record.findings.by_model[row.number]
+    places = best_places(record, row.number) if is_jump else record.findings.cuts[[row.number]]
     first, last = int(places.min()), int(places.max())
     sides = values[max(first - _NEAR, 0) : first], values[last : last + _NEAR]
     agrees = np.sign(values[last] - values[first - 1]) == np.sign(row.values["shift"])
@@ -68,10 +67,8 @@ def _own_samples(
     return f"The data themselves go from {start} to {end}."
 
 
-def _own_means(
-    record: SimultaneousRecord, row: Row, values: Floats, levels: Floats, slack: float
-) -> str:
-    (start, stop), cut = record.windows[row.number], record.cuts[row.number]
+def _own_means(record: Record, row: Row, values: Floats, levels: Floats, slack: float) -> str:
+    (start, stop), cut = record.findings.windows[row.number], record.findings.cuts[row.number]
     weights = record.signal.weights
     means = np.array(
         [
@@ -83,23 +80,25 @@ def _own_means(
         return ""
     before, after = (format_term(mean, row.term, row.scale, 2) for mean in means)
     own = f"data's own {'weighted ' * (weights is not None)}means are {before} and {after}."
-    if row.term.kind != "mean" or (kind := _kind_of_mean(record)) == "means":
+    if row.term.quantity != "mean" or (kind := _kind_of_mean(record)) == "means":
         return f"The {own}"
     return f"The levels compared are {kind}; the {own}"
 
 
-def _kind_of_mean(record: SimultaneousRecord) -> str:
+def _kind_of_mean(record: Record) -> str:
     # Only a noise that is stated to be Gaussian, and so needs no simulation, gets plain means.
     clipped = " with outliers clipped" * record.setting.simulated
     return f"{'geometric ' * record.setting.log}means{clipped}"
 
 
-def definition(record: SimultaneousRecord) -> str:
+def definition(record: Record) -> str:
     """Say what the table's levels are, unless they are plain means or there are none."""
-    kinds, adjusted_for = {term.kind for term in quantities(record)}, explained(record, 0)[1]
+    findings, adjusted_for = record.findings, record.explained[1]
     adjusted = f", adjusted for the {adjusted_for}" * bool(adjusted_for)
-    if "level" in kinds:
-        return f"Levels are those of the fitted background on either side of a change{adjusted}."
-    if "mean" in kinds and (kind := _kind_of_mean(record) + adjusted) != "means":
-        return f"Levels are {kind}."
-    return ""
+    kinds = []
+    if findings.by_model.any() and not findings.has_corners:
+        kinds.append("those of the fitted background on either side of a change")
+    if findings.terms[0].quantity == "mean" and not findings.by_model.all():
+        kinds.append(_kind_of_mean(record))
+    said = ", or for a shift ".join(kinds) + adjusted
+    return f"Levels are {said}." if kinds and said != "means" else ""

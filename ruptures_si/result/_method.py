@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ._formats import counted, listed
 from ._labels import Labels
-from ._outcome import at_dates, beyond, is_dated, series_pvalue
-from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
+from ._outcome import at_dates, beyond, series_pvalue
+from ._records import Procedure, Record, Verdicts
 
 
 def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]:
@@ -18,16 +18,18 @@ def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]
         data.append(
             labels.between(0, signal.whole_length - 1) + f" ({labels.zone})" * bool(labels.zone)
         )
-    shown = {"Data": ", ".join(data)} | ({} if is_dated(record) else {"Detector": record.detector})
+    shown = {"Data": ", ".join(data)} | (
+        {} if record.setting.dated else {"Detector": record.setting.detector}
+    )
     shown |= hypothesis_fields(record) | scale_fields([record])
-    if isinstance(record, ConditionalRecord):
-        shown["Method"] = _regions(record)
-    shown |= {"Noise": record.noise} | error_fields(record, verdicts)
-    if isinstance(record, SimultaneousRecord) and not record.wording.dated:
+    if procedure := record.setting.procedure:
+        shown["Method"] = _regions(procedure)
+    shown |= {"Noise": record.setting.noise} | error_fields(record, verdicts)
+    if not (procedure or record.setting.dated):
         shown["Any change"] = series_pvalue(record, verdicts, corrected=False)
         if (corrected := series_pvalue(record, verdicts)) != shown["Any change"]:
             shown["Any change"] += f", {corrected}"
-    elif isinstance(record, ConditionalRecord) and record.procedure.sees_more_than_level:
+    elif procedure and procedure.sees_more_than_level:
         shown["Note"] = (
             "the detector may find other kinds of change; only a shift in mean is tested"
         )
@@ -35,20 +37,18 @@ def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]
 
 
 def hypothesis_fields(record: Record) -> dict[str, str]:
-    if isinstance(record, ConditionalRecord):
-        window = record.procedure.window
+    setting, truncation = record.setting, record.findings.truncation
+    if setting.procedure and truncation:
+        window = setting.procedure.window
         sides = "the adjacent segments" if window is None else f"{window} samples on each side"
         given = "all the breakpoints" if window is None else "that breakpoint"
-        given = "every step of the search" if record.procedure.conditioning == "path" else given
-        law = "two-sided" if record.signed else f"chi with {record.dof} d.f."
+        given = "every step of the search" if setting.procedure.conditioning == "path" else given
+        law = "two-sided" if truncation.signed else f"chi with {truncation.dof} d.f."
         return {
             "Test": f"selective inference, given {given}; {law}",
             "Null": f"equal means in {sides}",
         }
-    assert isinstance(record, SimultaneousRecord)
-    setting, noun = record.setting, record.wording.change
-    if noun not in ("jump", "bend"):
-        noun = "shift" if setting.min_shift else "change"
+    noun = setting.wording.noun.partition("{")[0]
     null = f"no {noun}{beyond(record)}" + (at_dates(record) or " in a breakpoint's window")
     if setting.log:
         null += ", on the logarithms, so that changes are factors and levels geometric means"
@@ -60,14 +60,14 @@ def hypothesis_fields(record: Record) -> dict[str, str]:
         null += f", with {listed(record.covariates.names)} held fixed"
     if record.signal.weights is not None:
         null += ", with each sample counted by its weight"
-    if record.wording.dated:
-        test = f"inference at a known date for {record.wording.description}"
+    if setting.dated:
+        test = f"inference at a known date for {setting.wording.description}"
         return {"Date": "given beforehand, not searched for", "Test": test, "Null": null}
-    return {"Test": f"simultaneous inference for {record.wording.description}", "Null": null}
+    return {"Test": f"simultaneous inference for {setting.wording.description}", "Null": null}
 
 
 def scale_fields(records: Sequence[Record]) -> dict[str, str]:
-    settings = [one.setting for one in records if isinstance(one, SimultaneousRecord)]
+    settings = [one.setting for one in records]
     if not any(setting.chosen for setting in settings):
         return {}
     logs = sum(setting.log for setting in settings)
@@ -80,10 +80,10 @@ def scale_fields(records: Sequence[Record]) -> dict[str, str]:
 def error_fields(record: Record, verdicts: Verdicts) -> dict[str, str]:
     method, family = verdicts.correction or "none", verdicts.correction and verdicts.family
     if family:
-        tests = f"{counted(family[0], 'test')} in " * isinstance(record, ConditionalRecord)
+        tests = f"{counted(family[0], 'test')} in " * bool(record.setting.procedure)
         method += f" across {tests}{family[1]:,} series"
     shown = {"Correction": f"{method}, alpha = {verdicts.alpha:g}"}
-    if not isinstance(record, SimultaneousRecord):
+    if record.setting.procedure:
         return shown
     rate = f"{100 * verdicts.alpha:g}%"
     aim = f"at most a {rate} chance of any false finding" + " in any series" * bool(family)
@@ -97,8 +97,8 @@ def error_fields(record: Record, verdicts: Verdicts) -> dict[str, str]:
     return (shown if family else {}) | {"Error rate": f"the aim is {aim}; {basis}"}
 
 
-def _regions(record: ConditionalRecord) -> str:
-    procedure, method = record.procedure, record.procedure.method
+def _regions(procedure: Procedure) -> str:
+    method = procedure.method
     if method == "grid":
         method += f" (step {procedure.grid_step:g}, {procedure.runs:,} detector runs)"
         if not procedure.has_exact_method:

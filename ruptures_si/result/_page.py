@@ -3,28 +3,30 @@
 import numpy as np
 
 from ._coefficients import coefficient_table
-from ._findings import findings
+from ._headline import headline
 from ._labels import Labels
 from ._layout import Page
 from ._method import fields
 from ._records import Record, Verdicts
-from ._rows import clearest_rows
+from ._rows import clearest, rows_of
 from ._table import remarks, table
 
-_MOST_ROWS = 50  # of a brief table
+
+@np.errstate(all="ignore")
+def brief_page(record: Record, verdicts: Verdicts) -> Page:
+    title, sentences = headline(record, verdicts, Labels(record.signal))
+    if record.warnings:
+        sentences.append("It came with a warning, which summary() repeats.")
+    return Page(title, sentences)
 
 
-def page(record: Record, verdicts: Verdicts, brief: bool) -> Page:
-    with np.errstate(all="ignore"):
-        labels = Labels(record.signal)
-        rows = clearest_rows(record, verdicts, _MOST_ROWS if brief else len(record.cuts), labels)
-        title, sentences = findings(record, verdicts, rows, labels)
-        return Page(
-            title,
-            sentences,
-            table(record, verdicts, rows, labels, brief),
-            remarks(record, verdicts, rows, brief),
-            fields(record, verdicts, labels),
-            [note for note in record.warnings if note not in sentences],
-            coefficient_table(record, verdicts.alpha, brief),
-        )
+@np.errstate(all="ignore")
+def whole_page(record: Record, verdicts: Verdicts, most_rows: int | None = None) -> Page:
+    labels = Labels(record.signal)
+    title, sentences = headline(record, verdicts, labels)
+    numbers = np.sort(clearest(record.findings.log_pvalues, verdicts.reject)[:most_rows])
+    rows = rows_of(record, verdicts, numbers, labels)
+    tables = table(record, verdicts, rows, labels), coefficient_table(record, verdicts.alpha)
+    warnings = " ".join(note for note in record.warnings if note not in sentences)
+    method = fields(record, verdicts, labels) | ({"Warning": warnings} if warnings else {})
+    return Page(title, sentences, tables, remarks(record, verdicts, rows), method)

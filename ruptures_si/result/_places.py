@@ -4,7 +4,7 @@ import numpy as np
 
 from .._runtime.arrays import Ints
 from .._signal import Signal
-from ._records import Record, SimultaneousRecord
+from ._records import Record
 
 _NEAR = 2  # samples; ruptures' default grid puts a breakpoint so near to any place
 _WIDE = 0.1  # of its window; a range of places that is wider singles out none
@@ -14,18 +14,17 @@ GAP = 1.5
 
 def best_places(record: Record, number: int) -> Ints:
     """Return the likeliest places of a row's change. A jump may take several samples."""
-    if isinstance(record, SimultaneousRecord) and not record.wording.dated:
-        rows, places, drops = record.places
-        if (own := rows == number).any():
-            distances = np.abs(drops[own])
-            return places[own][distances == distances.min()]
-    return record.cuts[[number]]
+    if (location := record.findings.locations[number]) is None:
+        return record.findings.cuts[[number]]
+    distances = np.abs(location.drops)
+    return location.places[distances == distances.min()]
 
 
 def likeliest(record: Record, number: int) -> int:
     """Return the one of them that is nearest to the breakpoint."""
-    places, cut = best_places(record, number), record.cuts[number]
-    if isinstance(record, SimultaneousRecord) and record.wording.change == "jump":
+    findings, places = record.findings, best_places(record, number)
+    cut = findings.cuts[number]
+    if findings.by_model[number] and not findings.has_corners:
         return int(np.clip(cut, places.min(), places.max()))  # they are the two ends of one move
     return int(places[np.abs(places - cut).argmin()])
 
@@ -33,11 +32,10 @@ def likeliest(record: Record, number: int) -> int:
 def is_unconfirmed(record: Record, number: int, first: float, last: float) -> bool:
     """Whether the data fail to single out a given breakpoint as the place of its change.
 
-    `first` and `last` are the ends of its plausible places in the whole signal, or NaN.
+    `first` and `last` are the ends of its plausible places in the whole signal.
     """
-    if not isinstance(record, SimultaneousRecord) or record.wording.searched or np.isnan(first):
-        return False
-    cut, (start, stop) = record.cuts[number], record.signal.original(record.windows[number])
+    cut = record.findings.cuts[number]
+    start, stop = record.signal.original(record.findings.windows[number])
     return bool(
         not first <= record.signal.original(cut) <= last
         or abs(likeliest(record, number) - cut) > _NEAR

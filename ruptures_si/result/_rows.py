@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
+from ._findings import Term, as_percent
 from ._formats import format_number, format_percent, format_pvalue, p_equals, per_unit
-from ._frame import frame
+from ._frame import columns
+from ._intervals import effect_intervals
 from ._labels import Labels
-from ._outcome import is_dated
 from ._places import is_unconfirmed, likeliest
-from ._records import ConditionalRecord, Record, SimultaneousRecord, Verdicts
-from ._terms import Quantity, as_percent, quantities, scales
+from ._records import Record, Verdicts
 
 _CLEAR = 3  # standard errors, beyond which a term that was not tested alone is said to have moved
 
@@ -20,12 +20,13 @@ _CLEAR = 3  # standard errors, beyond which a term that was not tested alone is 
 class Row(NamedTuple):
     number: int  # among all the result's breakpoints
     values: dict[str, Any]  # its row of `to_frame`
-    term: Quantity  # the clearest
+    term: Term  # the clearest
     scale: float  # of that term
     when: str
     location: str  # empty without one
     together: str  # "channels" or "coefficients", if it is significant only for all of those
     likeliest: str  # the place to name instead of `when`, if the data do not single that out
+    step: tuple[float, str]  # as in `Setting`
     is_lead: bool = True  # or else `told` has put another term in the place of the clearest
     is_noise: bool = False  # that term has not clearly moved
 
@@ -65,7 +66,7 @@ class Row(NamedTuple):
         return format_number(self.values["shift"], self.scale, 2, "+")
 
     def _slopes(self, *per_step: float) -> str:
-        steps, unit = self.term.step
+        steps, unit = self.step
         slopes = np.array(per_step) * (steps if unit else 1)
         scale = self.scale * (steps if unit else 1)
         if self.term.log:  # compounded
@@ -91,50 +92,60 @@ class Row(NamedTuple):
             return p_equals(format_pvalue(own, self.values["log_pvalue"]))
         return p_equals(format_pvalue(corrected), corrected=True)
 
-    @property
-    def is_misplaced(self) -> bool:
-        """A significant breakpoint vouches for its window, not for its own place."""
-        first, last = (self.values.get(f"location_{end}", math.nan) for end in ("first", "last"))
-        return bool(self.values["bkp"] < first or self.values["bkp"] > last)
 
-
-def format_term(value: float, term: Quantity, scale: float, digits: int = 3) -> str:
+def format_term(value: float, term: Term, scale: float, digits: int = 3) -> str:
     if term.in_percent and term.is_level:  # a small level is known as well as a large, in per cent
         scale = min(scale, value)
     return format_number(value, scale, digits) + "%" * (term.in_percent and not term.is_level)
 
 
-def clearest(log_pvalues: Floats, reject: Any, most: int) -> Ints:
+def clearest(log_pvalues: Floats, reject: Any) -> Ints:
     """Return their numbers: the significant ones first, and the smallest p-value first."""
-    return np.lexsort((log_pvalues, ~reject))[:most]
+    return np.lexsort((log_pvalues, ~reject))
 
 
-def clearest_rows(record: Record, verdicts: Verdicts, most: int, labels: Labels) -> list[Row]:
-    """Return the rows of the clearest breakpoints, in the order of time."""
-    numbers = np.sort(clearest(record.log_pvalues, verdicts.reject, most))
-    return rows_of(record, verdicts, numbers, labels)
+def scales(record: Record) -> list[float]:
+    """Return a typical standard error of each term, in the units in which it is shown."""
+    findings, found = record.findings, []
+    for term, errors, after in zip(findings.terms, findings.std_errors.T, findings.after.T):
+        shown = np.abs(term.in_units(after))
+        if term.is_ratio or term.in_percent:  # its error is that of a logarithm
+            errors = errors * (100 if term.is_slope else shown)
+        errors = errors[np.isfinite(errors) & (errors > 0)]
+        found.append(float(np.fmin(np.median(errors), shown.max())) if len(errors) else 0.0)
+    return found
 
 
 def rows_of(record: Record, verdicts: Verdicts, numbers: Ints, labels: Labels) -> list[Row]:
     """Return the rows of some breakpoints, given their ascending numbers."""
-    if not len(numbers):
-        return []
-    if isinstance(record, ConditionalRecord):  # its intervals are dear
-        table = frame([record.rows(numbers)], [verdicts.rows(numbers)])
-    else:
-        table = frame([record], [verdicts]).iloc[numbers]
-    terms = {term.name: (term, scale) for term, scale in zip(quantities(record), scales(record))}
+    findings, setting = record.findings, record.setting
+    intervals = np.full((len(findings.cuts), 3), np.nan)
+    intervals[numbers] = effect_intervals([record], verdicts.alpha, numbers)[0]
+    table, typical = columns(record, verdicts, intervals), scales(record)
     rows = []
-    for number, values in zip(numbers.tolist(), table.to_dict("records")):
-        first, last = values.get("location_first", math.nan), values.get("location_last")
-        has_none = math.isnan(first) or is_dated(record)
-        location = "" if has_none else labels.between(int(first), int(last))
-        term, scale = terms[values.get("term", "mean")]
-        when, together = labels.at(values["bkp"]), _together(record, number, values)
-        instead = ""
-        if location and is_unconfirmed(record, number, first, last):
-            instead = labels.at(int(record.signal.original(np.array(likeliest(record, number)))))
-        rows.append(Row(number, values, term, scale, when, location, together, instead))
+    for number in numbers.tolist():
+        values = {name: column[number] for name, column in table.items()}
+        first, last = values.get("location_first", math.nan), values.get("location_last", 0)
+        location = instead = ""
+        if not (math.isnan(first) or setting.dated):
+            location = labels.between(int(first), int(last))
+            if not setting.searched and is_unconfirmed(record, number, first, last):
+                instead = labels.at(record.signal.rows[likeliest(record, number)])
+        lead, when = findings.lead[number], labels.at(values["bkp"])
+        together = _together(record, number, values)
+        rows.append(
+            Row(
+                number,
+                values,
+                findings.terms[lead],
+                typical[lead],
+                when,
+                location,
+                together,
+                instead,
+                setting.step,
+            )
+        )
     return rows
 
 
@@ -144,37 +155,37 @@ def told(record: Record, row: Row) -> list[Row]:
     That is its clearest term, except in a regression, whose constant is the response at regressors
     of zero. There it is the response at their means, and another coefficient if that moved.
     """
-    terms, number = quantities(record), row.number
-    if not isinstance(record, SimultaneousRecord) or terms[-1].kind != "centred":
+    findings, number = record.findings, row.number
+    terms = findings.terms
+    if terms[-1].quantity != "centred":
         return [row]
-    shifts = record.after[number] - record.before[number]
-    z = np.nan_to_num(np.abs(shifts) / record.std_errors[number])
+    shifts = findings.shift[number]
+    z = np.nan_to_num(np.abs(shifts) / findings.std_errors[number])
     slopes = [k for k, term in enumerate(terms[:-1]) if term.subject != terms[-1].subject]
-    columns = [len(terms) - 1] * bool(np.isfinite(shifts[-1]))
+    shown = [len(terms) - 1] * bool(np.isfinite(shifts[-1]))
     if slopes and (z[best := max(slopes, key=z.__getitem__)] >= _CLEAR or z[-1] < _CLEAR):
-        columns.append(best)
+        shown.append(best)
 
     def of(column: int) -> Row:
         if terms[column] == row.term:
             return row
-        before, after = record.before[number, column], record.after[number, column]
+        before, after = findings.before[number, column], findings.after[number, column]
         own = {"before": before, "after": after, "shift": after - before, "percent": math.nan}
         return row._replace(
             values=row.values | own,
             term=terms[column],
             scale=scales(record)[column],
             is_lead=False,
-            is_noise=bool(z[column] < min(_CLEAR, z[columns].max())),
+            is_noise=bool(z[column] < min(_CLEAR, z[shown].max())),
         )
 
-    return [of(column) for column in sorted(columns, key=lambda k: -z[k])] or [row]
+    return [of(column) for column in sorted(shown, key=lambda k: -z[k])] or [row]
 
 
 def _together(record: Record, number: int, values: dict[str, Any]) -> str:
-    if not isinstance(record, SimultaneousRecord):
-        return ""
-    if record.changed[number].endswith("the channels together"):
+    findings = record.findings
+    if findings.is_joint[number]:
         return "channels"
-    term = record.terms[record.lead[number]]
-    unsure = values["ci_lower"] <= term.is_ratio <= values["ci_upper"]
-    return "coefficients" if term.dof > 1 and unsure else ""
+    calibration = findings.calibrations[number]
+    is_unsure = values["ci_lower"] <= 0 <= values["ci_upper"]
+    return "coefficients" if calibration and calibration.dof > 1 and is_unsure else ""

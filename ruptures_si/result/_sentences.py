@@ -8,11 +8,10 @@ from ._episodes import Episode
 from ._formats import counted, format_sample, interval_name
 from ._labels import Labels
 from ._levels import reading
-from ._outcome import change_noun, is_dated
+from ._outcome import change_noun
 from ._places import before_gap, likeliest
-from ._records import Record, SimultaneousRecord, Verdicts
+from ._records import Record, Verdicts
 from ._rows import Row, told
-from ._terms import moved
 
 _ENDS = "first", "last"
 _UNTESTED = {
@@ -23,7 +22,7 @@ _UNTESTED = {
 
 
 def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> str:
-    place, others = _place(record, row, labels), _others(record, verdicts, row)
+    place, others = _place(record, row, labels), _others(record, row)
     if not row.values["reject"]:  # at a given date
         estimate = f"the estimate is {row.effect} ({interval_name(verdicts.alpha)} {row.interval})"
         if np.isnan(row.values["statistic"]):
@@ -61,7 +60,7 @@ def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple
     shift = row.values["shift"]
     verb = "went" if row.is_noise or not abs(shift) > 0 else "rose" if shift > 0 else "fell"
     details = [row.size] * (not row.term.is_slope) + ["within its noise"] * row.is_noise
-    if is_dated(record) and row.is_lead:
+    if record.setting.dated and row.is_lead:
         details = [row.effect, f"{interval_name(verdicts.alpha)} {row.interval}"]
     move = f"{verb} from {row.sides}"
     if not is_possible:  # no sample is anywhere near such a level, so only the change is told
@@ -76,38 +75,37 @@ def _place(record: Record, row: Row, labels: Labels) -> str:
     if row.likeliest and last > first:
         return f"Somewhere from {row.location}, most likely at {row.likeliest}"
     doubts = [f"plausibly {row.location}"] * bool(last > first)
-    if not is_dated(record) and (since := before_gap(record.signal, int(first))) is not None:
+    if not record.setting.dated and (since := before_gap(record.signal, int(first))) is not None:
         doubts.append(f"or in the gap since {labels.at(since)}")
     return f"At {row.likeliest or row.when}" + f" ({', '.join(doubts)})" * bool(doubts)
 
 
 def _measured_elsewhere(record: Record, row: Row) -> str:
     """A jump or a bend is measured at its own place, but other changes at their breakpoints."""
-    if not (isinstance(record, SimultaneousRecord) and row.likeliest):
-        return ""
-    is_elsewhere = likeliest(record, row.number) != record.cuts[row.number]
-    if not is_elsewhere or record.wording.change in ("jump", "bend"):
+    findings = record.findings
+    is_elsewhere = row.likeliest and likeliest(record, row.number) != findings.cuts[row.number]
+    if not is_elsewhere or findings.by_model[row.number]:
         return ""
     return "The size is measured at the tested breakpoint, which is not the likeliest place."
 
 
-def _others(record: Record, verdicts: Verdicts, row: Row) -> str:
+def _others(record: Record, row: Row) -> str:
     n_channels = record.signal.values.shape[1]
-    if not (isinstance(record, SimultaneousRecord) and row.values["reject"]):
+    if record.setting.procedure or not row.values["reject"]:
         return f", the clearest of {n_channels} channels" * (n_channels > 1)
     if row.together and told(record, row)[0].is_lead:
         return f", which is significant only together with the other {row.together}"
-    n_others = int(moved(record, verdicts.alpha)[row.number].sum()) - 1
+    n_others = int(record.findings.channels_moved[row.number].sum()) - 1
     return f", and {counted(n_others, 'other channel')} changed" * (n_others > 0)
 
 
 def _subject(record: Record, row: Row) -> str:
-    signal, kind, name = record.signal, row.term.kind, row.term.subject
+    signal, kind, name = record.signal, row.term.quantity, row.term.subject
     if kind == "centred":
         return f"{signal.labels[0] if signal.names else 'the response'} at the regressors' means"
     if kind.startswith("ar"):
         kind = f"coefficient of lag {kind[2:]}"
-    elif kind == "mean" and isinstance(record, SimultaneousRecord):
+    elif kind == "mean" and not record.setting.procedure:
         kind = "level"  # outliers are clipped
     kind = {"coef": "coefficient", "value": "line"}.get(kind, kind)
     name = name or signal.labels[0] * bool(signal.names)

@@ -8,16 +8,14 @@ from .._runtime.arrays import Floats, Ints
 from ._base import Result, read_only
 from ._coefficients import coefficients
 from ._intervals import effect_intervals, place_intervals
-from ._records import SeriesVerdicts, SimultaneousRecord
-from ._stored import load_simultaneous, store_simultaneous
 
 
-class SimultaneousResult(Result[SimultaneousRecord]):
+class SimultaneousResult(Result):
     """The tests of one signal's breakpoints, as `SimultaneousInference.infer` returns them.
 
     It is immutable and can be pickled. Its arrays have one entry per breakpoint, and are empty
     when there is none. Its `pvalues` already allow for all the breakpoints of the signal, and for
-    the search that found them. Printing it gives a brief `summary`.
+    the search that found them. Printing it gives the findings, and `summary` the rest.
 
     Its `to_frame` also has ``window_start``, ``window_stop``, ``location_first`` and
     ``location_last``; with an index, the labels of the location's ends, ``label_first`` and
@@ -34,9 +32,6 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     """
 
     __module__ = "ruptures_si.result"
-    _CALLED = "a SimultaneousResult"
-    _store, _load = store_simultaneous, load_simultaneous
-    _verdicts: SeriesVerdicts
 
     def __init__(self) -> None:
         raise TypeError("a SimultaneousResult comes from SimultaneousInference(...).infer(...)")
@@ -44,7 +39,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
     @property
     def change(self) -> str:
         """The kind of change that was tested."""
-        return self._record.wording.change
+        return self._record.setting.wording.change
 
     @property
     def log(self) -> bool:
@@ -71,7 +66,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         ``"regression"`` and ``"ar"`` there is a column per coefficient. Under ``log`` it is of the
         logarithms.
         """
-        return read_only(self._record.shift)
+        return super().shift
 
     @property
     def season(self) -> Floats | None:
@@ -84,7 +79,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         if season is None:
             return None
         whole = np.full((signal.whole_length, season.shape[1]), np.nan)
-        whole[signal.original(np.arange(len(season)))] = season
+        whole[signal.rows] = season
         return read_only(whole[:, 0] if signal.flat else whole)
 
     @property
@@ -93,7 +88,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
 
         A small p-value says that something changes in ``signal[start:stop]``.
         """
-        return read_only(self._record.signal.original(self._record.windows))
+        return read_only(self._record.signal.original(self._record.findings.windows))
 
     @property
     @usual_arithmetic
@@ -126,7 +121,7 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         ndarray of shape (n_breakpoints, 2)
             Both ends are included. A row is NaN if its breakpoint is not significant.
         """
-        return place_intervals([self._record], self.reject, self._level(alpha))
+        return place_intervals(self._record, self.reject, self._level(alpha))
 
     @usual_arithmetic
     def conf_int(self, alpha: float | None = None) -> Floats:
@@ -147,4 +142,4 @@ class SimultaneousResult(Result[SimultaneousRecord]):
         -------
         ndarray of shape (n_breakpoints, 2)
         """
-        return effect_intervals([self._record], self._level(alpha))[:, 1:]
+        return effect_intervals([self._record], self._level(alpha))[0][:, 1:]

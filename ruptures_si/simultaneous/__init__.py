@@ -1,7 +1,7 @@
 """The simultaneous test, as users call it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from .. import _checks
@@ -14,7 +14,7 @@ from ..detectors._rule import Rule
 from ..noise import AR
 from ..noise._settle import check_noise_arguments
 from ..result import SimultaneousResult
-from ..result._records import SimultaneousRecord
+from ..result._records import Record
 from ..result._verdicts import judge_series
 from ._kinds import KINDS
 from ._many import with_cautions
@@ -91,12 +91,6 @@ class SimultaneousInference(Verbs):
     >>> SimultaneousInference().fit(flows).infer(bkps=[28, 60, 100]).reject
     array([ True, False])
     """
-
-    # For objects that were pickled without them.
-    period: Any = None
-    log: bool | str = False
-    min_shift: float = 0
-    horizon: int | None = None
 
     def __init__(
         self,
@@ -206,14 +200,12 @@ class SimultaneousInference(Verbs):
             return self._infer(None, At(at))
         return self._infer(self._pick_rule(n_bkps, pen, epsilon) if bkps is None else None, bkps)
 
-    def _stages(
+    def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work
-    ) -> Iterator[tuple[SimultaneousRecord, list[Warning]] | None]:
+    ) -> tuple[Record, list[Warning]]:
         return stages(self, signal, rule, claimed, work)
 
-    def _results(
-        self, records: Sequence[SimultaneousRecord], *, together: bool
-    ) -> list[SimultaneousResult]:
+    def _results(self, records: Sequence[Record], *, together: bool) -> list[SimultaneousResult]:
         verdicts = judge_series(records, self.correction if together else None, float(self.alpha))
         return list(map(SimultaneousResult._of, with_cautions(records, verdicts), verdicts))
 

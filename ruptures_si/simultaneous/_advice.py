@@ -15,8 +15,8 @@ from ..background._signs import Signs, season_cure
 from ..background._spread import spread_grows
 from ..exceptions import AssumptionWarning
 from ..result._labels import Labels
-from ..result._records import SimultaneousRecord
-from ._local import Request
+from ..result._records import Record
+from ._engine import Reply, Request
 
 _UPSET_BY_SEASONS = ("level", "jump", "bend", "trend", "distribution")
 _LONG = 100_000  # samples; a drift under the season of more can wait until `period` is passed
@@ -27,13 +27,13 @@ _DRIFTS = {"line": "rises or falls steadily", "walk": "wanders like a random wal
 _AGAINST_FINDINGS, _WITHOUT_FINDINGS = 1 / 7, {"level": 1, "trend": 10}
 
 
-def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list[Warning]:
-    """Return at most one warning. A `gaussian` noise has its own, stricter checks for a drift."""
-    background, alpha = request.background, request.alpha
-    change, signal = record.wording.change, background.signal
+def advise(request: Request, answer: Reply, record: Record) -> list[Warning]:
+    """Return at most one warning. A Gaussian noise has its own, stricter checks for a drift."""
+    background, alpha = answer.background, request.alpha
+    change, signal = record.setting.wording.change, background.signal
     if change not in _UPSET_BY_SEASONS or background.waits:
         return []
-    cuts = record.cuts[record.log_pvalues <= math.log(alpha)].tolist()
+    cuts = record.findings.cuts[record.findings.log_pvalues <= math.log(alpha)].tolist()
     n_channels = signal.values.shape[1]
     seasonal: dict[int, list[float]] = {}
     drifting: dict[int, str] = {}
@@ -44,20 +44,20 @@ def advise(request: Request, record: SimultaneousRecord, gaussian: bool) -> list
             seasonal[channel] = periods
         is_put_off = channel in seasonal and (len(signal.values) > _LONG or change == "trend")
         if change == "trend" and not cuts:  # a real change that is not listed would pass for a walk
-            is_put_off |= bool(request.min_shift) or not record.wording.searched
-        if change not in ("level", "trend") or gaussian or is_put_off:
+            is_put_off |= bool(request.min_shift) or not record.setting.searched
+        if change not in ("level", "trend") or not record.setting.simulated or is_put_off:
             continue
         if channel in seasonal:
             alone = replace(signal, values=signal.values[:, [channel]], covariates=None)
             alone = adjust(alone, periods, log=False, growing=True).signal
             signs = Signs(alone.channel(0), background.times, cuts)
         lead, drift = signs.drift(lines=change == "trend")
-        is_found = bool(cuts) and (record.moved is None or record.moved[:, channel].any())
+        is_found = bool(cuts) and record.findings.moved[:, channel].any()
         odds = _AGAINST_FINDINGS if is_found or channel in seasonal else _WITHOUT_FINDINGS[change]
         if lead > math.log(odds * n_channels**2):
             drifting[channel] = drift
     # Without this, 49% of walks of 40 samples get a warning, not 88%. A season has its own cure.
-    is_stuck = change in ("level", "trend") and "too few" in record.obstacle and not seasonal
+    is_stuck = change in ("level", "trend") and answer.is_too_smooth and not seasonal
     sentences = []
     if seasonal:
         cure = season_cure(signal, next(iter(seasonal.values())), background.periods)
@@ -107,7 +107,11 @@ def _about_drift(background: Background, drifting: dict[int, str], found: bool, 
 
 
 def _about_curves(background: Background, names: Sequence[str]) -> list[str]:
-    found = {k for one in background.models.values() for k in curved(one.fit, one.covariates)}
+    found = {
+        k
+        for one in background.models.values()
+        for k in curved(one.fit, one.channel.covariates[one.channel.active])
+    }
     listed = abridged([names[k] for k in sorted(found)], 4)[1:-1]
     sentence = (
         f"The effect of {listed} is not a straight line, and what a line leaves of it can pass for "

@@ -7,9 +7,10 @@ import numpy as np
 
 from .._runtime.arrays import Floats
 from .._signal import Signal
+from ..background._clock import times_of
 from ..background._fit import LASTING
 from ..result._labels import Labels
-from ._kinds import KINDS
+from ._engine import Kind
 
 if TYPE_CHECKING:
     from . import SimultaneousInference
@@ -18,9 +19,9 @@ _SAME = 1e-9  # of a column's squares; what covariates leave of it below this is
 
 
 def check_combination(
-    given: "SimultaneousInference", change: str, signal: Signal, is_gaussian: bool, is_dated: bool
+    given: "SimultaneousInference", kind: Kind, signal: Signal, is_gaussian: bool, is_dated: bool
 ) -> None:
-    kind, horizon = KINDS[change], given.horizon
+    change, horizon = kind.wording.change, given.horizon
     if horizon is not None and is_dated:
         raise ValueError(
             "at is one test of a date that was fixed beforehand, so it has no horizon of repeated "
@@ -39,7 +40,7 @@ def check_combination(
         )
     if is_gaussian and not kind.takes_gaussian:
         reason = f"which change={change!r} is to test"
-        if kind.listing:
+        if kind.in_model:
             reason = f"but change={change!r} must fit it together with the drift and the wander"
         raise ValueError(
             f"sigma and a Gaussian cov fix the noise, {reason}; leave them out, pass cov='white' "
@@ -65,8 +66,13 @@ def check_combination(
             )
 
 
-def check_dates(signal: Signal, dates: Sequence[int], columns: Floats) -> None:
-    """`columns` has the shape of the change at each date."""
+def shapes_at(times: Floats, dates: Sequence[int], is_of_slope: bool) -> Floats:
+    """Return a column for each date: a kink, or else a step."""
+    since = times[:, None] - times[list(dates)]
+    return since.clip(0) if is_of_slope else np.heaviside(since, 1)
+
+
+def check_dates(signal: Signal, dates: Sequence[int], is_of_slope: bool) -> None:
     labels, size = Labels(signal), len(signal.values)
     names = [labels.at(int(one)) for one in signal.original(np.array(dates))]
     for number, count in enumerate(np.diff([0, *dates, size]).tolist()):
@@ -81,6 +87,7 @@ def check_dates(signal: Signal, dates: Sequence[int], columns: Floats) -> None:
             )
     if signal.covariates is None:
         return
+    columns = shapes_at(times_of(signal), dates, is_of_slope)
     given, own = (one - one.mean(axis=0) for one in (signal.covariates.values, columns))
     given /= np.ptp(given, axis=0)
     coefs = np.linalg.lstsq(given, own, rcond=None)[0]

@@ -1,22 +1,19 @@
 """What a correction across many series asks of the p-values."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from .._checks import warn
 from ..exceptions import AssumptionWarning
-from ..result._records import SeriesVerdicts, SimultaneousRecord
+from ..result._records import Record, Verdicts
 
 _MANY = 20  # series
 _CORRELATED, _SHORT = 1.3, 300  # an inflation, and independent samples
 _SAFE = 1e-3  # of alpha
 
 
-def with_cautions(
-    records: Sequence[SimultaneousRecord], verdicts: Sequence[SeriesVerdicts]
-) -> Sequence[SimultaneousRecord]:
+def with_cautions(records: Sequence[Record], verdicts: Sequence[Verdicts]) -> Sequence[Record]:
     """Warn of verdicts that lean on the far tail, where a short series knows its noise poorly."""
     if len(records) < _MANY or verdicts[0].family is None:
         return records
@@ -33,6 +30,6 @@ def with_cautions(
     )
     warn(AssumptionWarning(note))
     return [
-        replace(record, warnings=(*record.warnings, note)) if doubted else record
+        record._replace(warnings=(*record.warnings, note)) if doubted else record
         for record, doubted in zip(records, doubtful)
     ]

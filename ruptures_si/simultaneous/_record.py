@@ -1,160 +1,94 @@
-"""The rows of any kind of change -> the record of one signal."""
+"""An engine's answer -> the record of one signal."""
 
 import math
-from collections.abc import Sequence
-from itertools import compress
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, Ints
+from .._runtime.arrays import Floats
+from .._signal import Signal
 from ..background import Background
-from ..result._records import Curve, Places, Regression, SimultaneousRecord, Term, Wording
-from ._local import TABULATED, Aspect, Effect, Listing, Request
+from ..background._channel import coefficients
+from ..result._findings import Findings
+from ..result._intervals import effect_intervals
+from ..result._records import Coefficients, Record, Setting
+from ._arguments import shapes_at
+from ._engine import Kind, Reply, Request
 
 _FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
 
 def make_record(
-    request: Request, tests: Sequence[Aspect], listing: Listing, wording: Wording
-) -> SimultaneousRecord:
-    """The detector, the setting and the warnings are left to the caller."""
-    (rows, locations, strongest), limit = listing[:3], math.log(request.alpha)
-    background, n_samples = request.background, len(request.background.given.values)
-    triples = np.array([row.triple for row in rows], dtype=np.int64).reshape(-1, 3)
-    owned = [(test, effect) for test in tests for effect in test.effects(triples)]
-    before, after, errors = np.array([effect[2:5] for _, effect in owned]).transpose(1, 2, 0)
-    for term, (test, _) in enumerate(owned if background.models else ()):
-        errors[:, term] *= np.sqrt(test.inflation(background, triples))
-    by_test = np.array([row.by_test for row in rows]).reshape(len(rows), -1 if rows else 1)
-    lead, by_lead = _leads(by_test, owned, listing.tests)
-    cuts = [row.triple[1] for row in rows]
-    moved = _moved(listing, by_test <= limit, 1 + max(test.channel or 0 for test in tests))
-    drawn = [cuts if request.dates else triples[own, 1].tolist() for own in moved.T]
-    curve = _curve(tests, [sorted([0, *own, *listing.unlisted, n_samples]) for own in drawn])
-    least = min(strongest.log_pvalue, 0.0) if strongest else 0.0
-    found = [(k, locations[cut]) for k, cut in enumerate(cuts) if cut in locations]
-    detectable = [None if request.dates else one.detectable(request) for one in tests]
-    recent = (_recent(request.signal.values, curve, test) for test in listing.tests)
-    missed = strongest if least <= limit and strongest not in rows else None
+    signal: Signal, kind: Kind, setting: Setting, request: Request, answer: Reply
+) -> Record:
+    background = answer.background
+    if background.waits:
+        answer = _unconfirmed(answer, setting.searched)
+    least, cut = answer.strongest
+    is_found = least <= math.log(request.alpha)
     season = background.season()
-    return SimultaneousRecord(
-        signal=background.given,
-        cuts=triples[:, 1].copy(),
-        shift=(after - before)[:, [effect.is_shift for _, effect in owned]],
-        log_pvalues=np.array([min(row.log_pvalue, 0.0) for row in rows]),
-        detector="",
-        noise=listing.noise,
+    record = Record(
+        signal.first_channel() if kind.has_regressors else signal,
+        setting,
+        answer.findings,
+        series_log_pvalue=min(least, 0.0),
+        curve=answer.curve,
+        season=None if season is None else season[:, : len(answer.detectable)],
+        covariates=_coefficients(background),
+        without=None,
+        detectable=answer.detectable,
+        obstacle="" if is_found else answer.obstacle,
+        missed=cut if is_found and least < answer.findings.log_pvalues.min(initial=0) else None,
+        recent=_recent(answer),
+        inflation=answer.inflation,
         warnings=(),
-        wording=wording,
-        windows=triples[:, ::2].copy(),
-        series_log_pvalue=least,
-        inflation=max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
-        changed=_changed(listing, (by_test <= limit).tolist()),
-        terms=tuple(_term(test, effect) for test, effect in owned),
-        before=before,
-        after=after,
-        std_errors=errors,
-        lead=lead,
-        places=Places(
-            np.array([k for k, _ in found], np.int64).repeat([len(x.places) for _, x in found]),
-            np.concatenate([triples[:0, 0], *(one.places for _, one in found)]),
-            np.concatenate([by_lead[:0], *(one.drops for _, one in found)]),
-        ),
-        curve=curve,
-        season=None if season is None else season[:, : moved.shape[1]],
-        lead_log_pvalues=by_lead,
-        moved=moved,
-        detectable=None if None in detectable else np.array(detectable),
-        obstacle="" if least <= limit else listing.obstacle,
-        missed=missed.triple[1] if missed else None,
-        recent=max(recent, default=0),
-        posterior=_posterior([effect for _, effect in owned]),
-        covariates=_regression(background),
     )
+    if request.dates and kind.shape is not None:
+        shapes = shapes_at(background.times, request.dates, kind.is_of_slope)
+        return record._replace(without=_without(record, shapes, request.alpha))
+    return record
 
 
-def _recent(values: Floats, curve: Curve, test: Aspect) -> int:
+def _unconfirmed(answer: Reply, searched: bool) -> Reply:
+    findings = answer.findings
+    findings = findings.rows(findings.cuts[:0] if searched else slice(None))
+    nothing = np.zeros(len(findings.cuts))
+    findings = findings._replace(log_pvalues=nothing, lead_log_pvalues=nothing)
+    return answer._replace(findings=findings, strongest=(0.0, 0), obstacle=answer.background.note)
+
+
+def _recent(answer: Reply) -> int:
     """Count the newest samples that all lie far from the curve, on one side."""
-    k, far = test.channel, _FAR * test.last_spread
-    if k is None or abs(last := values.item(-1, k) - curve.values.item(-1, k)) <= far:
+    curve, count = answer.curve, len(answer.last_spreads)
+    values = answer.background.signal.values[:, :count]
+    last, far = values[-1] - curve.values[-1], _FAR * answer.last_spreads
+    if not (np.abs(last) > far).any():
         return 0
-    misses = values[:, k] - np.interp(np.arange(len(values)), curve.positions, curve.values[:, k])
-    return int(np.argmin((misses * np.sign(last) > far)[::-1]))
+    is_far = (values - curve.at_samples(curve.values)) * np.sign(last) > far
+    return int(is_far[::-1].argmin(axis=0).max())
 
 
-def _term(test: Aspect, effect: Effect) -> Term:
-    name = f"{effect.quantity}_{effect.subject}" if effect.subject else effect.quantity
-    law = None if test.law is None else (tuple(TABULATED.tolist()), tuple(test.law.tolist()))
-    return Term(name, effect.is_ratio, test.dof, test.roughness, test.share, test.error_dof, law)
+@np.errstate(all="ignore")  # an error may be infinite
+def _without(record: Record, shapes: Floats, alpha: float) -> Floats:
+    """Return the whole fit less the effects, and the same at the ends of their intervals."""
+    findings: Findings = record.findings
+    fit = record.curve.at_samples(record.curve.values)
+    part = record.explained[0]
+    fit += 0 if part is None else part
+    effects, lower, upper = effect_intervals([record], alpha)[0].clip(-1e300, 1e300).T
+    errors = findings.std_errors / findings.std_errors[np.arange(len(effects)), findings.lead, None]
+    ends = [
+        findings.shift + (end - effects)[:, None] * np.nan_to_num(errors, nan=1)
+        for end in (effects, upper, lower)
+    ]
+    return fit - shapes @ np.array(ends)
 
 
-def _posterior(effects: Sequence[Effect]) -> Floats | None:
-    """Pad the mixtures with empty components."""
-    if not (rows := list(zip(*(one.laws for one in effects)))):
-        return None
-    widest = max(law.shape[1] for row in rows for law in row)
-    return np.array([[np.pad(x, [(0, 0), (0, widest - x.shape[1])]) for x in row] for row in rows])
-
-
-def _regression(background: Background) -> Regression | None:
+def _coefficients(background: Background) -> Coefficients | None:
     if (covariates := background.given.covariates) is None:
         return None
-    found = np.zeros((2, len(covariates.names), background.given.values.shape[1]))
-    found[1] = np.inf  # where a channel is too short, or constant
+    estimates = np.zeros((len(covariates.names), background.given.values.shape[1]))
+    errors = estimates + np.inf  # where a channel is too short, or constant
     for channel, model in background.models.items():
-        found[:, :, channel] = model.coefficients()
+        estimates[:, channel], errors[:, channel] = coefficients(model)
     dof = min((model.fit.dof for model in background.models.values()), default=1)
-    return Regression(covariates.names, found[0], found[1], max(dof, 1.0), background.explained())
-
-
-def _changed(listing: Listing, significant: list[list[bool]]) -> tuple[str, ...]:
-    """Name the tests that are significant by themselves, or else the aspects that are jointly."""
-    several = len({test.aspect for test in listing.tests}) > 1
-    names = [" of ".join(filter(None, [x.aspect * several, x.subject])) for x in listing.tests]
-    joints = [f"{one} of " * several + "the channels together" for one in listing.joints]
-    columns = ((compress(names, row), compress(joints, row[len(names) :])) for row in significant)
-    return tuple(", ".join(alone) or ", ".join(jointly) for alone, jointly in columns)
-
-
-def _moved(listing: Listing, significant: Bools, n_channels: int) -> Bools:
-    if n_channels == 1:
-        return np.asarray(significant.any(axis=1, keepdims=True))
-    moved = np.zeros((len(significant), n_channels), dtype=bool)
-    for test, own in zip(listing.tests, significant.T):
-        if test.channel is not None:
-            moved[:, test.channel] |= own
-    moved[significant.any(axis=1) & ~moved.any(axis=1)] = True
-    return moved
-
-
-def _leads(
-    by_test: Floats, owned: list[tuple[Aspect, Effect]], tests: Sequence[Aspect]
-) -> tuple[Ints, Floats]:
-    """Return each row's clearest term among those of its strongest test, and that test's log p."""
-    if len(owned) == 1 or not (tests and len(by_test)):
-        return np.zeros(len(by_test), dtype=np.int64), by_test[:, 0].copy()
-    alone = by_test[:, : len(tests)]
-    with np.errstate(all="ignore"):
-        z = np.nan_to_num([np.abs(one.after - one.before) / one.std_error for _, one in owned])
-    best = np.array(tests)[alone.argmin(axis=1)]
-    clarity = np.where(np.transpose([(best == x) & one.may_lead for x, one in owned]), z.T, -1)
-    return clarity.argmax(axis=1), alone.min(axis=1)
-
-
-def _curve(tests: Sequence[Aspect], edges: list[list[int]]) -> Curve:
-    """Take each channel's edges. Keep only the corners, so that steps take no room."""
-    fitted: dict[int, Floats] = {}
-    bands: dict[int, Floats] = {}
-    for test in tests:
-        if test.channel is not None:
-            own_edges = np.array(edges[test.channel])
-            if test.channel not in fitted and (own := test.fitted(own_edges)) is not None:
-                fitted[test.channel] = own
-            if (band := test.band(own_edges)) is not None:
-                bands[test.channel] = band
-    curves = np.array([*fitted.values(), *bands.values()]).T
-    moves = np.ones(len(curves) + 1, dtype=bool)
-    (curves[1:] != curves[:-1]).any(axis=1, out=moves[1:-1])
-    corners = (moves[1:] | moves[:-1]).nonzero()[0]
-    curves = curves[corners]
-    return Curve(corners.astype(float), curves[:, : len(fitted)], curves[:, len(fitted) :])
+    return Coefficients(covariates.names, estimates, errors, max(dof, 1.0), background.explained())

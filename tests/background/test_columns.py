@@ -109,6 +109,15 @@ def test_the_scale_is_chosen_without_any_column(change):
     assert not test.fit(10 + noise() + step(30)).infer(bkps=[100, 200]).log
 
 
+def test_a_chosen_scale_gives_the_coefficients_of_that_scale():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(200, 2))
+    y = 100 + x @ [1, 0] + rng.normal(size=200)
+    chosen = SimultaneousInference(change="level", log="auto").fit(y, covariates=x).infer()
+    named = SimultaneousInference(change="level", log=chosen.log).fit(y, covariates=x).infer()
+    np.testing.assert_allclose(chosen.coefficients, named.coefficients, rtol=1e-9)
+
+
 def test_a_chosen_scale_gives_the_result_of_that_scale():
     signal = metric("multiplicative", True, True, 1, np.random.default_rng(0), 0)
     chosen, fixed = (

@@ -9,14 +9,14 @@ from ruptures_si.background._changes import count_places
 from ruptures_si.background._grid import spectrum_of
 from ruptures_si.background._kernels.kalman import DIFFUSE
 from ruptures_si.background._likelihood import (
+    Excerpt,
     LeastSquares,
-    Stretch,
-    Sums,
+    Totals,
     smooth,
     smoothed_level,
     sums_of,
 )
-from ruptures_si.simultaneous._modelled._evidence import log_pvalues
+from ruptures_si.simultaneous._model._evidence import log_pvalues
 
 N = 40
 MODELS = [
@@ -63,8 +63,8 @@ def dense(samples, free, model):
 def smoothed(samples, free, models, columns=None, prior=None):
     columns = np.empty((N, 0)) if columns is None else columns
     prior = np.zeros((columns.shape[1] + 1,) * 2) if prior is None else prior
-    outside = Sums(np.zeros(len(models)), np.array([prior] * len(models)))
-    return smooth(Stretch(samples, columns, free), np.array(models, dtype=float), outside)
+    outside = Totals(np.zeros(len(models)), np.array([prior] * len(models)))
+    return smooth(Excerpt(samples, columns, free), np.array(models, dtype=float), outside)
 
 
 @pytest.mark.parametrize("count", [0, 3])
@@ -89,7 +89,7 @@ def test_the_smoother_equals_generalised_least_squares(model, count):
     log_det = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(gram)[1]
     expected = [log_det + np.log(DIFFUSE * samples[diffuse, 2]).sum()], [values[kept] @ scores]
     np.testing.assert_allclose(found[:2], expected, rtol=1e-5)
-    stretch, model = Stretch(samples, columns, free), np.array(model, dtype=float)
+    stretch, model = Excerpt(samples, columns, free), np.array(model, dtype=float)
     np.testing.assert_array_equal(sums_of(stretch, model[None]).restricted(), found[:2])
     squares, own = LeastSquares(stretch, model, 0.0), slice(unknown.shape[1], None)
     np.testing.assert_allclose(squares.coefs, (estimator @ values[kept])[own], atol=1e-5)
@@ -149,5 +149,5 @@ def test_the_spectrum_gives_the_information_of_a_wave(model):
     (samples, free), model = even_samples(4000), np.array(model)
     for angle in (0.2, 1.0, 2.5):
         wave = np.cos(angle * np.arange(4000))[:, None]
-        info = sums_of(Stretch(samples, wave, free), model[None]).grams[0, 0, 0]
+        info = sums_of(Excerpt(samples, wave, free), model[None]).grams[0, 0, 0]
         assert info == pytest.approx(2000 / spectrum_of(model, angle), rel=0.01)

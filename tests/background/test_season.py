@@ -9,7 +9,7 @@ from experiments.scores import alarm, rate, scores
 from experiments.simulation import ar1, white
 from ruptures_si import AssumptionWarning, SimultaneousInference
 from ruptures_si._signal import as_signal
-from ruptures_si.background import adjust
+from ruptures_si.background import _channel, adjust
 
 from .test_clock import HOURS, MONTHS
 
@@ -25,7 +25,7 @@ def error(background, truth):
 
 
 def inflation(background):
-    return background.models[0].inflation(np.empty((0, 3), int), 0)
+    return _channel.inflation(background.models[0], np.empty((0, 3), int), 0)
 
 
 def rough(rng, phases):

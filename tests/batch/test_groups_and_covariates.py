@@ -1,5 +1,3 @@
-import pickle
-
 import joblib
 import numpy as np
 import pandas as pd
@@ -10,7 +8,6 @@ import xarray as xr
 
 from ruptures_si import Pelt, SelectiveInference, SimultaneousInference, infer_many
 from ruptures_si._signal import At, as_signal
-from ruptures_si.batch._packing import packed, unpacked
 
 from ..helpers import any_noise, steps
 
@@ -34,7 +31,7 @@ class Echo(SimultaneousInference):
     def infer(self, *, at=None):
         raise AssertionError("a batch leaves its test as it is")
 
-    def _stages(self, signal, rule, claimed, work):
+    def _test(self, signal, rule, claimed, work):
         raise LookupError(signal, rule, claimed)
 
 
@@ -136,13 +133,6 @@ def test_a_wide_table_lends_both_its_weights_and_its_covariates():
     found = received(WIDE.assign(n=range(1, 61), heat=SHARED), weights="n", covariates="heat")
     assert list(found) == ["a", "b"]
     assert (found["b"][0].weights[-1], found["b"][0].covariates.names) == (60, ("heat",))
-
-
-def test_covariates_survive_packing():
-    signals = [as_signal(WIDE["a"], covariates=one) for one in (HEAT, None, SHARED, HEAT)]
-    for some in (signals, signals[::3]):
-        for signal, again in zip(some, unpacked(pickle.loads(pickle.dumps(packed(some))))):
-            assert repr(again) == repr(signal)
 
 
 def test_every_series_gets_the_dates_and_needs_no_rule():

@@ -1,6 +1,3 @@
-import pickle
-from dataclasses import replace
-
 import joblib
 import numpy as np
 import pandas as pd
@@ -8,7 +5,6 @@ import pytest
 
 from ruptures_si import Pelt, SelectiveInference, SimultaneousInference, infer_many
 from ruptures_si._signal import as_signal
-from ruptures_si.batch._packing import packed, unpacked
 
 from ..helpers import any_noise, steps
 
@@ -80,21 +76,6 @@ def test_weights_that_fit_no_series_are_refused_at_once(signals, weights, messag
 def test_the_conditional_test_takes_no_weights():
     with pytest.raises(ValueError, match="SelectiveInference takes no weights"):
         infer_many(SelectiveInference(Pelt()), LONG.groupby("site"), weights="n", pen=5)
-
-
-def test_fields_that_only_some_have_survive_packing():
-    plain = as_signal(WIDE[1])
-    signals = [plain, as_signal(SERIES[2], weights=COUNTS), replace(plain, doubts=("odd",))]
-    for signal, again in zip(signals, unpacked(pickle.loads(pickle.dumps(packed(signals))))):
-        assert repr(again) == repr(signal)
-
-
-def test_the_columns_of_a_table_travel_with_one_index():
-    columns = [column for _, column in WIDE.items()]
-    sent = list(unpacked(pickle.loads(pickle.dumps(packed(columns)))))
-    for column, again in zip(columns, sent, strict=True):
-        pd.testing.assert_series_equal(again, column)
-    assert sent[0].index.is_(sent[2].index)
 
 
 def test_workers_get_the_masks_and_give_the_same_table():

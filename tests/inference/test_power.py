@@ -27,7 +27,7 @@ def test_the_size_follows_each_channels_noise_and_is_unknown_for_other_costs():
     sizes = infer(steps([0], 100, channels=2), sigma=[1, 3], n_bkps=1)._record.detectable
     assert sizes[1] == pytest.approx(3 * sizes[0])
     other = SelectiveInference(rpt.Binseg("l1", jump=10)).fit(steps([0], 40)).infer(pen=50)
-    assert other._record.detectable is None
+    assert np.isnan(other._record.detectable).all()
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import pytest
 import ruptures as rpt
 
 from ruptures_si import AR, SimultaneousInference
-from ruptures_si.simultaneous._modelled import _search
-from ruptures_si.simultaneous._modelled._evidence import Window
+from ruptures_si.simultaneous._model import _search
+from ruptures_si.simultaneous._model._evidence import Window
 
 T = np.arange(200.0)
 FILL = 9.97e36
@@ -190,8 +190,8 @@ def test_too_few_samples_are_named_as_the_obstacle():
 
 def test_white_noise_is_never_fitted_as_correlated():
     signal = np.convolve(noise(202), np.ones(3), "valid") + noise(seed=1)
-    assert "AR(1)" in infer(signal)._record.noise
-    assert "AR(1)" not in infer(signal, cov="white")._record.noise
+    assert "AR(1)" in infer(signal)._record.setting.noise
+    assert "AR(1)" not in infer(signal, cov="white")._record.setting.noise
 
 
 @pytest.mark.parametrize("options", [{"sigma": 1}, {"cov": "ar1"}, {"cov": AR([0.5], 1)}])
@@ -216,8 +216,8 @@ def test_no_change_that_a_throng_leaves_untested_is_significant(spread, monkeypa
             skipped.append(window.best(one.start, one.start + 1, slice(one.shape, one.shape + 1)))
         return tall
 
-    chosen, skipped = _search._tall, []
-    monkeypatch.setattr(_search, "_tall", checked)
+    chosen, skipped = _search._promising, []
+    monkeypatch.setattr(_search, "_promising", checked)
     walk = np.random.default_rng(0).standard_t(2.5, 5000).cumsum()
     assert len(infer(walk + spread * noise(5000)).bkps) > 20
     assert len(skipped) > 20

@@ -14,7 +14,7 @@ from ruptures_si.background._robust import ranks_of
 from ruptures_si.detectors._segments import residuals
 from ruptures_si.noise import _free
 from ruptures_si.noise._free import dependence, pilot, steps
-from ruptures_si.simultaneous._kernels import levels
+from ruptures_si.simultaneous._windows._kernels import levels
 
 ALARM = alarm(SimultaneousInference())
 TWO_LAGS, HEAVY_WALK = noises.HARD["AR (0.3, 0.3)"], noises.HARD["random walk, t(3) steps"]
@@ -70,10 +70,10 @@ PARTS = {
     "imbalance": (levels, "compare", no_imbalance, ALARM, loud_end, 500, 150),
     "bursts": (_free, "burst_dof", lambda *_: math.inf, ALARM, noises.garch, 3000, 50),
     "dependence": (_free, "estimate_dependence", independent, ALARM, ar1(0.6), 200, 20),
-    "walk": (steps.Steps, "_walk", lambda _: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),
+    "walk": (steps, "_walk", lambda *_: 0.0, count_of_changes, walk(0.1, 1), 3000, 10),
     "tails": (_free, "tails_of", gaussian_tails, ALARM, noises.lognormal, 300, 1500),
     "rival": (steps, "choose", no_rival, tiny_pvalue, TWO_LAGS, 50, 400),
-    "least price": (pilot, "LEAST_PRICE", 0.0, ALARM, TWO_LAGS, 100, 60),
+    "least penalty": (pilot, "LEAST_PENALTY", 0.0, ALARM, TWO_LAGS, 100, 60),
     "stairs": (pilot, "_STAIRS", 0.0, ALARM, HEAVY_WALK, 100, 300),
     "t likelihood": (pilot, "student_cost", lambda *_: math.inf, ALARM, HEAVY_WALK, 200, 100),
 }

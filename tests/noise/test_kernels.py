@@ -70,7 +70,7 @@ def test_the_recursion_is_exact_at_every_order(order):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_merging_keeps_only_edges_that_gain_their_price(seed):
+def test_merging_keeps_only_edges_that_gain_their_penalty(seed):
     signal = steps([0, 4, 1, 1.2], 40, seed)
     edges, least = coarsened(running_sums(signal, np.ones(160)), np.arange(161), 6.0, 5)
 

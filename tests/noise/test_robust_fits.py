@@ -8,7 +8,7 @@ from ruptures_si.background._kernels.cleaning import CLIP
 from ruptures_si.background._spread import Precision
 from ruptures_si.noise._free import FreeNoise
 from ruptures_si.noise._free.designs import Design, split_gains
-from ruptures_si.noise._free.steps import Steps
+from ruptures_si.noise._free.steps import fit_steps
 from ruptures_si.noise._kernels.huber import Spread, levels_of
 
 from ..helpers import seeds
@@ -50,5 +50,5 @@ def test_the_gains_of_splits_are_those_of_separate_fits():
 def test_the_long_run_variance_is_found_beside_steps_and_outliers(noise, inflation, step):
     values = noise(np.random.default_rng(0), 5000) + step * (np.arange(5000) // 500 % 2)
     values[777] = 1e30
-    found = FreeNoise(Steps(values, Precision()).pilot, white=False).dependence.inflation
+    found = FreeNoise(fit_steps(values, Precision()).pilot, white=False).dependence.inflation
     assert found == pytest.approx(inflation, rel=0.15)

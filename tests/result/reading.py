@@ -29,4 +29,4 @@ def lines(panel):
 
 
 def finding(result):
-    return flat(repr(result).partition("\n\n")[0])
+    return flat(repr(result).partition("\n\n")[0].partition("It came with a warning")[0])

@@ -8,14 +8,15 @@ import pytest
 from matplotlib import pyplot as plt
 from scipy import stats
 
-from ruptures_si import BatchResult, SimultaneousResult
 from ruptures_si._signal import as_signal
-from ruptures_si.result._records import Regression, Setting
+from ruptures_si.result._findings import Location, objects
+from ruptures_si.result._records import Coefficients
 
 from ..helpers import any_noise
 from .making import (
     MONTHS,
     SEASON,
+    as_kind,
     batch_of,
     dated_sales,
     infer_on,
@@ -27,13 +28,14 @@ from .reading import finding, flat, lines
 
 pytestmark = any_noise
 PRICE = np.cos(np.arange(120))[:, None] / 10
-FIT = Regression(("price", "rain"), np.array([[0.1], [0]]), np.array([[0.02], [1]]), 20.0, PRICE)
+FIT = Coefficients(("price", "rain"), np.array([[0.1], [0]]), np.array([[0.02], [1]]), 20.0, PRICE)
 
 
 def test_a_dated_interval_is_read_from_the_posterior_at_the_terms_share():
     _, result = dated_sales()
     np.testing.assert_allclose(result.conf_int()[0], stats.t.interval(0.95, 30, -0.25, 0.05))
-    halved = with_fields(result, terms=(result._record.terms[0]._replace(share=0.5),))
+    (law,) = result._record.findings.calibrations
+    halved = with_fields(result, calibrations=objects([law._replace(share=0.5)]))
     np.testing.assert_allclose(halved.conf_int(0.1), result.conf_int())
     assert result.location_int().tolist() == [[60, 60]]
     searched = seasonal_sales()[1]
@@ -49,7 +51,10 @@ def test_a_given_date_is_told_with_its_interval_whether_significant_or_not():
     assert finding(quiet).startswith("No significant jump at the given date")
     assert "the estimate is +2.0% (95% CI -7.9% to +13%); p = 0.692" in finding(quiet)
     for result in (changed, quiet, batch_of(a=changed, b=quiet), batch_of(b=quiet)):
-        for said in (flat(repr(result)), flat(result._repr_html_())):
+        for said in (
+            flat(getattr(result, "summary", result.__repr__)()),
+            flat(result._repr_html_()),
+        ):
             assert "jump at the given date" in finding(result)
             assert "given beforehand, not searched for" in said
             assert "makes the p-value invalid" in said
@@ -63,16 +68,15 @@ def test_each_of_several_dates_gets_a_sentence_and_each_channel_a_difference():
     table = pd.DataFrame({"a": stepping([10, 14, 14]), "b": 9 - stepping([0])}, MONTHS)
     table.iloc[39] = np.nan
     result = infer_on(table, [40, 80, 120], nan_policy="omit")
-    laws = np.stack([np.ones((2, 2)), result.shift, np.full((2, 2), 0.25)], axis=2)
     result = with_fields(
         result,
-        wording=result._record.wording._replace(dated=True),
-        posterior=laws[..., None],
+        dated=True,
+        locations=objects(map(Location.only, [39, 79])),
         without=np.zeros((3, 119, 2)),
     )
     said = finding(result)
     assert said.startswith("A significant change of level at 1 of the 2 given dates")
-    assert "At 2003-05, the level of a rose from 9.97 to 14.00 (+4.03, 95% CI +3.4" in said
+    assert "At 2003-05, the level of a rose from 9.97 to 14.00 (+4.03, 95% CI +3." in said
     assert "At 2006-09, the level of a, the clearest of 2 channels, shows no significant" in said
     np.testing.assert_array_equal(result.location_int(), [[40, 40], [np.nan, np.nan]])
     assert [one.get_ylabel() for one in result.plot()[1]] == ["a", "difference", "b", "difference"]
@@ -109,11 +113,11 @@ def test_covariates_have_a_table_and_a_place_in_the_hypothesis():
 
 def test_several_channels_have_a_row_for_each_covariate():
     result = infer_on(pd.DataFrame({"a": stepping([0, 5]), "b": -stepping([0])}))
-    fit = Regression(FIT.names, np.array([[1.0, 2], [3, 4]]), np.ones((2, 2)), 9, PRICE * [1, 1])
+    fit = Coefficients(FIT.names, np.array([[1.0, 2], [3, 4]]), np.ones((2, 2)), 9, PRICE * [1, 1])
     result = with_fields(result, covariates=fit)
     assert result.coefficients.loc[("rain", "a"), "coefficient"] == 3
     assert "percent" not in result.coefficients
-    assert "rain b 4.00 1.74 to 6.26" in flat(repr(result))
+    assert "rain b 4.00 1.74 to 6.26" in flat(result.summary())
 
 
 def test_a_figure_adds_the_covariates_to_the_fit_or_takes_them_off():
@@ -131,12 +135,13 @@ def bent(log, step, **fields):
     slopes = np.log([1.012, 0.966]) / 12 if log else np.array([0.5, -0.25])
     line = 50 * (not log) + np.repeat(slopes, 60) * (np.arange(120) - 60)
     result = infer_on(stepping([0, 9]))
-    return with_fields(
+    return as_kind(
         result,
+        "bend",
+        "slope",
         signal=as_signal(pd.Series(np.exp(line) if log else line, MONTHS)),
-        wording=result._record.wording._replace(change="bend"),
-        terms=(result._record.terms[0]._replace(name="slope"),),
-        setting=Setting(log, step=step),
+        log=log,
+        step=step,
         before=slopes[None, :1],
         after=slopes[None, 1:],
         std_errors=np.abs(slopes[None, :1]) / 5,
@@ -160,15 +165,16 @@ def test_slopes_are_told_in_the_calendars_units_and_tabled_per_step(log, step, s
     assert slopes in result.plot()[1][0].texts[0].get_text()
     per_step = np.log(0.966 / 1.012) / 12 if log else -0.75
     assert result.to_frame()["shift"].tolist() == pytest.approx([per_step])
-    assert ("Slopes in the table are per step" in repr(result)) == bool(step[1])
+    assert ("Slopes in the table are per step" in result.summary()) == bool(step[1])
 
 
 def test_the_least_bend_that_would_be_found_is_a_change_of_slope():
     result = infer_on(stepping([50]))
-    result = with_fields(
+    result = as_kind(
         result,
-        wording=result._record.wording._replace(change="bend"),
-        setting=Setting(step=(12.0, "year")),
+        "bend",
+        "slope",
+        step=(12.0, "year"),
         detectable=np.array([0.25]),
     )
     assert "a lasting change of slope of about 3.0 a year would be found" in finding(result)
@@ -176,11 +182,11 @@ def test_the_least_bend_that_would_be_found_is_a_change_of_slope():
 
 def test_a_batch_keeps_each_series_on_its_chosen_scale():
     logs = seasonal_sales()[1]
-    logs = with_fields(logs, setting=logs._record.setting._replace(chosen=True))
-    plain = with_fields(infer_on(pd.Series(stepping([8, 6]), MONTHS)), setting=Setting(chosen=True))
+    logs = with_fields(logs, chosen=True)
+    plain = with_fields(infer_on(pd.Series(stepping([8, 6]), MONTHS)), chosen=True)
     assert (logs.log, plain.log) == (True, False)
-    assert 'Scale: logarithms, as chosen by log="auto"' in flat(repr(logs))
-    assert "Scale: the plain scale" in flat(repr(plain))
+    assert 'Scale: logarithms, as chosen by log="auto"' in flat(logs.summary())
+    assert "Scale: the plain scale" in flat(plain.summary())
     for results in ({"logs": logs, "plain": plain}, {"plain": plain, "logs": logs}):
         batch = batch_of(**results)
         for key, rows in batch.to_frame().groupby("series"):
@@ -201,21 +207,3 @@ def test_the_new_fields_are_pickled_as_plain_data():
     assert stored.count(b"ruptures_si") == 1
     assert again.summary() == result.summary()
     np.testing.assert_array_equal(again._record.without, result._record.without)
-
-
-def test_the_tuples_and_keys_of_format_3_load_with_the_defaults():
-    result = seasonal_sales()[1]
-    stored = result.__getstate__() | {"format": 3}
-    stored |= {"setting": stored["setting"][:5], "wording": stored["wording"][:4]}
-    for key in ("posterior", "without", "covariates"):
-        del stored[key]
-    again = SimultaneousResult.__new__(SimultaneousResult)
-    again.__setstate__(stored)
-    record = again._record
-    assert record.setting == (True, (12.0,), 0, None, True, (1, ""), False)
-    assert record.wording.dated is False
-    assert (record.posterior, record.without, record.covariates) == (None, None, None)
-    assert again.summary() == result.summary()
-    batch = BatchResult.__new__(BatchResult)
-    batch.__setstate__(batch_of(a=result).__getstate__() | {"format": 3})
-    assert list(batch) == ["a"]

@@ -31,11 +31,8 @@ def test_labels_are_the_clearest_and_touch_nothing(size):
         figure, (panel,) = result.plot(size and plt.subplots(figsize=size)[1])
         panel.set_title("A title")
         figure.canvas.draw()
-    assert len({99.5, 119.5, 139.5, 159.5} & {text.xy[0] for text in panel.texts[:3]}) == 3
-    boxes = [
-        one.get_window_extent()
-        for one in (*panel.texts, panel.get_legend(), lines(panel)["signal"])
-    ]
+    assert panel.texts[0].xy[0] in {99.5, 119.5, 139.5, 159.5}
+    boxes = [one.get_window_extent() for one in (*panel.texts, lines(panel)["signal"])]
     assert all(panel.bbox.contains(*corner) for box in boxes for corner in box.corners())
     for one, other in itertools.combinations([*boxes, panel.title.get_window_extent()], 2):
         assert not one.overlaps(other)

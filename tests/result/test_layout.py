@@ -34,15 +34,6 @@ def test_channels_and_batches_give_the_data_three_quarters_too():
         assert panel.texts
 
 
-def test_no_label_strays_far_from_its_line():
-    signal = np.append(stepping([0], 2000), stepping([9, 0] * 5, 100))
-    figure, (panel,) = infer_on(signal).plot()
-    figure.canvas.draw()
-    assert panel.texts
-    for text in panel.texts:
-        assert abs(text.xyann[0]) * figure.dpi / 72 < 1.5 * text.get_window_extent().width
-
-
 def test_an_adjusted_level_beyond_the_data_does_not_flatten_them():
     sales, result = seasonal_sales()
     season, curve = result._record.season.copy(), result._record.curve

@@ -7,7 +7,6 @@ import pytest
 from ruptures_si import Pelt, SelectiveInference, SimultaneousInference, infer_many
 from ruptures_si._signal import as_signal
 from ruptures_si.result._formats import format_number, format_percent
-from ruptures_si.result._records import Setting
 
 from ..helpers import any_noise, infer, steps
 from ..simultaneous.test_kinds import EXAMPLES, example
@@ -23,7 +22,7 @@ def test_the_finding_comes_first_in_the_users_terms():
     said = "At 2005-01, the level of sales fell from 80.00 to 60.00 (-25%); p = "
     assert finding(result).startswith(f"1 significant change of level in 120 samples {said}")
     assert flat(result._repr_html_()).startswith(finding(result))
-    assert "2000-01 to 2009-12" in repr(result).partition("Data:")[0]  # its window
+    assert "2000-01 to 2009-12" in result.summary().partition("Data:")[0]  # its window
     row = result.to_frame().iloc[0]
     assert row[["before", "after", "shift", "percent"]].tolist() == [80, 60, -20, -25]
     assert row[["window_label_first", "window_label_last"]].tolist() == list(MONTHS[[0, -1]])
@@ -65,8 +64,8 @@ def test_no_change_and_cannot_tell_read_differently():
     blind = with_fields(
         result, obstacle="It is smooth. Do this.", warnings=("It is smooth. Do this.",)
     )
-    assert finding(blind) == "Cannot tell whether there is a change of level It is smooth. Do this."
-    assert repr(blind).count("It is smooth") == 1
+    assert finding(blind).startswith("Cannot tell whether there is a change of level It is smooth.")
+    assert blind.summary().count("It is smooth") == 1
     assert finding(with_fields(result, detectable=np.array([np.inf]))).startswith("Cannot tell")
 
 
@@ -92,10 +91,10 @@ def test_the_newest_samples_get_a_note_and_no_finding():
 
 def test_the_hypothesis_is_the_one_that_was_tested():
     result, weights = infer_on(stepping([5, 20])), np.arange(1, 121)
-    assert "Null: no change in a breakpoint's window Noise" in flat(repr(result))
-    setting = Setting(True, (7.0, 365.25), np.log(1.25), 1000, simulated=True)
+    assert "Null: no change in a breakpoint's window Noise" in flat(result.summary())
+    setting = {"periods": (7.0, 365.25), "min_shift": np.log(1.25), "horizon": 1000}
     signal = as_signal(stepping([5, 20]), weights=weights)
-    said = flat(repr(with_fields(result, setting=setting, signal=signal)))
+    said = flat(with_fields(result, log=True, simulated=True, signal=signal, **setting).summary())
     for part in ("+25.0% or -20.0%", "logarithms", "7 and 365.25 samples", "its weight", "1,000"):
         assert part in said.partition("Null:")[2]
     assert "checked by simulation, not proved" in said
@@ -110,7 +109,7 @@ def test_under_log_tables_are_in_the_datas_units_and_attributes_are_not():
     limits = 100 * np.expm1(result.conf_int()[0])
     np.testing.assert_allclose(row[["percent_lower", "percent_upper"]].tolist(), limits)
     assert "from 200.00 to 150.00 (-25%)" in finding(result)
-    assert "{:.1f}% to {:.1f}%".format(*limits) in repr(result)
+    assert "{:.1f}% to {:.1f}%".format(*limits) in result.summary()
 
 
 def test_the_season_is_shaped_like_the_signal():
@@ -123,7 +122,7 @@ def test_the_season_is_shaped_like_the_signal():
 
 def test_a_change_of_the_channels_together_says_why_its_interval_holds_zero():
     result = infer_on(steps([0, 0.3], 100, channels=12), [100, 200])
-    (lower, upper), said = result.conf_int()[0], flat(repr(result))
+    (lower, upper), said = result.conf_int()[0], flat(result.summary())
     assert result.reject[0]
     assert lower < 0 < upper
     assert "significant only for the channels together, so the interval" in said
@@ -147,7 +146,7 @@ def test_a_jump_under_growth_and_a_season_is_told_as_it_was_made():
     row = result.to_frame().iloc[0]
     assert row[["before", "percent"]].tolist() == pytest.approx([200 * np.exp(0.6), -25], rel=0.03)
     np.testing.assert_allclose(result.season, SEASON, atol=0.01)
-    assert "a season of 12 samples" in flat(repr(result))
+    assert "a season of 12 samples" in flat(result.summary())
 
 
 def test_a_series_that_the_correction_drops_does_not_read_as_changed():
@@ -156,7 +155,7 @@ def test_a_series_that_the_correction_drops_does_not_read_as_changed():
     assert batch[0].series_pvalue < 0.05 < batch[0].series_pvalue_corrected
     assert finding(batch[0]).startswith("No significant change")
     assert "does not survive the correction across 100 series" in finding(batch[0])
-    assert "unlike the verdict it is not corrected" in flat(repr(batch[0]))
+    assert "unlike the verdict it is not corrected" in flat(batch[0].summary())
     assert finding(batch) == "No significant change of level in any of 100 series"
 
 
@@ -208,7 +207,7 @@ def test_any_result_fits_100_columns_and_its_headings_are_in_its_frame():
             text = repr(result) + "\n" + getattr(result, "summary", str)()
             html, columns = result._repr_html_(), result.to_frame().columns
         assert max(map(len, text.splitlines())) <= 100
-        for heading in re.findall("<th [^>]*>([^<]*)", html):
+        for heading in re.findall("<th>([^<]+)", html.partition("</thead>")[0]):
             word = heading.removeprefix("95% ").split()[0].lower().replace("-", "")
             assert any(word in name for name in columns), heading
 

@@ -49,7 +49,7 @@ def test_the_table_names_the_test_the_noise_and_the_correction(nile):
         "1899",
         "95% CI",
     ):
-        assert part in str(nile)
+        assert part in nile.summary()
         assert part in nile._repr_html_()
     np.testing.assert_array_equal(nile.to_frame()[["ci_lower", "ci_upper"]], nile.conf_int())
     assert (np.diff(nile.conf_int(0.5)) < np.diff(nile.conf_int())).all()
@@ -113,12 +113,11 @@ def test_a_later_stored_format_is_refused(nile):
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_brief_table_leaves_the_shifts_of_many_channels_to_the_summary():
+def test_the_print_leaves_the_shifts_of_many_channels_to_the_summary():
     signal = np.random.default_rng(0).normal(size=(400, 120)) + np.repeat([0, 1], 200)[:, None]
     result = infer(signal, n_bkps=1, sigma=1)
-    assert "shift_119" in result.summary()
-    assert "shift_119" not in repr(result) + result._repr_html_()
-    assert "summary() and to_frame() have all" in repr(result)
+    assert "mean_119" in result.summary()
+    assert "mean_119" not in repr(result)
 
 
 @pytest.mark.parametrize("method", multitest_methods_names)
@@ -139,16 +138,15 @@ def test_holm_is_that_of_statsmodels_without_its_garbage_collection(monkeypatch)
 
 def test_repr_solves_only_the_intervals_that_it_shows(monkeypatch):
     result, solved, limits = infer(steps([0, 5] * 50, 20), pen=15, sigma=1), [], Law.limits
-    whole = {tuple(line.split()) for line in result.summary().splitlines()}
     monkeypatch.setattr(
         Law, "limits", lambda law, *rest: solved.append(len(law.z)) or limits(law, *rest)
     )
-    rows = {tuple(line.split()) for line in repr(result).splitlines() if line.endswith("yes")}
-    assert solved == [50] == [len(rows & whole)]
+    assert repr(result).count("At sample") == 3
+    assert solved == [3]
 
 
 @pytest.mark.parametrize(
     ("alpha", "name"), [(1e-6, "99.9999%"), (1e-7, "1 - 1e-07"), (1e-17, "1 - 1e-17")]
 )
 def test_no_interval_is_called_certain(alpha, name):
-    assert f"{name} CI" in str(infer(steps([0, 5], 20), n_bkps=1, alpha=alpha))
+    assert f"{name} CI" in infer(steps([0, 5], 20), n_bkps=1, alpha=alpha).summary()

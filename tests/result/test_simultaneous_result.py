@@ -16,7 +16,7 @@ from .reading import assert_has_columns, lines
 def test_the_summary_says_what_is_aimed_at_and_what_was_assumed():
     result = at([28, 60, 100], nile_flows())
     for part in ("at most a 5% chance", "any distribution", "1899", "1871 to 1970", "95% CI"):
-        assert part in str(result)
+        assert part in result.summary()
         assert part in result._repr_html_()
     table = result.to_frame()
     np.testing.assert_array_equal(table[["ci_lower", "ci_upper"]], result.conf_int())

@@ -8,10 +8,9 @@ import pytest
 
 from ruptures_si import SimultaneousInference, infer_many
 from ruptures_si._signal import as_signal
-from ruptures_si.result._records import Setting
 
 from ..helpers import any_noise, infer, steps
-from .making import MONTHS, infer_on, seasonal_sales, stepping, with_fields
+from .making import MONTHS, as_kind, infer_on, seasonal_sales, stepping, with_fields
 from .reading import finding, flat, lines
 
 pytestmark = any_noise
@@ -32,13 +31,7 @@ def read(pattern, said):
 
 
 def as_jump(result, **fields):
-    record = result._record
-    return with_fields(
-        result,
-        wording=record.wording._replace(change="jump"),
-        terms=(record.terms[0]._replace(name="level"),),
-        **fields,
-    )
+    return as_kind(result, "jump", "level", **fields)
 
 
 @pytest.mark.parametrize("given", [20, 45, 55, 80, 100])
@@ -134,16 +127,16 @@ def test_lasting_changes_are_no_episodes(seed):
 
 
 def test_adjusted_levels_are_said_to_be_so():
-    said = flat(repr(seasonal_sales()[1]))
+    said = flat(seasonal_sales()[1].summary())
     assert "(-25%), adjusted for the season; p" in said
     assert "Levels are geometric means with outliers clipped, adjusted for the season." in said
-    assert "adjusted" not in repr(infer_on(stepping([80, 60])))
+    assert "adjusted" not in infer_on(stepping([80, 60])).summary()
 
 
 def test_a_clipped_level_comes_with_the_mean_if_that_differs():
     signal = 10 + 3.0 * (TIME >= 200) + noise()
     assert "own means" not in finding(own(signal))
-    assert "Levels are means with outliers clipped." in repr(own(signal))
+    assert "Levels are means with outliers clipped." in own(signal).summary()
     signal[210::20] += 50
     result = own(signal)
     means = [side.mean() for side in np.split(signal, result.bkps[:1])]
@@ -168,7 +161,7 @@ def test_a_small_level_keeps_its_digits_beside_a_large_one():
     result = with_fields(
         infer_on(stepping([0, 9])),
         signal=as_signal(np.exp(np.log(230) + stepping([0, 60]) / 10)),
-        setting=Setting(log=True),
+        log=True,
         before=np.log([[230.0]]),
         after=np.log([[230.0]]) + 6,
     )
@@ -211,7 +204,7 @@ def test_a_regression_that_turns_about_its_means_is_told_by_its_slope():
 )
 def test_the_shift_that_would_be_found_is_finite_or_left_out(size, said):
     quiet = infer_on(stepping([50]))
-    result = with_fields(quiet, setting=Setting(log=True), detectable=np.array([size]))
+    result = with_fields(quiet, log=True, detectable=np.array([size]))
     assert said in finding(result)
     assert not re.search(r"\b(inf|nan)\b", finding(result))
 

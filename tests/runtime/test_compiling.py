@@ -1,6 +1,5 @@
 """When kernels are compiled, and that it changes no result."""
 
-import math
 import os
 import subprocess
 import sys
@@ -12,8 +11,7 @@ import pytest
 import ruptures as rpt
 
 from ruptures_si import AR, Dynp, Pelt, SelectiveInference, SimultaneousInference
-from ruptures_si._runtime import compiler, jit
-from ruptures_si._runtime.uncompiled import Abandoned, Trial, rebound
+from ruptures_si._runtime import compiler, scalars
 from ruptures_si.detectors._kernels.sweep import trace_back
 
 from ..helpers import any_noise, steps
@@ -30,14 +28,15 @@ def set_mode():
 def new_kernel(set_mode, monkeypatch):
     """Return a decorator whose kernels choose for themselves, and find no cache."""
     set_mode("auto")
-    monkeypatch.setattr(jit, "is_on_disk", lambda compiled: False)
-    monkeypatch.setattr(compiler, "_PATIENCE_PER_LINE", 0)
-    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", math.inf)
+    monkeypatch.setattr(compiler, "_is_cached", lambda function: False)
+    monkeypatch.setattr(compiler, "_seconds", {})
+    monkeypatch.setattr(compiler, "_PATIENCE", 1)
+    compiler._compiled.cache_clear()
     return compiler.kernel
 
 
 def is_compiled(kernel):
-    return kernel.run is kernel.compiled
+    return bool(compiler._compiled(kernel.__wrapped__).signatures)
 
 
 def add_one(values, rounds):
@@ -95,7 +94,7 @@ def test_a_small_first_call_imports_no_heavy_library(tmp_path):
         "si._runtime.compiler._LOADING = 60; "  # however slow this machine is
         "str(si.SelectiveInference(si.Dynp(jump=1)).fit([0, 1, 0, 7, 8, 7]).infer(1)); "
         "str(si.SimultaneousInference().fit([0, 1] * 9 + [7, 8] * 9).infer()); "
-        "print({'matplotlib', 'numba', 'joblib', 'tqdm', 'statsmodels'} & set(sys.modules))"
+        "print({'matplotlib', 'numba', 'statsmodels'} & set(sys.modules))"
     )
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", code], text=True, env=env) == "set()\n"
@@ -110,7 +109,7 @@ def test_a_large_array_is_compiled_for_at_once(new_kernel):
 
 
 def test_many_small_calls_get_compiled(new_kernel, monkeypatch):
-    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.01)
+    monkeypatch.setattr(compiler, "_PATIENCE", 1e-4)
     kernel, values = new_kernel(add_one), np.zeros(10)
     for _ in range(10**4):
         kernel(values, 1)
@@ -118,20 +117,12 @@ def test_many_small_calls_get_compiled(new_kernel, monkeypatch):
     assert values.tolist() == [10**4] * 10
 
 
-def test_a_long_call_on_small_arrays_starts_again_compiled(new_kernel, monkeypatch):
-    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.01)
-    kernel, values = new_kernel(add_one), np.zeros(10)
-    kernel(values, 10**7)
-    assert is_compiled(kernel)
-    assert values.tolist() == [10**7] * 10
-
-
 def test_a_cached_kernel_is_loaded_once_numba_is(set_mode):
     Pelt(jump=1).fit_predict(steps([0, 3], 30), pen=10)
     set_mode("auto")
-    assert jit.is_on_disk(trace_back.compiled)
-    assert trace_back(np.zeros((1, 3), np.int32), 0).tolist() == [0, 2]
-    assert is_compiled(trace_back)
+    compiler._is_cached.cache_clear()
+    assert trace_back(np.zeros((1, 400), np.int32), 0).tolist() == [0, 399]
+    assert compiler._seconds[trace_back.__wrapped__] == np.inf
 
 
 def test_threads_may_share_an_output_while_a_kernel_gets_compiled(new_kernel, monkeypatch):
@@ -139,29 +130,19 @@ def test_threads_may_share_an_output_while_a_kernel_gets_compiled(new_kernel, mo
         for _ in range(300):
             totals[own] += 1
 
-    monkeypatch.setattr(compiler, "_LEAST_PATIENCE", 0.1)
+    monkeypatch.setattr(compiler, "_PATIENCE", 1e-3)
     kernel, totals = new_kernel(count), np.zeros(4)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda own: [kernel(totals, own) for _ in range(2000)], range(4)))
     assert totals.tolist() == [600_000] * 4
 
 
-def test_undefined_arithmetic_gives_what_it_gives_compiled(new_kernel):
-    def undefined(zero, count):
-        return 1 / zero, math.log(zero), math.sqrt(zero - 1), math.exp(zero + 1e3), 1 / count
+def undefined(zero):
+    return 1 / zero, scalars.log(zero), scalars.sqrt(zero - 1), scalars.exp(zero + 1e3)
 
+
+def test_undefined_arithmetic_gives_what_it_gives_compiled(new_kernel, set_mode):
     kernel = new_kernel(undefined)
-    np.testing.assert_array_equal(kernel(0.0, 1), [np.inf, -np.inf, np.nan, np.inf, 1])
-    assert not is_compiled(kernel)
-    np.testing.assert_array_equal(kernel(0.0, 0), [np.inf, -np.inf, np.nan, np.inf, np.inf])
-
-
-def test_overlapping_views_are_left_to_the_compiler():
-    def copy(source, target):
-        for index in range(len(source)):
-            target[index] = source[index]
-
-    values = np.arange(4.0)
-    with pytest.raises(Abandoned):
-        Trial(lambda _: False).run(rebound(copy, {}), (values[:-1], values[1:]), {})
-    assert values.tolist() == [0, 1, 2, 3]
+    for mode in ("uncompiled", "compiled"):
+        set_mode(mode)
+        np.testing.assert_array_equal(kernel(0.0), [np.inf, -np.inf, np.nan, np.inf])

@@ -1,14 +1,13 @@
 """The heights of triples, and the threshold's table of them. `last` is the signal's last end."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints
-from ..._runtime.compiler import kernel, leaf
+from ..._runtime.compiler import inner, kernel
 
 
-@leaf
+@inner
 def _class_of(triple: Ints, n_samples: int, last: int) -> tuple[int, float]:
     """Return how many ends a triple touches, and what its height falls short of its square."""
     ends = (1 if triple[0] == 0 else 0) + (1 if triple[2] == last else 0)

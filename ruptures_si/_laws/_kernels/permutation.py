@@ -3,11 +3,11 @@
 Scores come as groups of equal ones: ascending `values`, each `counts` times.
 """
 
-import math
 from typing import NamedTuple
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats
-from ..._runtime.compiler import leaf
+from ..._runtime.compiler import inner
 
 _PLAIN = 1.5  # below this z, the normal approximation serves as well
 
@@ -30,7 +30,7 @@ class Draw(NamedTuple):
     total: float
 
 
-@leaf
+@inner
 def _tilt(values: Floats, counts: Floats, draw: Draw, s: float, t: float) -> _Tilt:
     value, ds, dt = -s * draw.size - t * draw.total, -draw.size, -draw.total
     dss, dst, dtt = 0.0, 0.0, 0.0
@@ -46,7 +46,7 @@ def _tilt(values: Floats, counts: Floats, draw: Draw, s: float, t: float) -> _Ti
     return _Tilt(value, ds, dt, dss, dst, dtt)
 
 
-@leaf
+@inner
 def _log_upper_tail(
     values: Floats, counts: Floats, n_scores: float, draw: Draw, gap: float
 ) -> float:
@@ -75,14 +75,14 @@ def _log_upper_tail(
     return log_normal_tail(root + math.log(max(wald, 1e-300) / root) / root)
 
 
-@leaf
+@inner
 def log_normal_tail(z: float) -> float:
     if z < 30:
         return math.log(math.erfc(z / math.sqrt(2)) / 2)
     return -z * z / 2 - math.log(z + 1 / z) - math.log(2 * math.pi) / 2
 
 
-@leaf
+@inner
 def z_of_log_tail(log_tail: float) -> float:
     """Invert `log_normal_tail`, by Newton's method from above; 0 from a half on."""
     if log_tail >= math.log(0.5):
@@ -95,7 +95,7 @@ def z_of_log_tail(log_tail: float) -> float:
     return z
 
 
-@leaf
+@inner
 def permutation_z(values: Floats, counts: Floats, size: float, total: float) -> float:
     """Return the signed normal quantile of the tail, for `size` scores that sum to `total`.
 

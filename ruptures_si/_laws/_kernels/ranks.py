@@ -1,11 +1,10 @@
 """Ranks, and their two-sample test."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints
-from ..._runtime.compiler import kernel, leaf
+from ..._runtime.compiler import inner, kernel
 from .permutation import permutation_z
 
 _FINENESS = 10  # ranks share a score if they are this many times nearer each other than an extreme
@@ -24,7 +23,7 @@ def fill_ranks(values: Floats, order: Ints, ranks: Floats) -> None:
         first = stop
 
 
-@leaf
+@inner
 def _count(ordered: Floats, low: int, bound: float, with_ties: bool) -> int:
     """Return how many values lie below the bound, given that `low` do."""
     high = len(ordered)

@@ -3,10 +3,9 @@
 Least squares on the standardised innovations of the signal and of the columns is their joint fit.
 """
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import kernel
 from .kalman import DECAY, ERROR, GAIN, GAP, KINK, WEIGHT

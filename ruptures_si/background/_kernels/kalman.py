@@ -6,12 +6,11 @@ the estimate ``r / N``, of variance ``1 / N``, of one more step at each place (d
 JASA 1998).
 """
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats
-from ..._runtime.compiler import kernel, leaf
+from ..._runtime.compiler import inner, kernel
 
 DIFFUSE = 1e8  # a variance that stands for infinity, and leaves half the digits
 
@@ -27,7 +26,7 @@ KINK = 3
 ERROR, WEIGHT, GAIN, DECAY, TRACED = 0, 1, 2, 5, 10
 
 
-@leaf
+@inner
 def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple[float, float]:
     """Return the log determinant and the sum of squares, and fill `trace` if it has rows."""
     coef, noise, walk = float(model[COEF]), float(model[NOISE]), float(model[WALK])
@@ -69,7 +68,7 @@ def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple
     return log_det - math.log(product), squares
 
 
-@leaf
+@inner
 def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, levels: Floats) -> None:
     r0 = r1 = r2 = n00 = n01 = n02 = n11 = n12 = n22 = 0.0
     # The covariances of r with the level's score one and two samples later.

@@ -1,10 +1,10 @@
 """What a sweep takes."""
 
-import math
 from typing import NamedTuple
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints, Ints32
-from ..._runtime.compiler import leaf
+from ..._runtime.compiler import inner
 
 
 class Cells(NamedTuple):
@@ -38,7 +38,7 @@ class Sweep(NamedTuple):
     caps: Floats  # no path of interest passes a position whose source exceeds this; may be empty
 
 
-@leaf
+@inner
 def may_start(sweep: Sweep, position: int) -> bool:
     cap = sweep.caps[position] if len(sweep.caps) else math.inf
     return sweep.source[position] <= cap and sweep.source[position] < math.inf

@@ -1,10 +1,11 @@
 """The least cost of one channel, as a function of the last segment's level."""
 
-import math
 from typing import NamedTuple
 
-from ..._runtime.arrays import Floats, unsigned
-from ..._runtime.compiler import leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner
+from ..._runtime.scalars import unsigned
 from .cells import Cells
 
 
@@ -16,7 +17,7 @@ class Run(NamedTuple):
     cost: float
 
 
-@leaf
+@inner
 def join(one: Run, other: Run) -> Run:
     length, gap = one.length + other.length, other.mean - one.mean
     share = other.length / length
@@ -24,7 +25,7 @@ def join(one: Run, other: Run) -> Run:
     return Run(length, one.mean + share * gap, cost)
 
 
-@leaf
+@inner
 def run_of(cells: Cells, cell: int) -> Run:
     return Run(float(cells.edges[cell + 1] - cells.edges[cell]), cells.means[cell, 0], 0.0)
 
@@ -33,20 +34,20 @@ def run_of(cells: Cells, cell: int) -> Run:
 START, UPPER = 3, 4
 
 
-@leaf
+@inner
 def load(rows: Floats, row: int) -> Run:
     at = unsigned(row)
     return Run(rows[at, 0], rows[at, 1], rows[at, 2])
 
 
-@leaf
+@inner
 def store(rows: Floats, row: int, run: Run, start: float, upper: float) -> None:
     at = unsigned(row)
     rows[at, 0], rows[at, 1], rows[at, 2] = run.length, run.mean, run.cost
     rows[at, START], rows[at, UPPER] = start, upper
 
 
-@leaf
+@inner
 def admit(
     pieces: Floats, old: int, count: int, new: int, cell: Run, start: float, cost: float
 ) -> int:

@@ -4,13 +4,14 @@ Far from a change, no new start wins an end nearby, and few are of use later. A 
 ends from the old starts alone, proves that this was right, and names the new starts to keep.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, unsigned
-from ..._runtime.compiler import inner, leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner
+from ..._runtime.scalars import unsigned
 from .cells import Cells, Sweep, may_start
 from .pieces import START, Run, join, load, store
 
@@ -40,12 +41,12 @@ def new_scratch() -> Scratch:
     return Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5])
 
 
-@leaf
+@inner
 def _extended(pieces: Floats, piece: int, skipped: Run) -> Run:
     return join(load(pieces, piece), skipped) if skipped.length else load(pieces, piece)
 
 
-@leaf
+@inner
 def _sum_up(
     cells: Cells, stretch: Stretch, level: float, penalty: float, scratch: Scratch
 ) -> float:
@@ -74,7 +75,7 @@ def _sum_up(
     return max(of_short * of_short / shortest, of_long * of_long / longest)
 
 
-@leaf
+@inner
 def _serve_ends(
     sweep: Sweep, stretch: Stretch, pieces: Floats, skipped: Run, level: float, scratch: Scratch
 ) -> None:
@@ -98,7 +99,7 @@ def _serve_ends(
             sweep.target[end], sweep.best_start[end] = cost, int(best_start[i])
 
 
-@leaf
+@inner
 def _greatest_lead(sweep: Sweep, stretch: Stretch, scratch: Scratch) -> float:
     """Return the most by which a new start, at the old level and with no penalty, beats an end."""
     least, lead = math.inf, 0.0
@@ -111,7 +112,7 @@ def _greatest_lead(sweep: Sweep, stretch: Stretch, scratch: Scratch) -> float:
     return lead
 
 
-@leaf
+@inner
 def _between(scratch: Scratch, level: float, before: int, last: int) -> Run:
     """Return the run of the entries after `before`, which may be -1, up to `last`."""
     length, total, squares = scratch.lengths[last], scratch.sums[last], scratch.squares[last]
@@ -121,7 +122,7 @@ def _between(scratch: Scratch, level: float, before: int, last: int) -> Run:
     return Run(length, level + total / length, max(squares - total * total / length, 0.0))
 
 
-@leaf
+@inner
 def _list_survivors(
     cells: Cells, sweep: Sweep, stretch: Stretch, leader: Run, scratch: Scratch, survivors: Floats
 ) -> int:
@@ -163,7 +164,7 @@ def _list_survivors(
     return count
 
 
-@leaf
+@inner
 def try_stride(
     cells: Cells,
     sweep: Sweep,

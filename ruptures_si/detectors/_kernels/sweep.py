@@ -4,12 +4,12 @@ A sweep lowers ``target[t]`` to ``source[s] + cost(s, t) + penalty`` for the bes
 penalised search passes one array as both; a fixed count passes consecutive layers of its table.
 """
 
-import math
-
 import numpy as np
 
-from ..._runtime.arrays import Bools, Ints, Ints32, unsigned
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Bools, Ints, Ints32
 from ..._runtime.compiler import inner, kernel
+from ..._runtime.scalars import unsigned
 from .cells import Cells, Search, Sweep, may_start
 from .pieces import START, Run, admit, join, load, run_of, store
 from .stride import STRIDE, Stretch, new_scratch, try_stride

@@ -1,13 +1,13 @@
 """Binary segmentation along a line: run it, find how far that run holds, and step past there."""
 
 import heapq
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats, Ints
-from ..._runtime.compiler import inner, kernel, leaf
+from ..._runtime.compiler import inner, kernel
 from .intervals import LOWER, UPPER, append
 from .lines import Lines, cost_of
 from .quadratic import Quadratic, minus, plus, value
@@ -64,7 +64,7 @@ def _new_tree(size: int, halt: Bools) -> _Tree:
     return _Tree(nodes, gains, order, weakest, memo, np.empty((size, 3), np.float64), halt)
 
 
-@leaf
+@inner
 def _rank(tree: _Tree, sums: Sums, node: int) -> Quadratic:
     return favoured(cost_of(tree.gains, node), sums.is_cut[tree.nodes[node, _CUT]])
 
@@ -109,7 +109,7 @@ def _grow(
     return _Run(n_nodes, n_splits, True, until)
 
 
-@leaf
+@inner
 def _same_order_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float) -> float:
     """Each split must beat every segment that was waiting at its step."""
     for node in range(run.n_nodes):
@@ -119,7 +119,7 @@ def _same_order_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float
     return until
 
 
-@leaf
+@inner
 def _same_set_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float) -> float:
     """The same splits are made, in some order and with the same last one, while the weakest
     split from each step on stays the weakest, and beats the segments that are left whole.
@@ -142,7 +142,7 @@ def _same_set_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float) 
     return until
 
 
-@leaf
+@inner
 def _same_stop_until(
     tree: _Tree, sums: Sums, run: _Run, stopping: Stopping, whole_cost: Quadratic, z: float
 ) -> float:
@@ -164,7 +164,7 @@ def _same_stop_until(
     return until
 
 
-@leaf
+@inner
 def _same_signs_until(tree: _Tree, run: _Run) -> float:
     """With one channel, a split changes sign where its gain touches zero."""
     until = math.inf

@@ -1,12 +1,13 @@
 """The least cost, on a region of z, of segments that cross into a block of one slope."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, unsigned
-from ..._runtime.compiler import inner, leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner
+from ..._runtime.scalars import unsigned
 from ...detectors._kernels.sweep import Cells, Sweep
 from .intervals import LOWER, UPPER
 from .lines import MEAN, SLOPE, cost_of
@@ -60,7 +61,7 @@ def block_of(cells: Cells, slopes: Floats, first: int, last: int) -> Block:
     return Block(first, size, slopes[first], lengths, costs, means)
 
 
-@leaf
+@inner
 def _least_joins(
     outer: Floats, length: float, block: Block, skip: int, count: int, region: Floats, chunk: Chunk
 ) -> None:
@@ -88,7 +89,7 @@ def _least_joins(
             chunk.least[i] = min(chunk.least[i], cost)
 
 
-@leaf
+@inner
 def cross(
     cells: Cells,
     sweep: Sweep,

@@ -6,8 +6,9 @@ columns A, B and C, which holds from the previous row's UPPER to its own.
 
 from typing import NamedTuple
 
-from ..._runtime.arrays import Floats, unsigned
-from ..._runtime.compiler import leaf
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner
+from ..._runtime.scalars import unsigned
 from .lines import A, B, C, cost_of
 from .quadratic import Quadratic, dips, minus, plus, sign_changes
 
@@ -22,19 +23,19 @@ class Span(NamedTuple):
     stop: int
 
 
-@leaf
+@inner
 def put(pool: Floats, row: int, cost: Quadratic, upper: float, marked: float, cut: float) -> None:
     at = unsigned(row)
     pool[at, A], pool[at, B], pool[at, C] = cost.a, cost.b, cost.c
     pool[at, UPPER], pool[at, MARKED], pool[at, LAST_CUT] = upper, marked, cut
 
 
-@leaf
+@inner
 def _upper(pool: Floats, row: int) -> float:
     return pool[unsigned(row), UPPER]
 
 
-@leaf
+@inner
 def undercuts(pool: Floats, rival: Span, added: Quadratic, current: Span, lower: float) -> bool:
     """Whether ``rival + added`` is below `current` anywhere. An empty envelope is infinite."""
     if current.first == current.stop:
@@ -49,7 +50,7 @@ def undercuts(pool: Floats, rival: Span, added: Quadratic, current: Span, lower:
     return False
 
 
-@leaf
+@inner
 def merge(
     pool: Floats, rival: Span, added: Quadratic, cut: float, current: Span, lower: float
 ) -> Span:

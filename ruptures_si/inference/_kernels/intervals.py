@@ -1,9 +1,8 @@
 """Regions: sorted, disjoint intervals of z, as rows (line, lower, upper)."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import inner
 from .quadratic import Quadratic, sign_changes

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints, unsigned
-from ..._runtime.compiler import inner, kernel, leaf
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import inner, kernel
+from ..._runtime.scalars import unsigned
 from ...detectors._kernels.sweep import Cells
 from .quadratic import Quadratic
 
@@ -34,7 +35,7 @@ class Lines(NamedTuple):
 A, B, C, SLOPE, MEAN = range(5)
 
 
-@leaf
+@inner
 def absorb(
     segments: Floats, row: int, length: int, cells: Cells, slopes: Floats, cell: int
 ) -> None:
@@ -52,13 +53,13 @@ def absorb(
         segments[row, C] += weight * gap * gap
 
 
-@leaf
+@inner
 def clear(segments: Floats, row: int) -> None:
     for column in range(segments.shape[1]):
         segments[row, column] = 0.0
 
 
-@leaf
+@inner
 def cost_of(rows: Floats, row: int) -> Quadratic:
     at = unsigned(row)
     return Quadratic(rows[at, A], rows[at, B], rows[at, C])
@@ -89,7 +90,7 @@ def coarsen(cells: Cells, positions: Ints) -> tuple[Cells, Floats]:
     return Cells(edges, means, cells.min_size), hidden
 
 
-@leaf
+@inner
 def align(means: Floats, directions: Floats, line: int) -> None:
     """Reflect the channels in place so that the line moves channel 0 only. No cost changes."""
     lead = directions[line, 0]

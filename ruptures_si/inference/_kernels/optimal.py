@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.arrays import Bools, Floats, Ints
-from ..._runtime.compiler import inner, kernel, leaf
+from ..._runtime.compiler import inner, kernel
 from ...detectors._kernels.sweep import Cells, Search
 from .envelope import MARKED, UPPER
 from .intervals import LOWER, append, append_nonnegative
@@ -28,7 +28,7 @@ class Event(NamedTuple):
     screen: bool  # the observed segmentation's cost is constant along the lines
 
 
-@leaf
+@inner
 def _cost_at_zero(pieces: Floats) -> float:
     row = 0
     while row < len(pieces) - 1 and pieces[row, UPPER] < 0:

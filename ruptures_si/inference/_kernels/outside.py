@@ -1,10 +1,10 @@
 """What the signal on one side of a line's moving cells contributes: a few live starts."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints, Ints32
 from ..._runtime.compiler import kernel
 from ...detectors._kernels.sweep import Cells, Sweep

@@ -1,12 +1,12 @@
 """Parametric DP: the segmentation recursion with an envelope of quadratics in each node."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats, Ints
-from ..._runtime.compiler import inner, leaf
+from ..._runtime.compiler import inner
 from ...detectors._kernels.sweep import Search
 from .envelope import LAST_CUT, MARKED, PIECE_WIDTH, Span, merge, put, undercuts
 from .lines import MEAN, SLOPE, absorb, clear, cost_of
@@ -43,17 +43,17 @@ _TOO_LARGE = (
 )
 
 
-@leaf
+@inner
 def _span(table: _Table, layer: int, position: int) -> Span:
     return Span(table.spans[layer, position, 0], table.spans[layer, position, 1])
 
 
-@leaf
+@inner
 def _has_room(pool: Floats, rival: Span, current: Span) -> bool:
     return current.stop + 3 * (rival.stop - rival.first + current.stop - current.first) < len(pool)
 
 
-@leaf
+@inner
 def _mean_range(segments: Floats, start: int, slope: float, line: Line) -> tuple[float, float]:
     """Bound a segment's mean, as seen from a cell that moves with `slope`."""
     mean, drift = segments[start, MEAN], segments[start, SLOPE] - slope
@@ -61,7 +61,7 @@ def _mean_range(segments: Floats, start: int, slope: float, line: Line) -> tuple
     return min(one, other), max(one, other)
 
 
-@leaf
+@inner
 def _open_start(table: _Table, problem: Problem, line: Line, count: int, node: Span) -> None:
     """Prepare the start ``live[count]``, whose envelope is `node`."""
     start, edges = table.live[count], problem.cells.edges
@@ -79,7 +79,7 @@ def _open_start(table: _Table, problem: Problem, line: Line, count: int, node: S
     table.levels[start, _HIGHEST_AFTER], table.levels[start, _LOWEST_AFTER] = -math.inf, math.inf
 
 
-@leaf
+@inner
 def _inside_hull(table: _Table, problem: Problem, line: Line, start: int) -> bool:
     """Whether sliding the cut at `start` to one side is no worse, for every z (one channel).
 
@@ -95,7 +95,7 @@ def _inside_hull(table: _Table, problem: Problem, line: Line, start: int) -> boo
     return no_step_up and levels[start, _LOWEST_BEFORE] <= levels[start, _HIGHEST_AFTER]
 
 
-@leaf
+@inner
 def _prune(table: _Table, problem: Problem, line: Line, layer: int, end: int, count: int) -> int:
     """Drop the starts that cannot serve the position after `end`; return how many are left.
 
@@ -121,7 +121,7 @@ def _prune(table: _Table, problem: Problem, line: Line, layer: int, end: int, co
     return kept
 
 
-@leaf
+@inner
 def _extend_layer(
     table: _Table, problem: Problem, search: Search, line: Line, layer: int, used: int, halt: Bools
 ) -> int:
@@ -161,7 +161,7 @@ def _extend_layer(
     return used
 
 
-@leaf
+@inner
 def _fill(table: _Table, problem: Problem, search: Search, line: Line, halt: Bools) -> Span:
     """Return the envelope of all whole paths; it stops at _FULL if the pool is too small."""
     (layers, size), pool, used = problem.entry.shape, table.pool, 0

@@ -1,9 +1,8 @@
 """The regions on which every step of the unpruned DP makes the observed choice (OptSeg-SI-oc)."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats, Ints
 from ..._runtime.compiler import inner, kernel
 from ...detectors._kernels.sweep import Cells, Search

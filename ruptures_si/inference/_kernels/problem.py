@@ -1,12 +1,12 @@
 """The segmentation problem along one line, reduced to the positions that can matter."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats, Ints
-from ..._runtime.compiler import inner, leaf
+from ..._runtime.compiler import inner
 from ...detectors._kernels.sweep import Cells, Search
 from .lines import Lines, align, coarsen, slopes_at
 from .outside import Outside
@@ -57,7 +57,7 @@ def _rank_distances(side: Outside, line: int, first_layer: int, last_layer: int)
     return ranks
 
 
-@leaf
+@inner
 def _subtract_least(costs: Floats) -> None:
     """Remove the bulk that all paths share, so that it takes no digits from their differences."""
     least = math.inf

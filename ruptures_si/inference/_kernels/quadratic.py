@@ -1,9 +1,9 @@
 """Quadratics in z, the distance moved along a line."""
 
-import math
 from typing import NamedTuple
 
-from ..._runtime.compiler import leaf
+from ..._runtime import scalars as math
+from ..._runtime.compiler import inner
 
 
 class Quadratic(NamedTuple):
@@ -14,22 +14,22 @@ class Quadratic(NamedTuple):
     c: float
 
 
-@leaf
+@inner
 def value(q: Quadratic, z: float) -> float:
     return (q.a * z + q.b) * z + q.c
 
 
-@leaf
+@inner
 def plus(p: Quadratic, q: Quadratic) -> Quadratic:
     return Quadratic(p.a + q.a, p.b + q.b, p.c + q.c)
 
 
-@leaf
+@inner
 def minus(p: Quadratic, q: Quadratic) -> Quadratic:
     return Quadratic(p.a - q.a, p.b - q.b, p.c - q.c)
 
 
-@leaf
+@inner
 def parallel(p: Quadratic, q: Quadratic) -> bool:
     """Whether they differ only by a constant, up to rounding, whose roots would mean nothing."""
     a = abs(q.a)
@@ -37,7 +37,7 @@ def parallel(p: Quadratic, q: Quadratic) -> bool:
     return abs(p.a - q.a) <= 1e-11 * a and abs(p.b - q.b) <= 1e-11 * slope_scale
 
 
-@leaf
+@inner
 def dips(q: Quadratic, lower: float, upper: float) -> bool:
     """Whether q is negative somewhere in a finite interval."""
     vertex_inside = (2 * q.a * lower + q.b < 0) & (2 * q.a * upper + q.b > 0)
@@ -45,7 +45,7 @@ def dips(q: Quadratic, lower: float, upper: float) -> bool:
     return (value(q, lower) < 0) | (value(q, upper) < 0) | at_vertex
 
 
-@leaf
+@inner
 def sign_changes(q: Quadratic) -> tuple[float, float, bool]:
     """Return ``first <= second``, and whether q is negative between them or else outside."""
     if q.a == 0:

@@ -4,19 +4,19 @@ A block is a run of cells with one slope. Only a segment that crosses from one b
 another has a cost that depends on z, and the observed segmentation has none.
 """
 
-import math
-
 import numpy as np
 
-from ..._runtime.arrays import Bools, Floats, Ints, unsigned
-from ..._runtime.compiler import inner, leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Bools, Floats, Ints
+from ..._runtime.compiler import inner
+from ..._runtime.scalars import unsigned
 from ...detectors._kernels.sweep import Cells, Search, Sweep, may_start, run_sweep
 from .crossing import block_of, cross, new_chunk
 from .lines import MEAN, absorb, clear
 from .problem import Problem
 
 
-@leaf
+@inner
 def _block_end(slopes: Floats, first: int) -> int:
     last = first + 1
     while last < len(slopes) and slopes[last] == slopes[first]:
@@ -24,7 +24,7 @@ def _block_end(slopes: Floats, first: int) -> int:
     return last
 
 
-@leaf
+@inner
 def _corners(edges: Ints, sums: Floats, first: int, last: int, sign: float, hull: Ints) -> int:
     """List the corners of the upper hull of ``sign * sums``; return their number.
 
@@ -147,7 +147,7 @@ def mirrored(problem: Problem, before: Floats, observed: float) -> tuple[Problem
     return Problem(cells, slopes, problem.positions, entry, entry, problem.usable), caps
 
 
-@leaf
+@inner
 def add_survivors(seeds: Bools, after: Floats, caps: Floats) -> bool:
     """Mark, beside the seeds, the mirrored nodes within their caps; say if any was new."""
     (layers, size), added = seeds.shape, False

@@ -1,10 +1,10 @@
 """The best single split of a segment, along a line, and how long it stays the best."""
 
-import math
 from typing import NamedTuple
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats, Ints
-from ..._runtime.compiler import leaf
+from ..._runtime.compiler import inner
 from .quadratic import Quadratic, dips, sign_changes, value
 
 
@@ -41,14 +41,14 @@ class Memo(NamedTuple):
     values: Floats  # rows (the gain's three terms, until)
 
 
-@leaf
+@inner
 def favoured(gain: Quadratic, observed: bool) -> Quadratic:
     """Tilt a gain by more than rounding, so that an exact tie goes the way it was observed."""
     tilt = 1 + 1e-11 if observed else 1 - 1e-11
     return Quadratic(gain.a * tilt, gain.b * tilt, gain.c * tilt)
 
 
-@leaf
+@inner
 def stays_above(high: Quadratic, low: Quadratic, z: float, until: float) -> float:
     """Return where `high` first falls below `low` after z, or `until` if that is sooner."""
     lead = Quadratic(
@@ -62,7 +62,7 @@ def stays_above(high: Quadratic, low: Quadratic, z: float, until: float) -> floa
     return min(until, max(z, first if negative_between else second))
 
 
-@leaf
+@inner
 def _gain(sums: Sums, walk: Walk, start: int, cut: int, stop: int) -> Quadratic:
     """Return the fall in cost from splitting at `cut`."""
     whole, before = sums.edges[stop] - sums.edges[start], sums.edges[cut] - sums.edges[start]
@@ -77,7 +77,7 @@ def _gain(sums: Sums, walk: Walk, start: int, cut: int, stop: int) -> Quadratic:
     return Quadratic(weight * drift * drift, 2 * weight * drift * along, weight * square)
 
 
-@leaf
+@inner
 def _search(sums: Sums, walk: Walk, start: int, stop: int, z: float, gains: Floats) -> Split:
     first, last = start + 1, stop - 1
     while first <= last and sums.edges[first] - sums.edges[start] < sums.min_size:
@@ -101,7 +101,7 @@ def _search(sums: Sums, walk: Walk, start: int, stop: int, z: float, gains: Floa
     return Split(best, _gain(sums, walk, start, best, stop), until)
 
 
-@leaf
+@inner
 def best_split(
     sums: Sums, walk: Walk, start: int, stop: int, z: float, memo: Memo, gains: Floats
 ) -> Split:

@@ -7,13 +7,13 @@ discrete, with weights proportional to the density, so the p-value is valid at a
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from ..._checks import abridged
 from ..._laws.truncated import Bracket, Selection, Support
 from ..._pipeline import Pipeline
 from ..._runtime.arrays import Floats, Ints
-from ..._runtime.progress import Progress
-from ..._runtime.work import Work, task, workers
+from ..._runtime.work import Work, progress_bar
 from ...detectors._extremes import too_extreme
 from ...detectors._rule import Rule, check_feasible
 from ...exceptions import HypothesisWarning, SelectiveInferenceWarning
@@ -101,19 +101,19 @@ class GridSelector:
             return signal
 
         with (
-            Progress("running the estimator", None, self._work.progress, "run") as progress,
-            workers(self._work.n_jobs) as parallel,
+            progress_bar("running the estimator", None, self._work.progress, "run") as progress,
+            Parallel(self._work.n_jobs) as parallel,
         ):
             unsettled = list(range(len(lattices)))
             while wanted := [
                 (test, point) for test in unsettled for point in lattices[test].wanted()
             ]:
-                answers = parallel(task(self._rerun, moved(*place)) for place in wanted)
+                answers = parallel(delayed(self._rerun)(moved(*place)) for place in wanted)
                 for (found, is_finite), (test, point) in zip(answers, wanted):
                     same = found == list(bkps) if contrasts.window is None else bkps[test] in found
                     lattices[test].selected[point] = same
                     finite[test].append(is_finite)
-                    progress.advance(1)
+                    progress.update()
                 unsettled = sorted({test for test, _ in wanted})
                 self.runs += len(wanted)
                 self._require_finite_costs(finite)

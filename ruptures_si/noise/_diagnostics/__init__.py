@@ -23,14 +23,14 @@ from .._covariance import Noise, Stationary
 from .._estimation import difference_sigma
 from . import shape
 from .channels import between_channels
-from .residuals import LEVEL, Finding, Residuals, pilot_residuals, without_spikes
+from .residuals import LEVEL, Residuals, Violation, pilot_residuals, without_spikes
 
 _ODDS = 4.0  # that a drift needs, so that under 1% of stairs are taken for one
 _CLOSER = 3  # times the usual level; a correlation that is short of a drift makes stairs too
 _FEWEST_SAMPLES = 10
 _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow
 _CURE = 'use SimultaneousInference(change="jump"), which allows for that'
-_Check = Callable[[Residuals, float], Finding | None]
+_Check = Callable[[Residuals, float], Violation | None]
 
 
 def check_assumptions(
@@ -42,17 +42,17 @@ def check_assumptions(
     With `noise_alone`, the caller deals with seasons and with how the channels relate.
     """
     n_samples, n_channels = signal.values.shape
-    found: dict[str, tuple[Finding, list[str]]] = {}
+    found: dict[str, tuple[Violation, list[str]]] = {}
     checks: Sequence[_Check] = (_drift, *shape.CHECKS) if any_small else shape.CHECKS
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
-        findings, white = _check_channel(signal, channel, noise, checks, work)
-        if findings and not noise_alone and (season := _season(signal, channel)):
-            findings = [season, *(one for one in findings if _CURE not in one.cure)]
+        violations, white = _check_channel(signal, channel, noise, checks, work)
+        if violations and not noise_alone and (season := _season(signal, channel)):
+            violations = [season, *(one for one in violations if _CURE not in one.cure)]
         if white is not None:
             whitened[channel] = white
-        for finding in {one.problem: one for one in findings}.values():
-            where = found.setdefault(finding.problem, (finding, []))[1]
+        for violation in {one.problem: one for one in violations}.values():
+            where = found.setdefault(violation.problem, (violation, []))[1]
             where += [signal.channel_name(channel)] * (n_channels > 1)
     if n_channels > 1 and not noise_alone:
         found |= {one.problem: (one, []) for one in between_channels(signal, noise, whitened)}
@@ -66,7 +66,7 @@ def check_assumptions(
     return [AssumptionWarning(" ".join(sentences))]
 
 
-def _drift(pilot: Residuals, level: float) -> Finding | None:
+def _drift(pilot: Residuals, level: float) -> Violation | None:
     """Ask the model of the background, after taking out any correlation that was stated."""
     is_estimated, series = "time" in pilot.estimated, pilot.signal
     if not (is_estimated or pilot.time.is_white):
@@ -77,18 +77,18 @@ def _drift(pilot: Residuals, level: float) -> Finding | None:
         return shape.autocorrelation(pilot, _CLOSER * level)
     evidence, cure = "that fits as well as steps do, or better", _CURE
     if kind == "line":
-        return Finding("The signal has a trend", evidence, cure)
+        return Violation("The signal has a trend", evidence, cure)
     if is_estimated:
         cure += ", or pass a cov=AR(coefs, sigma) that is known to hold"
     else:
         cure = f"pass cov='ar1', and if it still wanders, {cure}"
-    return Finding("The signal wanders like a random walk or a trend", evidence, cure)
+    return Violation("The signal wanders like a random walk or a trend", evidence, cure)
 
 
-def _season(signal: Signal, channel: int) -> Finding | None:
+def _season(signal: Signal, channel: int) -> Violation | None:
     if not (periods := Signs(signal.channel(channel), times_of(signal)).periods()):
         return None
-    return Finding(
+    return Violation(
         "The signal has a season",
         f"it repeats every {periods[-1]:.4g} samples",
         f"unless those repeats are the changes that you seek, use SimultaneousInference with "
@@ -99,8 +99,8 @@ def _season(signal: Signal, channel: int) -> Finding | None:
 
 def _check_channel(
     signal: Signal, channel: int, noise: Noise, checks: Sequence[_Check], work: Work
-) -> tuple[list[Finding], Floats | None]:
-    """Return the findings, and the whitened residuals if there are any."""
+) -> tuple[list[Violation], Floats | None]:
+    """Return the violations, and the whitened residuals if there are any."""
     values, sigma = centred(signal.values[:, channel]), float(noise.sigma[channel])
     if sigma == 0:
         return [], None
@@ -111,19 +111,21 @@ def _check_channel(
             return [shape.understated(ratio)] * (ratio > 2), None
     level, values = LEVEL / signal.values.shape[1], values / sigma
 
-    def run(pilot: Residuals | None) -> list[Finding]:
+    def run(pilot: Residuals | None) -> list[Violation]:
         return [found for check in checks if pilot and (found := check(pilot, level))]
 
     if (pilot := pilot_residuals(values, noise, work)) is None:
         return [], None
-    findings = run(pilot)
+    violations = run(pilot)
     # A spike upsets every check, so what else is wrong is judged without it. Under correlated
     # noise it may also pass them all, since whitening makes a misplaced step look the same.
-    if findings or (isinstance(noise.time, Stationary) and not noise.time.is_white):
-        smooth, spikes = without_spikes(values, caution=1.0 if findings else 1.5)
+    if violations or (isinstance(noise.time, Stationary) and not noise.time.is_white):
+        smooth, spikes = without_spikes(values, caution=1.0 if violations else 1.5)
         if len(spikes):
-            spiky = shape.outliers(f"spikes at index {abridged(spikes.tolist(), 4)[1:-1]}")
-            spiky = next((one for one in findings if one.problem == spiky.problem), spiky)
+            spiky = shape.outliers(
+                f"spikes at index {abridged(signal.rows[spikes].tolist(), 4)[1:-1]}"
+            )
+            spiky = next((one for one in violations if one.problem == spiky.problem), spiky)
             others = run(pilot_residuals(smooth, noise, work))
-            findings = [*(one for one in others if one.problem != spiky.problem), spiky]
-    return findings, pilot.white
+            violations = [*(one for one in others if one.problem != spiky.problem), spiky]
+    return violations, pilot.white

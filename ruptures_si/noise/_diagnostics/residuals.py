@@ -17,7 +17,7 @@ LEVEL = 0.002  # of each test, shared among the channels
 _FREQUENT, _INFLATED = 3, 0.9  # steps, and the residuals' variance over that of the differences
 
 
-class Finding(NamedTuple):
+class Violation(NamedTuple):
     problem: str
     evidence: str
     cure: str

@@ -8,7 +8,7 @@ from scipy import special
 from ..._runtime.arrays import Floats, dot
 from ...detectors._segments import segment_means
 from .._free.spread import find_pieces
-from .residuals import Finding, Residuals
+from .residuals import Residuals, Violation
 
 _MOST_LAGS, _PER_LAG = 12, 10  # a year of months; and the samples that each lag needs
 # Sizes below which a fault hardly moves a p-value.
@@ -17,7 +17,7 @@ _FLAT = 0.1  # the change of a correlation from one lag to the next
 _UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to the given sigma
 
 
-def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
+def autocorrelation(pilot: Residuals, level: float) -> Violation | None:
     white, n_samples = pilot.white, len(pilot.white)
     lags = np.arange(1, min(_MOST_LAGS, n_samples // _PER_LAG) + 2)
     found = _correlations(white, len(lags))
@@ -38,7 +38,7 @@ def autocorrelation(pilot: Residuals, level: float) -> Finding | None:
         return None
     shown = f"= {pvalue:.1g}" if pvalue > 1e-15 else "< 1e-15"
     only_negative = excess[clear].max() < -excess[lag - 1] / 1.1
-    return Finding(
+    return Violation(
         f"The residuals are {'negatively' if only_negative else 'positively'} autocorrelated"
         + ("" if pilot.time.is_white else " beyond the noise model"),
         f"{excess[lag - 1]:.2f} at lag {lag}, Ljung-Box p {shown}",
@@ -62,7 +62,7 @@ def _ljung_box(correlations: Floats, n_samples: int) -> float:
     return float(special.chdtrc(len(lags), statistic))
 
 
-def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
+def heavy_tails(pilot: Residuals, level: float) -> Violation | None:
     white = pilot.white
     if not pilot.time.is_white:
         # Whitening turns a step that the pilot missed or misplaced into a spike.
@@ -80,8 +80,8 @@ def heavy_tails(pilot: Residuals, level: float) -> Finding | None:
     return outliers(f"largest {largest:.1f} standard deviations, excess kurtosis {kurtosis:.1f}")
 
 
-def outliers(evidence: str) -> Finding:
-    return Finding(
+def outliers(evidence: str) -> Violation:
+    return Violation(
         "The residuals are heavy-tailed or have outliers",
         evidence,
         "short segments suffer most, so remove outliers or transform the signal (log, square "
@@ -89,12 +89,12 @@ def outliers(evidence: str) -> Finding:
     )
 
 
-def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
+def unequal_variance(pilot: Residuals, level: float) -> Violation | None:
     """Compare the stretches in which the squares are alike, found as the default noise does."""
     spreads = np.sqrt(segment_means(pilot.white**2, find_pieces(pilot.white**2)))
     if spreads.max() < _UNEVEN * spreads.min():
         return None
-    return Finding(
+    return Violation(
         "The residuals have unequal variance",
         f"standard deviation from {spreads.min():.2g} to {spreads.max():.2g} times sigma",
         "pass sigma='max_segment' or a diagonal cov, or transform the signal (log, square root)",
@@ -102,7 +102,7 @@ def unequal_variance(pilot: Residuals, level: float) -> Finding | None:
     )
 
 
-def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
+def larger_than_given(pilot: Residuals, level: float) -> Violation | None:
     dof = len(pilot.white) - len(pilot.edges) + 1
     needed = max(_LARGER**2, special.chdtri(dof, level / 2) / dof)
     if "sigma" in pilot.estimated or pilot.variance < needed:
@@ -113,8 +113,8 @@ def larger_than_given(pilot: Residuals, level: float) -> Finding | None:
     return understated(math.sqrt(pilot.variance))
 
 
-def understated(ratio: float) -> Finding:
-    return Finding(
+def understated(ratio: float) -> Violation:
+    return Violation(
         "The noise is larger than the given level",
         f"{ratio:.3g} times",
         "pass the standard deviation of the noise itself, or leave sigma out to estimate it",

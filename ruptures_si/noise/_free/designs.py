@@ -13,7 +13,7 @@ class Design:
     def __init__(self, regressors: Floats) -> None:
         constant = (regressors == regressors[0]).all(axis=0)
         levels = np.flatnonzero(constant & (regressors[0] != 0))
-        self.has_level, self._level = len(levels) > 0, int(levels[0]) if len(levels) else -1
+        self.has_level, self.level = len(levels) > 0, int(levels[0]) if len(levels) else -1
         self._varies = ~constant
         self._columns = _unit_columns(self._centred(regressors))
         ones = np.ones((len(regressors), 0 if self.has_level else 1))
@@ -33,7 +33,7 @@ class Design:
         The weights are at most 1. A row is NaN if collinear regressors leave its combination open.
         """
         # Centre by subtracting multiples of the constant column, from the combinations too.
-        rows, level = self.raw[first:stop], self._level
+        rows, level = self.raw[first:stop], self.level
         offsets = rows[len(rows) // 2] / rows[0, level]
         offsets[level] = 0
         columns = (rows - np.outer(rows[:, level], offsets)) * weights[:, None]
@@ -49,7 +49,7 @@ class Design:
 
     def share_of_level(self, combinations: Floats) -> Floats:
         """Return how far each combination moves when 1 is added to the response."""
-        return combinations[:, self._level] / self.raw[0, self._level]
+        return combinations[:, self.level] / self.raw[0, self.level]
 
     def _centred(self, rows: Floats) -> Floats:
         """An offset changes no fit that has a level, and would take the digits of a timestamp."""

@@ -1,7 +1,7 @@
 """The pilot: a first fit that says which of a signal is change, and which noise.
 
 A few steps in correlated noise and many steps in white noise can fit alike. Likelihood decides
-among ever sparser fits, at a price for each step.
+among ever sparser fits, at a penalty for each step.
 """
 
 import math
@@ -16,21 +16,21 @@ from .dependence import Rival
 
 _LAGS = 3  # at most; with more, an autoregression predicts regular steps
 HOPELESS = -2 * math.log(5e-324)  # a cost so far above the best is beyond any p-value in a float
-# These were set by simulation: the lowest prices at which short correlated series keep
+# These were set by simulation: the lowest penalties at which short correlated series keep
 # their level. The first few steps decide whether there is any change, so they get no discount.
 _FIRST_STEPS = 8
-LEAST_PRICE, _SHORT_SURCHARGE = 10.5, 120.0  # the second is over the number of samples
+LEAST_PENALTY, _SHORT_SURCHARGE = 10.5, 120.0  # the second is over the number of samples
 _CORRELATED, _CHANCE = 0.15, 0.5  # from this correlation, less these standard errors, none does
 _FAINT, _MOST_RISES = 0.1, 100  # a share of the variance that hardly matters; and a guard
 _STAIRS = 0.3  # surcharge per unit of correlation that is left, as by the stairs of a wander
 
 
-class Fit(NamedTuple):
+class Segmentation(NamedTuple):
     edges: Ints
-    price: float  # each of its steps gains at least this
+    penalty: float  # each of its steps gains at least this
     variance: float  # of its residuals
     inflation: float  # of that, in a long mean
-    cost: float  # -2 log likelihood with autoregressive noise, and the price of the steps
+    cost: float  # -2 log likelihood with autoregressive noise, and the penalty of the steps
 
 
 class Pilot(NamedTuple):
@@ -44,12 +44,14 @@ class Pilot(NamedTuple):
     walk: float = 0.0  # as in `Dependence`
 
 
-def step_price(n_samples: int, n_steps: int) -> float:
+def step_penalty(n_samples: int, n_steps: int) -> float:
     """Return about twice the nats that say where a step is. Dense steps are cheaper to place."""
     return 2 * math.log(n_samples / max(n_steps, 1)) + 2
 
 
-def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: float = 0) -> Fit:
+def judge(
+    residuals: Floats, edges: Ints, penalty: float, n_coefs: int, rounding: float = 0
+) -> Segmentation:
     """The residuals are in units of the noise. `rounding` is the variance that rounding adds.
 
     Without that, taking a few runs out of 0/1 data would look like a large gain.
@@ -57,24 +59,24 @@ def judge(residuals: Floats, edges: Ints, price: float, n_coefs: int, rounding: 
     n_samples, n_steps = len(residuals), len(edges) - 2
     variance, correlation, order, unexplained, total = best_autoregression(residuals, _LAGS, False)
     if n_samples < 4 or variance < 1e-12:
-        return Fit(edges, price, variance, 1.0, -math.inf)
+        return Segmentation(edges, penalty, variance, 1.0, -math.inf)
     per_number = math.log(n_samples)
-    each = step_price(n_samples, n_steps) + (n_coefs - 1) * per_number
-    least = LEAST_PRICE + _SHORT_SURCHARGE / n_samples
+    each = step_penalty(n_samples, n_steps) + (n_coefs - 1) * per_number
+    least = LEAST_PENALTY + _SHORT_SURCHARGE / n_samples
     # Each fitted number takes some correlation away, and chance alone leaves a little.
     taken = (n_steps + 1) * n_coefs / n_samples
     left = max(total, correlation) + taken - _CHANCE / math.sqrt(n_samples)
     dear = max(min(n_steps, _FIRST_STEPS), n_steps * min(left / _CORRELATED, 1))
-    prices = (n_steps * each + dear * max(least - each, 0)) * (1 + _STAIRS * max(left, 0))
+    penalties = (n_steps * each + dear * max(least - each, 0)) * (1 + _STAIRS * max(left, 0))
     cost = n_samples * math.log(variance * unexplained + rounding) + (order - 1) * per_number
     # Were the innovations always Gaussian, it would pay to make a step of each large one.
     cost = min(cost, n_samples * student_cost(residuals, correlation, rounding))
     correlation = min(max(correlation, 0), MOST_CORRELATED)
     inflation = (1 + correlation) / (1 - correlation)
-    return Fit(edges, price, variance, inflation, cost + prices)
+    return Segmentation(edges, penalty, variance, inflation, cost + penalties)
 
 
-def choose(fits: Sequence[Fit]) -> tuple[Fit, Rival]:
+def choose(fits: Sequence[Segmentation]) -> tuple[Segmentation, Rival]:
     """Return the best of ever sparser fits, and its rival without steps."""
     best, plain = min(reversed(fits), key=lambda fit: fit.cost), fits[-1]
     lag = math.inf if best is plain else plain.cost - best.cost
@@ -85,22 +87,22 @@ def seen_by_pilot(squares: float, n_samples: int, correlation: float) -> float:
     """Return the least sum of squares, from `squares` on, at which a step is not taken for noise.
 
     A step that is left in the noise raises its variance and its correlation. So either that must
-    hardly matter, or the step must beat it by the pilot's price, with some room for luck.
+    hardly matter, or the step must beat it by the pilot's penalty, with some room for luck.
     """
-    price, own = LEAST_PRICE + _SHORT_SURCHARGE / n_samples, min(correlation, MOST_CORRELATED)
+    penalty, own = LEAST_PENALTY + _SHORT_SURCHARGE / n_samples, min(correlation, MOST_CORRELATED)
     for _ in range(_MOST_RISES):
         share = squares / n_samples
         carried = (own + share * (1 - 3 / n_samples)) / (1 + share)
         lead = n_samples * math.log((1 + share) * (1 - carried**2) / (1 - own**2))
-        if math.sqrt(max(lead, 0)) > math.sqrt(price) + FOUR_IN_FIVE / 2 or share < _FAINT:
+        if math.sqrt(max(lead, 0)) > math.sqrt(penalty) + FOUR_IN_FIVE / 2 or share < _FAINT:
             return squares
         squares *= 1.1
     return math.inf
 
 
-def promising(fits: Sequence[Fit], price: float) -> Fit:
-    """Return the sparsest fit that has every step which gains `price`."""
-    return next((fit for fit in reversed(fits) if fit.price <= price), fits[0])
+def promising(fits: Sequence[Segmentation], penalty: float) -> Segmentation:
+    """Return the sparsest fit that has every step which gains `penalty`."""
+    return next((fit for fit in reversed(fits) if fit.penalty <= penalty), fits[0])
 
 
 def weakest_apart(strengths: Sequence[float], weak: Sequence[int], share: float) -> list[int]:

@@ -10,10 +10,10 @@ from ...background._kernels.cleaning import CLIP
 from ...background._robust import clipped_scale, per_sample
 from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
-from .pilot import step_price
+from .pilot import step_penalty
 
 _CELL = 5  # samples; a piece has at least two
-_RAMP = (0.25, 0.5, 1)  # of the price; a weak edge must find its place before it is judged
+_RAMP = (0.25, 0.5, 1)  # of the penalty; a weak edge must find its place before it is judged
 _BURST = 16  # samples: enough to tell a spread, and few enough to lie within a burst
 _CLEAR = 2.0  # standard errors by which spreads must differ beyond chance
 _FEWEST_BLOCKS = 4  # for their scatter to mean anything
@@ -30,9 +30,9 @@ def find_pieces(sizes: Floats) -> Ints:
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
     if 2 * np.count_nonzero(sizes) <= n_samples:  # rare events have a long tail; use Hoeffding's
         variance = bounded.max() ** 2 / 4
-    edges[-1], price = n_samples, OVERLAP * step_price(n_samples, 1) * variance + 1e-12
+    edges[-1], penalty = n_samples, OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
-        edges = coarsened(sums, edges, share * price, 2 * _CELL)[0]
+        edges = coarsened(sums, edges, share * penalty, 2 * _CELL)[0]
     return edges
 
 

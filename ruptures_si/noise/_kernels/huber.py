@@ -1,12 +1,13 @@
 """Huber's level of a stretch: where its weighted, clipped deviations sum to zero."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints, unsigned
-from ..._runtime.compiler import kernel, leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import inner, kernel
+from ..._runtime.scalars import unsigned
 
 LOUDEST = 5.0  # standard deviations, in estimates of a spread: one outlier is no burst
 EXACT, ROUGH = 1e-9, 0.01  # errors of a level that is reported, and of one that only finds a place
@@ -23,7 +24,7 @@ class Spread(NamedTuple):
     limits: Floats  # where it is clipped, in standard deviations: `CLIP`, or more for rare events
 
 
-@leaf
+@inner
 def _pull(values: Floats, spread: Spread, first: int, stop: int, at: float) -> tuple[float, float]:
     """Return the total of the clipped deviations from a level, and how fast it falls with that."""
     total, slope = 0.0, 0.0
@@ -35,7 +36,7 @@ def _pull(values: Floats, spread: Spread, first: int, stop: int, at: float) -> t
     return total, slope
 
 
-@leaf
+@inner
 def _sample_between(values: Floats, low: float, high: float) -> float:
     """Return a sample between the bounds, or else their middle.
 
@@ -48,7 +49,7 @@ def _sample_between(values: Floats, low: float, high: float) -> float:
     return low / 2 + high / 2 if high - low < math.inf else (low if low > -math.inf else high)
 
 
-@leaf
+@inner
 def level_of(values: Floats, spread: Spread, first: int, stop: int, slack: float) -> float:
     """`slack` is about the error that is allowed, in standard deviations of the noise."""
     low, high, level, size = -math.inf, math.inf, values[(first + stop) // 2], stop - first

@@ -1,9 +1,8 @@
 """How well its own past predicts a noise."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import inner, kernel
 
@@ -46,7 +45,7 @@ def best_autoregression(
     # Pearson's formula gives the correlations of Gaussian values that have such ranks.
     for lag in range(1, (lags + 1) * of_ranks):
         found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
-    unexplained, total, best, price = 1.0, 0.0, (0, 1.0, 0.0), math.log(len(noise)) / len(noise)
+    unexplained, total, best, penalty = 1.0, 0.0, (0, 1.0, 0.0), math.log(len(noise)) / len(noise)
     for order in range(lags):  # Levinson and Durbin's recursion
         partial = found[order + 1]
         for back in range(order):
@@ -57,7 +56,7 @@ def best_autoregression(
             coefs[back], coefs[order - 1 - back] = near - partial * far, far - partial * near
         coefs[order], unexplained = partial, unexplained * (1 - partial * partial)
         total += partial * (1 - total)
-        if order == 0 or math.log(unexplained / best[1]) + price * (order + 1 - best[0]) < 0:
+        if order == 0 or math.log(unexplained / best[1]) + penalty * (order + 1 - best[0]) < 0:
             best = order + 1, unexplained, total
     first = min(max(found[1], -MOST_CORRELATED), MOST_CORRELATED)
     return found[0], first, best[0], best[1], best[2]

@@ -1,11 +1,11 @@
 """Bottom-up segmentation of a level. `sums` has the running sums of weights and weighted values."""
 
-import math
-
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints, unsigned
-from ..._runtime.compiler import kernel, leaf
+from ..._runtime import scalars as math
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.compiler import inner, kernel
+from ..._runtime.scalars import unsigned
 
 _ALIKE = 1.2  # gains this near count as tied, or a smooth curve would lose one edge a round
 
@@ -20,7 +20,7 @@ def running_sums(values: Floats, weights: Floats) -> Floats:
     return sums
 
 
-@leaf
+@inner
 def _gain(sums: Floats, left: int, cut: int, right: int) -> float:
     a, b, c = unsigned(left), unsigned(cut), unsigned(right)
     before, after = sums[0, b] - sums[0, a], sums[0, c] - sums[0, b]
@@ -28,8 +28,8 @@ def _gain(sums: Floats, left: int, cut: int, right: int) -> float:
     return cross * cross / max(before * after * (before + after), 1e-100)
 
 
-@leaf
-def _merge(sums: Floats, edges: Ints, count: int, price: float, shortest: int) -> int:
+@inner
+def _merge(sums: Floats, edges: Ints, count: int, penalty: float, shortest: int) -> int:
     """Drop each weak edge that has no weaker neighbour, until none is weak; return the count."""
     while count > 2:
         kept, earlier, here = 1, math.inf, math.inf
@@ -38,7 +38,7 @@ def _merge(sums: Floats, edges: Ints, count: int, price: float, shortest: int) -
             if k + 2 < count:
                 gain = _gain(sums, cut, edges[k + 1], edges[k + 2])
                 short = min(edges[k + 1] - cut, edges[k + 2] - edges[k + 1]) < shortest
-                later = gain if short or gain < price else math.inf
+                later = gain if short or gain < penalty else math.inf
             goes = here < math.inf and here <= _ALIKE * min(earlier, later)
             if k > 0:
                 edges[kept], kept = cut, kept + (0 if goes else 1)
@@ -51,10 +51,10 @@ def _merge(sums: Floats, edges: Ints, count: int, price: float, shortest: int) -
 
 
 @kernel
-def coarsened(sums: Floats, edges: Ints, price: float, shortest: int) -> tuple[Ints, float]:
-    """Return the edges that gain `price`, each moved to its best place, and their least gain."""
+def coarsened(sums: Floats, edges: Ints, penalty: float, shortest: int) -> tuple[Ints, float]:
+    """Return the edges that gain `penalty`, each moved to its best place, and their least gain."""
     kept = edges.copy()
-    count, least = _merge(sums, kept, len(kept), price, shortest), math.inf
+    count, least = _merge(sums, kept, len(kept), penalty, shortest), math.inf
     for k in range(1, count - 1):
         left, best, right, most = kept[k - 1], kept[k], kept[k + 1], -1.0
         for cut in range(left + shortest, right - shortest + 1):
@@ -62,7 +62,7 @@ def coarsened(sums: Floats, edges: Ints, price: float, shortest: int) -> tuple[I
             if gain > most:
                 best, most = cut, gain
         kept[k] = best
-    count = _merge(sums, kept, count, price, shortest)
+    count = _merge(sums, kept, count, penalty, shortest)
     for k in range(1, count - 1):
         least = min(least, _gain(sums, kept[k - 1], kept[k], kept[k + 1]))
     return kept[:count], least

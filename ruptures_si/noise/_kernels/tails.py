@@ -1,10 +1,10 @@
 """The tails of a noise, in units of its spread."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import inner, kernel
 from ...background._kernels.cleaning import CLIP

@@ -16,27 +16,33 @@ _TIME_UNITS = ("days", "hours", "minutes", "seconds", "milliseconds", "microseco
 _TICK = 0.65  # inches, for a date
 
 
-class Axis:
-    """The index, if it is increasing dates or numbers, or else the positions."""
+class TimeAxis:
+    """The index, if it holds increasing times or numbers, or else the positions."""
 
     def __init__(self, signal: Signal) -> None:
-        index, self._is_dated = signal.index, False
-        self.places, self._name = np.arange(signal.whole_length, dtype=float), "sample"
-        self._zone: Any = dt.timezone.utc
-        if (dated := None if signal.axis.local is None else signal.axis.times) is not None:
-            index = dated.rename(signal.axis.labels.name)
-        elif index is not None and index.inferred_type in ("timedelta", "timedelta64"):
-            index = _in_time_units(pd.to_timedelta(index))
-        if index is not None and index.dtype.kind in "iufM" and index.is_monotonic_increasing:
-            self._name, self._is_dated = str(index.name or ""), dated is not None
-            if dated is None:
-                self.places = index.to_numpy(float)
-            else:  # as in matplotlib, places are in UTC and only the ticks in local time
-                self.places = _days(dated)
-                self._zone = signal.axis.zone or self._zone
-        kept = signal.original(np.arange(len(signal.values)))
-        self.kept = self.places[kept]
-        self._gaps = _gaps(self.places, kept)
+        axis = signal.axis
+        times = axis.labels if axis.times is None or axis.labels.nlevels > 1 else axis.times
+        self.places = np.arange(signal.whole_length, dtype=float)
+        self._name = "sample"
+        self._is_dated = False
+        self._zone = axis.zone or dt.timezone.utc
+        if times is not None and times.dtype.kind in "iufmM" and times.is_monotonic_increasing:
+            self._name = str(axis.labels.name or "")
+            self._is_dated = times.dtype.kind == "M"
+            if times.dtype.kind == "m":  # in the largest unit that they span a few times
+                unit = next(
+                    (x for x in _TIME_UNITS if times[-1] - times[0] >= pd.Timedelta(3, x)), "ns"
+                )
+                times = times / pd.Timedelta(1, unit)
+                self._name = f"{self._name} ({unit})" if self._name else unit
+            # As in matplotlib, dates are in UTC, and only their ticks in local time.
+            self.places = (
+                dates.date2num(times.to_numpy("M8[us]"))
+                if self._is_dated
+                else times.to_numpy(float)
+            )
+        self.kept = self.places[signal.rows]
+        self._gaps = _gaps(self.places, signal.rows)
 
     def between(self, positions: Any) -> Floats:
         """Return the places of positions in the whole signal, which may be fractional."""
@@ -62,8 +68,8 @@ class Axis:
         edges = np.array([0, *self._gaps, len(self.kept)])
         return edges[:-1][np.diff(edges) == 1]
 
-    def check(self, panel: Any) -> None:
-        """Refuse axes on which something counts time in other units."""
+    def prepare(self, panel: Any, named: bool) -> None:
+        """Set the ticks, but refuse axes on which something counts time in other units."""
         for one in panel.get_shared_x_axes().get_siblings(panel):
             first, last = one.dataLim.intervalx
             is_apart = first <= last and (last < self.places[0] or first > self.places[-1])
@@ -75,29 +81,18 @@ class Axis:
                     "do, so the two would not line up; draw that with ax.plot(dates, values) or "
                     "series.plot(ax=ax, x_compat=True), or pass empty axes"
                 )
-
-    def decorate(self, panel: Any, named: bool) -> None:
+        panel.margins(
+            x=0 if self._is_dated else 0.01
+        )  # a tick beyond the data could name the wrong month
         if self._is_dated:
             if not panel.xaxis.have_units():  # pandas may have set its own converter
                 panel.xaxis_date(self._zone)
-            panel.margins(x=0)  # a tick beyond the data could name the wrong month
             inches = panel.bbox.width / panel.figure.dpi
             locator = dates.AutoDateLocator(self._zone, 3, max(int(inches / _TICK), 7))
             panel.xaxis.set_major_locator(locator)
             panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, self._zone))
         if named:
             panel.set_xlabel(self._name, parse_math=False)
-
-
-def _days(times: pd.DatetimeIndex) -> Floats:
-    return dates.date2num(times.to_numpy("M8[us]"))
-
-
-def _in_time_units(index: pd.Index) -> pd.Index:
-    """Return durations as numbers of the largest unit that they span a few times."""
-    span = index.max() - index.min()
-    unit = next((u for u in _TIME_UNITS if span >= pd.Timedelta(3, u)), _TIME_UNITS[-1])
-    return (index / pd.Timedelta(1, unit)).rename(f"{index.name} ({unit})" if index.name else unit)
 
 
 def _gaps(times: Floats, kept: Ints) -> Ints:

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
-from ...detectors._segments import segment_means
 from .. import _outcome
-from .._records import Record, SimultaneousRecord, Verdicts
-from .._terms import explained
-from .axis import Axis, outline
-from .style import MARGINS, data_colour, ink, line_width
+from .._places import best_places
+from .._records import Record, Verdicts
+from .axis import TimeAxis, outline
+from .style import data_colour, ink, line_width
 from .without import counterfactual, draw_counterfactual
 
 _DOT = 24  # square points, for a sample of high weight
@@ -22,12 +21,13 @@ _FLATTENING = 5  # outliers that stretch the scale so many times are left off it
 
 
 def draw_data(
-    panel: Any, record: Record, verdicts: Verdicts, axis: Axis, channel: int, adjusted: bool
+    panel: Any, record: Record, verdicts: Verdicts, axis: TimeAxis, channel: int, adjusted: bool
 ) -> None:
-    test = record if isinstance(record, SimultaneousRecord) else None
+    findings, log = record.findings, record.setting.log
     values, name = record.signal.values[:, channel], "signal"
-    log = test is not None and test.setting.log
-    (part, part_name), without = explained(record, channel), counterfactual(record, channel)
+    part, part_name = record.explained
+    part = None if part is None else part[:, channel]
+    without = counterfactual(record, channel)
     if adjusted and part is not None:
         values = values / np.exp(part) if log else values - part
         without = None if without is None else without - part[:, None]
@@ -35,7 +35,7 @@ def draw_data(
     in_units: Any = np.exp if log else np.asarray
     fitted, on_scale = _fit(record, verdicts, channel), values
     weights = record.signal.weights
-    if test is not None:
+    if record.setting.simulated:  # a Gaussian noise has no outliers
         curve = values[:0] if fitted is None else in_units(fitted[0])
         on_scale = _without_outliers(values, weights, curve)
     _draw_samples(panel, axis, on_scale, weights, name)
@@ -43,19 +43,19 @@ def draw_data(
         beyond = beyond[outline(values[beyond])]
         look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "label": "off the scale"}
         panel.plot(axis.kept[beyond], on_scale[beyond], "d", ms=4 if weights is None else 2, **look)
-    panel.margins(**MARGINS)
     if without is not None:
         draw_counterfactual(panel, axis, in_units(without))
         return
     if fitted is None:
         return
-    (fit, spread), changes = fitted, record.cuts[verdicts.reject]
-    if test is not None and test.wording.change == "jump":  # each is fitted at its best place
-        changes = np.union1d(changes, test.places.places[test.places.drops == 0])
-    whole, steps = fit if part is None else fit + part, _steps(fit, changes)
-    if test is not None and test.wording.change == "bend":  # its line stays joined
-        steps = steps[:0]
-    name = "segment means" if test is None else test.wording.curve
+    fit, spread = fitted
+    # The model fits each change at its best place.
+    modelled = np.flatnonzero(findings.by_model & verdicts.reject).tolist()
+    changes = np.concatenate(
+        [findings.cuts[verdicts.reject], *(best_places(record, k) for k in modelled)]
+    )
+    whole = fit if part is None else fit + part
+    steps = changes[:0] if findings.has_corners else _steps(fit, changes)
 
     def line(curve: Floats) -> tuple[Floats, Floats]:
         across, heights = axis.line(in_units(curve), steps)
@@ -64,7 +64,7 @@ def draw_data(
             heights[beyond > _OVERSHOOT * np.ptp(on_scale)] = np.nan
         return across, heights
 
-    panel.plot(*line(fit), color=ink(), label=name, zorder=4)
+    panel.plot(*line(fit), color=ink(), label=record.setting.wording.curve, zorder=4)
     if part is not None:
         thin = {"color": ink(), "lw": line_width(0.3), "alpha": 0.7 if len(fit) < _DENSE else 0.25}
         panel.plot(*line(whole), label=f"with the {part_name}", **thin)
@@ -75,7 +75,7 @@ def draw_data(
 
 
 def _draw_samples(
-    panel: Any, axis: Axis, values: Floats, weights: Floats | None, name: str
+    panel: Any, axis: TimeAxis, values: Floats, weights: Floats | None, name: str
 ) -> None:
     look = {"color": data_colour(), "alpha": 0.65}
     if weights is None:
@@ -92,20 +92,15 @@ def _draw_samples(
 
 def _fit(record: Record, verdicts: Verdicts, channel: int) -> tuple[Floats, Floats | None] | None:
     """Return the fit and its spread per sample, or nothing if that would belie the verdict."""
-    values = record.signal.values[:, channel]
-    if _outcome.obstacle(record, verdicts):
-        return None
-    if not isinstance(record, SimultaneousRecord):
-        edges = np.array([0, *record.cuts, len(values)])
-        return segment_means(values, edges).repeat(np.diff(edges)), None
     # A flat fit would deny a change that no breakpoint marks, and steps would claim those that
     # a correction across series does not keep.
-    has_steps = len(record.places.rows) > 0
-    if not verdicts.reject.any() and (has_steps or _outcome.series_changes(verdicts)):
+    has_steps = any(record.findings.locations)
+    is_belied = not verdicts.reject.any() and (has_steps or verdicts.series_reject)
+    if is_belied or _outcome.obstacle(record, verdicts):
         return None
-    (positions, fit, spreads), samples = record.curve, np.arange(len(values))
-    spread = np.interp(samples, positions, spreads[:, channel]) if spreads.size else None
-    return np.interp(samples, positions, fit[:, channel]), spread
+    curve = record.curve
+    spread = curve.at_samples(curve.spreads[:, [channel]])[:, 0] if curve.spreads.size else None
+    return curve.at_samples(curve.values[:, [channel]])[:, 0], spread
 
 
 def _steps(fit: Floats, changes: Ints) -> Ints:

@@ -7,17 +7,16 @@ import numpy as np
 from ..._runtime.arrays import Floats
 from .._formats import format_pvalue
 from .._labels import Labels
-from .._records import ConditionalRecord
-from .headroom import add_headroom
-from .style import change_colour, data_colour, figure_size, ink, line_width, make_axes
+from .._records import Record
+from .style import add_legend, change_colour, data_colour, figure_size, ink, line_width, make_axes
 
 
-def plot_region(
-    record: ConditionalRecord, k: int, region: Floats, ax: Any
-) -> tuple[Any, list[Any]]:
+def plot_region(record: Record, k: int, region: Floats, ax: Any) -> tuple[Any, list[Any]]:
     figure, axes = make_axes(ax, 1, figsize=figure_size(8, 3.6))
-    panel, signed, dof = axes[0], record.signed, record.dof
-    statistic, std_error = record.statistic[k], record.std_error[k]
+    panel, findings = axes[0], record.findings
+    assert findings.truncation is not None
+    dof, signed, *numbers = findings.truncation[:5]
+    statistic, std_error, naive = np.array(numbers)[:, k]
     mode = np.sqrt(dof - 1) * std_error
     high = max(1.1 * abs(statistic) + 2 * std_error, mode + 4 * std_error)
     low = -high if signed else 0.0
@@ -43,11 +42,14 @@ def plot_region(
     panel.plot(
         [statistic] * 2, [0, 1.03], "-o", color=change_colour(), markevery=[1], label="observed"
     )
-    pvalue = format_pvalue(np.exp(record.log_pvalues[k]), record.log_pvalues[k])
-    naive = format_pvalue(record.pvalues_naive[k])
-    place = Labels(record.signal).at(record.signal.original(record.cuts)[k])
-    panel.set_title(f"Breakpoint at {place}: p-value {pvalue} (naive {naive})", parse_math=False)
+    pvalue = format_pvalue(np.exp(findings.log_pvalues[k]), findings.log_pvalues[k])
+    place = Labels(record.signal).at(record.signal.original(findings.cuts)[k])
+    panel.set_title(
+        f"Breakpoint at {place}: p-value {pvalue} (naive {format_pvalue(naive)})", parse_math=False
+    )
     panel.set(xlim=(low, high), ylim=(0, 1.06), ylabel="density, scaled to its peak")
     panel.set_xlabel("shift in the mean" if signed else "size of the shift")
-    add_headroom(axes, [[]], {name: one for one, name in zip(*panel.get_legend_handles_labels())})
+    add_legend(
+        axes, {name: one for one, name in zip(*panel.get_legend_handles_labels())}, ax is None
+    )
     return figure, axes

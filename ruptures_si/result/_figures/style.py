@@ -8,8 +8,6 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-MARGINS = {"x": 0.01, "y": 0.03}  # around the data, as shares of their range
-
 
 def data_colour() -> Any:
     return to_rgba("C0")  # resolved now, as the figure may be saved outside the style's context
@@ -50,3 +48,11 @@ def make_axes(given: Any, count: int, **options: Any) -> tuple[Any, list[Any]]:
             f"{type(axes[0] if axes else given).__name__}; use plt.subplots({count})"
         )
     return axes[0].figure, axes
+
+
+def add_legend(axes: list[Any], entries: dict[str, Any], is_own: bool) -> None:
+    """Below a figure of our own, it covers no data. A user's figure may have no room there."""
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4, "ncols": 4}
+    axes[-1 if is_own else 0].legend(
+        entries.values(), entries, fontsize="small", frameon=not is_own, **place if is_own else {}
+    )

@@ -3,12 +3,6 @@
 from . import ar, bend, distribution, jump, level, regression, trend, variance
 
 KINDS = {
-    "level": level.KIND,
-    "variance": variance.KIND,
-    "distribution": distribution.KIND,
-    "trend": trend.KIND,
-    "regression": regression.KIND,
-    "ar": ar.KIND,
-    "jump": jump.KIND,
-    "bend": bend.KIND,
+    module.KIND.wording.change: module.KIND
+    for module in (level, variance, distribution, trend, regression, ar, jump, bend)
 }

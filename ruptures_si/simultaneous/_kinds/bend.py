@@ -1,41 +1,45 @@
 """A bend: the slope changes, and the line stays joined."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats
 from ...background._fit import LASTING, Fit
 from ...background._grid import Family
 from ...background._kernels.kalman import GAP, KINK
-from .._local import Kind
-from .._modelled._channel import Modelled, summed
-from .._modelled._evidence import Finding
-from .._modelled._listing import list_moves
+from ...result._records import Wording
+from .._engine import Kind
+from .._model import by_model
+from .._model._channel import Modelled, summed
+from .._model._evidence import Candidate
 
 
 class Bends(Modelled):
-    noun, aspect, shapes = "bend", "slope", slice(KINK, KINK + 1)
+    noun = "bend"
+    quantity = "slope"
+    shapes = slice(KINK, KINK + 1)
 
-    def fitted(self, edges: Ints) -> Floats:
+    def curve(self) -> Floats:
         """Draw the lines whose slopes are reported: on a walk, the level would cover the data."""
-        if self.is_constant or self._request.dates:
-            return self._curve
-        free, times = self._fit.free, self._model.times
+        if self.request.dates:
+            return super().curve()
+        free, times = self.fit.free, self.model.channel.times
         is_corner = free.any(axis=1) | np.append(free[1:, 0], True)
         is_corner[0] = True
-        return np.interp(self._request.background.times, times[is_corner], self._levels[is_corner])
+        return np.interp(self.request.background.times, times[is_corner], self.levels[is_corner])
 
-    def _grouped(self) -> list[list[Finding]]:
-        return [bend for run in super()._grouped() for bend in self._parted(run)]
+    def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
+        return [bend for run in super()._grouped(candidates) for bend in self._parted(run)]
 
-    def _is_joined(self, one: Finding, later: Finding) -> bool:
+    def _is_joined(self, one: Candidate, later: Candidate) -> bool:
         """They turn the same way, or one only mends a corner that lies between two samples."""
         smaller, larger = sorted([abs(one.size), abs(later.size)])
         is_slight = smaller * (later.change.start - one.change.start) < larger / 2
         return (one.size > 0) == (later.size > 0) or is_slight
 
-    def _parted(self, run: list[Finding]) -> list[list[Finding]]:
+    def _parted(self, run: list[Candidate]) -> list[list[Candidate]]:
         """Split a run of kinks at its widest gaps, until each part is one rounded bend."""
         gaps = np.diff([one.change.start for one in run])
         is_one_way = len({one.size > 0 for one in run}) == 1
@@ -45,9 +49,9 @@ class Bends(Modelled):
         widest = int(gaps.argmax()) + 1
         return self._parted(run[:widest]) + self._parted(run[widest:])
 
-    def _is_rounded(self, run: list[Finding]) -> bool:
-        """Whether a smooth curve fits their stretch as well as the kinks do, at their price."""
-        fit, first, last = self._fit, run[0].change.start, run[-1].change.start
+    def _is_rounded(self, run: list[Candidate]) -> bool:
+        """Whether a smooth curve fits their stretch as well as the kinks do, at their penalty."""
+        fit, first, last = self.fit, run[0].change.start, run[-1].change.start
         margin = max((last - first) // (2 * len(run) - 2), LASTING)
         part = slice(start := max(first - margin, 0), last + margin + 1)
         samples = fit.samples._replace(
@@ -61,10 +65,10 @@ class Bends(Modelled):
         broken = [one._replace(start=one.start - start) for one in inside]
         gross = [one for one in broken if fit.samples.gross[one.start + start]]
         smooth, kinked = (Fit(samples, Family(fit.family.white), one) for one in (gross, broken))
-        price = 2 * math.log(fit.n_samples)  # Schwarz's, for a size and a place
-        return kinked.merit - smooth.merit <= price * (len(broken) - len(gross))
+        penalty = 2 * math.log(fit.n_samples)  # Schwarz's, for a size and a place
+        return kinked.merit - smooth.merit <= penalty * (len(broken) - len(gross))
 
-    def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
         whole, places = summed(parts), [one.change.start for one in parts]
         centre = np.average(places, weights=[abs(one.size) + 1e-300 for one in parts])
         if len(parts) > 1:  # each part was measured before the later ones had found their places
@@ -78,8 +82,8 @@ class Bends(Modelled):
 
     def _sides(self, first: int, last: int) -> list[tuple[float, float]]:
         """Return the mean slope and the time up to the next kink on each side, without jumps."""
-        free, gaps = self._fit.free, self._fit.samples.table[:, GAP]
-        kinks, rises = np.flatnonzero(free[:, 1]), np.diff(self._levels, prepend=0)
+        free, gaps = self.fit.free, self.fit.samples.table[:, GAP]
+        kinks, rises = np.flatnonzero(free[:, 1]), np.diff(self.levels, prepend=0)
         left = kinks[kinks <= first - LASTING].max(initial=0)
         right = kinks[kinks >= last + LASTING].min(initial=len(gaps) - 1)
         sides = np.arange(left, first) + 1, np.arange(last, right) + 1
@@ -89,10 +93,14 @@ class Bends(Modelled):
 
 
 KIND = Kind(
-    "a bend: a change of slope that the series' wander and noise cannot explain",
-    "background",
-    Bends.of_each_channel,
-    takes_gaussian=False,
+    Wording(
+        "bend",
+        "bend{s}",
+        "a bend: a change of slope that the series' wander and noise cannot explain",
+        "background",
+    ),
+    partial(by_model, Bends),
     shape=KINK,
-    listing=list_moves,
+    in_model=True,
+    is_of_slope=True,
 )

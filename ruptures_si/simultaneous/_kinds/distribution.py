@@ -1,18 +1,22 @@
 """A change of level or of spread, or of the correlation of two channels."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...background._robust import ranks_of, standardised
-from ...noise._free.steps import Steps
+from ...noise._free.steps import Steps, fit_steps
 from ...noise._kernels.huber import SHORTEST
-from .._local import Effect, Kind, LocalTest, Request, sides
-from .._ranks import RankTest
-from .level import Level
-from .variance import WEIGHTS, Spread
+from ...result._records import Wording
+from .._engine import Kind, Request
+from .._windows import by_windows
+from .._windows._local import Effect, LocalTest, sides
+from .._windows._ranks import RankTest
+from .level import Level, levels_by_rank
+from .variance import WEIGHTS, spreads_of
 
 MOST_CHANNELS = 12  # for all pairs; beyond, only neighbouring channels are paired
 
@@ -21,15 +25,23 @@ class Correlation(RankTest):
     """Ranks each sample's influence on the correlation of two channels' normal scores."""
 
     aspect = "correlation"
-    channel = None
 
-    def __init__(self, subject: str, one: Floats, other: Floats, white: bool) -> None:
-        self.subject, self._pair = subject, (one, other)
-        overall = _correlation(one, other)
-        influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
-        # Duplicated channels would leave only rounding to rank.
-        influences *= 1 - overall**2 > 1e-9
-        super().__init__(influences, white, Steps(ranks_of(influences)))
+    def __init__(
+        self,
+        request: Request,
+        levels: tuple[Level, Level],
+        pair: tuple[Floats, Floats],
+        influences: Floats,
+        steps: Steps,
+    ) -> None:
+        super().__init__(request, None, influences, steps)
+        self.subject = "~".join(level.subject for level in levels)
+        self._pair = pair
+        self._first = levels[0]
+
+    @property
+    def panel(self) -> int:
+        return self._first.panel
 
     def effects(self, triples: Ints) -> list[Effect]:
         stretches, (one, other) = sides(triples), self._pair
@@ -39,6 +51,12 @@ class Correlation(RankTest):
         std_error = np.sqrt(variances.sum(axis=0) * self.noise.inflation(triples))
         before, after = found.reshape(2, -1)
         return [Effect("correlation", self.subject, before, after, std_error, is_shift=False)]
+
+
+def _influences(one: Floats, other: Floats) -> Floats:
+    overall = _correlation(one, other)
+    influences = (1 + overall**2) * one * other - overall * (one**2 + other**2)
+    return influences * (1 - overall**2 > 1e-9)  # duplicated channels leave only rounding to rank
 
 
 def _correlation(one: Floats, other: Floats) -> float:
@@ -54,20 +72,25 @@ def _normal_scores(level: Level) -> Floats:
 
 
 def _build(request: Request) -> list[LocalTest]:
-    levels = [Level(request, channel) for channel in request.channels]
-    tests: list[LocalTest] = [*levels, *(Spread(one, request.white, False) for one in levels)]
+    levels = levels_by_rank(request)
+    tests: list[LocalTest] = [*levels, *spreads_of(request, levels, False)]
     varying = [level for level in levels if not level.is_constant]
-    scored = [(one.subject, _normal_scores(one)) for one in varying] if len(varying) > 1 else []
+    scored = [(one, _normal_scores(one)) for one in varying] if len(varying) > 1 else []
     pairs = itertools.combinations(scored, 2) if len(scored) <= MOST_CHANNELS else None
-    for (name, one), (partner, other) in pairs or itertools.pairwise(scored):
-        tests.append(Correlation(f"{name}~{partner}", one, other, request.white))
+    for (level, one), (partner, other) in pairs or itertools.pairwise(scored):
+        influences = _influences(one, other)
+        steps = fit_steps(ranks_of(influences))
+        tests.append(Correlation(request, (level, partner), (one, other), influences, steps))
     return tests
 
 
 KIND = Kind(
-    "a change of distribution: level, spread, or correlation between channels",
-    "level ± 2 spreads",
-    _build,
-    takes_gaussian=False,
+    Wording(
+        "distribution",
+        "change{s} of distribution",
+        "a change of distribution: level, spread, or correlation between channels",
+        "level ± 2 spreads",
+    ),
+    partial(by_windows, _build),
     refuses={"weights": WEIGHTS, "min_shift": "levels, spreads and correlations share no unit"},
 )

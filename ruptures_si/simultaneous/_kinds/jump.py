@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,39 +10,41 @@ from ...background._changes import USUAL_Z
 from ...background._fit import LASTING, Change, Fit
 from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, NOISE, SPREAD
 from ...background._spread import NEARBY
-from .._local import Kind
-from .._modelled._channel import Modelled, summed
-from .._modelled._evidence import Finding
-from .._modelled._listing import list_moves
-from .._modelled._search import beside_small_steps, measured
+from ...result._records import Wording
+from .._engine import Kind
+from .._model import by_model
+from .._model._channel import Modelled, summed
+from .._model._evidence import Candidate
+from .._model._search import beside_small_steps, measured
 
 _LONGEST = 8  # samples that a jump may take; a slower move is a drift
 _SIDE = 5  # moves that give the slope on one side of a jump
 
 
 class Jumps(Modelled):
-    noun, aspect, shapes = "jump", "level", slice(KINK)
+    noun = "jump"
+    quantity = "level"
+    shapes = slice(KINK)
 
     @property
-    def last_spread(self) -> float:  # type: ignore[override]
+    def last_spread(self) -> float:
         """The end of a steep curve strays from the fit too, but by less than its moves."""
-        samples, moves = self._fit.samples, np.diff(self._levels[-LASTING - _SIDE : 1 - LASTING])
-        variance = samples.table[-1, LOUDNESS] * max(2 * self._fit.best[NOISE], 1)  # 1 if white
+        samples, moves = self.fit.samples, np.diff(self.levels[-LASTING - _SIDE : 1 - LASTING])
+        variance = samples.table[-1, LOUDNESS] * max(2 * self.fit.best[NOISE], 1)  # 1 if white
         spread = math.sqrt(variance) * samples.table[-1, SPREAD] * samples.unit
         return max(float(spread), float(np.median(np.abs(moves))) / 2)
 
-    def _grouped(self) -> list[list[Finding]]:
-        if self._request.min_shift:
-            self._findings = beside_small_steps(self._fit, self._rules, self._findings)
-        kinks = [one for one in self._significant if one.change.shape == KINK]
-        self._findings = [self._beside(kinks, one) if kinks else one for one in self._findings]
+    def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
+        if self.request.min_shift:
+            candidates = beside_small_steps(self.fit, self.rules, candidates)
+        kinks = [one for one in self.significant if one.change.shape == KINK]
+        candidates = [self._beside(kinks, one) if kinks else one for one in candidates]
         ramps = (step for pair in itertools.pairwise(kinks) for step in self._ramp(*pair))
-        self._findings = sorted([*self._findings, *ramps], key=lambda one: one.change)
-        return super()._grouped()
+        return super()._grouped(sorted([*candidates, *ramps], key=lambda one: one.change))
 
-    def _beside(self, kinks: list[Finding], one: Finding) -> Finding:
+    def _beside(self, kinks: list[Candidate], one: Candidate) -> Candidate:
         """Put a kink at a jump if it may lie there. Else at a turn of 2, few intervals cover."""
-        start, fit = one.change.start, self._fit
+        start, fit = one.change.start, self.fit
         distance, near = min((abs(kink.change.start - start), kink.change) for kink in kinks)
         if one.change.shape == KINK or distance > NEARBY:
             return one
@@ -50,15 +53,15 @@ class Jumps(Modelled):
         kept = Fit(fit.samples, fit.family, [*others, near])
         if one.change not in others or kept.merit - moved.merit > USUAL_Z**2:
             return one
-        anew = measured(moved, self._rules, one)
+        anew = measured(moved, self.rules, one)
         return anew._replace(error=anew.error + abs(anew.size - one.size) / USUAL_Z)
 
-    def _ramp(self, one: Finding, later: Finding) -> list[Finding]:
+    def _ramp(self, one: Candidate, later: Candidate) -> list[Candidate]:
         """Two close kinks that undo each other are one jump, such as 100 over six samples."""
         places = range(one.change.start + 1, later.change.start + 1)
         if len(places) > _LONGEST or abs(one.size + later.size) > abs(one.size) / 4:
             return []
-        gaps, weaker = self._fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
+        gaps, weaker = self.fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
         slope, error = (one.size - later.size) / 2, weaker.error * math.sqrt(len(places))
         step = weaker._replace(gains=np.zeros(1))
         return [
@@ -66,20 +69,20 @@ class Jumps(Modelled):
             for k in places
         ]
 
-    def _is_joined(self, one: Finding, later: Finding) -> bool:
+    def _is_joined(self, one: Candidate, later: Candidate) -> bool:
         """Too few samples lie on the step between two moves, or in the bump that they make."""
         between = later.change.start - (one.change.stop - 1)
         if (one.size > 0) == (later.size > 0):
             return between < LASTING
         return between < 2 or later.change.stop - 1 - one.change.start < LASTING
 
-    def _whole(self, parts: list[Finding]) -> tuple[int, int, int, Finding]:
-        samples, whole = self._fit.samples, summed(parts)
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
+        samples, whole = self.fit.samples, summed(parts)
         start, stop = parts[0].change.start, parts[-1].change.stop
         largest = max(abs(one.size) for one in parts) * (len(parts) > 1)
         if samples.table[start:stop, GAP].max() > LASTING:
             # Over a pause, a drift may have gone on or stood still. A jump goes beyond both.
-            moved = self._levels[stop - 1] - self._levels[start - 1]
+            moved = self.levels[stop - 1] - self.levels[start - 1]
             whole = whole._replace(size=float(np.median([0, moved, whole.size])))
         # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
         if abs(whole.size) <= max(largest / 2, self._turn(start, stop)):
@@ -92,14 +95,14 @@ class Jumps(Modelled):
 
     def _before(self, first: int, last: int, size: float) -> float:
         """Take the level on the quieter side, where it is known better."""
-        loudness = self._fit.samples.table[:, LOUDNESS]
+        loudness = self.fit.samples.table[:, LOUDNESS]
         later = min(last + LASTING, len(loudness) - 1)
         is_later = 2 * loudness[later] < loudness[max(first - LASTING, 0)]
-        return float(self._levels[last] - size if is_later else self._levels[first - 1])
+        return float(self.levels[last] - size if is_later else self.levels[first - 1])
 
     def _turn(self, start: int, stop: int) -> float:
         """Return the slope's change across a jump. Else 40% of V-shaped series have a jump."""
-        fit = self._fit
+        fit = self.fit
         near = fit.free[max(start - LASTING, 0) : stop + LASTING, 1]
         if not (fit.best[BEND] or near.any()) or not 1 < start <= stop < fit.n_samples:
             return 0.0
@@ -110,10 +113,13 @@ class Jumps(Modelled):
 
 
 KIND = Kind(
-    "a jump: a sudden, lasting move that drift, wander and noise cannot explain",
-    "background",
-    Jumps.of_each_channel,
-    takes_gaussian=False,
+    Wording(
+        "jump",
+        "jump{s}",
+        "a jump: a sudden, lasting move that drift, wander and noise cannot explain",
+        "background",
+    ),
+    partial(by_model, Jumps),
     shape=0,
-    listing=list_moves,
+    in_model=True,
 )

@@ -2,23 +2,28 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
+from ..._laws._kernels.splits import split_squares
 from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
 from ..._runtime.arrays import Floats, Ints, dot
 from ...background._robust import per_sample, standardised
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
-from ...noise._covariance import Noise
 from ...noise._free.dependence import WHITE
 from ...noise._free.pilot import seen_by_pilot
-from ...noise._free.steps import Steps
+from ...noise._free.steps import Steps, fit_steps
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
-from .._kernels import levels
-from .._kernels.splits import split_squares
-from .._local import Effect, Kind, LocalTest, Request, sides
-from .._ranks import RankTest
+from ...result._records import Wording
+from .._engine import Kind, Request
+from .._noise import Gaussian
+from .._windows import by_windows
+from .._windows._kernels import levels
+from .._windows._local import Effect, LocalTest, sides, threshold_for
+from .._windows._ranks import RankTest
 
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
 
@@ -30,11 +35,11 @@ class _OfLevel(LocalTest):
     def _least_shift(self, cut: int, errors: float) -> float:
         """Return the shift at a cut that is so many standard errors, and that the test can see."""
 
-    def detectable(self, request: Request) -> float:
+    def detectable(self, request: Request, share: float) -> float:
         if self.is_constant:
             return math.inf
         middle = np.array([[0, request.middle, len(request.signal.values)]])
-        z = request.threshold(1, 1).needed(middle, request.alpha * self.share)
+        z = threshold_for(request, 1, 1).needed(middle, request.alpha * share)
         z *= np.sqrt(self.inflation(request.background, middle))
         errors = float(standard_errors(z, 1, self.error_dof)[0]) + FOUR_IN_FIVE
         return request.min_shift + self._least_shift(middle.item(1), errors)
@@ -47,16 +52,18 @@ class Level(RankTest, _OfLevel):
     compare samples of unequal worth, whose laws differ.
     """
 
-    def __init__(self, request: Request, channel: int) -> None:
-        values, precision = request.signal.channel(channel), request.background.precision(channel)
-        super().__init__(values, request.white, Steps(values, precision))
-        self.channel, self.subject = channel, request.signal.subject(channel)
-        noise, self._has_ranks = self.noise, precision.is_equal
+    def __init__(self, request: Request, channel: int, steps: Steps) -> None:
+        super().__init__(request, channel, request.signal.channel(channel), steps)
+        noise, self._has_ranks = self.noise, steps.pilot.precision.is_equal
         inflation, rank_dof, _, walk = noise.dependence
         dofs = noise.burst_dof, rank_dof, noise.size_dof
-        self._law = levels.Law(inflation, walk, *noise.tails[:2], *dofs)
+        self._law = levels.NoiseLaw(inflation, walk, *noise.tails[:2], *dofs)
         self.last_spread = 1 / noise.spread.weights.item(-1)
         self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
+
+    @property
+    def leaps(self) -> bool:  # type: ignore[override]
+        return self.steps.leaps
 
     def z(self, triples: Ints) -> Floats:
         rows, found = levels.compare(self.series, self.noise.spread, self._law, triples, True), []
@@ -100,7 +107,9 @@ class Level(RankTest, _OfLevel):
 class GaussianLevel(_OfLevel):
     """The difference of the two means, over its standard error."""
 
-    def __init__(self, request: Request, channel: int, noise: Noise) -> None:
+    def __init__(self, request: Request, channel: int, gaussian: Gaussian) -> None:
+        self.gaussian = gaussian
+        noise = gaussian.noise
         self.channel, self.subject = channel, request.signal.subject(channel)
         self._values, self._time = request.signal.channel(channel), noise.time
         self._sigma = self.last_spread = float(noise.sigma[channel]) or 1.0
@@ -122,8 +131,8 @@ class GaussianLevel(_OfLevel):
     def candidates(self) -> list[int]:
         mild = tamed(self._values[:, None])[:, 0]
         scaled = standardised(mild - mild[0], self._sigma, 1e100)
-        price = math.log(len(scaled)) * self._inflation
-        return sweep_edges(np.arange(len(scaled) + 1), scaled, 2, price)[1:-1].tolist()
+        penalty = math.log(len(scaled)) * self._inflation
+        return sweep_edges(np.arange(len(scaled) + 1), scaled, 2, penalty)[1:-1].tolist()
 
     def effects(self, triples: Ints) -> list[Effect]:
         before, after = levels.means_of(self._values, sides(triples)).sum(axis=0).reshape(2, -1)
@@ -146,11 +155,24 @@ class GaussianLevel(_OfLevel):
         return self._sigma * np.sqrt(np.maximum(self._time.variances(triples), independent))
 
 
-def _build(request: Request) -> list[LocalTest]:
-    if request.gaussian is None:
-        return [Level(request, channel) for channel in request.channels]
-    noise = request.gaussian(request.signal)
-    return [GaussianLevel(request, channel, noise) for channel in request.channels]
+def levels_by_rank(request: Request) -> list[Level]:
+    background = request.background
+    pilots = [
+        fit_steps(background.signal.channel(k), background.precision(k)) for k in request.channels
+    ]
+    return [Level(request, channel, steps) for channel, steps in enumerate(pilots)]
 
 
-KIND = Kind("a change of level", "levels", _build, shape=0)
+def _build(request: Request) -> Sequence[LocalTest]:
+    if not request.noise.is_gaussian:
+        return levels_by_rank(request)
+    gaussian = request.noise.fit(request.signal, request.work)
+    return [GaussianLevel(request, channel, gaussian) for channel in request.channels]
+
+
+KIND = Kind(
+    Wording("level", "change{s} of level", "a change of level", "levels"),
+    partial(by_windows, _build),
+    takes_gaussian=True,
+    shape=0,
+)

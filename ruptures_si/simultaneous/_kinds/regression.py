@@ -1,33 +1,29 @@
 """A change of the coefficients with which the first column depends on the others."""
 
+from functools import partial
+
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS
 from ...background._robust import running_median, typical_size
 from ...noise._free.steps import WIDTH
-from .._chow import Chow, with_noise
-from .._local import Effect, Kind, Request
+from ...result._records import Wording
+from .._engine import Kind, Request
+from .._windows import by_windows
+from .._windows._chow import Chow, Regressed, gaussian_for, regress
+from .._windows._local import Effect
 
 
 class Regression(Chow):
-    def __init__(self, request: Request) -> None:
-        signal = request.signal
-        n_samples, n_columns = signal.values.shape
-        if n_columns < 2 or not signal.values[:, 1:].any():
-            raise ValueError(
-                "change='regression' needs the response in the first column and regressors in the "
-                f"others, but the signal has shape {(n_samples, n_columns)}"
-                f"{' and only zeros there' * (n_columns > 1)}; pass np.column_stack([y, x, ones])"
-            )
-        regressors = signal.values[:, 1:]
-        if request.gaussian is None:
-            regressors = _without_outliers(regressors)
-        super().__init__(request, 0, signal.channel(0), regressors, "regression")
-        self._names = [("coef", signal.subject(column)) for column in range(1, n_columns)]
+    aspect = "regression"
+
+    def __init__(self, request: Request, fit: Regressed) -> None:
+        super().__init__(request, 0, fit, gaussian_for(request, [fit]))
         self.subject = ""
-        constants = np.flatnonzero((regressors == regressors[0]).all(axis=0) & (regressors[0] != 0))
-        self._names.append(("centred", self._names[constants[0]][1] if len(constants) else ""))
+        self._names = [("coef", name) for name in request.signal.labels[1:]]
+        design = self._design
+        self._names.append(("centred", self._names[design.level][1] if design.has_level else ""))
 
     def combinations(self, triple: Ints) -> Floats:
         """Add the response at the regressors' means: the constant, if those were centred."""
@@ -57,10 +53,30 @@ def _without_outliers(regressors: Floats) -> Floats:
     return regressors[nearest]
 
 
+def _build(request: Request) -> list[Regression]:
+    values = request.signal.values
+    regressors = values[:, 1:]
+    if not regressors.any():
+        raise ValueError(
+            "change='regression' needs the response in the first column and regressors in the "
+            f"others, but the signal has shape {values.shape}"
+            f"{' and only zeros there' * bool(regressors.size)}; pass np.column_stack([y, x, ones])"
+        )
+    if not request.noise.is_gaussian:
+        regressors = _without_outliers(regressors)
+    return [Regression(request, regress(request, 0, request.signal.channel(0), regressors))]
+
+
 KIND = Kind(
-    "a change of regression: the first column on the others",
-    "fitted values",
-    lambda request: with_noise(request, [Regression(request)]),
+    Wording(
+        "regression",
+        "change{s} of regression",
+        "a change of regression: the first column on the others",
+        "fitted values",
+    ),
+    partial(by_windows, _build),
+    takes_gaussian=True,
+    has_regressors=True,
     refuses={
         "min_shift": "the coefficients share no unit",
         "covariates": "its regressors are the other columns of the signal",

@@ -1,29 +1,33 @@
 """A change of spread, with the level free to change anywhere."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ...background._kernels.cleaning import CLIP
 from ...background._robust import per_sample, ranks_of, standardised, typical_size
-from ...noise._free.steps import Steps
+from ...noise._free.steps import Steps, fit_steps
 from ...noise._kernels.huber import SHORTEST
-from .._local import Effect, Kind, sides
-from .._ranks import RankTest
-from .level import Level
+from ...result._records import Wording
+from .._engine import Kind, Request
+from .._windows import by_windows
+from .._windows._local import Effect, sides
+from .._windows._ranks import RankTest
+from .level import Level, levels_by_rank
 
 
-class Spread(RankTest):
+class SpreadTest(RankTest):
     """Ranks the sizes of the level's innovations. Cubed, they are nearly as sharp as squares."""
 
     aspect = "spread"
     power = 3
 
-    def __init__(self, level: Level, white: bool, is_shift: bool = True) -> None:
-        self.channel, self.subject, self._level = level.channel, level.subject, level
-        sizes, self._is_shift = np.abs(level.noise.innovations), is_shift
-        super().__init__(sizes, white, Steps(ranks_of(sizes) ** self.power))
+    def __init__(self, request: Request, level: Level, steps: Steps, is_shift: bool) -> None:
+        super().__init__(request, level.channel, np.abs(level.noise.innovations), steps)
+        self._level = level
+        self._is_shift = is_shift
 
     def effects(self, triples: Ints) -> list[Effect]:
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)
@@ -34,9 +38,9 @@ class Spread(RankTest):
     def fitted(self, edges: Ints) -> Floats:
         return self._level.steps.levels
 
-    def band(self, edges: Ints) -> Floats:
+    def bands(self, edges: Ints) -> list[Floats]:
         spreads = [self._fit(first, stop)[0] for first, stop in zip(edges, edges[1:])]
-        return per_sample(np.array(spreads), edges)
+        return [per_sample(np.array(spreads), edges)]
 
     def _fit(self, first: int, stop: int) -> tuple[float, float]:
         """Return the standard deviation with outliers clipped, and the error of its logarithm."""
@@ -50,11 +54,16 @@ class Spread(RankTest):
         return typical * math.sqrt(squares.mean()), error
 
 
+def spreads_of(request: Request, levels: list[Level], is_shift: bool) -> list[SpreadTest]:
+    scores = (ranks_of(np.abs(level.noise.innovations)) ** SpreadTest.power for level in levels)
+    return [
+        SpreadTest(request, level, fit_steps(own), is_shift) for level, own in zip(levels, scores)
+    ]
+
+
 WEIGHTS = "weights say how the spread varies, which is what it tests"
 KIND = Kind(
-    "a change of variance",
-    "level ± 2 spreads",
-    lambda request: [Spread(Level(request, one), request.white) for one in request.channels],
-    takes_gaussian=False,
+    Wording("variance", "change{s} of variance", "a change of variance", "level ± 2 spreads"),
+    partial(by_windows, lambda request: spreads_of(request, levels_by_rank(request), True)),
     refuses={"weights": WEIGHTS},
 )

@@ -1,9 +1,8 @@
 """The splits of a window. Entry k is the split after its first k + 1 samples."""
 
-import math
-
 import numpy as np
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel
 

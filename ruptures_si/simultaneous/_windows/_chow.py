@@ -3,23 +3,36 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._laws.squares import moderated, z_of_squares
-from .._runtime.arrays import Floats, Ints
-from .._runtime.medians import median
-from ..background._kernels.cleaning import CLIP
-from ..background._robust import per_sample, standardised
-from ..detectors._extremes import tamed
-from ..noise._covariance import Noise
-from ..noise._free import FreeNoise
-from ..noise._free.designs import Design, orthonormal, split_gains
-from ..noise._free.lines import Lines
-from ..noise._kernels.huber import LOUDEST, SHORTEST
-from ._local import Effect, LocalTest, Request
+from ..._laws.squares import moderated, z_of_squares
+from ..._runtime.arrays import Floats, Ints
+from ..._runtime.medians import median
+from ...background._kernels.cleaning import CLIP
+from ...background._robust import per_sample, standardised
+from ...detectors._extremes import tamed
+from ...noise._free import FreeNoise
+from ...noise._free.designs import Design, orthonormal, split_gains
+from ...noise._free.lines import LinesFit, fit_lines
+from ...noise._kernels.huber import LOUDEST, SHORTEST
+from .._engine import Request
+from .._noise import Gaussian
+from ._local import Effect, LocalTest
 
 _MOST_ROUNDS, _SETTLED = 20, 0.01  # of Huber's fit, and the chi-square that it may leave
+
+
+class Regressed(NamedTuple):
+    response: Floats
+    lines: LinesFit  # the pilot fit of a copy in which fill values are merely large
+
+
+def regress(request: Request, channel: int, response: Floats, regressors: Floats) -> Regressed:
+    mild = tamed(response[:, None])[:, 0]
+    precision = request.background.precision(channel)
+    return Regressed(response, fit_lines(mild, Design(regressors), precision))
 
 
 class Chow(LocalTest):
@@ -29,38 +42,41 @@ class Chow(LocalTest):
     """
 
     def __init__(
-        self, request: Request, channel: int, response: Floats, regressors: Floats, aspect: str
+        self, request: Request, channel: int, fit: Regressed, gaussian: Gaussian | None
     ) -> None:
-        self.aspect, self.channel, self.subject = aspect, channel, request.signal.subject(channel)
-        self.dof = regressors.shape[1]
+        self.channel = channel
+        self.subject = request.signal.subject(channel)
+        self.is_constant = bool(fit.response.min() == fit.response.max())
+        self.gaussian = gaussian
+        self._lines = fit.lines
+        self._response, self._design = fit.lines.cleaned[:2]
+        self._shrinkage = fit.response - self._response
+        self.dof = self._design.raw.shape[1] - (not self._design.has_level)
         # Regressors that are smooth in time have their leverage at the ends of a side.
         self.roughness = float(self.dof)
-        self.is_constant = bool(response.min() == response.max())
-        self._response = tamed(response[:, None])[:, 0]  # or fill values would swamp the rest
-        self._shrinkage, self._design = response - self._response, Design(regressors)
-        self._lines = Lines(self._response, self._design, request.background.precision(channel))
-        self.pilot, self._free = self._lines.pilot, FreeNoise(self._lines.pilot, request.white)
-        self.noise, self.error_dof = self._free, self._free.size_dof
+        self._free = FreeNoise(fit.lines.pilot, request.noise.white)
         self._weights, _, self._limits = self._free.spread
-        self._inflation, self.last_spread = self._free.dependence.inflation, 1 / self._weights[-1]
         squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
         self._squares = squares / max(squares.mean(), 1e-9)
-        self._gaussian: Noise | None = None
-
-    def assume(self, noise: Noise) -> None:
-        """Use plain least squares, under the Gaussian noise that the user described."""
-        sigma = float(noise.sigma[self.channel]) or self._lines.unit
-        self.noise, self._gaussian = None, noise
-        self.error_dof = noise.error_dof(len(self._response))
-        self._weights = np.full(len(self._response), 1 / sigma)
-        self._inflation, self.last_spread = max(noise.time.long_run_variance, 1), sigma
+        if gaussian is None:
+            self.noise = self._free
+            self.error_dof = self._free.size_dof
+            self._inflation = self._free.dependence.inflation
+        else:  # plain least squares
+            noise = gaussian.noise
+            self.error_dof = noise.error_dof(len(self._response))
+            self._inflation = max(noise.time.long_run_variance, 1)
+            self._weights = np.full(
+                len(self._response), 1 / (noise.sigma[channel] or fit.lines.pilot.unit)
+            )
+        self.last_spread = 1 / self._weights[-1]
 
     def z(self, triples: Ints) -> Floats:
         squares, ranks = np.zeros(len(triples)), np.ones(len(triples))
-        shortest = 1 if self._gaussian else SHORTEST + self.dof
+        shortest = 1 if self.gaussian else SHORTEST + self.dof
         for row in np.flatnonzero(np.diff(triples).min(axis=1) >= shortest):
             squares[row], ranks[row] = self._chi_square(*triples[row].tolist())
-        if self._gaussian is None:
+        if self.gaussian is None:
             squares /= self._free.tails.variance * self._free.inflation(triples)
         return z_of_squares(moderated(squares, self.dof, self.error_dof), ranks)
 
@@ -79,7 +95,7 @@ class Chow(LocalTest):
 
     def fitted(self, edges: Ints) -> Floats:
         shrinkage = np.array(list(map(median, np.split(self._shrinkage, edges[1:-1]))))
-        return self._lines.fitted(edges, self._weights) + per_sample(shrinkage, edges)
+        return self._lines.cleaned.fitted(edges, self._weights) + per_sample(shrinkage, edges)
 
     def combinations(self, triple: Ints) -> Floats:
         """Return the combinations of the coefficients that are reported, as rows."""
@@ -93,13 +109,13 @@ class Chow(LocalTest):
             found[:, 0, :, row] = self._fit(left, cut, combinations)
             found[:, 1, :, row] = self._fit(cut, right, combinations)
         (before, after), errors = found[0], np.hypot(*found[1])
-        if self._gaussian is None:
+        if self.gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
         return [Effect(*name, *row) for name, *row in zip(names, before, after, errors)]
 
     @property
     def _tame(self) -> Floats:
-        return self._response if self._gaussian else self._lines.cleaned
+        return self._response if self.gaussian else self._lines.cleaned.values
 
     def _bases(self, first: int, stop: int) -> tuple[Floats, Floats]:
         weights = self._weights[first:stop]
@@ -107,7 +123,7 @@ class Chow(LocalTest):
 
     def _weighted(self, values: Floats, first: int, stop: int) -> Floats:
         """The level is always fitted, so taking one off changes nothing but the rounding."""
-        centred = values[first:stop] - self._lines.cleaned[(first + stop) // 2]
+        centred = values[first:stop] - self._lines.cleaned.values[(first + stop) // 2]
         return standardised(centred, 1 / self._weights[first:stop], 1e100)
 
     def _residuals(self, first: int, stop: int, basis: Floats) -> Floats:
@@ -115,7 +131,7 @@ class Chow(LocalTest):
         start = basis @ (basis.T @ self._weighted(self._tame, first, stop))
         residuals = self._weighted(self._response, first, stop) - start
         limits = self._limits[first:stop]
-        for _ in range(0 if self._gaussian else _MOST_ROUNDS):
+        for _ in range(0 if self.gaussian else _MOST_ROUNDS):
             weights = limits / np.maximum(np.abs(residuals), limits)
             score = basis.T @ (weights * residuals)
             if score @ score < _SETTLED:
@@ -131,7 +147,7 @@ class Chow(LocalTest):
         if not contrasts.size:
             return 0.0, 1
         residuals = self._residuals(left, right, common)
-        if self._gaussian is not None:
+        if self.gaussian is not None:
             variances, axes = np.linalg.eigh(self._covariance(contrasts, left))
             squares = np.square(axes.T @ (contrasts.T @ residuals)) / variances
             return float(squares.sum()), len(squares)
@@ -141,8 +157,8 @@ class Chow(LocalTest):
 
     def _covariance(self, vectors: Floats, first: int) -> Floats:
         """Negative correlation would give the triples more chances than the threshold counts."""
-        assert self._gaussian is not None
-        time = self._gaussian.time
+        assert self.gaussian is not None
+        time = self.gaussian.noise.time
         own = np.diff(time.summed_variances(np.arange(first, first + len(vectors) + 1)))
         independent, whole = (vectors.T * own) @ vectors, vectors.T @ time.times(vectors, first)
         excess, axes = np.linalg.eigh(whole - independent)
@@ -161,7 +177,9 @@ class Chow(LocalTest):
         found = np.array([[math.nan], [math.inf]]).repeat(len(combinations), axis=1)
         weights, design = self._weights[first:stop], self._design
         residuals = self._residuals(first, stop, self._bases(first, stop)[1])
-        level = self._lines.cleaned[(first + stop) // 2] + median(self._shrinkage[first:stop])
+        level = self._lines.cleaned.values[(first + stop) // 2] + median(
+            self._shrinkage[first:stop]
+        )
         fitted = self._weighted(self._response, first, stop) - residuals
         clipped = standardised(residuals, 1.0, self._limits[first:stop])
         unclipped = float(np.mean(residuals == clipped))
@@ -173,7 +191,7 @@ class Chow(LocalTest):
             found[0, row] = estimates[row]
             size = np.hypot.reduce(np.abs(estimators[row]))
             vector = estimators[row][:, None] / (size or 1)
-            if self._gaussian is not None:
+            if self.gaussian is not None:
                 found[1, row] = size * math.sqrt(self._covariance(vector, first)[0, 0])
             elif stop - first >= SHORTEST + self.dof and size and unclipped:
                 variance = self._free.tails.variance * self._loudness(vector, first, clipped)
@@ -181,12 +199,10 @@ class Chow(LocalTest):
         return found
 
 
-def with_noise(request: Request, tests: Sequence[Chow]) -> Sequence[Chow]:
+def gaussian_for(request: Request, fits: Sequence[Regressed]) -> Gaussian | None:
     """Fit any Gaussian noise to the pilots' residuals, since the signal itself has no level."""
-    if request.gaussian is not None:
-        residuals = np.column_stack([test.pilot.residuals for test in tests])
-        names = request.signal.names and request.signal.names[: len(tests)]
-        noise = request.gaussian(replace(request.signal, values=residuals, names=names))
-        for test in tests:
-            test.assume(noise)
-    return tests
+    if not request.noise.is_gaussian:
+        return None
+    residuals = np.column_stack([fit.lines.pilot.residuals for fit in fits])
+    names = request.signal.names and request.signal.names[: len(fits)]
+    return request.noise.fit(replace(request.signal, values=residuals, names=names), request.work)

@@ -47,7 +47,7 @@ class Rules(NamedTuple):
         return tests * self.channels
 
 
-class Finding(NamedTuple):
+class Candidate(NamedTuple):
     change: Change
     log_pvalue: float
     size: float
@@ -90,7 +90,7 @@ class Window:
             kinks = float(weights @ count_places(self._infos, stretch.table[:, GAP], self._shares))
         self.tests = rules.tests(float(weights @ count_places(self._infos)), kinks)
 
-    def best(self, first: int, stop: int, shapes: slice = slice(None)) -> Finding:
+    def best(self, first: int, stop: int, shapes: slice = slice(None)) -> Candidate:
         """Test the best change that starts from `first` to `stop`, and has one of the `shapes`."""
         at = slice(first - self._first, stop - self._first)
         allowed = np.zeros((KINK + 1, stop - first), dtype=bool)
@@ -116,7 +116,7 @@ class Window:
         error = self._lengthened(error, known := self._tail_dof(weights, info, change))
         z = float(self._z(self._gain(alternative, sizes**2 / variances, change), known))
         z = min(z, self._unskewed(size / error, change)) * bool(allowed[:, kept].any())
-        return Finding(
+        return Candidate(
             change,
             float(log_pvalues(z, self.tests[shape] / (shares[column] if shape == KINK else 1))),
             self._in_units(size, change),

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._laws.squares import z_of_squares
-from .._runtime.arrays import Floats, Ints
-from ._local import LocalTest, Request
+from ..._laws.squares import z_of_squares
+from ..._runtime.arrays import Floats, Ints
+from .._engine import Request
+from ._local import LocalTest, threshold_for
 
 _SHORTEST = 10  # samples; the extremes of channels may coincide without any correlation
 _SMOOTHING = 5  # samples; unsmoothed, ten channels that lag each other give 36% false alarms
@@ -25,7 +26,7 @@ class Joint:
             smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
             overlap = max(overlap, _largest_eigenvalue(smooth, _WORTH * len(scores) / _SMOOTHING))
         self.aspect, self.overlap, count = first.aspect, overlap, math.ceil(len(tests) / overlap)
-        self.threshold = request.threshold(count * first.dof, first.roughness)
+        self.threshold = threshold_for(request, count * first.dof, first.roughness)
 
     def log_pvalues(self, z: Sequence[Floats], triples: Ints) -> Floats:
         squares = sum(np.minimum(z[column], 1e100) ** 2 for column in self.columns)

@@ -7,13 +7,20 @@ from collections.abc import Collection
 import numpy as np
 
 from ..._runtime.work import Work
-from ...background._changes import DISCOUNT, Prices, count_places, crowded, extended, squared_scores
+from ...background._changes import (
+    DISCOUNT,
+    Penalties,
+    count_places,
+    extended,
+    segmented,
+    squared_scores,
+)
 from ...background._fit import LASTING, Change, Fit
 from ...background._kernels.kalman import DIFFUSE, KINK, LOUDNESS
-from ._evidence import Finding, Rules, Window, log_pvalues
+from ._evidence import Candidate, Rules, Window, log_pvalues
 
-_CROWD = 8  # changes; fewer could be swings of the noise that vouch for each other
-_THRONG = 50  # changes; among more, one more or less hardly moves the test of the others
+_SEVERAL = 8  # changes; fewer could be swings of the noise that vouch for each other
+_MANY = 50  # changes; among more, one more or less hardly moves the test of the others
 _SHORT_STEP = 10  # samples; a slope that makes longer steps is gentle enough for single kinks
 _SLACK = 1.0  # of a log p-value under the best background alone, against that under all of them
 _ROUNDS = 10  # nearly all searches end within three
@@ -22,42 +29,42 @@ _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so
 
 def search(
     fit: Fit, rules: Rules, alpha: float, work: Work, dates: Collection[Change]
-) -> tuple[Fit, Rules, list[Finding]]:
+) -> tuple[Fit, Rules, list[Candidate]]:
     """Return the model, the rules under it, and the tests of its changes and of the next best.
 
     The `dates` stay in the model, untested.
     """
     # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
-    prices = Prices.of(tests, alpha, rules.inflation)
-    fit, findings, seen = crowded(fit, prices), list[Finding](), list[list[Change]]()
-    fit = _as_slopes(fit, prices, dates) if rules.bends else fit
+    penalties = Penalties.of(tests, alpha, rules.inflation)
+    fit, candidates, seen = segmented(fit, penalties), list[Candidate](), list[list[Change]]()
+    fit = _as_slopes(fit, penalties, dates) if rules.bends else fit
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
-        fit, added, variance = extended(fit, prices, -math.inf)
+        fit, added, variance = extended(fit, penalties, -math.inf)
         # That variance is of the steps' scores, which say little of the kinks'.
         widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
         open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
-        findings = _sweep(fit, open_, widened, alpha, findings)
-        is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _THRONG
-    return fit, widened, findings
+        fit, candidates = _sweep(fit, open_, widened, alpha, candidates)
+        is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _MANY
+    return fit, widened, candidates
 
 
-def beside_small_steps(fit: Fit, rules: Rules, findings: list[Finding]) -> list[Finding]:
+def beside_small_steps(fit: Fit, rules: Rules, candidates: list[Candidate]) -> list[Candidate]:
     """Measure each jump with a likely step beside it, or two of 0.8 pass a `min_shift` of 1."""
     squares, steps = squared_scores(fit)[0][0] / rules.inflation, {}
     kept = set(fit.changes)
-    for one in findings:
+    for one in candidates:
         first = max(one.window[0], one.change.start - _BESIDE)
         near = squares[first : min(one.window[1], one.change.stop + _BESIDE)]
         if near.max(initial=0) > _LIKELY**2 and one.change in kept:
             steps[one.change] = Change(first + int(near.argmax()), 0)
     fit = fit.with_changes(list(steps.values())) if steps else fit
-    return [measured(fit, rules, one) if one.change in steps else one for one in findings]
+    return [measured(fit, rules, one) if one.change in steps else one for one in candidates]
 
 
-def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
+def measured(fit: Fit, rules: Rules, found: Candidate) -> Candidate:
     """Return a finding with its size under another fit."""
     start, shape = found.change
     window = Window(fit, rules, fit.between(start, found.change), found.change)
@@ -65,7 +72,7 @@ def measured(fit: Fit, rules: Rules, found: Finding) -> Finding:
     return found._replace(size=anew.size, error=anew.error)
 
 
-def _as_slopes(fit: Fit, prices: Prices, dates: Collection[Change]) -> Fit:
+def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit:
     """Try two kinks in place of each flight of steps: a slow fall would show no bend."""
     steps = [one for one in fit.changes if one.shape != KINK and one not in dates]
     breaks = np.flatnonzero(np.diff([one.start for one in steps]) > _SHORT_STEP) + 1
@@ -73,11 +80,11 @@ def _as_slopes(fit: Fit, prices: Prices, dates: Collection[Change]) -> Fit:
         if len(flight := steps[first:stop]) > 1:
             kinks = Change(flight[0].start - 1, KINK), Change(flight[-1].stop - 1, KINK)
             others = [one for one in fit.changes if one not in flight]
-            fit = max(fit, Fit(fit.samples, fit.family, [*others, *kinks]), key=prices.net_merit)
+            fit = max(fit, Fit(fit.samples, fit.family, [*others, *kinks]), key=penalties.net_merit)
     return fit
 
 
-def _tall(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Change]:
+def _promising(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Change]:
     """Return those that may be significant. Alone, a change would have more information."""
     (starts, shapes), found, infos = np.transpose(changes), fit.scan(), fit.scan(alone=True).infos
     # The score of a change that is in the model is its size over its prior variance.
@@ -94,29 +101,31 @@ def _unmatched(changes: list[Change], others: list[Change]) -> int:
 
 
 def _sweep(
-    fit: Fit, changes: list[Change], rules: Rules, alpha: float, known: list[Finding]
-) -> list[Finding]:
+    fit: Fit, changes: list[Change], rules: Rules, alpha: float, known: list[Candidate]
+) -> tuple[Fit, list[Candidate]]:
     """Test each change in turn, and move it to its best place and shape, or drop it.
 
-    In a crowd, one that pays its price stays even if it is not significant. Left out, it would
-    pass for correlated noise, and bring the next one down. In a throng, only the tall ones
+    Among several, one that pays its penalty stays even if it is not significant. Left out, it would
+    pass for correlated noise, and bring the next one down. Among many, only the promising ones
     are tested, and a `known` finding stands while its neighbours do.
     """
-    findings, standing, limit = [], {}, math.log(alpha)
-    if len(changes) > _CROWD:
+    candidates, standing, limit = [], {}, math.log(alpha)
+    if len(changes) > _SEVERAL:
         limit += math.log(len(changes)) + DISCOUNT / 2
-    if len(changes) > _THRONG:
-        changes = _tall(fit, changes, rules, alpha)
+    if len(changes) > _MANY:
+        changes = _promising(fit, changes, rules, alpha)
         standing = {(one.change, one.window): one for one in known}
     for change in changes:
         left, right = ends = fit.between(change.start, change)
         if (change, ends) in standing:
-            findings.append(standing[change, ends])
+            candidates.append(standing[change, ends])
             continue
         window = Window(fit, rules, ends, change)
-        findings.append(found := window.best(min(left + 1, change.start), max(right, change.stop)))
+        candidates.append(
+            found := window.best(min(left + 1, change.start), max(right, change.stop))
+        )
         if found.log_pvalue > limit:
-            fit.replace(change, None)
+            fit = fit.replaced(change, None)
         elif found.change != change:
-            fit.replace(change, found.change)
-    return findings
+            fit = fit.replaced(change, found.change)
+    return fit, candidates

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._laws.squares import moderated, z_of_squares
-from .._laws.threshold import Pointwise, Threshold
-from .._runtime.arrays import Floats, Ints
+from ..._laws._kernels.splits import leaders_of
+from ..._laws.squares import moderated, z_of_squares
+from ..._laws.threshold import Pointwise, Threshold
+from ..._runtime.arrays import Floats, Ints
+from ...noise._free.pilot import LEAST_PENALTY
+from ...noise._kernels.huber import SHORTEST
+from ...result._findings import Location
+from .._engine import Request
 from ._channels import Joint
-from ._kernels.splits import leaders_of
-from ._local import Effect, LocalTest, Location, Request, Tested, Triple
+from ._local import Effect, LocalTest, Tested, Triple, threshold_for
 
 _TASK_SAMPLES = 500_000  # enough to hide the cost of a thread
 _OVERHEAD = 500  # a triple costs as much as this many samples more
@@ -27,19 +31,22 @@ class Evidence:
     def __init__(self, tests: Sequence[LocalTest], request: Request) -> None:
         self.tests = [test for test in tests if not test.is_constant]
         self.n_samples, self._request = len(request.signal.values), request
-        self.is_gaussian = request.gaussian is not None
-        self.thresholds = [request.threshold(one.dof, one.roughness) for one in self.tests]
+        self.is_gaussian = request.noise.is_gaussian
+        self.thresholds = [threshold_for(request, one.dof, one.roughness) for one in self.tests]
         self.joints: list[Joint] = []
+        self._shares: dict[LocalTest, float] = {}
         self._tested: dict[Triple, Tested] = {}
         self._locations: dict[tuple[int, int], Location] = {}
         aspects = dict.fromkeys(test.aspect for test in self.tests)
         for aspect in aspects:
             columns = {k: test for k, test in enumerate(self.tests) if test.aspect == aspect}
             share = 1 / len(aspects) / min(len(columns), 2)
-            for test in columns.values():
-                test.share = share / len(columns)
+            self._shares |= dict.fromkeys(columns.values(), share / len(columns))
             if len(columns) > 1:
                 self.joints.append(Joint(columns, share, request))
+
+    def share_of(self, test: LocalTest) -> float:
+        return self._shares.get(test, 1.0)
 
     def test(self, triples: Sequence[Triple]) -> list[Tested]:
         if new := [triple for triple in triples if triple not in self._tested]:
@@ -81,7 +88,9 @@ class Evidence:
         return self._locations[left, right]
 
     def _law(self, column: int, z: Floats, triples: Ints) -> Floats:
-        return self.thresholds[column].log_pvalues(z, triples) - math.log(self.tests[column].share)
+        return self.thresholds[column].log_pvalues(z, triples) - math.log(
+            self.share_of(self.tests[column])
+        )
 
     def _z(self, column: int, triples: Ints) -> Floats:
         test = self.tests[column]
@@ -103,7 +112,7 @@ class Evidence:
         if test.noise is None or test.noise.rival is None:
             return z
         lag, inflation = test.noise.rival
-        lag -= 2 * math.log(USUAL_LEVEL) + self._request.cost_of_looks
+        lag -= 2 * math.log(USUAL_LEVEL) + _cost_of_looks(self._request.horizon)
         if max(z.tolist(), default=0) <= math.sqrt(max(lag, 0)):
             return z
         as_noise = z * math.sqrt(min(test.noise.dependence.inflation / inflation, 1))
@@ -117,12 +126,24 @@ class Evidence:
         sums, counts = np.zeros((2, right - left - 1)), [0, 0]
         for test in self.tests:
             gains = test.gains(left, right)
-            clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(test.share))
+            clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(self.share_of(test)))
             sums[clear] += gains
             counts[clear] += 1
         chosen = int(counts[1] > 0)
         overlap = max((joint.overlap for joint in self.joints), default=1)
         return sums[chosen] / max(min(overlap, counts[chosen]), 1)
+
+
+def _cost_of_looks(horizon: int | None) -> float:
+    """Return twice the logarithm of how many fresh looks at its noise a growing series gets.
+
+    A likelihood ratio that is watched from m to n samples passes a high z^2 about
+    ``z^2 / 2 * log(n / m)`` times as often as at one look (Darling and Erdos, 1956).
+    Without it, 7% of growing AR(0.8) series raise an alarm, not 2%.
+    """
+    if not horizon:
+        return 0.0
+    return 2 * math.log(max(LEAST_PENALTY / 2 * math.log(horizon / (2 * SHORTEST)), 1))
 
 
 def _excess(effect: Effect, least: float) -> Floats:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .._laws._kernels.ranks import rank_z
-from .._laws.squares import moderated
-from .._runtime.arrays import Floats, Ints
-from ..noise._free import FreeNoise
-from ..noise._free.steps import Steps
-from ._kernels.splits import split_squares
+from ..._laws._kernels.ranks import rank_z
+from ..._laws._kernels.splits import split_squares
+from ..._laws.squares import moderated
+from ..._runtime.arrays import Floats, Ints
+from ...noise._free import FreeNoise
+from ...noise._free.steps import Steps
+from .._engine import Request
 from ._local import LocalTest
 
 
@@ -20,10 +21,14 @@ class RankTest(LocalTest):
     noise: FreeNoise
     power = 1
 
-    def __init__(self, series: Floats, white: bool, steps: Steps) -> None:
+    def __init__(self, request: Request, channel: int | None, series: Floats, steps: Steps) -> None:
         """The `steps` are fitted to the series, or to scores of it, and give the noise."""
-        self.series, self.is_constant = series, not (series != series[0]).any()
-        self.steps, self.noise = steps, FreeNoise(steps.pilot, white)
+        self.channel = channel
+        self.subject = request.signal.subject(channel or 0)
+        self.series = series
+        self.is_constant = not (series != series[0]).any()
+        self.steps = steps
+        self.noise = FreeNoise(steps.pilot, request.noise.white)
         self.error_dof = self.noise.size_dof
 
     def rank_z(self, left: int, cut: int, right: int) -> float:

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from ...result._findings import Location
 from ._evidence import Evidence, triples_of
-from ._local import Location, Triple
+from ._local import Triple
 
 
 def own_stretches(evidence: Evidence, cuts: Sequence[int]) -> list[list[int]]:

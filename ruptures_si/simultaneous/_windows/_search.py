@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._laws.threshold import Pointwise
-from ..result._intervals import plausible_drop
+from ...result._findings import Location
+from ...result._intervals import plausible_drop
+from .._engine import Request
 from ._evidence import Evidence, triples_of
-from ._local import TABULATED, Listing, LocalTest, Location, Request, Tested
-from ._pruning import Pruning, closest_look, within
+from ._local import Listing, Tested
+from ._pruning import Pruned, closest_look, prune, within
 
 _WORTH_TESTING = 8.0  # a split's gain; the lowest threshold asks for about 11
 _CERTAIN = 1e-12  # a series' p-value that is not worth lowering, under any correction
@@ -18,23 +19,20 @@ _BESIDE = 10  # samples; a change nearer to a date would leave its test too shor
 _ROUNDS = 2  # of moving the survivors; a third hardly ever finds more
 
 
-def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] | None) -> Listing:
-    evidence, alpha, progress = Evidence(tests, request), request.alpha, request.work.progress
-    described = evidence.tests, [joint.aspect for joint in evidence.joints]
+def list_changes(evidence: Evidence, request: Request, cuts: list[int] | None) -> Listing:
+    alpha = request.alpha
     if request.dates:
         rows, unlisted = _at_dates(evidence, request)
-        for test in tests:
-            test.law = Pointwise(len(request.dates)).log_pvalues(TABULATED)
-        return Listing(rows, {}, min(rows), *described, unlisted=unlisted)
+        return Listing(rows, {}, min(rows), unlisted)
     if cuts is None:
-        pruned = _search(evidence, alpha, progress)
+        pruned = _search(evidence, alpha)
         locations = dict(zip(pruned.alive, map(_including, pruned.locations, pruned.alive)))
     else:
-        pruned = Pruning(evidence, cuts, alpha, progress)
+        pruned = prune(evidence, cuts, alpha)
         locations = dict(zip(pruned.alive, pruned.locations))
     rows = list(pruned.tested.values())
     if request.min_shift:
-        own = pruned if cuts is None else _search(evidence, alpha, progress)
+        own = pruned if cuts is None else _search(evidence, alpha)
         survivors = [own.tested[cut] for cut in own.alive]
         others = _between_changes(evidence, survivors, own.alive, alpha)
         rows = others if cuts is None else _between_changes(evidence, rows, own.alive, alpha)
@@ -42,12 +40,12 @@ def list_changes(tests: Sequence[LocalTest], request: Request, cuts: list[int] |
         floor = math.log(5e-324 if evidence.is_gaussian else _CERTAIN)
         others = [] if rows and min(rows).log_pvalue < floor else _best_split(evidence)
     listed = [row for row in rows if cuts is not None or row.log_pvalue <= math.log(alpha)]
-    return Listing(listed, locations, min(rows + others, default=None), *described)
+    return Listing(listed, locations, min(rows + others, default=None))
 
 
 def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[int]]:
     """Test each date up to the next ones, or to changes that clearly lie elsewhere."""
-    found = _search(Evidence(evidence.tests, request._replace(dates=())), request.alpha, False)
+    found = _search(Evidence(evidence.tests, request._replace(dates=())), request.alpha)
     others = [
         cut
         for cut, location in zip(found.alive, found.locations)
@@ -61,35 +59,35 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
     return test([one for one in triples if one[1] in request.dates]), others
 
 
-def _search(evidence: Evidence, alpha: float, progress: bool | None) -> Pruning:
+def _search(evidence: Evidence, alpha: float) -> Pruned:
     """Find candidates, prune them, move the survivors to their best places, and look between."""
     # The two branches for a stated Gaussian noise keep its p-values, which are promised.
     found = {cut for test in evidence.tests for cut in test.candidates()}
     found.update(_promising_splits(evidence, []) if evidence.is_gaussian else ())
-    pruned = Pruning(evidence, sorted(found), alpha, progress)
+    pruned = prune(evidence, sorted(found), alpha)
     for _ in range(_ROUNDS):
         best = [location.best for location in pruned.locations]
         moved = sorted(set(best)) if evidence.is_gaussian else _moved(evidence, pruned, best, alpha)
         cuts = sorted([*moved, *_promising_splits(evidence, moved)]) if moved else moved
         if cuts == pruned.alive:
             break
-        pruned = Pruning(evidence, cuts, alpha, progress)
+        pruned = prune(evidence, cuts, alpha)
         if len(pruned.alive) <= len(moved):
             break
     if not pruned.alive and any(one.log_pvalue <= math.log(alpha) for one in _best_split(evidence)):
         # Among weak neighbours, it went too early.
-        return Pruning(evidence, _promising_splits(evidence, []), alpha, progress)
+        return prune(evidence, _promising_splits(evidence, []), alpha)
     for _ in range(_ROUNDS):
         placed = zip(pruned.alive, pruned.locations)
         places = [cut if _is_plausible(one, cut, alpha) else one.best for cut, one in placed]
         cuts = _moved(evidence, pruned, places, alpha)
-        if cuts == pruned.alive or not (again := Pruning(evidence, cuts, alpha, progress)).alive:
+        if cuts == pruned.alive or not (again := prune(evidence, cuts, alpha)).alive:
             break
         pruned = again
     return pruned
 
 
-def _moved(evidence: Evidence, pruned: Pruning, places: list[int], alpha: float) -> list[int]:
+def _moved(evidence: Evidence, pruned: Pruned, places: list[int], alpha: float) -> list[int]:
     """Move each survivor, unless that loses it: its window may hold a second change."""
     moves = {}
     for cut, place in zip(pruned.alive, places):

@@ -1,22 +1,23 @@
 """Comparing the levels of two sides."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints, unsigned
-from ..._runtime.compiler import kernel, leaf
-from ...background._kernels.cleaning import CLIP
-from ...noise._kernels.huber import EXACT, ROUGH, SHORTEST, Spread, level_of
-from .splits import split_squares
+from ...._laws._kernels.splits import split_squares
+from ...._runtime import scalars as math
+from ...._runtime.arrays import Floats, Ints
+from ...._runtime.compiler import inner, kernel
+from ...._runtime.scalars import unsigned
+from ....background._kernels.cleaning import CLIP
+from ....noise._kernels.huber import EXACT, ROUGH, SHORTEST, Spread, level_of
 
 _APART, _TIGHT = 3.0, 0.8  # clipping limits between two levels, and the share of a side within one
 # The columns of a comparison.
 BEFORE, AFTER, ERROR, BY_SIZE, RANK_VARIANCE, RANK_DOF = range(COLUMNS := 6)
 
 
-class Law(NamedTuple):
+class NoiseLaw(NamedTuple):
     """The numbers of a `FreeNoise`."""
 
     inflation: float
@@ -37,7 +38,7 @@ class _Side(NamedTuple):
     excess: float  # the sum of what their squares have beyond `CLIP`, which no tail bound covers
 
 
-@leaf
+@inner
 def _side(values: Floats, spread: Spread, first: int, stop: int, level: float) -> _Side:
     total = slope = leverage = roots = squares = excess = 0.0
     for place in range(unsigned(first), unsigned(stop)):
@@ -59,14 +60,14 @@ def student(z: float, dof: float) -> float:
     return math.sqrt(max(dof - 0.5, dof / 2) * math.log1p(min(abs(z), 1e150) ** 2 / dof))
 
 
-@leaf
-def _moderated(side: _Side, size: int, law: Law) -> float:
+@inner
+def _moderated(side: _Side, size: int, law: NoiseLaw) -> float:
     """Return a side's variance over its piece's, shrunk towards 1 (Smyth, 2004), and at least 1."""
     own = side.loudness * size / law.loudness
     return max(1 + (own - (size - 1)) / (min(law.burst_dof, 1e9) + size - 1), 1.0)
 
 
-@leaf
+@inner
 def _imbalance(log_ratio: float, u: int, v: int) -> float:
     """Return the factor by which a louder short side raises the variance of a rank sum."""
     # The variance of the rank of a Gaussian variable, among those of the window's spread.
@@ -75,7 +76,7 @@ def _imbalance(log_ratio: float, u: int, v: int) -> float:
     return max((first * v + second * u) / (first * u + second * v), 1.0)
 
 
-@leaf
+@inner
 def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -> float:
     """Return Huber's score statistic. It is bounded, so a few outliers cannot make it large."""
     level = level_of(values, spread, triple[0], triple[2], EXACT)
@@ -89,7 +90,7 @@ def _score(values: Floats, spread: Spread, triple: Ints, tail_variance: float) -
 
 
 @kernel
-def compare(values: Floats, spread: Spread, law: Law, triples: Ints, tests: bool) -> Floats:
+def compare(values: Floats, spread: Spread, law: NoiseLaw, triples: Ints, tests: bool) -> Floats:
     """Return a row for each triple. Unless it `tests`, the row has only the effect."""
     rows = np.empty((len(triples), COLUMNS), np.float64)
     other = _Side(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

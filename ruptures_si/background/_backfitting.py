@@ -1,0 +1,192 @@
+"""Fitting a channel's columns, outliers, spread and background together.
+
+Outliers and spread are read from the signal less its columns, and the columns are fitted given
+those. So the two take turns, from a robust start, until few moves change by more than noise.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Floats, Ints
+from .._runtime.medians import GROSS, median
+from .._signal import Signal
+from ._changes import SHARES, Penalties, likely, without_echoes
+from ._channel import FARTHEST, Channel, ChannelFit, absorbed, first_fit, prepared
+from ._covariates import rough_coefs
+from ._cycles import FEWEST_CYCLES, Cycle
+from ._depth import depths
+from ._fit import LASTING, Change, Fit
+from ._grid import Family
+from ._kernels.kalman import LOUDNESS, OUTLIER, SPREAD, VALUE
+from ._likelihood import Excerpt, LeastSquares
+from ._samples import resolution_of
+from ._season import Season
+
+_MOST_ROUNDS = 8  # most series take one or two
+_MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
+_UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
+_ASTRAY, _RETRIES = 0.03, 3  # of a move's variance: a season so far off has passed for a walk
+_LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
+
+
+class Given(NamedTuple):
+    """What all channels share."""
+
+    signal: Signal
+    times: Floats
+    log: bool
+    family: Family | None  # if a test is to work in the model itself
+    may_drop: bool  # a cycle that the data do not show is left out
+    dates: Sequence[Change]  # changes that are in the model from the start
+
+
+def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFit:
+    channel = _read(given, number, cycles)
+    season = Season.unfitted([one.among(channel.active) for one in cycles], channel.times)
+    model = ChannelFit(channel, season, np.zeros(len(channel.spans)))
+    if not model.has_columns:
+        return model
+    model = _started(model)
+    for turn in range(_MOST_ROUNDS):
+        model, has_converged = _next_turn(prepared(model), given, may_retry=turn < _RETRIES)
+        if has_converged:
+            break
+    return model
+
+
+def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
+    signal = given.signal
+    values = signal.channel(number)
+    active = _active(values, cycles)
+    values = values[active]
+    weights = None if signal.weights is None else signal.weights[active]
+    resolution = resolution_of(values, weights)
+    if given.log:
+        resolution = resolution / values
+        values = np.log(values)
+    moves = np.diff(values)
+    base = median(np.abs(moves[moves != 0])) if moves.any() else 1.0
+    columns = signal.covariates.values if signal.covariates else signal.values[:, :0]
+    spans = np.ptp(columns[active], axis=0) + 1e-300
+    covariates = (columns - columns[active].mean(axis=0)) / spans
+    dates = [one._replace(start=int(active.searchsorted(one.start))) for one in given.dates]
+    family = given.family or Family()
+    times = given.times[active]
+    return Channel(
+        active,
+        times,
+        values,
+        weights,
+        resolution,
+        base,
+        covariates,
+        spans,
+        dates,
+        family,
+        given.log,
+    )
+
+
+def _active(values: Floats, cycles: Sequence[Cycle]) -> Ints:
+    """Leave out the phases that always lie at the floor, as nights may: they show no level."""
+    is_active = np.ones(len(values), dtype=bool)
+    is_above = values > values.min()
+    for cycle in cycles if np.count_nonzero(~is_above) >= FEWEST_CYCLES else ():
+        counts = np.bincount(cycle.slots)
+        is_open = np.bincount(cycle.slots, is_above) > 0
+        is_active &= (is_open | (counts < FEWEST_CYCLES))[cycle.slots]
+    rest = values[is_active]
+    is_enough = len(rest) >= 2 * LASTING and rest.min() < rest.max()
+    return np.flatnonzero(is_active | (not is_enough))
+
+
+def _started(model: ChannelFit) -> ChannelFit:
+    """Fit the columns to the moves, robustly, since no step spoils more than one of those."""
+    channel, coefs = model.channel, model.coefs
+    gaps = np.diff(channel.times)
+    moves = np.clip(np.diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
+    covariates = channel.covariates[channel.active]
+    season, seasonal = model.season.started(moves, gaps)
+    for _ in range(2 if len(coefs) else 0):
+        coefs = rough_coefs(moves - seasonal, covariates)
+        season, seasonal = season.started(moves - np.diff(covariates @ coefs), gaps)
+    return ChannelFit(channel, season, coefs)
+
+
+def _next_turn(old: ChannelFit, given: Given, may_retry: bool) -> tuple[ChannelFit, bool]:
+    """Fit the columns once more, and say whether they have converged."""
+    fit = _with_likely_changes(old, in_model=given.family is not None)
+    samples = fit.samples
+    model, squares, infos = absorbed(old, fit)
+    season = model.season
+    moved = np.var((model.fitted - old.fitted) / samples.unit) / model.scale
+    is_steady = not (samples.settled and may_retry and moved > _ASTRAY)
+    # A wander takes in any further change of depth, and the two would only trade places.
+    if not season.waves or season.wanders:
+        is_steady = True
+    elif is_steady:
+        season = replace(season, depth=_depth(model, old.fitted))
+        is_steady = np.array_equal(np.diff(season.depth) != 0, np.diff(old.season.depth) != 0)
+    if is_steady and season.waves:
+        unit = samples.unit / model.channel.base
+        season = season.chosen(squares, infos, unit, model.scale, given.may_drop)
+    model = replace(model, season=season)
+    spread = np.sqrt(model.scale * samples.table[1:, LOUDNESS]) * samples.table[1:, SPREAD]
+    changes = np.abs(np.diff(model.fitted - old.fitted)) / (samples.unit * spread)
+    is_still = changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED
+    return model, bool(is_steady and is_still and not old.season.on_trial)
+
+
+def _with_likely_changes(model: ChannelFit, in_model: bool) -> Fit:
+    """With few cycles or with covariates, a step that is left out would leak into the columns."""
+    first, waves = first_fit(model), model.season.waves
+    period = waves[-1].cycle.period if waves else 1
+    # The echo of a step shrinks with the cycles, and shows better with the root of the period.
+    if not len(model.coefs) and first.n_samples > period * max(_MANY_CYCLES, math.sqrt(period)):
+        return first
+    penalties = Penalties.of(first.n_samples / SHARES, _LEVEL, first.samples.inflation)
+    fit = likely(first, penalties, faint=False)
+    if not (len(model.coefs) or in_model):  # a chance step would bend or help those
+        fit = _on_flat_level(first, fit, penalties)
+    if first.samples.settled and fit.changes:
+        return without_echoes(fit, model.channel.times, period, model.channel.dates)
+    return fit
+
+
+def _on_flat_level(first: Fit, drifting: Fit, penalties: Penalties) -> Fit:
+    """For a test by windows, a flat level wins unless it is behind by the penalty of a step.
+
+    Else a walk takes a step of 2 into three cycles of a season, and 7% get false changes.
+    """
+    # A step that is left out passes for correlated noise, under which it is placed badly.
+    flats = (Fit(first.samples, Family(k, drifts=False), first.changes) for k in (True, False))
+    flat = max((likely(one, penalties, faint=True) for one in flats), key=penalties.net_merit)
+    is_near = penalties.net_merit(flat) > penalties.net_merit(drifting) - penalties.by_shape[0]
+    return first.with_changes(flat.changes) if is_near else drifting
+
+
+def _depth(model: ChannelFit, taken: Floats) -> Floats:
+    """Return the season's depth at each sample.
+
+    `taken` is what the fit's samples lack. Their outliers count, as far as a season reaches.
+    """
+    fit, values = model.fit, model.channel.values
+    samples = fit.samples
+    pattern = model.season.pattern() * model.channel.base
+    reach = 2 * np.ptp(pattern)
+    outlying = np.clip(values - taken - samples.cleaned, -reach, reach)
+    table = samples.table.copy()
+    table[:, VALUE] += (outlying + taken - model.fitted + model.seasonal) / samples.unit
+    table[:, OUTLIER] = 0
+    whole = LeastSquares(Excerpt(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
+    innovations = whole.innovations(pattern[:, None] / samples.unit)[:, 0]
+    shortest = min(math.ceil(model.season.waves[-1].cycle.period), len(table) // 6)
+    depth = depths(whole.residuals, innovations, fit.free[:, 0], max(shortest, LASTING))
+    cuts = np.flatnonzero(np.diff(depth)) + 1
+    for part, own in zip(np.split(depth, cuts), np.split(values, cuts)):
+        part *= own.min() < own.max()  # exactly 0 where the series has stopped
+    return depth

@@ -1,0 +1,217 @@
+"""What jumps and bends share: a channel after its search, and its changes as they are reported."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..._laws import mixture
+from ..._laws._kernels.splits import leaders_of
+from ..._runtime.arrays import Floats
+from ...background._channel import ChannelFit, absorbed, first_fit, prepared
+from ...background._fit import Change, Fit
+from ...background._grid import describe
+from ...background._kernels.kalman import KINK
+from ...result._findings import Calibration, Location
+from .._engine import TABULATED, Request
+from ._evidence import Candidate, Rules, Window, log_pvalues
+from ._search import search
+
+
+class Move(NamedTuple):
+    """A change as it is reported. Its places count all the signal's samples."""
+
+    cut: int
+    log_pvalue: float
+    before: float
+    size: float
+    error: float
+    window: tuple[int, int]
+    location: Location
+    calibration: Calibration
+
+
+@dataclass(frozen=True)
+class Modelled(ABC):
+    """One channel, whose changes have been searched for in the model of its background."""
+
+    noun: ClassVar[str]
+    quantity: ClassVar[str]
+    shapes: ClassVar[slice]  # of the changes that it reports
+
+    request: Request
+    model: ChannelFit
+    rules: Rules
+    candidates: list[Candidate]  # in the order of time
+
+    @abstractmethod
+    def _is_joined(self, one: Candidate, later: Candidate) -> bool:
+        """Whether two significant changes are parts of one."""
+
+    @abstractmethod
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
+        """Return the place of a change, its first and last, and its test as a whole."""
+
+    @abstractmethod
+    def _before(self, first: int, last: int, size: float) -> float:
+        """Return the quantity without a change that runs from `first` to `last`."""
+
+    @property
+    def fit(self) -> Fit:
+        return self.model.fit
+
+    @cached_property
+    def levels(self) -> Floats:
+        return self.fit.levels()
+
+    @property
+    def last_spread(self) -> float:
+        return math.inf
+
+    @property
+    def significant(self) -> list[Candidate]:
+        return [one for one in self.candidates if one.log_pvalue <= math.log(self.request.alpha)]
+
+    @property
+    def found(self) -> list[int]:
+        return self.model.channel.active[[one.change.start for one in self.significant]].tolist()
+
+    def curve(self) -> Floats:
+        return np.interp(self.request.background.times, self.model.channel.times, self.levels)
+
+    def moves(self) -> list[Move]:
+        """Return the significant changes, and the best of the rest."""
+        return list(map(self._move, self._grouped(self.candidates)))
+
+    def at(self, cuts: Sequence[int]) -> dict[int, Move]:
+        """Test ascending places at which the search put no change."""
+        moves, window = {}, None
+        for cut in cuts:
+            place = int(
+                np.clip(self.model.channel.active.searchsorted(cut), 1, self.fit.n_samples - 1)
+            )
+            if window is None or window.ends != self.fit.between(place):
+                window = Window(self.fit, self.rules, self.fit.between(place), None)
+            moves[cut] = self._move([window.best(place, place + 1, self.shapes)])
+        return moves
+
+    def dated(self) -> list[Move]:
+        """Test the given dates, all with the degrees of freedom of the least known."""
+        request, dates = self.request, self.model.channel.dates
+        windows = [Window(self.fit, self.rules, self.fit.between(x.start, x), x) for x in dates]
+        laws, dofs = zip(*map(Window.posterior, windows, dates))
+        share = 1 / len(dates) / len(request.background.models)
+        moves = []
+        for cut, date, window, law in zip(request.dates, dates, windows, laws):
+            weights, sizes, scales = law
+            size = float(weights @ sizes)
+            error = math.hypot(*np.sqrt(weights) * np.hypot(scales, sizes - size))
+            alone = mixture.log_two_sided(law, min(dofs), request.min_shift)
+            log_pvalue = min(alone - math.log(share), 0)
+            before = self._before(date.start, date.start, size)
+            calibration = Calibration(share, min(dofs), mixture=law)
+            ends = self._ends(*window.ends)
+            moves.append(
+                Move(cut, log_pvalue, before, size, error, ends, Location.only(cut), calibration)
+            )
+        return moves
+
+    def detectable(self) -> float:
+        """Return about the least lasting change in the middle that is found four times in five."""
+        change = Change(self._middle, self.shapes.start or 0)
+        z = self._z_of(math.log(self.request.alpha))
+        return self._central.detectable(change, z) + self.request.min_shift
+
+    def describe(self) -> str:
+        samples = self.fit.samples
+        if np.count_nonzero(np.diff(samples.cleaned, 2)) <= 2 * np.count_nonzero(self.fit.free):
+            return "none: straight lines between the changes"
+        varies = samples.loudness_dof < math.inf
+        return describe(self.fit.best) + ", with a spread that varies" * varies
+
+    @property
+    def _middle(self) -> int:
+        return min(
+            int(self.model.channel.active.searchsorted(self.request.middle)), self.fit.n_samples - 1
+        )
+
+    @cached_property
+    def _central(self) -> Window:
+        return Window(self.fit, self.rules, self.fit.between(self._middle), None)
+
+    @cached_property
+    def _table(self) -> Floats:
+        return np.array([TABULATED, log_pvalues(TABULATED, self._central.tests[self.shapes][0])])
+
+    def _z_of(self, log_pvalue: float) -> float:
+        return float(np.interp(-log_pvalue, -self._table[1], TABULATED))
+
+    def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
+        """Join the parts of a change. Of the weak, keep those in the model, or else the best."""
+        groups: list[list[Candidate]] = []
+        rest = []
+        for one in candidates:
+            if one.change.shape not in range(KINK + 1)[self.shapes]:
+                continue
+            if one.log_pvalue > math.log(self.request.alpha):
+                rest.append(one)
+            elif groups and self._is_joined(groups[-1][-1], one):
+                groups[-1].append(one)
+            else:
+                groups.append([one])
+        held = set(self.fit.changes)
+        weak = [one for one in rest if one.change in held]
+        return groups + [[one] for one in weak or sorted(rest, key=lambda one: one.log_pvalue)[:1]]
+
+    def _move(self, parts: list[Candidate]) -> Move:
+        cut, first, last, whole = self._whole(parts)
+        active, error = self.model.channel.active, whole.error
+        # The verdict and the interval must agree on whether the change exceeds `min_shift`.
+        beyond = max(abs(whole.size) - self.request.min_shift, 0)
+        by_size = log_pvalues(min(beyond / error, 1e6), self._central.tests[self.shapes][0])
+        log_pvalue = min(max(whole.log_pvalue, float(by_size)), 0)
+        if log_pvalue > math.log(self.request.alpha):
+            error = max(error, beyond / max(self._z_of(log_pvalue), 1))
+        at = leaders_of(whole.gains, whole.change.start - whole.first)
+        places = whole.first + at
+        drops = whole.gains[at[-1]] - whole.gains[at]
+        early, late = places < first, places > last
+        lows = active[np.maximum([*places[early].tolist(), first], 1) - 1] + 1
+        places = np.concatenate([lows, active[[last, *places[late].tolist()]]])
+        drops = np.concatenate([drops[early], [0, 0], drops[late]])
+        location = Location(int(active[cut]), 0.0, places, drops)
+        ends = self._ends(min(parts[0].window[0], first - 1), max(parts[-1].window[1], last + 1))
+        before = self._before(parts[0].change.start, parts[-1].change.stop - 1, whole.size)
+        calibration = Calibration(1, math.inf, table=self._table)
+        return Move(
+            location.best, log_pvalue, before, whole.size, error, ends, location, calibration
+        )
+
+    def _ends(self, left: int, right: int) -> tuple[int, int]:
+        active = self.model.channel.active
+        stop = int(active[right]) if right < len(active) else len(self.request.background.times)
+        return int(active[left]) if left > 0 else 0, stop
+
+
+@np.errstate(all="ignore")  # a thread has its own
+def search_channel(kind: type[Modelled], request: Request, number: int) -> Modelled:
+    models = request.background.models
+    model = prepared(models[number])
+    fit = first_fit(model)
+    seasonal = model.season.shares.sum() / fit.n_samples
+    rules = Rules(
+        fit.samples.inflation, request.horizon, len(models), not fit.family.curves, seasonal
+    )
+    fit, rules, found = search(fit, rules, request.alpha, request.work, model.channel.dates)
+    return kind(request, absorbed(model, fit)[0], rules, sorted(found, key=lambda one: one.change))
+
+
+def summed(parts: list[Candidate]) -> Candidate:
+    """Return the clearest part, with the size of them all."""
+    size = sum(one.size for one in parts)
+    error = math.hypot(*(one.error for one in parts))
+    return min(parts, key=lambda one: one.log_pvalue)._replace(size=size, error=error)

@@ -110,8 +110,11 @@ def _is_cached(function: Any) -> bool:
 def _compiled(function: Any) -> Any:
     import numba.extending  # it is slow to import
 
+    # Unless a callee is inlined, each call counts the references to its arrays.
     for callee in _unregistered:
-        numba.extending.overload(callee, _OPTIONS, strict=False)(_giving(_bodies[callee]))
+        numba.extending.overload(callee, _OPTIONS | {"forceinline": True}, strict=False)(
+            _giving(_bodies[callee])
+        )
     _unregistered.clear()
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)

@@ -107,7 +107,7 @@ def _all_terms(record: Record, rows: Sequence[Row]) -> list[str]:
     findings, lines = record.findings, []
     terms = list(zip(findings.terms, scales(record)))
     for row in rows:
-        parts = []
+        parts: list[str] = []
         for (term, scale), *sides in zip(
             terms, findings.before[row.number], findings.after[row.number]
         ):

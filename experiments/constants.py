@@ -130,7 +130,7 @@ CONSTANTS = {
         ("_HEAVY", "jump in bursts of counts", "jump of 3 in 20 samples"),
         ("_SMOOTH", "jump in growth", "jump of 3 in a walk of 0.3"),
         ("_BEND_SHARE", "bend in a walk", "bend of 0.02"),
-        ("_CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
+        ("CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
     ],
     "simultaneous._advice": [
         ("_AGAINST_FINDINGS", "silent on a walk of 0.1", "step of 1.5, unwarned")

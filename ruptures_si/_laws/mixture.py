@@ -61,3 +61,10 @@ def _log_t_below(z: Floats, dof: float) -> Floats:
     log_density = -(dof + 1) / 2 * np.log1p(squares / dof) - special.betaln(dof / 2, 0.5)
     ratio = (1 / np.abs(z) + np.abs(z) / dof) * (1 - dof / (dof + 2) / squares)
     return np.where(tail > 1e-280, np.log(tail), log_density + np.log(ratio / math.sqrt(dof)))
+
+
+def moments(law: Floats) -> tuple[float, float]:
+    """Return the mean, and the scale of a single t law that is as wide."""
+    weights, centres, scales = law
+    mean = float(weights @ centres)
+    return mean, math.hypot(*np.sqrt(weights) * np.hypot(scales, centres - mean))

@@ -14,7 +14,7 @@ import numpy as np
 from .._runtime.arrays import Floats, Ints
 from .._runtime.medians import GROSS, median
 from .._signal import Signal
-from ._changes import SHARES, Penalties, likely, without_echoes
+from ._changes import Penalties, likely, without_echoes
 from ._channel import FARTHEST, Channel, ChannelFit, absorbed, first_fit, prepared
 from ._covariates import rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
@@ -30,7 +30,6 @@ _MOST_ROUNDS = 8  # most series take one or two
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
 _UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
 _ASTRAY, _RETRIES = 0.03, 3  # of a move's variance: a season so far off has passed for a walk
-_LEVEL = 0.05  # at which a change is put into the model, whatever the test is to use
 
 
 class Given(NamedTuple):
@@ -148,7 +147,7 @@ def _with_likely_changes(model: ChannelFit, in_model: bool) -> Fit:
     # The echo of a step shrinks with the cycles, and shows better with the root of the period.
     if not len(model.coefs) and first.n_samples > period * max(_MANY_CYCLES, math.sqrt(period)):
         return first
-    penalties = Penalties.of(first.n_samples / SHARES, _LEVEL, first.samples.inflation)
+    penalties = Penalties.usual(first)
     fit = likely(first, penalties, faint=False)
     if not (len(model.coefs) or in_model):  # a chance step would bend or help those
         fit = _on_flat_level(first, fit, penalties)
@@ -165,7 +164,7 @@ def _on_flat_level(first: Fit, drifting: Fit, penalties: Penalties) -> Fit:
     # A step that is left out passes for correlated noise, under which it is placed badly.
     flats = (Fit(first.samples, Family(k, drifts=False), first.changes) for k in (True, False))
     flat = max((likely(one, penalties, faint=True) for one in flats), key=penalties.net_merit)
-    is_near = penalties.net_merit(flat) > penalties.net_merit(drifting) - penalties.by_shape[0]
+    is_near = penalties.net_merit(flat) > penalties.net_merit(drifting) - penalties.step
     return first.with_changes(flat.changes) if is_near else drifting
 
 

@@ -15,11 +15,12 @@ from scipy import special
 from .._runtime.arrays import Floats, Ints
 from ..detectors._coarse import sweep_edges
 from ._fit import LASTING, Change, Fit
-from ._kernels.kalman import GAP, KINK, LOUDNESS, SPREAD, VALUE
+from ._kernels.kalman import GAP, KINK, LOUDNESS, PAIR, SPREAD, STEP, VALUE
+from ._likelihood import Smoothed
+from ._ramps import fitting, ramp_factor, ramp_grid
 from ._samples import Samples
 
-# Of alpha, for each shape. A search for jumps never reports a kink, and one for bends nothing else.
-SHARES = np.array([0.9, 0.05, 0.05, 0.05])
+STEP_SHARE, KINK_SHARE = 0.85, 0.05  # of alpha, where jumps are sought and kinks only allowed for
 USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
 # Luck evens out over many changes, so those beyond a few cost less. At a discount of 3, the steps
 # that are fitted to a walk would begin to pay.
@@ -33,25 +34,45 @@ _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom
 class Penalties(NamedTuple):
     """What a change must gain, in twice the log likelihood."""
 
-    by_shape: Floats
+    step: float
+    kink: float
     inflation: float  # of every variance
+    n_samples: int
 
     @classmethod
-    def of(cls, tests: Floats, alpha: float, inflation: float) -> "Penalties":
+    def of(cls, fit: Fit, steps: float, kinks: float, alpha: float) -> "Penalties":
         """Return what significance would cost, among so many tests of each shape."""
-        of_step = special.ndtri(alpha / 2 / tests[0]) ** 2
-        return cls(of_step + 2 * np.log(tests / tests[0]), inflation)
+        step = special.ndtri(alpha / 2 / steps) ** 2
+        return cls(step, step + 2 * math.log(kinks / steps), fit.samples.inflation, fit.n_samples)
+
+    @classmethod
+    def usual(cls, fit: Fit) -> "Penalties":
+        """Return those at which a change is put into the model, whatever the test is to use."""
+        return cls.of(fit, fit.n_samples / STEP_SHARE, fit.n_samples / KINK_SHARE, 0.05)
+
+    def by_length(self, lengths: Ints) -> Floats:
+        ramps = self.step + 2 * np.log(ramp_factor(lengths, self.n_samples))
+        return np.where(lengths > 1, ramps, np.where(lengths, self.step, self.kink))
 
     def net_merit(self, fit: Fit) -> float:
         """Each change costs its penalty, less the orders in which all could be found."""
-        costs = self.by_shape[[change.shape for change in fit.changes]]
-        costs[_FEW:] -= DISCOUNT
-        return float(fit.merit / self.inflation - costs.sum() + 2 * math.lgamma(len(costs) + 1))
+        count = len(fit.changes)
+        cost = self.by_length(np.array([one.length for one in fit.changes])).sum() if count else 0
+        cost -= DISCOUNT * max(count - _FEW, 0) + 2 * math.lgamma(count + 1)
+        return float(fit.merit / self.inflation - cost)
 
 
 def gross_changes(samples: Samples) -> list[Change]:
-    places = np.flatnonzero(samples.gross[: 1 - LASTING])
-    return [Change(place, 0) for place in places[places >= LASTING].tolist()]
+    """Gross moves that follow each other the same way are one ramp."""
+    changes: list[Change] = []
+    way = 0
+    for place in (np.flatnonzero(samples.gross[LASTING : 1 - LASTING]) + LASTING).tolist():
+        if changes and samples.gross[place] == way and place - changes[-1].stop < LASTING - 1:
+            changes[-1] = Change(changes[-1].start, place + 1 - changes[-1].start)
+        else:
+            changes.append(Change(place, 1))
+        way = samples.gross[place]
+    return changes
 
 
 def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | None = None) -> Floats:
@@ -63,11 +84,11 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
     """
     every = infos.shape[2] // _ENOUGH + 1
     here, ahead = slice(LASTING, -LASTING, every), slice(LASTING + 1, 1 - LASTING, every)
-    one, other = (infos[:, 0 if gaps is None else KINK, part] for part in (here, ahead))
+    one, other = (infos[:, STEP if gaps is None else KINK, part] for part in (here, ahead))
     if gaps is None:
-        covariances = 2 * infos[:, 1, here] - (one + other) / 2
+        covariances = 2 * infos[:, PAIR, here] - (one + other) / 2
     else:
-        covariances = (one + other - gaps[ahead] ** 2 * infos[:, 0, ahead]) / 2
+        covariances = (one + other - gaps[ahead] ** 2 * infos[:, STEP, ahead]) / 2
     r = np.minimum(np.maximum(covariances / np.sqrt(one * other), 0), 1)
     added = special.erf(np.sqrt((1 - r) / (1 + r) * (USUAL_Z**2 / 2 + 1)))
     return 1 + every * (added if shares is None else added * shares[here]).sum(axis=1)
@@ -77,10 +98,10 @@ def likely(fit: Fit, penalties: Penalties, faint: bool) -> Fit:
     """Add changes for as long as they pay, and if `faint` a last one that pays half."""
     fit = segmented(fit, penalties)
     for _ in range(_MOST_ROUNDS):
-        more = extended(fit, penalties, penalties.by_shape[0] / 2)[0]
+        more = extended(fit, penalties, penalties.step / 2)[0]
         if (gain := penalties.net_merit(more) - penalties.net_merit(fit)) <= 0:
             is_one = faint and len(more.changes) == len(fit.changes) + 1
-            return more if is_one and gain > -penalties.by_shape[0] / 2 else fit
+            return more if is_one and gain > -penalties.step / 2 else fit
         fit = more
     return fit
 
@@ -90,9 +111,11 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
 
     Without this, half of series with three rough cycles of 2,000 samples get false changes.
     """
-    seen, (starts, shapes) = np.flatnonzero(~fit.samples.outliers), np.transpose(fit.changes)
+    seen, (starts, lengths) = np.flatnonzero(~fit.samples.outliers), np.transpose(fit.changes)
     levels, times = fit.levels()[seen], times[seen]  # a step may lie on either side of an outlier
-    ends = (seen.searchsorted([starts + shapes % KINK, starts]) - [[0], [1]]).clip(0, len(seen) - 1)
+    ends = (seen.searchsorted([starts + np.maximum(lengths - 1, 0), starts]) - [[0], [1]]).clip(
+        0, len(seen) - 1
+    )
     sizes, phases = np.subtract(*levels[ends]), (times[ends[0]] - times[0]) % period
     slack = np.minimum(_MISPLACED * (fit.samples.unit / sizes) ** 2, period / 4).round()
     again = np.arange(times[0], times[-1], period)[:, None] + phases
@@ -101,7 +124,7 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
     is_inside = (times[0] < again) & (again <= times[-1])
     ordered, counts = np.sort(np.where(is_inside, rises, np.inf), axis=0), is_inside.sum(axis=0)
     shared = np.clip(0, *np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0))
-    if (is_own := (np.abs(sizes - shared) > np.abs(shared)) | (shapes == KINK)).all():
+    if (is_own := (np.abs(sizes - shared) > np.abs(shared)) | (lengths == 0)).all():
         return fit
     return Fit(fit.samples, fit.family, [*dates, *itertools.compress(fit.changes, is_own)])
 
@@ -118,42 +141,69 @@ def segmented(fit: Fit, penalties: Penalties) -> Fit:
     cuts = sweep_edges(np.arange(len(values) + 1), values - values.mean(), LASTING, penalty)[1:-1]
     if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
         return fit
-    many = fit.with_changes([Change(cut, 0) for cut in cuts[~fit.free[cuts, 0]].tolist()])
+    many = fit.with_changes([Change(cut, 1) for cut in cuts[~fit.free[cuts, 0]].tolist()])
     if penalties.net_merit(many) <= penalties.net_merit(fit):
         return fit
     # Else 29 true jumps in 30,000 samples carry in a step that was fitted to their walk.
     return max(many, extended(fit, penalties, -math.inf)[0], key=penalties.net_merit)
 
 
-def squared_scores(fit: Fit) -> tuple[Floats, float]:
-    """Return each squared z under the best background, and z's variance.
+def squared_scores(fit: Fit, scan: Smoothed) -> tuple[Floats, float]:
+    """Return the squared z of each step and kink under the best background, and z's variance.
 
     That is above 1 if the grid has none near enough. Without it, long AR(0.9) has 7% false jumps.
     """
-    found = fit.scan()
-    squares = found.scores[0] ** 2 / found.infos[0] * (max(fit.dof, 1) / found.squares[0])
-    places, variance = count_places(found.infos)[0], np.minimum(squares[0], USUAL_Z**2).mean()
+    squares = (
+        scan.scores[0, :PAIR] ** 2 / scan.infos[0, :PAIR] * (max(fit.dof, 1) / scan.squares[0])
+    )
+    places = count_places(scan.infos)[0]
+    variance = np.minimum(squares[STEP], USUAL_Z**2).mean()
     squares[~fit.allowed(fit.free, 0)] = -math.inf
     return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
 
 
 def extended(fit: Fit, penalties: Penalties, least: float) -> tuple[Fit, list[Change], float]:
-    """Add the clear peaks, or else the highest if above `least`. Give them and z's variance too."""
-    (squares, variance), penalty = squared_scores(fit), penalties.by_shape[0]
-    gains = squares / (penalties.inflation * variance) - (penalties.by_shape - penalty)[:, None]
-    if (heights := gains.max(axis=0)).max() <= least:
+    """Add the clear peaks, or else the highest if it is above `least`.
+
+    Also return them, the highest first, and z's variance.
+    """
+    scan = fit.scan()
+    squares, variance = squared_scores(fit, scan)
+    ramps = fitting(ramp_grid(fit.n_samples), squares[STEP] > -math.inf)
+    scores, infos = scan.ramps(ramps)[:, -1]
+    # Each height is net of what its shape costs beyond a step.
+    steps, kinks = squares / (penalties.inflation * variance)
+    kinks -= penalties.kink - penalties.step
+    slopes = (
+        scores**2 / infos * (max(fit.dof, 1) / scan.squares[-1] / penalties.inflation / variance)
+    )
+    slopes -= penalties.by_length(ramps[:, 1]) - penalties.step
+    heights = np.maximum(steps, kinks)
+    lengths = 1 * (steps >= kinks)
+    floor = max(penalties.step - penalties.kink, 0) + 1
+    is_high = heights >= floor
+    # A ramp stands at its middle, and joins all that it spans into one run.
+    clear = np.flatnonzero(slopes >= min(penalties.step, slopes.max(initial=0)))
+    clear = clear[slopes[clear] > penalties.step / 2]
+    for (start, length), height in zip(ramps[clear].tolist(), slopes[clear].tolist()):
+        is_high[start : start + length] = True
+        if height > heights[middle := start + length // 2]:
+            heights[middle], lengths[middle] = height, length
+    if heights.max() <= least:
         return fit, [], variance
-    starts = _peaks(heights - max(penalty - penalties.by_shape[KINK], 0))[
-        : int(max(fit.dof // 4, 1))
-    ]
-    starts = starts[: max(np.count_nonzero(heights[starts] > penalty), 1)]
-    peaks = list(map(Change, starts.tolist(), gains[:, starts].argmax(axis=0).tolist()))
+    is_high[heights.argmax()] = True
+    places = _peaks(heights, np.flatnonzero(is_high))
+    is_kept = (heights[places] > penalties.step) | (lengths[places] > 1)
+    is_kept[0] = True
+    places = places[is_kept]
+    lengths = lengths[places]
+    count = max(int(np.count_nonzero(np.cumsum(np.maximum(lengths, 4)) <= fit.dof)), 1)
+    peaks = list(map(Change, (places - lengths // 2).tolist(), lengths.tolist()))[:count]
     return fit.with_changes(peaks), peaks, variance
 
 
-def _peaks(heights: Floats) -> Ints:
-    """Return the top of each run of heights above 1, or else of all, from the highest down."""
-    high = np.flatnonzero(heights >= min(1, heights.max()))
+def _peaks(heights: Floats, high: Ints) -> Ints:
+    """Return the top of each run of `high` places, from the highest down."""
     runs = np.cumsum(is_first := np.diff(high, prepend=-2) > 1) - 1
     is_top = heights[high] == np.maximum.reduceat(heights[high], np.flatnonzero(is_first))[runs]
     places = high[is_top][np.diff(runs[is_top], prepend=-1) > 0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
-from ._kernels.kalman import KINK, VALUE, WALK
+from ._kernels.kalman import BEND, KINK, STEP, VALUE, WALK
 from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
 from ._samples import Samples
 
@@ -22,12 +22,18 @@ _PROBES, _PROBE = 8, 500  # stretches of a long signal that sift the backgrounds
 
 
 class Change(NamedTuple):
+    """In a fit, the level is free at each sample of a ramp, so that it need not be straight."""
+
     start: int
-    shape: int  # a jump that takes 1, 2 or 3 samples, or a kink
+    length: int  # the samples that a move takes: 1 for a step, more for a ramp, 0 for a kink
 
     @property
     def stop(self) -> int:
-        return self.start + self.shape % KINK + 1
+        return self.start + max(self.length, 1)
+
+    def cells(self, first: int = 0) -> tuple[slice, int]:
+        """Return where it lies in a table of what is free, which begins at the sample `first`."""
+        return slice(self.start - first, self.stop - first), STEP if self.length else KINK
 
 
 class Fit:
@@ -35,7 +41,7 @@ class Fit:
 
     changes: list[Change]  # ascending
     free: Bools  # as the kernel takes them
-    models: Models
+    models: Models  # the plausible ones; the likeliest came first when they were chosen
     sums: Totals  # of `models`, with the columns' prior
     best: Floats  # the row of the likeliest
     dof: float
@@ -61,7 +67,7 @@ class Fit:
         self.changes, self.free = sorted(set(changes)), np.zeros((self.n_samples, 2), dtype=bool)
         nothing = self.stretch()._replace(free=self.free.copy())
         for change in changes:
-            self.free[change.start : change.stop, change.shape // KINK] = True
+            self.free[change.cells()] = True
         count = self.n_samples - 1 - np.count_nonzero(self.samples.outliers) - self.samples.spent
         self.dof = count - int(np.count_nonzero(self.free))
         models = self._grid.rows(rows := self._sifted())
@@ -75,9 +81,10 @@ class Fit:
         variances = squares / max(self.dof, 1)
         merits = np.fmax(models.log_weights(self._plain[rows], variances, count), -np.inf)
         self.merit = 2 * float(log_total(merits))
-        kept = _plausible(weights := models.log_weights(log_dets, squares, self.dof))
-        self.best = models.table[kept][weights[kept].argmax()]
+        weights = models.log_weights(log_dets, squares, self.dof)
+        kept = np.argsort(-weights, kind="stable")[: np.count_nonzero(_plausible(weights))]
         self.models, self.sums = models.rows(kept), sums.rows(kept)
+        self.best = self.models.table[0]
 
     def _with_prior(self, sums: Totals) -> Totals:
         return Totals(sums.log_dets, sums.grams + self.samples.prior)
@@ -111,9 +118,14 @@ class Fit:
         return self.models.log_weights(*self.sums.restricted(), self.dof)
 
     def scan(self, alone: bool = False) -> Smoothed:
-        """Return the scores of one more change under the best background, or of one `alone`."""
+        """Return the scores of one more change under the best background, or of one `alone`.
+
+        A curve would follow a ramp, so the best background without one comes last.
+        """
         stretch = self.stretch()._replace(free=self.free & (not alone))
-        return smooth(stretch, self.best[None], Totals(np.zeros(1), self.samples.prior[None]))
+        straight = self.models.table[self.models.table[:, BEND] == 0][: int(self.best[BEND] > 0)]
+        models = np.vstack([self.best, straight])
+        return smooth(stretch, models, Totals(np.zeros(1), self.samples.prior[None]))
 
     @cached_property
     def least_squares(self) -> LeastSquares:
@@ -137,8 +149,8 @@ class Fit:
         at, coarse = bisect.bisect_left(self.changes, (place,)), place - place % _FARTHEST
         before = (self.changes[k] for k in range(at - 1, -1, -1))
         after = (self.changes[k] for k in range(at, len(self.changes)))
-        left = next((one.stop - 1 for one in before if one.shape != KINK), 0)
-        right = next((c.start for c in after if c.shape != KINK and c != own), self.n_samples)
+        left = next((one.stop - 1 for one in before if one.length), 0)
+        right = next((c.start for c in after if c.length and c != own), self.n_samples)
         return max(left, coarse - _FARTHEST), min(right, coarse + 2 * _FARTHEST)
 
     def around(self, left: int, right: int) -> slice:
@@ -147,33 +159,33 @@ class Fit:
         is_short = 2 * (stop - first) < self.n_samples
         return slice(first, stop) if is_short else slice(0, self.n_samples)
 
-    def replaced(self, old: Change, new: Change | None) -> "Fit":
-        """Move or drop a change, and mend the likelihoods by the samples around it alone."""
-        part = self.around(*self.between(old.start, old))
+    def replaced(self, old: Change | None, new: Change | None) -> "Fit":
+        """Move, drop or add a change, and mend the likelihoods by the samples around it alone."""
+        part = self.around(*self.between((old or new or Change(0, 1)).start, old))
         other = self._copy()
         other.changes = self.changes.copy()
         other.free = self.free.copy()
-        del other.changes[bisect.bisect_left(self.changes, old)]
-        other.free[old.start : old.stop, old.shape // KINK] = False
-        other.dof += old.stop - old.start
+        if old is not None:
+            del other.changes[bisect.bisect_left(self.changes, old)]
+            other.free[old.cells()] = False
+            other.dof += old.stop - old.start
         if new is not None:
             bisect.insort(other.changes, new)
-            other.free[new.start : new.stop, new.shape // KINK] = True
+            other.free[new.cells()] = True
             other.dof -= new.stop - new.start
         other.sums = self.sums_outside(part).plus(sums_of(other.stretch(part), self.models.table))
         other.best = self.models.table[other.log_weights.argmax()]
         return other
 
     def allowed(self, free: Bools, first: int) -> Bools:
-        """Mark the shapes and places, from `first` on, that leave lasting sides and are unused.
+        """Mark the steps and kinks, from `first` on, that leave lasting sides and are unused.
 
         Beside curves, a kink is never reported, and may lie anywhere.
         """
-        unused = np.vstack([~free, np.zeros((2, 2), dtype=bool)])
-        unused[: max(LASTING - first, 0), : 2 - self.family.curves] = False
-        unused[max(self.n_samples - LASTING + 1 - first, 0) :, : 2 - self.family.curves] = False
-        pairs = unused[:-2, 0] & unused[1:-1, 0]
-        return np.array([unused[:-2, 0], pairs, pairs & unused[2:, 0], unused[:-2, 1]])
+        unused = ~free.T
+        unused[: 2 - self.family.curves, : max(LASTING - first, 0)] = False
+        unused[: 2 - self.family.curves, max(self.n_samples - LASTING + 1 - first, 0) :] = False
+        return unused
 
 
 def _plausible(log_weights: Floats) -> Bools:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, Ints
 from ._kernels.kalman import BEND, COEF, DIFFUSE, GAP, LOUDNESS, NOISE, SLOPE, WALK
 
 _COEFS = (0.3, 0.6, 0.85)  # each doubles or triples the memory; nearer to 1, the noise is a walk
@@ -23,7 +23,7 @@ class Models(NamedTuple):
     table: Floats  # with the kernel's columns
     log_priors: Floats
 
-    def rows(self, rows: Bools | list[int] | slice) -> "Models":
+    def rows(self, rows: Bools | Ints) -> "Models":
         return Models(self.table[rows], self.log_priors[rows])
 
     def log_weights(self, log_dets: Floats, squares: Floats, dof: float) -> Floats:
@@ -37,6 +37,7 @@ class Family(NamedTuple):
     white: bool = False  # the noise is known to be independent
     curves: bool = True  # a search for bends has none, since a rounded corner is a bend too
     drifts: bool = True  # or else the level is flat, as the level test has it
+    slopes: bool = False  # changes of slope are what is tested
 
 
 @lru_cache(maxsize=64)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, Ints
 from ._kernels import kalman
-from ._kernels.columns import innovations_of, orthogonalise, smooth_columns
-from ._kernels.kalman import DIFFUSE, ERROR, KINK, LOUDNESS, TRACED, WEIGHT
+from ._kernels.columns import innovations_of, orthogonalise, score_ramps, smooth_columns
+from ._kernels.kalman import DIFFUSE, ERROR, LOUDNESS, PAIR, TRACED, WEIGHT
 
 _AT_ONCE = 2**18  # numbers; so many stay in the processor's cache
-_NO_FITS, _NO_LEVELS = np.empty((0, 2, KINK + 1, 0)), np.empty(0)
+_NO_INFOS, _NO_LEVELS = np.empty((0, PAIR + 1, 0)), np.empty(0)
 
 
 class Excerpt(NamedTuple):
@@ -34,7 +34,7 @@ class Totals(NamedTuple):
     log_dets: Floats
     grams: Floats  # of the innovations of the columns and, last, of the signal
 
-    def rows(self, rows: Bools | slice) -> "Totals":
+    def rows(self, rows: Ints | slice) -> "Totals":
         return Totals(self.log_dets[rows], self.grams[rows])
 
     def plus(self, other: "Totals", sign: int = 1) -> "Totals":
@@ -47,10 +47,19 @@ class Totals(NamedTuple):
 
 
 class Smoothed(NamedTuple):
+    """The evidence for one more change, under each of some backgrounds."""
+
     log_dets: Floats
     squares: Floats
-    scores: Floats  # (models, shapes, samples)
-    infos: Floats
+    scores: Floats  # (models, step or kink, samples)
+    infos: Floats  # likewise, and of a pair
+    table: Floats
+    traces: Floats
+    columns: Floats
+
+    def ramps(self, ramps: Ints) -> Floats:
+        """Return the scores and the information of rows (start, length), as (2, models, rows)."""
+        return score_ramps(self.table, self.traces, self.scores, self.columns, ramps)
 
 
 def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Excerpt:
@@ -71,29 +80,33 @@ def sums_of(stretch: Excerpt, models: Floats) -> Totals:
 
 def smooth(stretch: Excerpt, models: Floats, outside: Totals) -> Smoothed:
     """`outside` has the sums of all other samples, and the columns' prior."""
-    table, (log_dets, squares) = stretch.table, np.empty((2, len(models)))
-    fits = np.empty((len(models), 2, KINK + 1, len(table)))
-    for rows in _chunks(stretch, models):
-        sums, traces, innovations = _filtered(stretch, models[rows])
-        sums = sums.plus(outside.rows(rows))
-        own, squares[rows], transforms = orthogonalise(sums.grams)
-        log_dets[rows] = sums.log_dets + own
-        if stretch.columns.size:
-            residuals = (innovations @ transforms[:, -1, :, None])[..., 0]
-            traces[..., ERROR] = residuals / np.sqrt(traces[..., WEIGHT])
-        kalman.run_smoother(table, traces, fits[rows], _NO_LEVELS)
-        if stretch.columns.size:
-            orthonormal = innovations @ transforms[:, :-1].swapaxes(1, 2)
-            smooth_columns(table, traces, orthonormal, fits[rows])
+    table = stretch.table
+    sums, traces, innovations = _filtered(stretch, models)
+    sums = sums.plus(outside)
+    log_dets, squares, transforms = orthogonalise(sums.grams)
+    fits = np.empty((2, len(models), PAIR + 1, len(table)))
+    orthonormal = np.empty((len(models), len(table), 0))
+    if stretch.columns.size:
+        residuals = (innovations @ transforms[:, -1, :, None])[..., 0]
+        traces[..., ERROR] = residuals / np.sqrt(traces[..., WEIGHT])
+        orthonormal = innovations @ transforms[:, :-1].swapaxes(1, 2)
+    kalman.run_smoother(table, traces, fits, _NO_LEVELS)
+    if stretch.columns.size:
+        smooth_columns(table, traces, orthonormal, fits[1])
     # Where nothing is known, rounding must not look like knowledge.
-    np.maximum(fits[:, 1], 0.01 / DIFFUSE / table[:, LOUDNESS], out=fits[:, 1])
-    return Smoothed(log_dets, squares, fits[:, 0], fits[:, 1])
+    np.maximum(fits[1], 0.01 / DIFFUSE / table[:, LOUDNESS], out=fits[1])
+    return Smoothed(sums.log_dets + log_dets, squares, fits[0], fits[1], table, traces, orthonormal)
+
+
+def smooth_each(stretch: Excerpt, models: Floats, outside: Totals) -> Iterator[Smoothed]:
+    """Take a few backgrounds at a time, in bounded memory."""
+    return (smooth(stretch, models[rows], outside.rows(rows)) for rows in _chunks(stretch, models))
 
 
 def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
     traces, levels = np.empty((1, len(table), TRACED)), np.empty(len(table))
     kalman.run_filter(table, free, model[None], traces)
-    kalman.run_smoother(table, traces, np.empty((1, 2, KINK + 1, len(table))), levels)
+    kalman.run_smoother(table, traces, np.empty((2, 1, PAIR + 1, len(table))), levels)
     return levels
 
 
@@ -127,8 +140,8 @@ class LeastSquares:
     def pulses(self, innovations: Floats) -> Floats:
         """Return ``V^-1 x``, given the innovations of ``x``."""
         columns = innovations.reshape(1, -1, 1).copy()
-        smooth_columns(self._table, self._traces, columns, _NO_FITS)
-        return columns[0, :, 0]
+        smooth_columns(self._table, self._traces, columns, _NO_INFOS)
+        return -np.diff(columns[0, :, 0], append=0)
 
 
 def _chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:

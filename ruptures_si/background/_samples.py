@@ -26,7 +26,7 @@ class Samples(NamedTuple):
     cleaned: Floats  # the channel, with its outliers replaced
     excess: Floats  # the part of the channel's move to each sample that the table lacks
     outliers: Bools
-    gross: Bools  # the move to this sample is beyond any doubt of the background
+    gross: Floats  # the sign of the move to this sample, if no background could make it; or 0
     loudness_dof: float  # of the loudness at one place
     skewness: float  # of the moves, or 0 if it may well be chance
     columns: Floats  # in the table's unit; their last fit is already off the values
@@ -41,14 +41,23 @@ class Samples(NamedTuple):
         return len(self.table) / max(len(self.table) - self.settled, 1)
 
 
-def prepare(values: Floats, times: Floats, precision: Precision, resolution: Floats) -> Samples:
-    """The channel must have five samples. `resolution` is the step to which each is rounded."""
+def prepare(
+    values: Floats, times: Floats, precision: Precision, resolution: Floats, slopes: bool
+) -> Samples:
+    """The channel must have five samples. `resolution` is the step to which each is rounded.
+
+    The filter sees a part of a huge jump, but all of a slope. So the noise counts as no finer than
+    a share of the steepest slope, and where `slopes` are tested, also of a brief one.
+    """
     gaps, moves = gaps_of(times), np.diff(values)
     unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
     moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
     drift, expected = median(moves / gaps), running_median(moves / gaps, NEARBY) * gaps
     usual = running_median(np.abs(moves - drift * gaps), NEARBY)
-    resolution = np.clip(resolution / unit, usual.max() / _HUGE, _LARGEST)
+    steepest = usual.max()
+    if slopes:
+        steepest = max(steepest, GROSS * np.abs(running_median(moves - drift * gaps, 5)).max())
+    resolution = np.clip(resolution / unit, steepest / _HUGE, _LARGEST)
     variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
@@ -75,7 +84,7 @@ def prepare(values: Floats, times: Floats, precision: Precision, resolution: Flo
         outliers,
         (resolution / scale) ** 2 / 12,  # Sheppard's variance of rounding
     )
-    table, gross = np.column_stack(columns), np.append(False, gross)
+    table, gross = np.column_stack(columns), np.append(0, gross * np.sign(moves - expected))
     found = cleaned, excess, outliers, gross, dof, skewness
     return Samples(table, unit * scale, drift / scale, *found, np.empty((len(values), 0)))
 

@@ -38,6 +38,7 @@ def conditional_record(
         cuts,
         log_pvalues,
         windows,
+        np.full(count, "", dtype=object),
         no,
         nothing,
         *sides,

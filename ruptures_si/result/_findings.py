@@ -95,6 +95,7 @@ class Findings(NamedTuple):
     cuts: Ints
     log_pvalues: Floats
     windows: Ints  # the start and the stop of the samples that were compared
+    shapes: Any  # "step", "ramp" or "shift", or empty if the kind of change has none
     by_model: Bools  # its sides are the fitted background at its place, and not means of a window
     locations: Any  # a `Location`, or None
     before: Floats  # on the tested scale

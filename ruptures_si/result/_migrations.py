@@ -121,6 +121,7 @@ def _findings(old: Stored, signal: Signal, setting: Setting) -> Findings:
         cuts,
         old["log_pvalues"],
         old["windows"],
+        np.full(len(cuts), "", dtype=object),
         np.full(len(cuts), change in ("jump", "bend")),
         objects(locations),
         old["before"],

@@ -29,6 +29,7 @@ class Wording(NamedTuple):
     noun: str  # with {s} where the plural goes
     description: str
     curve: str  # the legend of the fit
+    has_shapes: bool = False  # each change is a step, a ramp or a shift
 
 
 class Setting(NamedTuple):

@@ -71,7 +71,7 @@ class Kind(NamedTuple):
     engine: Engine
     takes_gaussian: bool = False
     refuses: Mapping[str, str] = {}  # the arguments that have no plain meaning for it, and why
-    shape: int | None = None  # of the change in the model, if it can be a column there
+    is_column: bool = False  # it is a step or a kink of the fit
     in_model: bool = False  # it is tested in the model, so each channel needs one
     is_of_slope: bool = False
     has_regressors: bool = False  # the columns after the first are no channels

@@ -42,7 +42,7 @@ def make_record(
         inflation=answer.inflation,
         warnings=(),
     )
-    if request.dates and kind.shape is not None:
+    if request.dates and kind.is_column:
         shapes = shapes_at(background.times, request.dates, kind.is_of_slope)
         return record._replace(without=_without(record, shapes, request.alpha))
     return record

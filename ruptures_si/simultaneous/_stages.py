@@ -78,8 +78,10 @@ def _fit_background(given: "SimultaneousInference", question: Question) -> Backg
     kind = question.kind
     # A rounded corner is a bend too, so a search for bends has no curves in its background.
     has_curves = bool(question.dates) or not kind.is_of_slope
-    family = Family(question.noise.white, has_curves) if kind.in_model else None
-    changes = [Change(date, kind.shape or 0) for date in question.dates]
+    family = (
+        Family(question.noise.white, has_curves, slopes=kind.is_of_slope) if kind.in_model else None
+    )
+    changes = [Change(date, int(not kind.is_of_slope)) for date in question.dates]
     return adjust(question.signal, given.period, given.log, bool(given.horizon), family, changes)
 
 

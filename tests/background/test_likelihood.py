@@ -55,9 +55,8 @@ def dense(samples, free, model):
         kinks[:, free[:, 1]],
         kinks[:, : np.isnan(slope) * 1],
     ]
-    ramps = [sum(np.tri(N, k=-k) for k in range(width)) / width for width in (1, 2, 3)]
     centred = values - np.nan_to_num(slope) * times
-    return centred, level, (memory * fresh) @ memory.T, np.hstack(unknown), [*ramps, kinks]
+    return centred, level, (memory * fresh) @ memory.T, np.hstack(unknown), [steps, kinks]
 
 
 def smoothed(samples, free, models, columns=None, prior=None):
@@ -85,6 +84,10 @@ def test_the_smoother_equals_generalised_least_squares(model, count):
         np.testing.assert_allclose(found.scores[0, row], shape.T @ scores, atol=1e-4)
         infos = np.diag(shape.T @ projection @ shape)
         np.testing.assert_allclose(found.infos[0, row], infos, rtol=1e-5, atol=1e-4)
+    ramps = np.array([(1, 2), (3, 7), (17, 5), (20, 15), (29, 3)])
+    rises = np.array([np.clip((np.arange(N) - a + 1) / k, 0, 1)[kept] for a, k in ramps])
+    expected = [rises @ scores, np.diag(rises @ projection @ rises.T)]
+    np.testing.assert_allclose(found.ramps(ramps)[:, 0], expected, rtol=1e-5, atol=1e-4)
     diffuse = [0, *np.flatnonzero(free.any(axis=1) | ~kept), *[0] * int(np.isnan(model[-1]))]
     log_det = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(gram)[1]
     expected = [log_det + np.log(DIFFUSE * samples[diffuse, 2]).sum()], [values[kept] @ scores]
@@ -131,7 +134,7 @@ def even_samples(size):
     return samples, np.zeros((size, 2), dtype=bool)
 
 
-@pytest.mark.parametrize("shape", [0, 3])
+@pytest.mark.parametrize("shape", [0, 1])
 @pytest.mark.parametrize("walk", [0, 0.05, 100])
 def test_the_count_of_places_gives_hunters_bound(walk, shape):
     (samples, free), model, z = even_samples(N), (0, 1, walk, 0, np.nan), 4.0

@@ -213,7 +213,7 @@ def test_no_change_that_a_throng_leaves_untested_is_significant(spread, monkeypa
         tall = chosen(fit, changes, rules, alpha)
         for one in set(changes) - set(tall):
             window = Window(fit, rules, fit.between(one.start, one), one)
-            skipped.append(window.best(one.start, one.start + 1, slice(one.shape, one.shape + 1)))
+            skipped.append(window.best(one.start, one.start + 1, (one.cells()[1],)))
         return tall
 
     chosen, skipped = _search._promising, []

@@ -6,9 +6,9 @@ Least squares on the standardised innovations of the signal and of the columns i
 import numpy as np
 
 from ..._runtime import scalars as math
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, Ints
 from ..._runtime.compiler import kernel
-from .kalman import DECAY, ERROR, GAIN, GAP, KINK, WEIGHT
+from .kalman import DECAY, ERROR, GAIN, GAP, PAIR, SHARED, STEP, WEIGHT
 
 _DIGITS = 1e-12  # of a sum of squares; what a subtraction leaves below this is rounding
 _LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
@@ -63,27 +63,62 @@ def orthogonalise(grams: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 @kernel
-def smooth_columns(samples: Floats, traces: Floats, columns: Floats, fits: Floats) -> None:
-    """Replace standardised innovations by the scores of a pulse at each sample.
+def smooth_columns(samples: Floats, traces: Floats, columns: Floats, infos: Floats) -> None:
+    """Replace standardised innovations by the scores of a step at each sample.
 
     If the columns are orthonormal, their squared scores for a change are the information that
-    they take from it. That is taken off the `fits`, unless they are empty.
+    they take from it. That is taken off the `infos`, unless they are empty.
     """
     count = columns.shape[2]
     for row in range(len(traces)):
-        r0, r1, r2, pair = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+        r0, r1, r2 = np.zeros(count), np.zeros(count), np.zeros(count)
         for t in range(len(samples) - 1, -1, -1):
             gap, decay = samples[t, GAP], traces[row, t, DECAY]
             k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]
-            root, one, two, three, kink = math.sqrt(traces[row, t, WEIGHT]), 0.0, 0.0, 0.0, 0.0
+            root = math.sqrt(traces[row, t, WEIGHT])
+            steps = kinks = pairs = 0.0
             for j in range(count):
                 pulse = columns[row, t, j] * root - k0 * r0[j] - k1 * r1[j] - k2 * r2[j]
-                step, columns[row, t, j] = r0[j] + pulse, pulse
-                one, three = one + step * step, three + (step + pair[j]) * (step + pair[j])
-                pair[j], r0[j] = step + r0[j], step
-                two, kink = two + pair[j] * pair[j], kink + r1[j] * r1[j]
-                r1[j], r2[j] = r1[j] + gap * step, decay * (r2[j] + pulse)
-            taken = (one, two / 4, three / 9, kink)
-            for shape in range((KINK + 1) * min(len(fits), 1)):
-                info = fits[row, 1, shape, t]
-                fits[row, 1, shape, t] = max(info - taken[shape], _LEAST_LEFT * info)
+                step = columns[row, t, j] = r0[j] + pulse
+                steps += step * step
+                kinks += r1[j] * r1[j]
+                pairs += (step + r0[j]) * (step + r0[j])
+                r0[j], r1[j], r2[j] = step, r1[j] + gap * step, decay * (r2[j] + pulse)
+            taken = (steps, kinks, pairs / 4)
+            for shape in range((PAIR + 1) * min(len(infos), 1)):
+                info = infos[row, shape, t]
+                infos[row, shape, t] = max(info - taken[shape], _LEAST_LEFT * info)
+
+
+@kernel
+def score_ramps(
+    samples: Floats, traces: Floats, scores: Floats, columns: Floats, ramps: Ints
+) -> Floats:
+    """Return the score and the information of each ramp (start, length), for each model.
+
+    A ramp is the mean of the steps that it spans. The `traces` and the orthonormal `columns` have
+    been smoothed.
+    """
+    found = np.zeros((2, len(traces), len(ramps)))
+    taken = np.empty(columns.shape[2])
+    for row in range(len(traces)):
+        for k in range(len(ramps)):
+            start, length = ramps[k, 0], ramps[k, 1]
+            score = info = c0 = c1 = c2 = 0.0  # c: the covariances of r with the later steps' sum
+            taken[:] = 0
+            for t in range(start + length - 1, start - 1, -1):
+                trace = traces[row, t]
+                through = trace[GAIN] * c0 + trace[GAIN + 1] * c1 + trace[GAIN + 2] * c2
+                score += scores[row, STEP, t]
+                info += trace[SHARED] + 2 * (c0 - through)
+                c0 += trace[SHARED] - through
+                c1 += trace[SHARED + 1] + samples[t, GAP] * c0
+                c2 = trace[DECAY] * (c2 - through + trace[SHARED + 2])
+                for j in range(len(taken)):
+                    taken[j] += columns[row, t, j]
+            left = info
+            for j in range(len(taken)):
+                left -= taken[j] * taken[j]
+            found[0, row, k] = score / length
+            found[1, row, k] = max(left, _LEAST_LEFT * info, 1e-300) / length**2
+    return found

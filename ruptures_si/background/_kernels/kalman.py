@@ -19,11 +19,12 @@ DIFFUSE = 1e8  # a variance that stands for infinity, and leaves half the digits
 VALUE, GAP, LOUDNESS, SPREAD, OUTLIER, ROUNDING = range(6)
 # The columns of `models`: a coefficient, three variances, and the first slope, or NaN if unknown.
 COEF, NOISE, WALK, BEND, SLOPE = range(5)
-# The shapes of a change. The first three are jumps that take one, two and three samples.
-KINK = 3
+# The columns of `free`, and the rows of scores. A PAIR is two half steps, and has only information.
+STEP, KINK, PAIR = range(3)
 # The first columns of a filter's trace: the innovation, one over its variance, the three gains,
-# and the noise's decay. The filtered level and its covariances follow.
-ERROR, WEIGHT, GAIN, DECAY, TRACED = 0, 1, 2, 5, 10
+# and the noise's decay. The filtered level and its covariances follow, and the smoother replaces
+# those by the covariances of a step's score with the three scores of the state.
+ERROR, WEIGHT, GAIN, DECAY, SHARED, TRACED = 0, 1, 2, 5, 7, 10
 
 
 @inner
@@ -71,8 +72,7 @@ def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple
 @inner
 def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, levels: Floats) -> None:
     r0 = r1 = r2 = n00 = n01 = n02 = n11 = n12 = n22 = 0.0
-    # The covariances of r with the level's score one and two samples later.
-    c0 = c1 = c2 = d0 = d1 = d2 = next_score = next_info = pair_score = pair_info = 0.0
+    c0 = c1 = c2 = 0.0  # the covariances of r with the score of a step at the next sample
     for t in range(len(samples) - 1, -1, -1):
         weight, decay, gap = float(trace[t, 1]), float(trace[t, 5]), float(samples[t, GAP])
         k0, k1, k2 = float(trace[t, 2]), float(trace[t, 3]), float(trace[t, 4])
@@ -85,15 +85,12 @@ def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, level
         own = weight + g0 * k0 + g1 * k1 + g2 * k2
         n00, n02, n22 = n00 + own - 2 * g0, n02 + own - g0 - g2, n22 + own - 2 * g2
         n01, n12 = n01 - g1, n12 - g1
-        c, d = k0 * c0 + k1 * c1 + k2 * c2, k0 * d0 + k1 * d1 + k2 * d2
-        c0, c2, d0, d2 = c0 - c, c2 - c, d0 - d, d2 - d
-        scores[2, t], infos[2, t] = (r0 + pair_score) / 3, (n00 + 2 * (c0 + d0) + pair_info) / 9
-        pair_score, pair_info = r0 + next_score, n00 + 2 * c0 + next_info
-        scores[1, t], infos[1, t] = pair_score / 2, pair_info / 4
-        scores[0, t], infos[0, t], scores[KINK, t], infos[KINK, t] = r0, n00, r1, n11
-        next_score, next_info = r0, n00
+        scores[STEP, t], scores[KINK, t], scores[PAIR, t] = r0, r1, 0.0
+        infos[STEP, t], infos[KINK, t] = n00, n11
+        infos[PAIR, t] = (n00 + 2 * (c0 - k0 * c0 - k1 * c1 - k2 * c2) + c0) / 4
+        trace[t, 7], trace[t, 8], trace[t, 9] = n00, n01, n02
         # Step back over the gap.
-        r1, r2, d0, d1, d2 = r1 + gap * r0, decay * r2, c0, c1 + gap * c0, decay * c2
+        r1, r2 = r1 + gap * r0, decay * r2
         n11, n01 = n11 + gap * (2 * n01 + gap * n00), n01 + gap * n00
         n12, n02, n22 = decay * (n12 + gap * n02), decay * n02, decay * decay * n22
         c0, c1, c2 = n00, n01, n02
@@ -110,6 +107,6 @@ def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> 
 
 @kernel
 def run_smoother(samples: Floats, traces: Floats, fits: Floats, levels: Floats) -> None:
-    """Fill `fits` (models, r or N, shapes, samples), and `levels` unless it is empty."""
+    """Fill `fits` (r or N, models, shapes, samples), and `levels` unless it is empty."""
     for row in range(len(traces)):
-        _smooth(samples, traces[row], fits[row, 0], fits[row, 1], levels)
+        _smooth(samples, traces[row], fits[0, row], fits[1, row], levels)

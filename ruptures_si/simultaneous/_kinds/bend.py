@@ -19,7 +19,7 @@ from .._model._evidence import Candidate
 class Bends(Modelled):
     noun = "bend"
     quantity = "slope"
-    shapes = slice(KINK, KINK + 1)
+    shape = KINK
 
     def curve(self) -> Floats:
         """Draw the lines whose slopes are reported: on a walk, the level would cover the data."""
@@ -68,13 +68,13 @@ class Bends(Modelled):
         penalty = 2 * math.log(fit.n_samples)  # Schwarz's, for a size and a place
         return kinked.merit - smooth.merit <= penalty * (len(broken) - len(gross))
 
-    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
         whole, places = summed(parts), [one.change.start for one in parts]
         centre = np.average(places, weights=[abs(one.size) + 1e-300 for one in parts])
         if len(parts) > 1:  # each part was measured before the later ones had found their places
             (before, _), (after, _) = self._sides(places[0], places[-1])
             whole = whole._replace(size=after - before)
-        return round(centre), places[0], places[-1], whole
+        return round(centre), places[0], places[-1], whole, ""
 
     def _before(self, first: int, last: int, size: float) -> float:
         (before, early), (after, late) = self._sides(first, last)
@@ -100,7 +100,7 @@ KIND = Kind(
         "background",
     ),
     partial(by_model, Bends),
-    shape=KINK,
+    is_column=True,
     in_model=True,
     is_of_slope=True,
 )

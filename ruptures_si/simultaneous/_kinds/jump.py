@@ -1,30 +1,31 @@
 """A jump: a sudden, lasting move that the series' drift, wander and noise cannot explain."""
 
-import itertools
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from ...background._changes import USUAL_Z
-from ...background._fit import LASTING, Change, Fit
-from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, NOISE, SPREAD
-from ...background._spread import NEARBY
+from ..._laws.mixture import moments
+from ..._runtime.arrays import Floats
+from ...background._fit import LASTING
+from ...background._kernels.kalman import BEND, GAP, LOUDNESS, NOISE, SPREAD, STEP
 from ...result._records import Wording
 from .._engine import Kind
 from .._model import by_model
 from .._model._channel import Modelled, summed
 from .._model._evidence import Candidate
-from .._model._search import beside_small_steps, measured
+from .._model._rivals import kinks_near, law_of
+from .._model._search import beside_small_steps
 
-_LONGEST = 8  # samples that a jump may take; a slower move is a drift
+_SUDDEN = 0.75  # of a move; if one sample makes so much of it, it is a step
+_MOST_IN_RAMPS = 1 / 3  # of the samples
 _SIDE = 5  # moves that give the slope on one side of a jump
 
 
 class Jumps(Modelled):
     noun = "jump"
     quantity = "level"
-    shapes = slice(KINK)
+    shape = STEP
 
     @property
     def last_spread(self) -> float:
@@ -34,64 +35,59 @@ class Jumps(Modelled):
         spread = math.sqrt(variance) * samples.table[-1, SPREAD] * samples.unit
         return max(float(spread), float(np.median(np.abs(moves))) / 2)
 
+    @cached_property
+    def _is_all_ramps(self) -> bool:
+        """Then they are the background, as in a series that was interpolated."""
+        lengths = [one.length for one in self.fit.changes if one.length > LASTING]
+        return len(lengths) > LASTING and sum(lengths) > _MOST_IN_RAMPS * self.fit.n_samples
+
     def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
         if self.request.min_shift:
             candidates = beside_small_steps(self.fit, self.rules, candidates)
-        kinks = [one for one in self.significant if one.change.shape == KINK]
-        candidates = [self._beside(kinks, one) if kinks else one for one in candidates]
-        ramps = (step for pair in itertools.pairwise(kinks) for step in self._ramp(*pair))
-        return super()._grouped(sorted([*candidates, *ramps], key=lambda one: one.change))
+        return super()._grouped(candidates)
 
-    def _beside(self, kinks: list[Candidate], one: Candidate) -> Candidate:
-        """Put a kink at a jump if it may lie there. Else at a turn of 2, few intervals cover."""
-        start, fit = one.change.start, self.fit
-        distance, near = min((abs(kink.change.start - start), kink.change) for kink in kinks)
-        if one.change.shape == KINK or distance > NEARBY:
-            return one
-        others = [change for change in fit.changes if change != near]
-        moved = Fit(fit.samples, fit.family, [*others, Change(start, KINK)])
-        kept = Fit(fit.samples, fit.family, [*others, near])
-        if one.change not in others or kept.merit - moved.merit > USUAL_Z**2:
-            return one
-        anew = measured(moved, self.rules, one)
-        return anew._replace(error=anew.error + abs(anew.size - one.size) / USUAL_Z)
-
-    def _ramp(self, one: Candidate, later: Candidate) -> list[Candidate]:
-        """Two close kinks that undo each other are one jump, such as 100 over six samples."""
-        places = range(one.change.start + 1, later.change.start + 1)
-        if len(places) > _LONGEST or abs(one.size + later.size) > abs(one.size) / 4:
-            return []
-        gaps, weaker = self.fit.samples.table[:, GAP], max(one, later, key=lambda f: f.log_pvalue)
-        slope, error = (one.size - later.size) / 2, weaker.error * math.sqrt(len(places))
-        step = weaker._replace(gains=np.zeros(1))
-        return [
-            step._replace(change=Change(k, 0), size=slope * gaps[k], error=error * gaps[k], first=k)
-            for k in places
-        ]
+    def curve(self) -> Floats:
+        """Draw each ramp straight. Its level is free, so the fit would cover the data."""
+        is_fixed = np.append(~self.fit.free[1:, STEP], True) | ~self.fit.free[:, STEP]
+        return np.interp(
+            self.request.background.times, self.model.channel.times[is_fixed], self.levels[is_fixed]
+        )
 
     def _is_joined(self, one: Candidate, later: Candidate) -> bool:
         """Too few samples lie on the step between two moves, or in the bump that they make."""
         between = later.change.start - (one.change.stop - 1)
         if (one.size > 0) == (later.size > 0):
-            return between < LASTING
+            return between < max(LASTING, (one.change.length + later.change.length) / 2)
         return between < 2 or later.change.stop - 1 - one.change.start < LASTING
 
-    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
         samples, whole = self.fit.samples, summed(parts)
         start, stop = parts[0].change.start, parts[-1].change.stop
+        if len(parts) == 1 and whole.change.length == 1 and self.fit.free[start, STEP]:
+            whole = self._beside_kinks(whole)
         largest = max(abs(one.size) for one in parts) * (len(parts) > 1)
         if samples.table[start:stop, GAP].max() > LASTING:
             # Over a pause, a drift may have gone on or stood still. A jump goes beyond both.
             moved = self.levels[stop - 1] - self.levels[start - 1]
             whole = whole._replace(size=float(np.median([0, moved, whole.size])))
         # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
-        if abs(whole.size) <= max(largest / 2, self._turn(start, stop)):
+        if abs(whole.size) <= max(largest / 2, self._turn(start, stop) * (stop - start <= LASTING)):
+            whole = whole._replace(log_pvalue=0.0)
+        if stop - start > LASTING and self._is_all_ramps:
             whole = whole._replace(log_pvalue=0.0)
         # Its place is that of the largest move, which may lie on either side of an outlier.
         first = start - int(start > 1 and samples.outliers[start - 1])
         last = min(stop - 1 + int(samples.outliers[stop - 1]), len(samples.cleaned) - 1)
         moves = np.diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
-        return first + int(moves.argmax()), first, last, whole
+        if stop - start > 1 and (stop - start > LASTING or moves.max() < _SUDDEN * abs(whole.size)):
+            return (start + stop - 1) // 2, start, stop - 1, whole, "ramp"
+        return first + int(moves.argmax()), first, last, whole, "step"
+
+    def _beside_kinks(self, step: Candidate) -> Candidate:
+        if not kinks_near(self.fit, step.change):
+            return step
+        size, error = moments(law_of(self.fit, self.rules, step.change, ())[0])
+        return step._replace(size=size, error=max(error, step.error))
 
     def _before(self, first: int, last: int, size: float) -> float:
         """Take the level on the quieter side, where it is known better."""
@@ -118,8 +114,9 @@ KIND = Kind(
         "jump{s}",
         "a jump: a sudden, lasting move that drift, wander and noise cannot explain",
         "background",
+        has_shapes=True,
     ),
     partial(by_model, Jumps),
-    shape=0,
+    is_column=True,
     in_model=True,
 )

@@ -174,5 +174,5 @@ KIND = Kind(
     Wording("level", "change{s} of level", "a change of level", "levels"),
     partial(by_windows, _build),
     takes_gaussian=True,
-    shape=0,
+    is_column=True,
 )

@@ -15,10 +15,11 @@ from ..._runtime.arrays import Floats
 from ...background._channel import ChannelFit, absorbed, first_fit, prepared
 from ...background._fit import Change, Fit
 from ...background._grid import describe
-from ...background._kernels.kalman import KINK
+from ...background._kernels.kalman import STEP
 from ...result._findings import Calibration, Location
 from .._engine import TABULATED, Request
 from ._evidence import Candidate, Rules, Window, log_pvalues
+from ._rivals import law_of
 from ._search import search
 
 
@@ -33,6 +34,7 @@ class Move(NamedTuple):
     window: tuple[int, int]
     location: Location
     calibration: Calibration
+    shape: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Modelled(ABC):
 
     noun: ClassVar[str]
     quantity: ClassVar[str]
-    shapes: ClassVar[slice]  # of the changes that it reports
+    shape: ClassVar[int]  # of the changes that it reports: a step or a ramp, or else a kink
 
     request: Request
     model: ChannelFit
@@ -53,8 +55,8 @@ class Modelled(ABC):
         """Whether two significant changes are parts of one."""
 
     @abstractmethod
-    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate]:
-        """Return the place of a change, its first and last, and its test as a whole."""
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
+        """Return the place of a change, its first and last, its test as a whole, and its shape."""
 
     @abstractmethod
     def _before(self, first: int, last: int, size: float) -> float:
@@ -96,25 +98,22 @@ class Modelled(ABC):
             )
             if window is None or window.ends != self.fit.between(place):
                 window = Window(self.fit, self.rules, self.fit.between(place), None)
-            moves[cut] = self._move([window.best(place, place + 1, self.shapes)])
+            moves[cut] = self._move([window.best(place, place + 1, (self.shape,))])
         return moves
 
     def dated(self) -> list[Move]:
         """Test the given dates, all with the degrees of freedom of the least known."""
         request, dates = self.request, self.model.channel.dates
-        windows = [Window(self.fit, self.rules, self.fit.between(x.start, x), x) for x in dates]
-        laws, dofs = zip(*map(Window.posterior, windows, dates))
+        laws, dofs = zip(*(law_of(self.fit, self.rules, date, dates) for date in dates))
         share = 1 / len(dates) / len(request.background.models)
         moves = []
-        for cut, date, window, law in zip(request.dates, dates, windows, laws):
-            weights, sizes, scales = law
-            size = float(weights @ sizes)
-            error = math.hypot(*np.sqrt(weights) * np.hypot(scales, sizes - size))
+        for cut, date, law in zip(request.dates, dates, laws):
+            size, error = mixture.moments(law)
             alone = mixture.log_two_sided(law, min(dofs), request.min_shift)
             log_pvalue = min(alone - math.log(share), 0)
             before = self._before(date.start, date.start, size)
             calibration = Calibration(share, min(dofs), mixture=law)
-            ends = self._ends(*window.ends)
+            ends = self._ends(*self.fit.between(date.start, date))
             moves.append(
                 Move(cut, log_pvalue, before, size, error, ends, Location.only(cut), calibration)
             )
@@ -122,13 +121,13 @@ class Modelled(ABC):
 
     def detectable(self) -> float:
         """Return about the least lasting change in the middle that is found four times in five."""
-        change = Change(self._middle, self.shapes.start or 0)
+        change = Change(self._middle, int(self.shape == STEP))
         z = self._z_of(math.log(self.request.alpha))
         return self._central.detectable(change, z) + self.request.min_shift
 
     def describe(self) -> str:
         samples = self.fit.samples
-        if np.count_nonzero(np.diff(samples.cleaned, 2)) <= 2 * np.count_nonzero(self.fit.free):
+        if np.count_nonzero(np.diff(samples.cleaned, 2)) <= 2 * len(self.fit.changes):
             return "none: straight lines between the changes"
         varies = samples.loudness_dof < math.inf
         return describe(self.fit.best) + ", with a spread that varies" * varies
@@ -145,7 +144,7 @@ class Modelled(ABC):
 
     @cached_property
     def _table(self) -> Floats:
-        return np.array([TABULATED, log_pvalues(TABULATED, self._central.tests[self.shapes][0])])
+        return np.array([TABULATED, log_pvalues(TABULATED, self._central.tests[self.shape])])
 
     def _z_of(self, log_pvalue: float) -> float:
         return float(np.interp(-log_pvalue, -self._table[1], TABULATED))
@@ -155,7 +154,7 @@ class Modelled(ABC):
         groups: list[list[Candidate]] = []
         rest = []
         for one in candidates:
-            if one.change.shape not in range(KINK + 1)[self.shapes]:
+            if one.change.cells()[1] != self.shape:
                 continue
             if one.log_pvalue > math.log(self.request.alpha):
                 rest.append(one)
@@ -168,11 +167,11 @@ class Modelled(ABC):
         return groups + [[one] for one in weak or sorted(rest, key=lambda one: one.log_pvalue)[:1]]
 
     def _move(self, parts: list[Candidate]) -> Move:
-        cut, first, last, whole = self._whole(parts)
+        cut, first, last, whole, shape = self._whole(parts)
         active, error = self.model.channel.active, whole.error
         # The verdict and the interval must agree on whether the change exceeds `min_shift`.
         beyond = max(abs(whole.size) - self.request.min_shift, 0)
-        by_size = log_pvalues(min(beyond / error, 1e6), self._central.tests[self.shapes][0])
+        by_size = log_pvalues(min(beyond / error, 1e6), self._central.tests[self.shape])
         log_pvalue = min(max(whole.log_pvalue, float(by_size)), 0)
         if log_pvalue > math.log(self.request.alpha):
             error = max(error, beyond / max(self._z_of(log_pvalue), 1))
@@ -188,7 +187,7 @@ class Modelled(ABC):
         before = self._before(parts[0].change.start, parts[-1].change.stop - 1, whole.size)
         calibration = Calibration(1, math.inf, table=self._table)
         return Move(
-            location.best, log_pvalue, before, whole.size, error, ends, location, calibration
+            location.best, log_pvalue, before, whole.size, error, ends, location, calibration, shape
         )
 
     def _ends(self, left: int, right: int) -> tuple[int, int]:

@@ -5,18 +5,20 @@ backgrounds. So the null hypothesis may explain a jump by a larger walk, if it c
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ..._laws.squares import FOUR_IN_FIVE
-from ..._runtime.arrays import Floats
-from ...background._changes import SHARES, USUAL_Z, count_places
+from ..._runtime.arrays import Floats, Ints
+from ...background._changes import KINK_SHARE, STEP_SHARE, USUAL_Z, count_places
 from ...background._fit import LASTING, Change, Fit
 from ...background._grid import log_total
-from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS
-from ...background._likelihood import smooth
+from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, PAIR, STEP
+from ...background._likelihood import Smoothed, smooth_each
+from ...background._ramps import best_ramp, ramp_factor
 
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
 # deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
@@ -26,7 +28,7 @@ _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
 _SMOOTH = 0.003  # so is a curve whose bends make this share of a move's variance
 _BEND_SHARE = 0.6  # of alpha; the rest pays for the quieter background that a bend can choose
-_CURVES_AT_A_DATE = 6.0  # times their usual prior, which makes them as likely as all the rest
+CURVES_AT_A_DATE = 6.0  # times their usual prior, which makes them as likely as all the rest
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
@@ -40,11 +42,11 @@ class Rules(NamedTuple):
     seasonal: float  # the share of the degrees of freedom that a season takes
 
     def tests(self, steps: float, kinks: float) -> Floats:
-        """Return how many independent tests each shape must pay for, given their places."""
+        """Return how many independent tests a step and a kink must pay for, given their places."""
         looks = _PER_LOOK * self.horizon if self.horizon else 0
-        tests = max(steps, looks) / SHARES
-        tests[KINK] = max(kinks / _BEND_SHARE, looks) if self.bends else tests[KINK]
-        return tests * self.channels
+        steps = max(steps, looks)
+        kinks = max(kinks / _BEND_SHARE, looks) if self.bends else steps / KINK_SHARE
+        return np.array([steps / STEP_SHARE, kinks]) * self.channels
 
 
 class Candidate(NamedTuple):
@@ -63,67 +65,109 @@ def log_pvalues(z: float | Floats, tests: float) -> Floats:
 
 
 class Window:
-    """The samples between two jumps, under the null hypothesis: without the change `own`."""
+    """The samples between two jumps, under the null hypothesis: without the change `own`.
 
-    def __init__(self, fit: Fit, rules: Rules, ends: tuple[int, int], own: Change | None) -> None:
-        self._samples, self._rules, self.ends = fit.samples, rules, ends
+    Steps and kinks are scored at every place, and so is the best ramp `near` a change.
+    """
+
+    def __init__(
+        self,
+        fit: Fit,
+        rules: Rules,
+        ends: tuple[int, int],
+        own: Change | None,
+        near: Change | None = None,
+    ) -> None:
+        self._samples = fit.samples
+        self._rules = rules
+        self.ends = ends
         part = fit.around(*ends)
         stretch = fit.stretch(part)
-        free, self._first, self._dof = stretch.free.copy(), part.start, max(fit.dof, 2)
+        stretch = stretch._replace(free=stretch.free.copy())
+        self._first = part.start
+        self._dof = max(fit.dof, 2)
         if own is not None:
-            free[own.start - part.start : own.stop - part.start, own.shape // KINK] = False
+            stretch.free[own.cells(part.start)] = False
             self._dof += own.stop - own.start
-        found = smooth(stretch._replace(free=free), fit.models.table, fit.sums_outside(part))
-        log_dets, self._squares, self._scores, self._infos = found
-        self._allowed = fit.allowed(free, part.start)
+        self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
+        self.ramp = None
+        parts: list[list[Floats]] = []
+        for found in smooth_each(stretch, fit.models.table, fit.sums_outside(part)):
+            if near and not parts:  # the likeliest backgrounds come first
+                longest = LASTING if rules.bends else fit.n_samples // 2
+                bounds = max(ends[0] + 1, LASTING), min(ends[1], fit.n_samples + 1 - LASTING)
+                self.ramp = best_ramp(
+                    partial(self._ramp_gains, fit, found), near.start, near.stop, bounds, longest
+                )
+            ramps = np.array([self.ramp or (part.start, 1)]) - [part.start, 0]
+            parts.append([*found[:4], *found.ramps(ramps)[..., 0]])
+        log_dets, self._squares, self._scores, self._infos, *self._of_ramp = map(
+            np.concatenate, zip(*parts)
+        )
+        self._allowed = fit.allowed(stretch.free, part.start)
         null = fit.models.log_weights(log_dets, self._squares, self._dof)
         self._bends = fit.models.table[:, BEND]
         self._null = null - log_total(null)
-        self._power = self._dof**2 / (self._dof + _PARAMETERS) / 2  # Bartlett's correction
-        weights = np.exp(self._null) * (fit.n_samples / len(free))
-        kinks, self._shares = 0.0, np.ones(len(free))
+        size = part.stop - part.start
+        weights = np.exp(self._null) * (fit.n_samples / size)
+        kinks = 0.0
+        self._shares = np.ones(size)
         if rules.bends and not rules.horizon:
             # Half of the distinct kinks lie within a tenth of an end, where they tell the least.
-            before = (part.start + np.arange(len(free)) + 0.5) / fit.n_samples
+            before = (part.start + np.arange(size) + 0.5) / fit.n_samples
             self._shares = 4 * before * (1 - before)
         if rules.bends:
             kinks = float(weights @ count_places(self._infos, stretch.table[:, GAP], self._shares))
         self.tests = rules.tests(float(weights @ count_places(self._infos)), kinks)
 
-    def best(self, first: int, stop: int, shapes: slice = slice(None)) -> Candidate:
+    def best(self, first: int, stop: int, shapes: tuple[int, ...] = (STEP, KINK)) -> Candidate:
         """Test the best change that starts from `first` to `stop`, and has one of the `shapes`."""
-        at = slice(first - self._first, stop - self._first)
-        allowed = np.zeros((KINK + 1, stop - first), dtype=bool)
-        allowed[shapes] = self._allowed[shapes, at]
-        explained = self._scores[..., at] ** 2 / self._infos[..., at] / self._squares[:, None, None]
+        at = np.s_[:, :PAIR, first - self._first : stop - self._first]
+        allowed = self._allowed[at[1:]] & [[STEP in shapes], [KINK in shapes]]
+        explained = self._scores[at] ** 2 / self._infos[at] / self._squares[:, None, None]
         heights = (explained.max(axis=0) * allowed).max(axis=0) * self._dof
         high = (heights >= heights.max() - _DEEPEST * self._rules.inflation).nonzero()[0]
-        kept, first = slice(high[0], high[-1] + 1), first + int(high[0])
-        left = np.maximum(1 - explained[..., kept], 1e-12)
-        alternatives = self._null[:, None, None] - self._power * np.log(left)
-        gains = 2 * (log_total(alternatives) / self._rules.inflation - np.log(self.tests)[:, None])
-        gains[~allowed[:, kept]] = -1e300
-        gains[: shapes.start or 0] = -math.inf
-        shares, shared = self._shares[at][kept], gains.copy()
-        shared[KINK] += 2 * np.log(shares)
-        shape, column = divmod(int(shared.argmax()), len(shares))
-        change, alternative = Change(first + column, shape), alternatives[:, shape, column]
+        kept = slice(high[0], high[-1] + 1)
+        gains = self._gains(explained[..., kept])
+        shared = np.where(allowed[:, kept], gains - 2 * np.log(self.tests)[:, None], -1e300)
+        shared[KINK] += 2 * np.log(self._shares[at[2]][kept])
+        shared[: min(shapes)] = -math.inf
+        shape, column = divmod(int(shared.argmax()), shared.shape[1])
+        first += int(high[0])
+        if self.ramp and STEP in shapes:
+            scores, infos = self._of_ramp
+            gain = self._gains((scores**2 / infos / self._squares)[:, None, None]).item()
+            if gain - 2 * math.log(self._tests_of(self.ramp)) > shared.max():
+                return self.test(self.ramp)
+        found = self.test(Change(first + column, int(shape == STEP)))
+        if not allowed.any():
+            found = found._replace(log_pvalue=math.log(self.tests[shape]))
+        return found._replace(
+            first=first, gains=np.where(allowed[shape, kept], gains[shape], -1e300)
+        )
 
+    def test(self, change: Change) -> Candidate:
         info, sizes, variances = self._estimates(change)
+        left = variances * (self._dof - 1) / self._squares
+        alternative = self._null - self._power * np.log(left)
         weights = np.exp(alternative - log_total(alternative))
         size = float(weights @ sizes)
-        error = math.sqrt(weights @ (variances / info + (sizes - size) ** 2))
-        error = self._lengthened(error, known := self._tail_dof(weights, info, change))
+        known = self._tail_dof(weights, info, change)
+        error = self._lengthened(
+            math.sqrt(weights @ (variances / info + (sizes - size) ** 2)), known
+        )
         z = float(self._z(self._gain(alternative, sizes**2 / variances, change), known))
-        z = min(z, self._unskewed(size / error, change)) * bool(allowed[:, kept].any())
+        z = min(z, self._unskewed(size / error, change))
+        log_pvalue = float(log_pvalues(z, self._tests_of(change)))
+        error *= math.sqrt(self._rules.inflation) * self._samples.unit
         return Candidate(
             change,
-            float(log_pvalues(z, self.tests[shape] / (shares[column] if shape == KINK else 1))),
+            log_pvalue,
             self._in_units(size, change),
-            error * math.sqrt(self._rules.inflation) * self._samples.unit,
+            error,
             self.ends,
-            first,
-            gains[KINK] if shape == KINK else gains[:KINK].max(axis=0),
+            change.start,
+            np.zeros(1),
         )
 
     def posterior(self, change: Change) -> tuple[Floats, float]:
@@ -131,16 +175,45 @@ class Window:
         info, sizes, variances = self._estimates(change)
         weights = self._null - np.log(info) / 2
         weights -= (self._dof - 1) / 2 * np.log(variances / self._squares)
-        weights += math.log(_CURVES_AT_A_DATE) * (self._bends > 0)
+        weights += math.log(CURVES_AT_A_DATE) * (self._bends > 0)
         weights = np.exp(weights - log_total(weights))
         scales = np.sqrt(variances / info * self._rules.inflation) * self._samples.unit
         shocks = 1 + weights @ info * self._samples.table[change.start, LOUDNESS]
         dof = 1 / (1 / (self._dof - 1) + 1 / self._samples.loudness_dof + 1 / (2 * _HEAVY * shocks))
         return np.array([weights, self._in_units(sizes, change), scales]), max(dof, 1)
 
+    def lag_of_ramp(self, rival: Fit, count: int) -> float:
+        """Return how much less the ramp gains than the `count` changes of a rival."""
+        scores, infos = self._of_ramp
+        squares = rival.sums.restricted()[1] * (self._dof - count) / max(rival.dof, 1)
+        explained = np.array([self._squares - squares, scores**2 / infos]) / self._squares
+        return float(np.subtract(*self._gains(explained.T[..., None])[:, 0]))
+
+    def _gains(self, explained: Floats) -> Floats:
+        """Take the share of each background's squares that a change explains."""
+        alternatives = self._null[:, None, None] - self._power * np.log(
+            np.maximum(1 - explained, 1e-12)
+        )
+        return 2 * log_total(alternatives) / self._rules.inflation
+
+    def _ramp_gains(self, fit: Fit, found: Smoothed, ramps: Ints) -> Floats:
+        scores, infos = found.ramps(ramps - [self._first, 0])
+        left = np.maximum(1 - scores**2 / infos / found.squares[:, None], 1e-12)
+        null = fit.models.rows(np.arange(len(left))).log_weights(*found[:2], self._dof)
+        return log_total(null[:, None] - self._power * np.log(left))
+
+    def _tests_of(self, change: Change) -> float:
+        if change.length > 1:
+            return float(self.tests[STEP] * ramp_factor(change.length, len(self._samples.table)))
+        return (
+            self.tests[STEP]
+            if change.length
+            else self.tests[KINK] / self._shares[change.start - self._first]
+        )
+
     def detectable(self, change: Change, z: float) -> float:
         """Return about the least such change that would reach `z` four times in five."""
-        info = self._infos[:, change.shape, change.start - self._first, None]
+        info = self._estimates(change)[0][:, None]
         variances = self._squares[:, None] / self._dof
         sizes = np.sqrt((variances / info).min()) * np.geomspace(1, 1e4, 200)
         misfits = np.log1p(sizes**2 * info / variances / self._dof)
@@ -159,18 +232,21 @@ class Window:
 
     def _estimates(self, change: Change) -> tuple[Floats, Floats, Floats]:
         """Return each background's information, size, and scale with the change in the model."""
-        at = np.s_[:, change.shape, change.start - self._first]
-        info, score = self._infos[at], self._scores[at]
+        if change.length > 1:
+            score, info = self._of_ramp
+        else:
+            at = np.s_[:, change.cells()[1], change.start - self._first]
+            score, info = self._scores[at], self._infos[at]
         left = np.maximum(self._squares - score**2 / info, 1e-12 * self._squares)
         return info, score / info, left / (self._dof - 1)
 
     def _in_units(self, sizes: Any, change: Change) -> Any:
         excess = self._samples.excess[change.start : change.stop].sum()
-        return sizes * self._samples.unit + float(excess) * (change.shape != KINK)
+        return sizes * self._samples.unit + float(excess) * bool(change.length)
 
     def _gain(self, alternatives: Floats, squares: Floats, change: Change) -> Floats:
         """`squares` are those of the change's size under each background, in units of the scale."""
-        if self._rules.bends and change.shape == KINK:
+        if self._rules.bends and not change.length:
             return 2 * log_total(alternatives)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
         credit *= 1 - self._rules.seasonal  # else its error gives three cycles 7% alarms, not 5%
@@ -178,7 +254,7 @@ class Window:
 
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:
         """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""
-        side = max(min(change.start - self.ends[0], self.ends[1] - change.start), LASTING)
+        side = max(min(change.start - self.ends[0], self.ends[1] - change.stop + 1), LASTING)
         few = max(float(weights @ (self._bends > _SMOOTH)) / LASTING, (side < _SHORT) / side)
         doubt = 1 / self._samples.loudness_dof + few / _HEAVY
         averaged = weights @ infos * self._samples.table[change.start, LOUDNESS]
@@ -193,7 +269,7 @@ class Window:
         It has the tail of a gamma law with that skewness g: by Chernoff's bound, its square is
         ``8 (g z / 2 - log(1 + g z / 2)) / g^2``.
         """
-        skew = self._samples.skewness / math.sqrt(change.shape + 1)
-        if change.shape == KINK or skew * z < 1e-3:
+        skew = self._samples.skewness / math.sqrt(change.stop - change.start)
+        if not change.length or skew * z < 1e-3:
             return math.inf
         return math.sqrt(8 * (skew * z / 2 - math.log1p(skew * z / 2))) / abs(skew)

@@ -96,6 +96,7 @@ def findings_of(kind: type[Modelled], rows: Rows, request: Request) -> Findings:
         cuts=cuts,
         log_pvalues=least,
         windows=np.array(windows, dtype=np.int64).reshape(-1, 2),
+        shapes=objects(move.shape for move in leads),
         by_model=np.ones(len(cuts), dtype=bool),
         locations=objects(move.location for move in leads),
         before=before,

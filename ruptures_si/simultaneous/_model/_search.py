@@ -16,12 +16,13 @@ from ...background._changes import (
     squared_scores,
 )
 from ...background._fit import LASTING, Change, Fit
-from ...background._kernels.kalman import DIFFUSE, KINK, LOUDNESS
+from ...background._kernels.kalman import DIFFUSE, KINK, LOUDNESS, STEP
 from ._evidence import Candidate, Rules, Window, log_pvalues
 
 _SEVERAL = 8  # changes; fewer could be swings of the noise that vouch for each other
 _MANY = 50  # changes; among more, one more or less hardly moves the test of the others
 _SHORT_STEP = 10  # samples; a slope that makes longer steps is gentle enough for single kinks
+_ONE_NUMBER = 4.0  # of twice the log likelihood: what two changes gain by chance over one ramp
 _SLACK = 1.0  # of a log p-value under the best background alone, against that under all of them
 _ROUNDS = 10  # nearly all searches end within three
 _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so many samples
@@ -36,49 +37,102 @@ def search(
     """
     # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
-    penalties = Penalties.of(tests, alpha, rules.inflation)
+    penalties = Penalties.of(fit, tests[STEP], tests[KINK], alpha)
     fit, candidates, seen = segmented(fit, penalties), list[Candidate](), list[list[Change]]()
-    fit = _as_slopes(fit, penalties, dates) if rules.bends else fit
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
+        fit = _as_slopes(fit, penalties, dates) if fit.family.slopes else fit
+        older = fit.changes
         fit, added, variance = extended(fit, penalties, -math.inf)
         # That variance is of the steps' scores, which say little of the kinks'.
         widened = rules if rules.bends else rules._replace(inflation=rules.inflation * variance)
-        open_ = [one for one in (*added[::-1], *seen[-1]) if one not in dates]
+        if rules.bends:  # its ends are two bends
+            fit, added = _as_kinks(fit, added)
+        open_ = [one for one in (*added[::-1], *older) if one not in dates]
         fit, candidates = _sweep(fit, open_, widened, alpha, candidates)
+        if not fit.family.slopes:
+            fit, candidates = _merged(fit, candidates, widened)
         is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _MANY
     return fit, widened, candidates
 
 
 def beside_small_steps(fit: Fit, rules: Rules, candidates: list[Candidate]) -> list[Candidate]:
     """Measure each jump with a likely step beside it, or two of 0.8 pass a `min_shift` of 1."""
-    squares, steps = squared_scores(fit)[0][0] / rules.inflation, {}
+    squares, steps = squared_scores(fit, fit.scan())[0][STEP] / rules.inflation, {}
     kept = set(fit.changes)
     for one in candidates:
         first = max(one.window[0], one.change.start - _BESIDE)
         near = squares[first : min(one.window[1], one.change.stop + _BESIDE)]
-        if near.max(initial=0) > _LIKELY**2 and one.change in kept:
-            steps[one.change] = Change(first + int(near.argmax()), 0)
+        if near.max(initial=0) > _LIKELY**2 and one.change in kept and one.change.length == 1:
+            steps[one.change] = Change(first + int(near.argmax()), 1)
     fit = fit.with_changes(list(steps.values())) if steps else fit
     return [measured(fit, rules, one) if one.change in steps else one for one in candidates]
 
 
 def measured(fit: Fit, rules: Rules, found: Candidate) -> Candidate:
     """Return a finding with its size under another fit."""
-    start, shape = found.change
-    window = Window(fit, rules, fit.between(start, found.change), found.change)
-    anew = window.best(start, start + 1, slice(shape, shape + 1))
+    change = found.change
+    anew = Window(fit, rules, fit.between(change.start, change), change).test(change)
     return found._replace(size=anew.size, error=anew.error)
+
+
+def _merged(fit: Fit, candidates: list[Candidate], rules: Rules) -> tuple[Fit, list[Candidate]]:
+    """Put one ramp in place of close moves that go one way, or of kinks that undo each other."""
+    held = set(fit.changes)
+    merged: list[Candidate] = []
+    latest = {one.change: one for one in candidates}
+    for later in (latest[change] for change in fit.changes if change in latest):
+        if merged and (span := _span(merged[-1], later)):
+            null = fit.replaced(merged[-1].change, None).replaced(later.change, None)
+            ends = null.between(span.start)
+            if span.stop <= ends[1]:
+                window = Window(null, rules, ends, None, near=span)
+                if window.ramp and window.lag_of_ramp(fit, 2) < _ONE_NUMBER:
+                    fit = null.replaced(None, window.ramp)
+                    merged[-1] = window.test(window.ramp)
+                    continue
+        merged.append(later)
+    return fit, merged + [one for one in candidates if one.change not in held]
+
+
+def _span(one: Candidate, later: Candidate) -> Change | None:
+    """Return the ramp that two changes may be the parts of."""
+    first, second = one.change, later.change
+    is_one_way = (one.size > 0) == (later.size > 0)
+    if not (first.length or second.length or is_one_way):
+        return Change(first.start + 1, second.start - first.start)
+    is_close = second.start - first.stop <= _SHORT_STEP + first.length + second.length
+    if first.length and second.length and is_one_way and is_close:
+        return Change(first.start, second.stop - first.start)
+    return None
+
+
+def _as_kinks(fit: Fit, changes: list[Change]) -> tuple[Fit, list[Change]]:
+    """Put two kinks in place of each ramp among some changes, and return those too."""
+    found = []
+    for one in changes:
+        is_slow = one.length > LASTING
+        found += [Change(one.start - 1, 0), Change(one.stop - 1, 0)] if is_slow else [one]
+    found = [one for one in found if one in changes or one not in fit.changes]
+    if found == changes:
+        return fit, changes
+    return Fit(fit.samples, fit.family, [*set(fit.changes).difference(changes), *found]), found
 
 
 def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit:
     """Try two kinks in place of each flight of steps: a slow fall would show no bend."""
-    steps = [one for one in fit.changes if one.shape != KINK and one not in dates]
-    breaks = np.flatnonzero(np.diff([one.start for one in steps]) > _SHORT_STEP) + 1
+    steps = [one for one in fit.changes if one.length and one not in dates]
+    breaks = (
+        np.flatnonzero(
+            [later.start - one.stop >= _SHORT_STEP for one, later in itertools.pairwise(steps)]
+        )
+        + 1
+    )
     for first, stop in itertools.pairwise([0, *breaks, len(steps)]):
-        if len(flight := steps[first:stop]) > 1:
-            kinks = Change(flight[0].start - 1, KINK), Change(flight[-1].stop - 1, KINK)
+        flight = steps[first:stop]
+        if flight and flight[-1].stop - flight[0].start > LASTING:
+            kinks = Change(flight[0].start - 1, 0), Change(flight[-1].stop - 1, 0)
             others = [one for one in fit.changes if one not in flight]
             fit = max(fit, Fit(fit.samples, fit.family, [*others, *kinks]), key=penalties.net_merit)
     return fit
@@ -86,18 +140,19 @@ def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit
 
 def _promising(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Change]:
     """Return those that may be significant. Alone, a change would have more information."""
-    (starts, shapes), found, infos = np.transpose(changes), fit.scan(), fit.scan(alone=True).infos
+    starts, lengths = np.transpose(changes)
+    found, infos = fit.scan(), fit.scan(alone=True).infos
     # The score of a change that is in the model is its size over its prior variance.
-    sizes = found.scores[0, shapes, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
-    z = np.abs(sizes) * (shapes + 1) * np.sqrt(infos[0, shapes, starts] * fit.dof / found.squares)
+    sizes = found.scores[0, STEP, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
+    z = np.abs(sizes) * np.sqrt(infos[0, STEP, starts] * fit.dof / found.squares)
     logs = log_pvalues(z / math.sqrt(rules.inflation), count_places(infos)[0]) - _SLACK
-    return list(itertools.compress(changes, (logs <= math.log(alpha)) | (shapes == KINK)))
+    return list(itertools.compress(changes, (logs <= math.log(alpha)) | (lengths != 1)))
 
 
 def _unmatched(changes: list[Change], others: list[Change]) -> int:
     """Count those that only one of two lists has, unless they have merely moved a little."""
     lone, moves = set(changes) ^ set(others), [k for k in range(1 - LASTING, LASTING) if k]
-    return sum(lone.isdisjoint((start + k, shape) for k in moves) for start, shape in lone)
+    return sum(lone.isdisjoint((start + k, length) for k in moves) for start, length in lone)
 
 
 def _sweep(
@@ -120,7 +175,7 @@ def _sweep(
         if (change, ends) in standing:
             candidates.append(standing[change, ends])
             continue
-        window = Window(fit, rules, ends, change)
+        window = Window(fit, rules, ends, change, near=change)
         candidates.append(
             found := window.best(min(left + 1, change.start), max(right, change.stop))
         )

@@ -46,6 +46,7 @@ def findings_of(
         cuts=cuts,
         log_pvalues=np.minimum([row.log_pvalue for row in rows], 0.0),
         windows=triples[:, ::2].copy(),
+        shapes=np.full(len(rows), "", dtype=object),
         by_model=np.zeros(len(rows), dtype=bool),
         locations=objects(locations),
         before=before,

@@ -1,0 +1,67 @@
+"""The size of a change that has a rival close by, whose place the data leave open.
+
+Moving a kink by one sample is much like adding a step, and so is moving a step. So the size is
+averaged over those places, each by its likelihood.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ...background._changes import squared_scores
+from ...background._fit import LASTING, Change, Fit
+from ...background._grid import log_total
+from ...background._kernels.kalman import KINK, STEP
+from ._evidence import Rules, Window
+
+_NEAR = 10  # samples; beyond, those in between tell a kink from a step
+_BESIDE = 0.01  # the prior odds of a step at one sample beside a date
+_HINT = 2.0  # the z from which such a step is weighed
+_NEGLIGIBLE = 7.0  # log odds
+
+
+def law_of(
+    fit: Fit, rules: Rules, change: Change, dates: Collection[Change]
+) -> tuple[Floats, float]:
+    """Return the law of a change's size as `Window.posterior` does, but over all rival fits."""
+    rivals = [(0.0, fit), *_moved_kinks(fit, change, dates)]
+    if change in dates:
+        rivals += _steps_beside(fit, rules, change)
+    log_odds = np.array([odds for odds, _ in rivals])
+    laws, dofs = [], []
+    for log_weight, (_, rival) in zip(log_odds - log_total(log_odds), rivals):
+        if log_weight > -_NEGLIGIBLE:
+            window = Window(rival, rules, rival.between(change.start, change), change)
+            law, dof = window.posterior(change)
+            law[0] *= math.exp(log_weight)
+            laws.append(law)
+            dofs.append(dof)
+    law = np.hstack(laws)
+    law[0] /= law[0].sum()
+    return law, min(dofs)
+
+
+def kinks_near(fit: Fit, change: Change) -> list[Change]:
+    first = max(change.start - _NEAR, 0)
+    starts = first + np.flatnonzero(fit.free[first : change.start + _NEAR, KINK])
+    return [Change(start, 0) for start in starts.tolist()]
+
+
+def _moved_kinks(
+    fit: Fit, change: Change, dates: Collection[Change]
+) -> Iterator[tuple[float, Fit]]:
+    own = log_total(fit.log_weights)
+    for kink in set(kinks_near(fit, change)).difference(dates):
+        for start in range(max(kink.start - _NEAR, 1), min(kink.start + _NEAR, fit.n_samples - 1)):
+            if Change(start, 0) not in fit.changes:
+                rival = fit.replaced(kink, Change(start, 0))
+                yield float(log_total(rival.log_weights) - own), rival
+
+
+def _steps_beside(fit: Fit, rules: Rules, date: Change) -> Iterator[tuple[float, Fit]]:
+    squares = squared_scores(fit, fit.scan())[0][STEP] / rules.inflation
+    for start in range(date.start + 1 - LASTING, date.start + LASTING):
+        if date.length and squares[start] > _HINT**2:
+            yield squares[start] / 2 + math.log(_BESIDE), fit.replaced(None, Change(start, 1))

@@ -102,8 +102,9 @@ def test_a_recession_stands_out_from_season_and_growth_and_a_steady_rise_does_no
 
 
 @pytest.mark.parametrize("name", ["realgdp", "realgovt", "cpi", "m1", "pop"])
-def test_smooth_economic_series_have_no_jump(name):
-    assert JUMP.fit_predict(macrodata.load().data[name]) == [203]
+def test_smooth_economic_series_have_no_step(name):
+    shapes = JUMP.fit(macrodata.load().data[name]).infer().to_frame()["shape"]
+    assert list(shapes) == ["ramp"] * (name == "realgovt")  # spending fell from 1968 to 1973
 
 
 def test_the_tip_of_a_v_is_no_jump():

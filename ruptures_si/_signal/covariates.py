@@ -18,6 +18,7 @@ from .text import are_numbers
 _SAME = 1e-6  # of a column's spread; a copy that went through float32 differs by less
 _ROUNDING = 1e-14  # of a column's size; a smaller spread is that of a constant
 _PER_COEFFICIENT = 2  # samples, so that as many are left for the noise as are spent
+_MOST_COLUMNS, _MOST_CELLS = 500, 20_000_000  # the work grows with rows times squared columns
 _OWN_COEFFICIENTS = 2  # the level and a change
 
 
@@ -149,17 +150,26 @@ def _check_values(column: Column, signal: Signal) -> None:
 
 
 def _check_count(columns: list[Column], widths: list[int], signal: Signal) -> None:
-    needed = _PER_COEFFICIENT * (sum(widths) + _OWN_COEFFICIENTS)
-    if len(signal.values) >= needed:
+    count, size = sum(widths), len(signal.values)
+    needed = _PER_COEFFICIENT * (count + _OWN_COEFFICIENTS)
+    cure = "leave some out"
+    if count > _MOST_COLUMNS or count * size > _MOST_CELLS:
+        problem = (
+            f"{count:,} columns on {size:,} rows, and the limit is {_MOST_COLUMNS} columns and "
+            f"{_MOST_CELLS:,} rows times columns"
+        )
+    elif size < needed:
+        problem = (
+            f"{count:,} need at least {needed:,} samples, but the signal has "
+            f"{signal.describe_length()}"
+        )
+        cure += ", or pass a longer series"
+    else:
         return
-    cure = "leave some out, or pass a longer series"
     if (widest := max(widths)) > 1:
         name = columns[widths.index(widest)].name
         cure = f"{name!r} alone has {widest + 1:,} categories, so merge them or leave it out"
-    raise ValueError(
-        f"there are too many covariates: {sum(widths):,} need at least {needed:,} samples, but "
-        f"the signal has {signal.describe_length()}; {cure}"
-    )
+    raise ValueError(f"there are too many covariates: {problem}; {cure}")
 
 
 def _check_independent(covariates: Covariates, signal: Signal) -> None:

@@ -10,6 +10,7 @@
 """
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,18 +21,21 @@ import numpy as np
 from .._runtime.arrays import Floats
 from .._signal import Signal
 from ._backfitting import Given, fit_channel
-from ._channel import ChannelFit, log_evidences, prepared
+from ._channel import ChannelFit, prepared
 from ._clock import times_of
 from ._cycles import Cycle
 from ._fit import LASTING, Change
 from ._grid import Family
 from ._periods import periods_for
+from ._restart import restarted
+from ._rivals import log_evidences
 from ._spread import Precision
 
 __all__: list[str] = []
 
 _NO_NOISE = 1e-7  # of a season's range; what a fit leaves below this is rounding
 _IDLE = 1e-4  # the precision of a sample that shows no level
+_RESTART, _MOST_RESTARTS = 5.0, 3  # log odds against a new pattern, beside those of its place
 _LOG_ODDS = 1.0  # by which logarithms must lead; in a tie, the plain scale is easier to read
 
 
@@ -52,6 +56,13 @@ class Background:
     def periods(self) -> tuple[float, ...]:
         found = {float(one) for model in self.models.values() for one in model.season.periods}
         return tuple(sorted(found))
+
+    @property
+    def restarts(self) -> tuple[int, ...]:
+        """The samples at which a season's pattern starts afresh."""
+        models = self.models.values()
+        starts = {x.channel.active.item(k) for x in models for k in x.season.restarts}
+        return tuple(sorted(starts))
 
     def season(self) -> Floats | None:
         """Return it as (samples, channels)."""
@@ -85,6 +96,24 @@ class Background:
             if model.fit.samples.unit < (grid := _NO_NOISE * np.ptp(taken[:, channel])):
                 adjusted[:, channel] = _rounded(adjusted[:, channel], 10 * grid)
         return _with_values(self.given, adjusted)
+
+    @cached_property
+    def with_ties(self) -> Signal:
+        """The same for a test by ranks, which would take the order of broken ties for a level.
+
+        Where less is taken off than the step of the values' rounding, it is taken in whole steps,
+        as seldom as keeps every sum right (error diffusion; Floyd and Steinberg, 1976).
+        """
+        if self.signal is self.given:
+            return self.given
+        values = self.signal.values.copy()
+        for number, model in self.models.items():
+            channel = model.channel
+            taken = (model.fitted - model.fitted.mean()) / channel.resolution
+            if taken.std() < 1:
+                whole = np.diff(np.cumsum(taken).round(), prepend=0) * channel.resolution
+                values[channel.active, number] = channel.values - whole + model.fitted.mean()
+        return _with_values(self.given, values)
 
     def precision(self, channel: int) -> Precision:
         model, size = self.models.get(channel), len(self.given.values)
@@ -140,13 +169,24 @@ def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelFit]:
     is_fitted = (values != values[0]).any(axis=0) & (len(values) >= 2 * LASTING)
     for channel in np.flatnonzero(is_fitted).tolist():
         rivals = [fit_channel(given, channel, one) for one in itertools.product(*readings)]
-        fewest = min(rivals, key=lambda one: len(one.channel.active))
-        rivals = [one for one in rivals if _are_alike(one, fewest)]
-        if len(rivals) > 1:
-            rivals = list(map(prepared, rivals))
-            rivals = [rivals[np.argmax(log_evidences(rivals))]]
-        models[channel] = rivals[0]
+        model = _best_of(rivals, [0.0] * len(rivals))
+        for _ in range(_MOST_RESTARTS if model.season.periods else 0):
+            rivals = [model, *(fit_channel(given, channel, one) for one in restarted(model))]
+            penalty = _RESTART + math.log(len(values))
+            model = _best_of(rivals, [0.0] + [penalty] * (len(rivals) - 1))
+            if not any(model.season is one.season for one in rivals[1:]):
+                break
+        models[channel] = model
     return models
+
+
+def _best_of(rivals: list[ChannelFit], penalties: list[float]) -> ChannelFit:
+    fewest = min(rivals, key=lambda one: len(one.channel.active))
+    is_alike = [_are_alike(one, fewest) for one in rivals]
+    if sum(is_alike) == 1:
+        return fewest
+    rivals = list(map(prepared, itertools.compress(rivals, is_alike)))
+    return rivals[np.argmax(log_evidences(rivals) - np.compress(is_alike, penalties))]
 
 
 def _are_alike(one: ChannelFit, other: ChannelFit) -> bool:

@@ -28,6 +28,7 @@ from ._season import Season
 
 _MOST_ROUNDS = 8  # most series take one or two
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
+_CHANCE = 0.05  # that any phase of a cycle lies at the floor throughout
 _UNSETTLED = 0.01  # the share of the moves that may still change by more than their noise
 _ASTRAY, _RETRIES = 0.03, 3  # of a move's variance: a season so far off has passed for a walk
 
@@ -87,6 +88,7 @@ def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
         dates,
         family,
         given.log,
+        cycles,
     )
 
 
@@ -97,7 +99,9 @@ def _active(values: Floats, cycles: Sequence[Cycle]) -> Ints:
     for cycle in cycles if np.count_nonzero(~is_above) >= FEWEST_CYCLES else ():
         counts = np.bincount(cycle.slots)
         is_open = np.bincount(cycle.slots, is_above) > 0
-        is_active &= (is_open | (counts < FEWEST_CYCLES))[cycle.slots]
+        # Rare counts leave some phases empty by chance.
+        by_chance = cycle.size * (1 - is_above[is_open[cycle.slots]].mean()) ** counts > _CHANCE
+        is_active &= (is_open | by_chance | (counts < FEWEST_CYCLES))[cycle.slots]
     rest = values[is_active]
     is_enough = len(rest) >= 2 * LASTING and rest.min() < rest.max()
     return np.flatnonzero(is_active | (not is_enough))
@@ -109,9 +113,10 @@ def _started(model: ChannelFit) -> ChannelFit:
     gaps = np.diff(channel.times)
     moves = np.clip(np.diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
     covariates = channel.covariates[channel.active]
+    is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
     season, seasonal = model.season.started(moves, gaps)
     for _ in range(2 if len(coefs) else 0):
-        coefs = rough_coefs(moves - seasonal, covariates)
+        coefs = rough_coefs(moves - seasonal, covariates, is_dated)
         season, seasonal = season.started(moves - np.diff(covariates @ coefs), gaps)
     return ChannelFit(channel, season, coefs)
 

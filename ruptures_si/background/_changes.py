@@ -37,13 +37,15 @@ class Penalties(NamedTuple):
     step: float
     kink: float
     inflation: float  # of every variance
-    n_samples: int
+    n_samples: float  # beside which a ramp may be long
 
     @classmethod
     def of(cls, fit: Fit, steps: float, kinks: float, alpha: float) -> "Penalties":
         """Return what significance would cost, among so many tests of each shape."""
         step = special.ndtri(alpha / 2 / steps) ** 2
-        return cls(step, step + 2 * math.log(kinks / steps), fit.samples.inflation, fit.n_samples)
+        kink = step + 2 * math.log(kinks / steps)
+        n_samples = fit.n_samples if fit.family.curves else math.inf  # it stands for two bends
+        return cls(step, kink, fit.samples.inflation, n_samples)
 
     @classmethod
     def usual(cls, fit: Fit) -> "Penalties":

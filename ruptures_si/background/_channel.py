@@ -11,9 +11,10 @@ import numpy as np
 from .._runtime.arrays import Floats, Ints
 from ._changes import gross_changes
 from ._covariates import averaged_coefs
+from ._cycles import Cycle
 from ._fit import Change, Fit
-from ._grid import Family, log_total
-from ._kernels.kalman import COEF, LOUDNESS, NOISE, OUTLIER, SPREAD
+from ._grid import Family
+from ._kernels.kalman import COEF, LOUDNESS, NOISE
 from ._likelihood import LeastSquares
 from ._samples import Samples, prepare
 from ._season import Season
@@ -21,7 +22,6 @@ from ._spread import Precision, pseudo_residuals
 
 FARTHEST = 1e6  # usual moves; no larger one is seen in a start or in a spread
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
-_OUTLIER_COST = 3.5**2 / 2  # of log likelihood: what a normal law charges where outliers begin
 
 
 class Channel(NamedTuple):
@@ -38,6 +38,7 @@ class Channel(NamedTuple):
     dates: Sequence[Change]  # changes that are in the model from the start
     family: Family
     log: bool
+    cycles: Sequence[Cycle]  # their slots are of all samples
 
 
 @dataclass(frozen=True)
@@ -165,31 +166,3 @@ def inflation(model: ChannelFit, triples: Ints, degree: int) -> Floats | float:
         contrasts = np.linalg.qr(design)[0][:, degree + 1 :]
         found[row] = np.square(contrasts.T @ errors[left:right]).sum()
     return seasonal * (1 + found / max(noise * (1 + coef) / (1 - coef), 1 / 2))
-
-
-def log_evidences(rivals: Sequence[ChannelFit]) -> list[float]:
-    """Return the log likelihood of the values as given, under each `prepared` model.
-
-    The spread is even, and the outliers and the gross moves of any rival are left out of all.
-    """
-    everyone = list(map(samples_of, rivals))
-    outliers = np.any([one.outliers for one in everyone], axis=0)
-    gross = [change for one in everyone for change in gross_changes(one)]
-    count = int((~outliers).sum())
-    totals = []
-    for model, samples in zip(rivals, everyone):
-        channel = model.channel
-        table = samples.table.copy()
-        table[:, OUTLIER] = outliers
-        table[:, LOUDNESS] = 1
-        if channel.weights is None:
-            table[:, SPREAD] = 1
-        even = samples._replace(table=table, outliers=outliers)
-        fit = Fit(even, channel.family, [*channel.dates, *gross])
-        total = log_total(fit.models.log_weights(*fit.sums.restricted(), count))
-        shares = np.delete(model.season.shares, samples.carried)
-        total -= (shares - np.log(np.maximum(1 - shares, 1e-16))).sum() / 2  # the settled columns
-        total -= _OUTLIER_COST * np.count_nonzero(samples.outliers)
-        jacobian = channel.values[~outliers].sum() if channel.log else 0
-        totals.append(float(total - count * math.log(samples.unit) - jacobian))
-    return totals

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Bools, Floats
 from .._runtime.medians import NORMAL_MAD, median
 from ._fit import Fit
 from ._grid import log_total
@@ -15,15 +15,22 @@ _KNOTS = (0.25, 0.5, 0.75)  # quantiles at which a covariate's effect may turn
 _CURVED = 0.002  # the level of that test, as of the other checks of assumptions
 
 
-def rough_coefs(moves: Floats, columns: Floats) -> Floats:
-    """Return Huber's regression of the moves on those of the columns, and on a drift."""
+def rough_coefs(moves: Floats, columns: Floats, is_dated: Bools) -> Floats:
+    """Return a robust regression of the moves on those of the columns, and on a drift.
+
+    It starts from no effect: from least squares, a holiday would keep half of a step beside it.
+    The moves at given dates are left out.
+    """
     design = np.column_stack([np.diff(columns, axis=0), np.ones(len(moves))])
-    weights = np.ones(len(moves))
+    coefs = np.append(np.zeros(columns.shape[1]), median(moves))
     for _ in range(_HUBER_ROUNDS):
-        weighted = design.T * weights
-        coefs = np.linalg.lstsq(weighted @ design, weighted @ moves, rcond=None)[0]
         sizes = np.abs(moves - design @ coefs) + 1e-12
-        weights = np.minimum(OUTLIER * median(sizes) / NORMAL_MAD / sizes, 1) ** 2
+        weights = np.minimum(OUTLIER * median(sizes) / NORMAL_MAD / sizes, 1) * ~is_dated
+        weighted = design * weights[:, None]
+        norms = np.linalg.norm(weighted, axis=0) + 1e-300
+        weighted /= norms
+        gram, scores = weighted.T @ weighted, weighted.T @ (weights * moves)
+        coefs = np.linalg.lstsq(gram, scores, rcond=None)[0] / norms
     return coefs[:-1]
 
 

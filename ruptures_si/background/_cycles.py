@@ -25,6 +25,7 @@ class Cycle(NamedTuple):
     slots: Ints  # of each sample
     size: int  # the number of slots
     is_fine: bool = False  # there are more slots than can be fitted, so a pattern must be smooth
+    restarts: tuple[int, ...] = ()  # the samples at which its pattern starts afresh
 
     @property
     def most_harmonics(self) -> int:

@@ -22,7 +22,7 @@ _REACH = 9  # samples by which an end may move at once, or else by the ramp's le
 _MOST_MOVES = 12  # of a ramp's ends; each takes a third off the distance, at least
 
 
-def ramp_factor(lengths: Ints | int, n_samples: int) -> Floats:
+def ramp_factor(lengths: Ints | int, n_samples: float) -> Floats:
     """Return how many times as many tests a ramp pays for as a step does."""
     distinct = _DISTINCT / np.clip(lengths, _DISTINCT, _SMOOTH)
     return distinct / _OCTAVE_SHARE * np.maximum(lengths / n_samples / _LONG, 1) ** _STEEPLY

@@ -5,6 +5,7 @@ Its coefficients have a normal prior, whose variances the data choose. The first
 the others are *settled*: fitted under the best background, and paid for by their count.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -47,13 +48,21 @@ class Season:
 
     @classmethod
     def unfitted(cls, cycles: Sequence[Cycle], times: Floats) -> "Season":
-        waves = [Waves(one, times, cycles[:k]) for k, one in enumerate(cycles)]
+        waves = [
+            Waves(cycle, times, cycles[:number], slice(*ends))
+            for number, cycle in enumerate(cycles)
+            for ends in itertools.pairwise([0, *cycle.restarts, len(times)])
+        ]
         zeros = np.zeros(sum(one.count for one in waves))
         return cls(waves, zeros, zeros, zeros, np.ones(len(times)), [one.period for one in cycles])
 
     @cached_property
     def values(self) -> Floats:
         return self.evaluate(self.coefs)
+
+    @property
+    def restarts(self) -> list[int]:
+        return [one.part.start for one in self.waves if one.part.start]
 
     def _parts(self, flat: Floats) -> list[tuple[Waves, Floats]]:
         parts, first = [], 0
@@ -125,8 +134,11 @@ class Season:
 
     def information(self, model: Floats, loudness: Floats) -> Floats:
         """Return each column's, as if the background were stationary (Whittle's approximation)."""
-        total = dot(self.depth, self.depth / loudness)
-        parts = (np.outer(x.mean_squares, total / spectrum_of(model, x.angles)) for x in self.waves)
+        weights = self.depth**2 / loudness
+        parts = (
+            np.outer(one.mean_squares, weights[one.part].sum() / spectrum_of(model, one.angles))
+            for one in self.waves
+        )
         return self._joined([part[..., None] for part in parts])
 
     def inflation(self, coef: float) -> float:
@@ -200,7 +212,8 @@ class Season:
             carried = max(dot(relative[1:], relative[:-1]), 0) * np.cos(waves.angles)
             errors = 2 * (dot(relative, relative) + 2 * np.maximum(carried, 0))[None] + 1e-9
             errors /= max(count - self.shares.sum(), 1) ** 2
-            estimates = waves.project(relative)[:1] * (2 / count)
+            estimates = waves.project(relative)[:1] * (2 / len(waves.cycle.slots))
+            errors *= count / len(waves.cycle.slots)
             variances, gain = waves.prior(estimates, errors[..., None])
             if gain > _CLEAR:
                 own = 1 + waves.evaluate(estimates * (variances / (variances + errors))[..., None])

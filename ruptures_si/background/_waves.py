@@ -24,8 +24,13 @@ _UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that 
 class Waves:
     """Coefficients are arrays (envelopes, harmonics, cosine or sine)."""
 
-    def __init__(self, cycle: Cycle, times: Floats, shorter: Sequence[Cycle]) -> None:
-        self.cycle, span = cycle, times[-1] - times[0]
+    def __init__(self, cycle: Cycle, times: Floats, shorter: Sequence[Cycle], part: slice) -> None:
+        """The columns are 0 outside a `part` of the samples."""
+        self.part = part
+        self._margins = part.start, len(times) - part.stop
+        self.cycle = cycle = cycle._replace(slots=cycle.slots[part])
+        times = times[part]
+        span = times[-1] - times[0]
         self._orders = orders = np.arange(1, cycle.most_harmonics + 1)
         last = int(min(max(span / cycle.period / _PER_ENVELOPE, 1), _MOST_ENVELOPES))
         self.shape = last + 1, len(orders), 2
@@ -52,13 +57,18 @@ class Waves:
         spectrum[..., -1] *= 2 - size % 2
         tables = np.fft.irfft(spectrum * (size / 2), size)
         if tables.shape[-2] == 1:
-            return tables[..., 0, :].take(self.cycle.slots, -1)
+            return self._padded(tables[..., 0, :].take(self.cycle.slots, -1))
         tables = (self._envelopes.T @ tables).reshape(*tables.shape[:-2], -1)
         early, late = tables.take(self._cells, -1), tables.take(self._cells + size, -1)
-        return early + (late - early) * self._shares
+        return self._padded(early + (late - early) * self._shares)
+
+    def _padded(self, series: Floats) -> Floats:
+        margins = [(0, 0)] * (series.ndim - 1) + [self._margins]
+        return np.pad(series, margins) if any(self._margins) else series
 
     def project(self, series: Floats) -> Floats:
         """Return the product of a series with each column."""
+        series = series[self.part]
         size, later = self.cycle.size, series * self._shares
         sums = np.bincount(self._cells, series - later, self.shape[0] * size)
         sums[size:] += np.bincount(self._cells, later, len(sums) - size)
@@ -71,6 +81,7 @@ class Waves:
     def start(self, moves: Floats, gaps: Floats) -> Floats:
         """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""
         size, count, coefs = self.cycle.size, int(self.cycle.length), np.zeros(self.shape)
+        moves, gaps = (one[self.part][: len(self.cycle.slots) - 1] for one in (moves, gaps))
         part = slice(first := int(np.argmax(gaps < np.inf)), first + _START_CYCLES * count)
         slots = self.cycle.slots[first : part.stop + 1] * count // size
         moves, gaps = moves[part], gaps[part]

@@ -37,6 +37,11 @@ def headline(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, l
         title, lines = f"Cannot tell whether there is a {change_noun(record)}", [reason]
     else:
         title, lines = _no_change(record, verdicts)
+    if restarts := [labels.at(record.signal.rows[one]) for one in record.setting.restarts]:
+        lines.append(
+            f"The season changed at about {listed(restarts)}, so its pattern starts afresh there. "
+            "That is read from the data, and has no p-value."
+        )
     if record.recent:
         first = labels.at(record.signal.rows[-record.recent])
         which = f"{record.recent:,} samples, from {first} on, lie"

@@ -49,6 +49,7 @@ class Setting(NamedTuple):
     # How many usual steps a unit of the calendar has, and its name, such as (12.0, "year").
     step: tuple[float, str] = (1.0, "")
     procedure: Procedure | None = None
+    restarts: tuple[int, ...] = ()  # the samples at which the season's pattern starts afresh
 
 
 class Curve(NamedTuple):

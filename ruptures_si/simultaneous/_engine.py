@@ -33,7 +33,7 @@ class Request(NamedTuple):
     @property
     def signal(self) -> Signal:
         """The one to test: less its season and its covariates."""
-        return self.background.signal
+        return self.background.signal if self.noise.is_gaussian else self.background.with_ties
 
     @property
     def channels(self) -> range:

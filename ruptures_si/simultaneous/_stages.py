@@ -144,6 +144,7 @@ def _setting(
         log=background.log,
         chosen=given.log == "auto",
         periods=background.periods,
+        restarts=background.restarts,
         min_shift=float(given.min_shift),
         horizon=given.horizon and int(given.horizon),
         simulated=not question.noise.is_gaussian,

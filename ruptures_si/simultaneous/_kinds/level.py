@@ -158,7 +158,7 @@ class GaussianLevel(_OfLevel):
 def levels_by_rank(request: Request) -> list[Level]:
     background = request.background
     pilots = [
-        fit_steps(background.signal.channel(k), background.precision(k)) for k in request.channels
+        fit_steps(request.signal.channel(k), background.precision(k)) for k in request.channels
     ]
     return [Level(request, channel, steps) for channel, steps in enumerate(pilots)]
 

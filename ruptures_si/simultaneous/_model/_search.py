@@ -42,7 +42,9 @@ def search(
     widened, is_settled = rules, False
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
-        fit = _as_slopes(fit, penalties, dates) if fit.family.slopes else fit
+        if fit.family.slopes:
+            fit = fit.with_changes([]) if candidates else fit  # a sweep leaves the merit behind
+            fit = _as_slopes(_as_one_kink(fit, penalties, rules, dates), penalties, dates)
         older = fit.changes
         fit, added, variance = extended(fit, penalties, -math.inf)
         # That variance is of the steps' scores, which say little of the kinks'.
@@ -118,6 +120,19 @@ def _as_kinks(fit: Fit, changes: list[Change]) -> tuple[Fit, list[Change]]:
     if found == changes:
         return fit, changes
     return Fit(fit.samples, fit.family, [*set(fit.changes).difference(changes), *found]), found
+
+
+def _as_one_kink(fit: Fit, penalties: Penalties, rules: Rules, dates: Collection[Change]) -> Fit:
+    """Try one kink in place of two close ones, each of which only mends the other."""
+    kinks = [one for one in fit.changes if not one.length and one not in dates]
+    for one, later in itertools.pairwise(kinks):
+        if later.start - one.start < _SHORT_STEP / 2 and one in fit.changes:
+            null = fit.replaced(one, None).replaced(later, None)
+            left, right = null.between(one.start)
+            window = Window(null, rules, (left, right), None)
+            kink = window.best(left, right, (KINK,)).change
+            fit = max(fit, null.with_changes([kink]), key=penalties.net_merit)
+    return fit
 
 
 def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit:

@@ -22,7 +22,7 @@ def all_triples(n):
 
 
 def least_pvalue(values, change="level", sigma=None, cov=None):
-    request = Request(Background(as_signal(values)), Assumptions.of(sigma, cov))
+    request = Request(Background(signal := as_signal(values), signal), Assumptions.of(sigma, cov))
     (build,) = KINDS[change].engine.args
     log_pvalues = Evidence(build(request), request).log_pvalues(all_triples(len(values)))
     return np.exp(min(log_pvalues.min(), 0))

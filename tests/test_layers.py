@@ -23,8 +23,8 @@ LAYERS = [
     "noise",
     "result",
     "_verbs",
-    "inference",
     "simultaneous",
+    "inference",
     "batch",
 ]
 ROOT = Path(ruptures_si.__file__).parent

@@ -86,7 +86,7 @@ class Pipeline:
         for cost, change in _MODELS.items():
             if isinstance(self._cost, cost):
                 return change
-        return "level" if self._cost is None or self.cost_name in _LEVEL_COSTS else "distribution"
+        return "mean" if self._cost is None or self.cost_name in _LEVEL_COSTS else "distribution"
 
     @property
     def ar_order(self) -> int | None:

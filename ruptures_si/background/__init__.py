@@ -41,11 +41,11 @@ _LOG_ODDS = 1.0  # by which logarithms must lead; in a tie, the plain scale is e
 
 @dataclass(frozen=True)
 class Background:
+    raw: Signal
     given: Signal  # on logarithms, if `log`
     log: bool = False
     models: dict[int, ChannelFit] = field(default_factory=dict)  # of the channels that need one
-    note: str = ""  # about a period that cannot be fitted
-    waits: bool = False  # that period was given, so nothing can be confirmed yet
+    waits: str = ""  # why nothing can be confirmed yet: a given period is still too long
 
     @cached_property
     def times(self) -> Floats:
@@ -135,7 +135,7 @@ def adjust(
 ) -> Background:
     """Choose the scale, and fit the columns. A `growing` series may yet get enough cycles.
 
-    With a `family`, the test works in the model itself, so each channel gets one.
+    With a `family`, the test may work in the model itself.
     """
     scales = [bool(log)]
     if log == "auto":
@@ -146,12 +146,12 @@ def adjust(
         tested = _with_values(signal, _logarithms(signal)) if is_log else signal
         readings, note = periods_for(tested, period, growing)
         models = {}
-        if family or readings or signal.covariates or len(scales) > 1:
+        if readings or signal.covariates or len(scales) > 1:
             given = Given(signal, times_of(signal), is_log, family, is_guessed, dates)
             models = _models(given, readings)
         if len(scales) > 1:
             models = {channel: prepared(model) for channel, model in models.items()}
-        rivals.append(Background(tested, is_log, models, note, bool(note) and not is_guessed))
+        rivals.append(Background(signal, tested, is_log, models, note))
     if len(rivals) == 1:
         return rivals[0]
     lead = 0.0
@@ -159,9 +159,16 @@ def adjust(
         if _are_alike(*pair):
             plain, logs = log_evidences(pair)
             lead += logs - plain
-    chosen = rivals[int(lead > _LOG_ODDS)]
-    needed = {key: one for key, one in chosen.models.items() if family or one.has_columns}
-    return replace(chosen, models=needed)
+    return rivals[int(lead > _LOG_ODDS)]
+
+
+@np.errstate(all="ignore")
+def completed(background: Background, family: Family, dates: Sequence[Change]) -> Background:
+    """Give a model to the channels without columns too."""
+    if background.models:
+        return background
+    given = Given(background.raw, background.times, background.log, family, False, dates)
+    return replace(background, models=_models(given, []))
 
 
 def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelFit]:

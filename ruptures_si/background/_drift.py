@@ -6,11 +6,13 @@ summed over its backgrounds and over several sets of changes.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints
 from ..detectors._coarse import sweep_edges
+from ..detectors._segments import segment_means
 from ._grid import Family, backgrounds, log_total, slope_prior
 from ._kernels.kalman import DIFFUSE
 from ._likelihood import Excerpt, plain_stretch, sums_of
@@ -21,15 +23,25 @@ _BOTH = 4.0  # log odds against a wander beside changes: where one is real, othe
 # In noise that is said to be white, faint steps look like a slow walk, which so does not count, or
 # like a curve, which pays for each swing. They never look like a walk without noise.
 _SWING, _NOISELESS = 1.0, 3.5  # log odds; the first is Akaike's penalty of a parameter
+# Faint steps look like a slow walk, which so needs long odds, but seldom like a line or a curve.
+_CLEAR = 8.0, 5.0, 3.0  # any drift, a curve, a line
+_FEW_TURNS = 4
 _NO_NOISE = 1e-6  # a variance below this is rounding
 _MEMORY = 60  # noise must forget itself this often in the series, or else it is a wander
 _SURELY_NOISE = 0.6  # a correlation that passes for noise however short the series
 
 
+class Drift(NamedTuple):
+    lead: float = -math.inf  # its log odds against a still background with steps
+    is_line: bool = False  # or else a walk or a curve fits best
+    is_clear: bool = False  # it leaves nothing for steps to explain
+    is_flat: bool = True  # what the steps leave shows no slope and no correlation
+
+
 def lead_of_drift(
     series: Floats, times: Floats, cuts: Ints, lines: bool, doubt: float | None, climbs: bool
-) -> tuple[float, str]:
-    """Return the log odds of a drift, and whether it is a "line" or a "walk".
+) -> Drift:
+    """Weigh a drift against the `cuts`.
 
     The series is in units of its noise. With `lines`, a still background is a line whose slope
     changes at each of the `cuts` too. With a `doubt`, the noise is white, and a drift in it starts
@@ -37,7 +49,7 @@ def lead_of_drift(
     its segments, as stairs of a wave do and real steps do not.
     """
     size, (table, columns, _) = len(series), plain_stretch(series, gaps_of(times))
-    models = backgrounds(table, 0.0, Family(white := doubt is not None, curves=white))
+    models = backgrounds(table, 0.0, Family(white := doubt is not None, curves=white or not lines))
     coefs, noises, walks, bends, slopes = models.table.T
     is_walk = (walks + bends > 0) | (coefs > max(1 - _MEMORY / size, _SURELY_NOISE))
     is_still = ~is_walk & (lines | ~np.isnan(slopes))
@@ -49,11 +61,11 @@ def lead_of_drift(
         free[places, : 1 + lines] = True
         log_dets, squares = sums_of(Excerpt(table, columns, free), models.table).restricted()
         if squares.min() < _NO_NOISE * size:
-            return -math.inf, ""
+            return Drift()
         own = models.log_weights(log_dets, squares, size - 1) + count * each
         # A drift beside all the cuts would take no finding back, unless the noise must be white.
         both = math.inf if 0 < len(cuts) <= count and not white else _BOTH * (count > 0)
-        weights.append(np.where(is_walk if white else ~is_still, own - both, own))
+        weights.append(own - np.where(is_walk | (~is_still & (both == math.inf)), both, 0))
     totals = log_total(np.array(weights))
     priors = models.log_priors - slope_prior(table) * np.isnan(slopes)
     if doubt is not None:
@@ -63,9 +75,16 @@ def lead_of_drift(
             noises > 0, -_SWING * (not climbs) * size * bends**0.25 / np.pi, _NOISELESS
         )
         totals -= doubt * (noises > 0) * ~is_still * (bends[totals.argmax()] == 0)
-    still, drifting = (log_total(totals[k]) - log_total(priors[k]) for k in (is_still, ~is_still))
+    groups = is_still, ~is_still, bends > 0, np.isnan(slopes) & (walks + bends + coefs == 0)
+    still, *drifts = (
+        log_total(totals[k]) - log_total(priors[k]) if k.any() else -math.inf for k in groups
+    )
+    leads = np.array(drifts) - still
     best = np.where(is_still, -np.inf, totals).argmax()
-    return float(drifting - still), "walk" if is_walk[best] else "line"
+    # Steps that go up and down by turns are no stairs, however dear so many of them are.
+    turns = np.count_nonzero(np.diff(np.diff(segment_means(series, np.r_[0, cuts, size])) > 0))
+    is_clear = (leads - max(turns - _FEW_TURNS, 0) > _CLEAR).any()
+    return Drift(float(leads[0]), not is_walk[best], bool(is_clear))
 
 
 def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:

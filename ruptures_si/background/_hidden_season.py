@@ -1,4 +1,4 @@
-"""The period of a season that nobody has named, for a warning to give.
+"""The period of a season that nobody has named.
 
 A smooth season is a line in the spectrum. A rough one spreads over many lines, and shows better as
 moves that repeat. Quick screens look for both, and a test confirms what they find.
@@ -7,11 +7,14 @@ moves that repeat. Quick screens look for both, and a test confirms what they fi
 import math
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft, ndimage, special
 
 from .._laws.squares import OVERLAP
 from .._runtime.arrays import Floats, dot
+from ..detectors._coarse import sweep_edges
+from ..detectors._segments import residuals
 from ._cycles import LEAST_CYCLES
+from ._robust import typical_size
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -27,6 +30,9 @@ _OWN, _NEAR = 3, 32  # half bins: those of a line itself, and those that show it
 _NEIGHBOURS = 12  # bins on each side of a line
 _NEWTON_STEPS, _REACH = 4, 0.4  # each moves the fastest wave by at most this share of a turn
 _DOUBT = 3.0  # standard errors within which a period is rounded
+_RUN = 10  # samples; a pattern of such runs is a row of steps, and no season
+_PHASES, _FAR = 500, 1e3  # at most, in a mean cycle; and usual moves, to which a larger is cut
+_SLIGHT = 0.01  # of a cycle's variance; a wander leaves so much in it
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
 
@@ -151,3 +157,31 @@ def _repeat(moves: Floats, longest: int) -> int:
     dof, error_dof = max((period - 1) / OVERLAP, 1), (size - period) / OVERLAP
     is_clear = special.fdtrc(dof, error_dof, ratio) < _LEVEL
     return period if is_clear and 1 - noise * size / total > _FIXED * correlation else 0
+
+
+def is_square(values: Floats, times: Floats, period: float) -> bool:
+    """Whether lasting steps fit the mean cycle better than any number of harmonics, by BIC."""
+    if period < _RUN:
+        return False
+    size = min(round(period), _PHASES)
+    moves = np.diff(values, prepend=values[0])
+    limit = _FAR * typical_size(np.abs(moves))
+    values = np.cumsum(moves.clip(-limit, limit) / limit)
+    level = ndimage.uniform_filter1d(values, round(period), mode="nearest")
+    inner = slice(round(period) // 2, -round(period) // 2)
+    phases = ((times[inner] - times[0] + 0.5) / period % 1 * size).astype(np.int64)
+    sums = np.bincount(phases, (values - level)[inner], size)
+    cycle = sums / np.bincount(phases, None, size).clip(1)
+    # It starts at its sharpest step.
+    edge = ndimage.convolve1d(cycle, np.repeat([1.0, -1], _RUN // 2), mode="wrap")
+    cycle = np.roll(cycle, -1 - np.abs(edge).argmax())
+    variance = typical_size(np.abs(np.diff(cycle, 2))) ** 2 / 6 + _SLIGHT * cycle.var()
+    penalty = 2 * math.log(size) * variance
+    powers = 2 * np.abs(np.fft.rfft(cycle)[1:]) ** 2 / size
+    by_waves = np.min(powers.sum() - np.cumsum(powers - penalty))
+    rise = np.diff(level[inner][[0, -1]]) / np.ptp(times[inner]) * period
+    for one in cycle, cycle + rise * np.arange(size) / size:  # the second is of a staircase
+        edges = sweep_edges(np.arange(size + 1), one, _RUN, penalty)
+        if np.square(residuals(one, edges)).sum() + penalty * (len(edges) - 1.5) < by_waves:
+            return True
+    return False

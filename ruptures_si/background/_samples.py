@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._runtime.arrays import Bools, Floats, Ints, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
@@ -13,6 +14,7 @@ from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
+_BLOCK = 100  # samples, over which outliers are about equally common
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
@@ -117,13 +119,26 @@ def resolution_of(values: Floats, weights: Floats | None) -> Floats:
 
 
 def _skewness(moves: Floats, is_counter: bool) -> float:
-    """Leave out the largest move, which is the one under test. A counter is skewed by nature."""
-    moves, farthest = np.delete(moves, np.abs(moves).argmax()), GROSS if is_counter else CLIP
+    """Leave out the largest move, which is the one under test.
+
+    Far moves count fully only if the others are skewed too, as a counter's are by nature. Else they
+    are more likely jumps.
+    """
+    moves = np.delete(moves, np.abs(moves).argmax())
+    error = math.sqrt(6 / len(moves))
+    if is_counter or abs(clipped_skewness(moves[np.abs(moves) < GROSS], CLIP)) > 2 * error:
+        return clipped_skewness(moves, GROSS)
+    skewness = clipped_skewness(moves, CLIP)
+    return skewness * (abs(skewness) > 3 * error)
+
+
+def clipped_skewness(moves: Floats, farthest: float) -> float:
+    if not len(moves):
+        return 0.0
     limit = farthest * math.sqrt(np.minimum(moves**2, farthest**2).mean())
     moves = np.clip(moves, -limit, limit)
     moves -= moves.mean()
-    skewness = dot(moves**2, moves) / len(moves) / max(dot(moves, moves) / len(moves), 1e-9) ** 1.5
-    return skewness * (is_counter or skewness**2 > 3**2 * 6 / len(moves))  # three standard errors
+    return dot(moves**2, moves) / len(moves) / max(dot(moves, moves) / len(moves), 1e-9) ** 1.5
 
 
 def _rough_spread(
@@ -151,7 +166,9 @@ def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Float
         medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
         medians += trend
         high, low = values - medians > limits, medians - values > limits
-        rate = max(np.count_nonzero(high), np.count_nonzero(low)) / n_samples
-        if n_samples * math.comb(2 * run - 2, run - 1) * rate**run < _CHANCE_RUNS:
+        counts = np.add.reduceat([high, low], np.arange(0, n_samples, _BLOCK), axis=1, dtype=int)
+        overall = n_samples * (counts.sum(axis=1).max() / n_samples) ** run
+        by_block = special.comb(counts, run).sum(axis=1).max() * _BLOCK / math.comb(_BLOCK, run)
+        if math.comb(2 * run - 2, run - 1) * max(overall, by_block) < _CHANCE_RUNS:
             break
     return high | low, np.where(high | low, medians, values)

@@ -9,12 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints, dot
-from .._signal import Signal
 from ..detectors._segments import segment_means
-from ._clock import clock_of
-from ._cycles import FEWEST_CYCLES, LEAST_CYCLES, calendar_periods
-from ._drift import lead_of_drift
-from ._hidden_season import hidden_periods
+from ._cycles import LEAST_CYCLES
+from ._drift import Drift, lead_of_drift
+from ._hidden_season import hidden_periods, is_square
 from ._kernels.cleaning import cleaned_of
 from ._robust import clipped_scale, running_median
 
@@ -32,14 +30,13 @@ _MISFIT, _TALL = 1.5, 8.0
 _FEW, _CLEAN, _DOUBTS = 3, 1.75, (2.75, 1.0)
 _LEAP = 6.0  # standard deviations of the noise, to which a step is cut
 _SIDE = 50  # samples; a faint step between longer sides is no less like a drift
-_SAME_PERIOD = 0.03  # periods that differ by less are taken for the same
 
 
 class Signs:
     """One channel, the times of its samples, and the `cuts` that a test has confirmed."""
 
-    def __init__(self, values: Floats, times: Floats, cuts: Sequence[int] = ()) -> None:
-        self._values, self._times, self._n_cuts = values, times, len(cuts)
+    def __init__(self, values: Floats, times: Floats, cuts: Sequence[int] | Ints = ()) -> None:
+        self._values, self._times = values, times
         edges = np.array([0, *cuts, len(values)])
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
@@ -50,14 +47,17 @@ class Signs:
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
+        found = self._repeats(ease)
+        return [] if any(is_square(self._values, self._times, one) for one in found) else found
+
+    def _repeats(self, ease: float) -> list[float]:
         values, times, span = self._values, self._times, self._times[-1] - self._times[0] + 1
         if len(values) < _FEWEST:
             return []
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
             values = np.interp(times[0] + np.arange(span), times, values)
         elif len(values) <= _DRIFT_VIEW:
-            may_repeat = ease > 0 or self._may_repeat()
-            return hidden_periods(self._series, 1, LEAST_CYCLES, ease) if may_repeat else []
+            return hidden_periods(self._series, 1, LEAST_CYCLES, ease) if self._may_repeat() else []
         block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
@@ -69,26 +69,27 @@ class Signs:
 
     def _may_repeat(self) -> bool:
         """For a short series, correlating at each lag is much quicker than a spectrum."""
-        if len(self._values) > _SHORT or self._n_cuts >= 2 * FEWEST_CYCLES - 1:
+        if len(self._values) > _SHORT:
             return True
         rest = self._residuals
         shared = int(len(rest) * (1 - 1 / LEAST_CYCLES))
         products = np.correlate(rest, rest[:shared]).tolist()
         return max(products[1:]) * math.sqrt(shared) > _ECHO * products[0]
 
-    def drift(self, lines: bool = False, white: bool = False) -> tuple[float, str]:
-        """Return the log odds that a drift explains the series, and its shape.
+    def drift(self, lines: bool = False, white: bool = False) -> Drift:
+        """Say whether a drift explains the series as well as the cuts do.
 
         In noise that is said to be `white`, many steps that leave no misfit get the benefit of
         the doubt. Without it, ten levels that rise by 2 are nearly always taken for a line.
         """
         if len(self._values) < _FEWEST:
-            return -math.inf, ""
+            return Drift()
         cuts, (misfit, climb, weakest) = self._edges[1:-1], self._misfits()
         if weakest > _TALL and misfit < _MISFIT + bool(len(cuts)) and not lines:
-            return -math.inf, ""
+            return Drift()
         doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(misfit > _CLEAN)] if white else None
-        return lead_of_drift(self._series, self._view_times, cuts, lines, doubt, climb > 1)
+        drift = lead_of_drift(self._series, self._view_times, cuts, lines, doubt, climb > 1)
+        return drift._replace(is_flat=misfit < _MISFIT + 1)
 
     def _misfits(self) -> tuple[float, float, float]:
         """Return the z-scores of the misfit, of the climb and of the weakest step.
@@ -133,18 +134,3 @@ def _drift_view(values: Floats, times: Floats, edges: Ints) -> tuple[Floats, Flo
     first, means = _view(values, block, _DRIFT_VIEW)
     edges = np.unique(np.clip((edges - first + block // 2) // block, 0, len(means)))
     return means, times[first::block][: len(means)] / block, edges
-
-
-def season_cure(signal: Signal, found: Sequence[float], given: Sequence[float] = ()) -> str:
-    """Return the argument that allows for the `found` periods too; "" if the `given` ones do."""
-    calendar = calendar_periods(clock_of(signal)) if signal.index is not None else []
-    new = []
-    for one in found:
-        one = next((length for length in calendar if abs(one / length - 1) < _SAME_PERIOD), one)
-        if not any(abs(old / one / max(round(old / one), 1) - 1) < _SAME_PERIOD for old in given):
-            new.append(one)
-    if not new:
-        return ""
-    numbers = [f"{round(one, 3):.9g}" for one in sorted([*given, *new])]
-    cure = f"period={numbers[0]}" if len(numbers) == 1 else f"period=({', '.join(numbers)})"
-    return cure + ' (or period="auto")' * (not given and set(new) <= set(calendar))

@@ -26,7 +26,6 @@ _ENOUGH = 3000  # residuals to choose a variance function by
 _PARTS, _BEYOND = 30, 100  # ratios a / b tried, out to where the weights no longer matter
 # The end of the range at which the variance is least, how far beyond it would be 0, and its power.
 _LAWS = np.array([(0, 1, 0), *itertools.product((0, 1), 3.0 ** -np.arange(5), (1, 2))])
-_GROWTH = 1.4  # the least ratio of the highest value to the lowest for logarithms to matter
 _LEVEL_WIDTH = 5  # samples; the shortest median that two outliers do not move
 _WORTH = -4 * math.log(0.05)  # deviance of a variance function: 5%, doubled as residuals overlap
 _BLOCK = 8  # samples to one reading of the loudness
@@ -126,16 +125,6 @@ def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats:
     best = deviances.argmin() * (deviances[0] - deviances.min() >= _WORTH)
     # A move between two levels is as loud as the louder.
     return ndimage.maximum_filter1d((abs(heights - ends[best]) + zeros[best]) ** powers[best], 3)
-
-
-@np.errstate(all="ignore")
-def spread_grows(values: Floats) -> bool:
-    """Whether the values are positive, and their spread grows with them."""
-    if len(values) < NEARBY or not 0 < _GROWTH * values.min() < values.max():
-        return False
-    squares = pseudo_residuals(np.diff(values) / values.max(), np.ones(len(values) - 1)) ** 2
-    law = _by_level(squares, np.full(len(values), 1e-30), values)
-    return bool(law[values.argmax()] > law[values.argmin()])
 
 
 def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:

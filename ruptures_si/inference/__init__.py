@@ -197,8 +197,9 @@ class SelectiveInference(Verbs):
             type(x)(f"{x}{aside * isinstance(x, BreakpointMismatchWarning)}")
             for x in selector.notes
         ]
-        notes += diagnose(record, pipeline, noise, alpha, work)
-        notes += map(AssumptionWarning, signal.doubts)
+        guards = self.sigma is None and self.cov is None
+        record, cautions = diagnose(record, pipeline, noise, alpha, work, guards)
+        notes += [*cautions, *map(AssumptionWarning, signal.doubts)]
         case = record, pipeline, rule, noise, alpha
         texts = tuple(map(str, notes))
         return record._replace(

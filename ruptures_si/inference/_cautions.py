@@ -11,21 +11,49 @@ from .._runtime.arrays import Bools
 from .._runtime.work import Work
 from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise
-from ..noise._diagnostics import check_assumptions
+from ..noise._diagnostics import as_warnings, violations_of
+from ..noise._diagnostics.residuals import LEVEL, Violation
 from ..result._records import Record
+from ..simultaneous import SimultaneousInference
 
+_EAGER = 0.008  # the level of each check; a needless guard costs little
 _AS_GOOD = 4.0  # variances; one more free level gains less than this 95% of the time
 
 
 def diagnose(
-    record: Record, pipeline: Pipeline, noise: Noise | NoNoise, alpha: float, work: Work
-) -> list[Warning]:
-    found = []
-    if len(record.findings.cuts) and isinstance(noise, Noise):
+    record: Record,
+    pipeline: Pipeline,
+    noise: Noise | NoNoise,
+    alpha: float,
+    work: Work,
+    guards: bool,
+) -> tuple[Record, list[Warning]]:
+    """If it `guards`, the user has promised nothing about the noise, so a doubt is acted on."""
+    if not (len(record.findings.cuts) and isinstance(noise, Noise)):
+        return record, []
+    small = record.findings.log_pvalues <= math.log(max(alpha, 0.05))
+    level = _EAGER if guards and small.any() else LEVEL
+    found = violations_of(record.signal, noise, bool(small.any()), work, level=level)
+    if guards and (doubts := [one for one in found if one.direction != "too large"]):
+        record = _guarded(record, doubts, alpha, work)
+        found = [one for one in found if one.direction == "meaningless"]
         small = record.findings.log_pvalues <= math.log(max(alpha, 0.05))
-        found += check_assumptions(record.signal, noise, bool(small.any()), work)
-        found += _one_change_found_twice(record, pipeline, noise, small)
-    return found
+    return record, as_warnings(found) + _one_change_found_twice(record, pipeline, noise, small)
+
+
+def _guarded(record: Record, doubts: list[Violation], alpha: float, work: Work) -> Record:
+    """Take the larger of this test's p-value and the simultaneous one: it is valid if either is."""
+    signal, setting, findings = record[:3]
+    bkps = [*signal.original(findings.cuts).tolist(), signal.whole_length]
+    other = SimultaneousInference(alpha=alpha)._test(signal, None, bkps, work)[0].findings
+    raised = tuple(np.flatnonzero(other.log_pvalues > findings.log_pvalues).tolist())
+    log_pvalues = np.maximum(findings.log_pvalues, other.log_pvalues)
+    doubt = " ".join(f"{one.problem} ({one.evidence})." for one in doubts)
+    return record._replace(
+        setting=setting._replace(doubt=doubt, raised=raised),
+        findings=findings._replace(log_pvalues=log_pvalues),
+        series_log_pvalue=log_pvalues.min(),
+    )
 
 
 def _one_change_found_twice(

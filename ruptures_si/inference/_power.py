@@ -29,7 +29,7 @@ def detectable(
     Beyond a bar of c standard errors, a step of z has a p-value near ``exp((c^2 - z^2) / 2)``.
     The penalty sets one bar, and the competition for the breakpoint's place another.
     """
-    if isinstance(noise, NoNoise):
+    if isinstance(noise, NoNoise) or record.setting.doubt:
         return record.detectable
     if pipeline.search is None or rule is None or rule.name == "epsilon":
         return record.detectable  # the bar is unknown
@@ -65,7 +65,7 @@ def obstacle(
     if not len(record.findings.cuts):
         if reason := _why_no_breakpoint(pipeline, rule):
             return reason
-    elif record.findings.log_pvalues.min() <= math.log(alpha):
+    elif record.setting.doubt or record.findings.log_pvalues.min() <= math.log(alpha):
         return ""
     n_samples = len(record.signal.values)
     if isinstance(noise, NoNoise):
@@ -74,7 +74,7 @@ def obstacle(
     if "time" in noise.estimated and n_samples < _FEWEST_INDEPENDENT * noise.time.long_run_variance:
         return (
             "The signal is so smooth that it has too few independent samples to confirm a change. "
-            'To look for sudden moves in it, use SimultaneousInference(change="jump").'
+            "To look for sudden moves in it, use SimultaneousInference."
         )
     # There are fewer than n^3 ways to choose two adjacent segments.
     assert record.findings.truncation is not None

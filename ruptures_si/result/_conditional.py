@@ -67,4 +67,5 @@ def conditional_record(
         recent=0,
         inflation=1.0,
         warnings=(),
+        courses=(),
     )

@@ -50,7 +50,7 @@ def columns(record: Record, verdicts: Verdicts, intervals: Floats) -> Columns:
     table: Columns = {"bkp": signal.original(findings.cuts)}
     table |= labelled(label=table["bkp"])
     if setting.wording.has_shapes:
-        table["shape"] = findings.shapes
+        table["shape"] = np.where(verdicts.reject, findings.shapes, "")
     if truncation is None:
         table["window_start"], table["window_stop"] = signal.original(findings.windows).T
         places = place_intervals(record, verdicts.reject, verdicts.alpha).T

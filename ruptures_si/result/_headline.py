@@ -37,6 +37,11 @@ def headline(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, l
         title, lines = f"Cannot tell whether there is a {change_noun(record)}", [reason]
     else:
         title, lines = _no_change(record, verdicts)
+    if count := len(record.setting.raised):
+        lines.append(
+            f"The noise is not what the exact test assumes, so {counted(count, 'p-value')} had to "
+            "be raised to that of SimultaneousInference; summary() says why."
+        )
     if restarts := [labels.at(record.signal.rows[one]) for one in record.setting.restarts]:
         lines.append(
             f"The season changed at about {listed(restarts)}, so its pattern starts afresh there. "
@@ -141,7 +146,7 @@ def _no_change(record: Record, verdicts: Verdicts) -> tuple[str, list[str]]:
             f"Halfway through, a lasting {what} of about {sizes} would be found four times in "
             f"five{alone}. Smaller or briefer ones, and those near an end, may well be missed."
         )
-    elif len(verdicts.reject):
+    elif len(verdicts.reject) and not record.setting.doubt:
         lines.append("That does not rule one out: the intervals show what is still plausible.")
     else:
         lines.append("That does not rule one out: small or brief changes are often missed.")

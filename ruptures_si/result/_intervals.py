@@ -23,7 +23,10 @@ def effect_intervals(
     wanted = [np.arange(len(one.findings.cuts)) if rows is None else rows for one in records]
     truncations = [one.findings.truncation for one in records]
     if all(truncations):
-        return _selective(truncations, wanted, alpha)
+        found = _selective(truncations, wanted, alpha)
+        return [
+            x * [1, np.nan, np.nan] if one.setting.doubt else x for one, x in zip(records, found)
+        ]
     return [
         np.reshape([_simultaneous(record, row, alpha) for row in own.tolist()], (-1, 3))
         for record, own in zip(records, wanted)

@@ -85,6 +85,7 @@ def _simultaneous(old: Stored, signal: Signal) -> Record:
         old.get("recent", 0),
         old["inflation"],
         (),
+        (),
     )
 
 

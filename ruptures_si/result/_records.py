@@ -50,6 +50,8 @@ class Setting(NamedTuple):
     step: tuple[float, str] = (1.0, "")
     procedure: Procedure | None = None
     restarts: tuple[int, ...] = ()  # the samples at which the season's pattern starts afresh
+    doubt: str = ""  # what speaks against the conditional test's noise, and voids its intervals
+    raised: tuple[int, ...] = ()  # the rows that then got the simultaneous test's p-value
 
 
 class Curve(NamedTuple):
@@ -72,6 +74,13 @@ class Curve(NamedTuple):
     def at_samples(self, columns: Floats) -> Floats:
         samples = np.arange(self.positions[-1] + 1)
         return np.transpose([np.interp(samples, self.positions, one) for one in columns.T])
+
+
+class Course(NamedTuple):
+    """What a channel's background does."""
+
+    shape: str = "flat"  # or "line", "curve" or "walk"
+    slope: float = 0.0  # per usual step, beside the changes; 0 unless it is clear
 
 
 class Coefficients(NamedTuple):
@@ -105,6 +114,7 @@ class Record(NamedTuple):
     recent: int  # how many of the newest samples lie far from the rest, too few to confirm
     inflation: float  # the largest estimated one of a long mean's variance; 1 if none is
     warnings: tuple[str, ...]
+    courses: tuple[Course, ...]  # of each channel; none if the test did not look
 
     @property
     def explained(self) -> tuple[Floats | None, str]:

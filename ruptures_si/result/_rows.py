@@ -30,6 +30,10 @@ class Row(NamedTuple):
     is_lead: bool = True  # or else `told` has put another term in the place of the clearest
     is_noise: bool = False  # that term has not clearly moved
 
+    @property
+    def shape(self) -> str:
+        return str(self.values.get("shape", ""))
+
     def side(self, name: str, digits: int = 3) -> str:
         """Write ``"before"`` or ``"after"``."""
         return format_term(self.values[name], self.term, self.scale, digits)

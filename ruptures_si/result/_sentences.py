@@ -33,7 +33,8 @@ def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> st
         )
     moves, asides = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
     said = f"{place}, {', and '.join(moves)}{others}; {row.pvalue}."
-    return " ".join(filter(None, [said, _measured_elsewhere(record, row), *asides]))
+    slow = "The move may have been slow: a drift fits too." * (row.shape == "shift")
+    return " ".join(filter(None, [said, slow, _measured_elsewhere(record, row), *asides]))
 
 
 def episode_sentences(
@@ -59,6 +60,7 @@ def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple
     adjusted_for, own, is_possible = reading(record, row, labels)
     shift = row.values["shift"]
     verb = "went" if row.is_noise or not abs(shift) > 0 else "rose" if shift > 0 else "fell"
+    verb += " gradually" * (row.shape == "ramp")
     details = [row.size] * (not row.term.is_slope) + ["within its noise"] * row.is_noise
     if record.setting.dated and row.is_lead:
         details = [row.effect, f"{interval_name(verdicts.alpha)} {row.interval}"]
@@ -72,6 +74,10 @@ def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple
 
 def _place(record: Record, row: Row, labels: Labels) -> str:
     first, last = (row.values[f"location_{end}" if row.location else "bkp"] for end in _ENDS)
+    if row.shape == "ramp":
+        return f"From {row.location}"
+    if row.shape == "shift" and last > first:
+        return f"Between {labels.at(int(first))} and {labels.at(int(last))}"
     if row.likeliest and last > first:
         return f"Somewhere from {row.location}, most likely at {row.likeliest}"
     doubts = [f"plausibly {row.location}"] * bool(last > first)

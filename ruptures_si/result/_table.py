@@ -30,10 +30,12 @@ def _cells(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> dict
     values, setting = row.values, record.setting
     cells = {} if labels.index is None else {"label": row.when}
     cells["bkp"] = str(values["bkp"])
+    cells["shape"] = row.shape
     cells |= effects(record, row)
     if "size" in values:
         cells["size"] = format_number(values["size"], row.scale)
-    cells[interval_name(verdicts.alpha)] = _interval(row)
+    if not setting.doubt:
+        cells[interval_name(verdicts.alpha)] = _interval(row)
     cells["p-value"] = format_pvalue(values["pvalue"], values["log_pvalue"])
     if is_corrected(record, verdicts):
         cells["corrected"] = format_pvalue(values["pvalue_corrected"])
@@ -89,6 +91,14 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> list[str
         for text in filter(None, [_doubt(row), _surprise(record, verdicts, row)]):
             places.setdefault(text, []).append(row.when)
     lines += [f"At {listed(whens)}, {text}" for text, whens in places.items()]
+    if record.setting.doubt:
+        raised = listed([row.when for row in rows if row.number in record.setting.raised])
+        lines.append(
+            "The exact test assumes independent Gaussian noise of one size. "
+            f"{record.setting.doubt} So no interval is given, and each p-value is at least that of "
+            "SimultaneousInference. "
+            + (f"That raised those at {raised}." if raised else "None shown was lower.")
+        )
     return lines + [GIVEN_DATE] * record.setting.dated
 
 
@@ -124,7 +134,7 @@ def _doubt(row: Row) -> str:
     values = row.values
     if row.location and not values["location_first"] <= values["bkp"] <= values["location_last"]:
         return "the change is in the window but not at the breakpoint; see its location."
-    if row.likeliest:
+    if row.likeliest and row.shape != "ramp":
         return "the change is in the window, but the data do not single out the breakpoint."
     return ""
 
@@ -132,7 +142,9 @@ def _doubt(row: Row) -> str:
 def _surprise(record: Record, verdicts: Verdicts, row: Row) -> str:
     """Explain an interval that seems to contradict its verdict."""
     values, null = row.values, int(row.term.is_ratio)
-    if values["reject"] != (values["ci_lower"] <= null <= values["ci_upper"]):
+    if record.setting.doubt or values["reject"] != (
+        values["ci_lower"] <= null <= values["ci_upper"]
+    ):
         return ""
     if values["reject"]:
         if row.together:

@@ -97,7 +97,7 @@ class SimultaneousInference(Verbs):
         estimator: Any = None,
         *,
         change: str | None = None,
-        period: Any = None,
+        period: Any = "auto",
         log: bool | str = False,
         min_shift: float = 0,
         horizon: int | None = None,

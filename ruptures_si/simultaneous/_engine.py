@@ -13,8 +13,10 @@ from .._runtime.arrays import Floats
 from .._runtime.work import Work
 from .._signal import Signal
 from ..background import Background
+from ..background._fit import Change
+from ..background._grid import Family
 from ..result._findings import Findings
-from ..result._records import Curve, Wording
+from ..result._records import Course, Curve, Wording
 from ._noise import Assumptions
 
 TABULATED = np.append(np.arange(0, 10, 0.125), np.arange(10, 41.0))  # the z of a calibration
@@ -29,6 +31,12 @@ class Request(NamedTuple):
     dates: Sequence[int] = ()  # that were fixed beforehand
     alpha: float = 0.05
     work: Work = Work(1, False)
+    share: float = 1.0  # of alpha, that the engine may spend
+    family: Family = Family()  # of the model's backgrounds
+
+    @property
+    def dated_changes(self) -> list[Change]:
+        return [Change(date, int(not self.family.slopes)) for date in self.dates]
 
     @property
     def signal(self) -> Signal:
@@ -57,8 +65,8 @@ class Reply(NamedTuple):
     obstacle: str = ""  # why the engine could tell nothing
     inflation: float = 1.0  # as in `Record`
     unlisted: Sequence[int] = ()  # significant changes beside the given dates
-    is_too_smooth: bool = False  # the noise has too few independent samples
     notes: Sequence[Warning] = ()
+    courses: tuple[Course, ...] = ()  # as in `Record`
 
 
 Engine = Callable[[Request, list[int] | None], Reply]
@@ -72,6 +80,7 @@ class Kind(NamedTuple):
     takes_gaussian: bool = False
     refuses: Mapping[str, str] = {}  # the arguments that have no plain meaning for it, and why
     is_column: bool = False  # it is a step or a kink of the fit
-    in_model: bool = False  # it is tested in the model, so each channel needs one
+    in_model: bool = False  # it may be tested in the model
     is_of_slope: bool = False
+    seeks_season: bool = True  # in the values; not where cycles are part of what is tested
     has_regressors: bool = False  # the columns after the first are no channels

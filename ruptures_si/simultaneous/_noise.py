@@ -9,9 +9,8 @@ from .._pipeline import Pipeline
 from .._runtime.work import Work
 from .._signal import Signal
 from ..detectors._rule import Rule
-from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise, required
-from ..noise._diagnostics import check_assumptions
+from ..noise._diagnostics import as_warnings, violations_of
 from ..noise._penalty import resolve_penalty
 from ..noise._settle import given_segments, settle_noise
 
@@ -23,9 +22,8 @@ class Gaussian(NamedTuple):
     noise: Noise
 
     def diagnose(self, any_small: bool, work: Work) -> list[Warning]:
-        found = check_assumptions(*self, any_small, work, noise_alone=True)
-        cure = "Or leave sigma and cov out: the default allows for any distribution."
-        return [AssumptionWarning(f"{warning} {cure}") for warning in found]
+        found = violations_of(*self, any_small, work, noise_alone=True)
+        return as_warnings(found, " Or leave sigma and cov out: the default allows for any noise.")
 
 
 class Assumptions(NamedTuple):

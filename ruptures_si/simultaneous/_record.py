@@ -41,6 +41,7 @@ def make_record(
         recent=_recent(answer),
         inflation=answer.inflation,
         warnings=(),
+        courses=answer.courses,
     )
     if request.dates and kind.is_column:
         shapes = shapes_at(background.times, request.dates, kind.is_of_slope)
@@ -53,7 +54,7 @@ def _unconfirmed(answer: Reply, searched: bool) -> Reply:
     findings = findings.rows(findings.cuts[:0] if searched else slice(None))
     nothing = np.zeros(len(findings.cuts))
     findings = findings._replace(log_pvalues=nothing, lead_log_pvalues=nothing)
-    return answer._replace(findings=findings, strongest=(0.0, 0), obstacle=answer.background.note)
+    return answer._replace(findings=findings, strongest=(0.0, 0), obstacle=answer.background.waits)
 
 
 def _recent(answer: Reply) -> int:

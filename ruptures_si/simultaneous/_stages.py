@@ -15,8 +15,8 @@ from ..background._grid import Family
 from ..detectors._rule import Rule
 from ..exceptions import AssumptionWarning
 from ..result._records import Record, Setting
-from ._advice import about_neighbours, advise
 from ._arguments import check_combination, check_dates
+from ._cautions import cautions
 from ._engine import Kind, Request
 from ._kinds import KINDS
 from ._noise import Assumptions
@@ -32,6 +32,13 @@ class Question(NamedTuple):
     kind: Kind
     noise: Assumptions
     dates: list[int]  # that were fixed beforehand
+    period: Any
+
+    @property
+    def family(self) -> Family:
+        # A rounded corner is a bend too, so a search for bends has no curves in its background.
+        slopes = self.kind.is_of_slope
+        return Family(self.noise.white, curves=bool(self.dates) or not slopes, slopes=slopes)
 
 
 def stages(
@@ -48,41 +55,40 @@ def stages(
     answer = question.kind.engine(request, None if bkps is None else bkps[:-1])
     setting = _setting(given, question, answer.background, detector, answer.noise, bkps is None)
     record = make_record(question.signal, question.kind, setting, request, answer)
-    notes = [*answer.notes, *advise(request, answer, record)]
-    notes += about_neighbours(question.signal, question.dates, answer.unlisted)
-    notes += map(AssumptionWarning, filter(None, [background.note, *question.signal.doubts]))
+    notes = [*answer.notes, *map(AssumptionWarning, cautions(request, answer, question.period))]
     return record._replace(warnings=tuple(map(str, notes))), notes
 
 
 def _read(given: "SimultaneousInference", signal: Signal | None, claimed: Any) -> Question:
     is_dated = isinstance(claimed, At)
+    pipeline = None
     if given.estimator is not None:
         pipeline = Pipeline(given.estimator, signal, given.nan_policy)
-        kind = KINDS[given.change or pipeline.change]
+    change = given.change or (pipeline.change if pipeline else "mean")
+    noise, period = Assumptions.of(given.sigma, given.cov), given.period
+    if noise.is_gaussian:  # such a noise leaves no room for a drift, or a season that nobody named
+        change = "level" if change == "mean" else change
+        period = None if isinstance(period, str) else period
+    kind = KINDS[change]
+    if pipeline:
         signal = pipeline.with_regressors if kind.has_regressors else pipeline.signal
     elif signal is None:
         raise ValueError("there is no signal; call fit(signal) first, or pass a fitted estimator")
-    else:
-        pipeline = None
-        kind = KINDS[given.change or ("jump" if is_dated else "level")]
-    noise = Assumptions.of(given.sigma, given.cov)
+    if not kind.seeks_season and signal.axis.local is None and isinstance(period, str):
+        period = None
     check_order(signal, has_positions=claimed is not None and not is_dated)
     check_combination(given, kind, signal, noise.is_gaussian, is_dated)
     dates = positions_at(signal, claimed.dates) if is_dated else []
     if dates:
         check_dates(signal, dates, kind.is_of_slope)
-    return Question(signal, pipeline, kind, noise, dates)
+    return Question(signal, pipeline, kind, noise, dates, period)
 
 
 def _fit_background(given: "SimultaneousInference", question: Question) -> Background:
     kind = question.kind
-    # A rounded corner is a bend too, so a search for bends has no curves in its background.
-    has_curves = bool(question.dates) or not kind.is_of_slope
-    family = (
-        Family(question.noise.white, has_curves, slopes=kind.is_of_slope) if kind.in_model else None
-    )
+    family = question.family if kind.in_model else None
     changes = [Change(date, int(not kind.is_of_slope)) for date in question.dates]
-    return adjust(question.signal, given.period, given.log, bool(given.horizon), family, changes)
+    return adjust(question.signal, question.period, given.log, bool(given.horizon), family, changes)
 
 
 def _choose_breakpoints(
@@ -124,6 +130,7 @@ def _request(
         question.dates,
         float(given.alpha),
         work,
+        family=question.family,
     )
 
 

@@ -15,7 +15,7 @@ from ..._runtime.arrays import Floats
 from ..._runtime.work import Work
 from ..._signal import Signal
 from ...background._clock import times_of
-from ...background._signs import Signs, season_cure
+from ...background._signs import Signs
 from ...detectors._extremes import MILD, tamed
 from ...detectors._segments import centred
 from ...exceptions import AssumptionWarning
@@ -29,25 +29,40 @@ _ODDS = 4.0  # that a drift needs, so that under 1% of stairs are taken for one
 _CLOSER = 3  # times the usual level; a correlation that is short of a drift makes stairs too
 _FEWEST_SAMPLES = 10
 _FAR_OFF = 1e30  # times sigma; beyond, the fourth powers in the checks could overflow
-_CURE = 'use SimultaneousInference(change="jump"), which allows for that'
+_CURE = "use SimultaneousInference without sigma and cov, which allows for that"
 _Check = Callable[[Residuals, float], Violation | None]
 
 
-def check_assumptions(
-    signal: Signal, noise: Noise, any_small: bool, work: Work, *, noise_alone: bool = False
-) -> list[Warning]:
-    """Return one warning about all that is wrong, or none.
+def as_warnings(found: Sequence[Violation], more: str = "") -> list[Warning]:
+    """Return one warning about all that is wrong, or none."""
+    sentences = [
+        f"{problem} ({evidence}), so the p-values may be {direction}; {cure}."
+        for problem, evidence, cure, direction in found
+    ]
+    return [AssumptionWarning(" ".join(sentences) + more)] * bool(found)
+
+
+def violations_of(
+    signal: Signal,
+    noise: Noise,
+    any_small: bool,
+    work: Work,
+    *,
+    noise_alone: bool = False,
+    level: float = LEVEL,
+) -> list[Violation]:
+    """Return all that is wrong, with each check at a `level`.
 
     `any_small` says whether some p-value is small. Only then can a drift pass for steps.
-    With `noise_alone`, the caller deals with seasons and with how the channels relate.
+    With `noise_alone`, the caller deals with how the channels relate.
     """
     n_samples, n_channels = signal.values.shape
     found: dict[str, tuple[Violation, list[str]]] = {}
     checks: Sequence[_Check] = (_drift, *shape.CHECKS) if any_small else shape.CHECKS
     whitened = {}
     for channel in range(n_channels if n_samples >= _FEWEST_SAMPLES else 0):
-        violations, white = _check_channel(signal, channel, noise, checks, work)
-        if violations and not noise_alone and (season := _season(signal, channel)):
+        violations, white = _check_channel(signal, channel, noise, checks, work, level / n_channels)
+        if violations and (season := _season(signal, channel)):
             violations = [season, *(one for one in violations if _CURE not in one.cure)]
         if white is not None:
             whitened[channel] = white
@@ -56,14 +71,10 @@ def check_assumptions(
             where += [signal.channel_name(channel)] * (n_channels > 1)
     if n_channels > 1 and not noise_alone:
         found |= {one.problem: (one, []) for one in between_channels(signal, noise, whitened)}
-    if not found:
-        return []
-    sentences = [
-        f"{problem}{' in ' + abridged(where, 4, str)[1:-1] if where else ''} ({evidence}), so the "
-        f"p-values may be {direction}; {cure}."
-        for (problem, evidence, cure, direction), where in found.values()
+    return [
+        one._replace(problem=one.problem + f" in {abridged(where, 4, str)[1:-1]}" * bool(where))
+        for one, where in found.values()
     ]
-    return [AssumptionWarning(" ".join(sentences))]
 
 
 def _drift(pilot: Residuals, level: float) -> Violation | None:
@@ -72,11 +83,11 @@ def _drift(pilot: Residuals, level: float) -> Violation | None:
     if not (is_estimated or pilot.time.is_white):
         series = pilot.white + (series - pilot.raw) / math.sqrt(pilot.time.long_run_variance)
     signs = Signs(series, np.arange(float(len(series))), pilot.edges[1:-1].tolist())
-    lead, kind = signs.drift(white=not is_estimated)
-    if lead <= math.log(_ODDS * LEVEL / level):
+    drift = signs.drift(white=not is_estimated)
+    if drift.lead <= math.log(_ODDS * LEVEL / level):
         return shape.autocorrelation(pilot, _CLOSER * level)
     evidence, cure = "that fits as well as steps do, or better", _CURE
-    if kind == "line":
+    if drift.is_line:
         return Violation("The signal has a trend", evidence, cure)
     if is_estimated:
         cure += ", or pass a cov=AR(coefs, sigma) that is known to hold"
@@ -91,14 +102,13 @@ def _season(signal: Signal, channel: int) -> Violation | None:
     return Violation(
         "The signal has a season",
         f"it repeats every {periods[-1]:.4g} samples",
-        f"unless those repeats are the changes that you seek, use SimultaneousInference with "
-        f"{season_cure(signal, periods)}",
+        f"unless those repeats are the changes that you seek, {_CURE}",
         "too small or too large",
     )
 
 
 def _check_channel(
-    signal: Signal, channel: int, noise: Noise, checks: Sequence[_Check], work: Work
+    signal: Signal, channel: int, noise: Noise, checks: Sequence[_Check], work: Work, level: float
 ) -> tuple[list[Violation], Floats | None]:
     """Return the violations, and the whitened residuals if there are any."""
     values, sigma = centred(signal.values[:, channel]), float(noise.sigma[channel])
@@ -109,7 +119,7 @@ def _check_channel(
         if np.abs(values).max() > _FAR_OFF * sigma:
             ratio = difference_sigma(values) / sigma
             return [shape.understated(ratio)] * (ratio > 2), None
-    level, values = LEVEL / signal.values.shape[1], values / sigma
+    values = values / sigma
 
     def run(pilot: Residuals | None) -> list[Violation]:
         return [found for check in checks if pilot and (found := check(pilot, level))]

@@ -12,6 +12,7 @@ from .._kernels.huber import Spread
 from .._kernels.merging import coarsened, running_sums
 from .pilot import step_penalty
 
+_TIE = -0.5
 _CELL = 5  # samples; a piece has at least two
 _RAMP = (0.25, 0.5, 1)  # of the penalty; a weak edge must find its place before it is judged
 _BURST = 16  # samples: enough to tell a spread, and few enough to lie within a burst
@@ -25,11 +26,12 @@ def find_pieces(sizes: Floats) -> Ints:
     n_samples = len(sizes)
     if n_samples < 4 * _CELL or not (overall := clipped_scale(sizes)[0]):
         return np.array([0, n_samples])
-    bounded = sizes / (sizes + overall)
+    # Ties count apart, or a stretch of rare, large events would look like one of fine noise.
+    bounded = np.where(sizes > 0, sizes / (sizes + overall), _TIE)
     sums, edges = running_sums(bounded, np.ones(n_samples)), np.arange(0, n_samples + 1, _CELL)
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
     if 2 * np.count_nonzero(sizes) <= n_samples:  # rare events have a long tail; use Hoeffding's
-        variance = bounded.max() ** 2 / 4
+        variance = np.ptp(bounded) ** 2 / 4
     edges[-1], penalty = n_samples, OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
         edges = coarsened(sums, edges, share * penalty, 2 * _CELL)[0]

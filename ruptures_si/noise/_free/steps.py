@@ -12,6 +12,7 @@ from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
 from ...background._robust import per_sample, running_median
 from ...background._spread import Precision, mixed
+from ...detectors._segments import segment_means
 from .._kernels.huber import SHORTEST, levels_of
 from .._kernels.merging import coarsened, less_levels, running_sums
 from .pilot import HOPELESS, Pilot, Segmentation, choose, judge, promising, step_penalty
@@ -25,6 +26,7 @@ _CLEAR = 2.5  # penalties; about what a step needs to be significant
 _MANY, _WEAK_SHARE = 6, 1 / 3  # of weak steps; fewer are likely to be real, and unlucky
 # Backgrounds with walks that show in 200 to 5 samples; a faster one counts as correlation.
 _WALKS = np.array([(0, 1, span**-2, 0, 0) for span in np.geomspace(200, 5, 7)])
+_BRIEF = 10  # samples; a shorter segment may be a stair of a ramp, or a bump
 _ONE_BY_ONE = 12  # edges; among so few, no count may be passed over
 _ALIKE = 0.97  # among many steps, a few more or less hardly change the noise
 
@@ -49,6 +51,19 @@ class Steps(NamedTuple):
         if fit.penalty < penalty and len(edges) > _ONE_BY_ONE:
             edges = coarsened(self.sums, edges, penalty, SHORTEST)[0]
         return [*edges[1:-1].tolist(), *self.pilot.pieces[1:-1].tolist()]
+
+    @property
+    def are_sharp(self) -> bool:
+        """Whether each step lasts, and is over at once. Beside a ramp the level runs ahead."""
+        edges, cleaned = self.best.edges, self.cleaned
+        if len(edges) == 2 or np.diff(edges).min() < _BRIEF:
+            return len(edges) == 2 and not self.leaps
+        means = segment_means(cleaned, edges)
+        ahead = np.arange(SHORTEST) + edges[1:-1, None]
+        early = cleaned[ahead - SHORTEST].sum(axis=1) - SHORTEST * means[:-1]
+        late = cleaned[ahead].sum(axis=1) - SHORTEST * means[1:]
+        z = (early - late) * np.sign(np.diff(means)) / math.sqrt(2 * SHORTEST)
+        return bool(z.max() <= (math.sqrt(2 * math.log(len(z))) + 2) * self.best.variance**0.5)
 
     @property
     def leaps(self) -> bool:

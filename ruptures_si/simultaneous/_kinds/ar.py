@@ -59,6 +59,7 @@ KIND = Kind(
         "fitted values",
     ),
     partial(by_windows, lambda request: [_of_channel(request, one) for one in request.channels]),
+    seeks_season=False,
     refuses={
         "weights": "each sample is also a regressor of those after it",
         "min_shift": "the lags and the intercept share no unit",

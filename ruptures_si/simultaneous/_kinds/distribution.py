@@ -1,23 +1,26 @@
 """A change of level or of spread, or of the correlation of two channels."""
 
 import itertools
-from functools import partial
 
 import numpy as np
 from scipy import special
 
 from ..._runtime.arrays import Floats, Ints
 from ...background._robust import ranks_of, standardised
+from ...background._spread import Precision
 from ...noise._free.steps import Steps, fit_steps
 from ...noise._kernels.huber import SHORTEST
 from ...result._records import Wording
-from .._engine import Kind, Request
-from .._windows import by_windows
+from .._engine import Kind, Reply, Request
+from .._model._channel import Modelled
+from .._policy import by_both
+from .._windows import windows_reply
 from .._windows._local import Effect, LocalTest, sides
 from .._windows._ranks import RankTest
 from .level import Level, levels_by_rank
 from .variance import WEIGHTS, spreads_of
 
+_POWERS = np.array([0, 0.5, 1])  # of the level, with which a spread may grow
 MOST_CHANNELS = 12  # for all pairs; beyond, only neighbouring channels are paired
 
 
@@ -71,9 +74,20 @@ def _normal_scores(level: Level) -> Floats:
     return special.ndtri(ranks_of(standardised(noise.innovations, scales, 1e100)))
 
 
-def _build(request: Request) -> list[LocalTest]:
-    levels = levels_by_rank(request)
-    tests: list[LocalTest] = [*levels, *spreads_of(request, levels, False)]
+def _left_by(request: Request, channel: Modelled, number: int) -> Level:
+    """Return the test of what a drifting background leaves, at the spread of a usual level."""
+    residuals = channel.innovations()
+    if (values := request.signal.channel(number)).min() > 0:
+        # Growth and counts spread with their level, which is no change of their own.
+        heights = np.log(np.append(values[0], values[:-1]))
+        scaled = residuals * np.exp(-np.outer(_POWERS, heights - heights.mean()))
+        residuals = scaled[np.abs(scaled).mean(axis=1).argmin()]
+    return Level(request, number, residuals, Precision())
+
+
+def _others(request: Request, own: list[Level], drifting: dict[int, Modelled]) -> list[LocalTest]:
+    levels = [_left_by(request, drifting[k], k) if k in drifting else x for k, x in enumerate(own)]
+    tests: list[LocalTest] = [*spreads_of(request, levels, False)]
     varying = [level for level in levels if not level.is_constant]
     scored = [(one, _normal_scores(one)) for one in varying] if len(varying) > 1 else []
     pairs = itertools.combinations(scored, 2) if len(scored) <= MOST_CHANNELS else None
@@ -84,13 +98,21 @@ def _build(request: Request) -> list[LocalTest]:
     return tests
 
 
+def _answer(request: Request, cuts: list[int] | None) -> Reply:
+    if not request.dates:
+        return by_both(_others, request, cuts)
+    levels = levels_by_rank(request)
+    return windows_reply([*levels, *_others(request, levels, {})], request, cuts)
+
+
 KIND = Kind(
     Wording(
         "distribution",
         "change{s} of distribution",
         "a change of distribution: level, spread, or correlation between channels",
         "level ± 2 spreads",
+        has_shapes=True,
     ),
-    partial(by_windows, _build),
+    _answer,
     refuses={"weights": WEIGHTS, "min_shift": "levels, spreads and correlations share no unit"},
 )

@@ -1,4 +1,4 @@
-"""A jump: a sudden, lasting move that the series' drift, wander and noise cannot explain."""
+"""A jump: a lasting step or ramp that the series' drift, wander and noise cannot explain."""
 
 import math
 from functools import cached_property, partial
@@ -14,11 +14,14 @@ from .._engine import Kind
 from .._model import by_model
 from .._model._channel import Modelled, summed
 from .._model._evidence import Candidate
-from .._model._rivals import kinks_near, law_of
+from .._model._rivals import fades, kinks_near, law_of
 from .._model._search import beside_small_steps
+from .._skew import UNCLEAR, plain_means
 
 _SUDDEN = 0.75  # of a move; if one sample makes so much of it, it is a step
 _MOST_IN_RAMPS = 1 / 3  # of the samples
+_FLANK = 0.25  # of a ramp's own slope
+_NONE = 1e-6  # of the noise
 _SIDE = 5  # moves that give the slope on one side of a jump
 
 
@@ -26,6 +29,7 @@ class Jumps(Modelled):
     noun = "jump"
     quantity = "level"
     shape = STEP
+    shortest = LASTING  # samples, of a bump that is two changes and no spike
 
     @property
     def last_spread(self) -> float:
@@ -39,7 +43,10 @@ class Jumps(Modelled):
     def _is_all_ramps(self) -> bool:
         """Then they are the background, as in a series that was interpolated."""
         lengths = [one.length for one in self.fit.changes if one.length > LASTING]
-        return len(lengths) > LASTING and sum(lengths) > _MOST_IN_RAMPS * self.fit.n_samples
+        samples, most = self.fit.samples, _MOST_IN_RAMPS * self.fit.n_samples
+        corners = np.count_nonzero(np.abs(np.diff(samples.cleaned, 2)) > _NONE * samples.unit)
+        is_broken = 4 * len(self.fit.changes) < corners < most and np.diff(samples.cleaned).all()
+        return bool(is_broken or (len(lengths) > LASTING and sum(lengths) > most))
 
     def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
         if self.request.min_shift:
@@ -58,7 +65,7 @@ class Jumps(Modelled):
         between = later.change.start - (one.change.stop - 1)
         if (one.size > 0) == (later.size > 0):
             return between < max(LASTING, (one.change.length + later.change.length) / 2)
-        return between < 2 or later.change.stop - 1 - one.change.start < LASTING
+        return between < 2 or later.change.stop - 1 - one.change.start < self.shortest
 
     def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
         samples, whole = self.fit.samples, summed(parts)
@@ -73,15 +80,40 @@ class Jumps(Modelled):
         # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
         if abs(whole.size) <= max(largest / 2, self._turn(start, stop) * (stop - start <= LASTING)):
             whole = whole._replace(log_pvalue=0.0)
-        if stop - start > LASTING and self._is_all_ramps:
+        if (stop - start > LASTING and self._is_all_ramps) or self._is_of_spread(whole):
             whole = whole._replace(log_pvalue=0.0)
         # Its place is that of the largest move, which may lie on either side of an outlier.
         first = start - int(start > 1 and samples.outliers[start - 1])
         last = min(stop - 1 + int(samples.outliers[stop - 1]), len(samples.cleaned) - 1)
         moves = np.diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
         if stop - start > 1 and (stop - start > LASTING or moves.max() < _SUDDEN * abs(whole.size)):
+            start, stop, whole = self._with_flanks(start, stop, whole)
             return (start + stop - 1) // 2, start, stop - 1, whole, "ramp"
         return first + int(moves.argmax()), first, last, whole, "step"
+
+    def _with_flanks(self, start: int, stop: int, ramp: Candidate) -> tuple[int, int, Candidate]:
+        """A curve takes in the rounded ends of a ramp. They belong to it while they are steep."""
+        if not self.fit.best[BEND] or stop - start <= LASTING:
+            return start, stop, ramp
+        gaps = self.fit.samples.table[:, GAP]
+        moves = np.diff(self.levels, prepend=self.levels[0])
+        moves -= np.median(moves / gaps) * gaps
+        is_steep = moves / gaps / (moves[start:stop].sum() / gaps[start:stop].sum()) > _FLANK
+        is_steep &= ~self.fit.free[:, STEP]
+        first = start - int(np.argmin([*is_steep[start - 1 : 0 : -1], False]))
+        end = stop + int(np.argmin([*is_steep[stop:-1], False]))
+        size = max(float(moves[first:end].sum()), ramp.size, key=lambda one: one / ramp.size)
+        return (start, stop, ramp) if size == ramp.size else (first, end, ramp._replace(size=size))
+
+    def _is_of_spread(self, jump: Candidate) -> bool:
+        (left, right), change = jump.window, jump.change
+        if jump.log_pvalue > math.log(self.request.alpha) or self.model.channel.weights is not None:
+            return False
+        values = self.residuals[left:right] + jump.size * (
+            np.arange(left, right) >= change.stop - 1
+        )
+        means = plain_means(values, self.residuals, (left, change.stop - 1, right), jump.size)
+        return means.are_apart and means.z < UNCLEAR
 
     def _beside_kinks(self, step: Candidate) -> Candidate:
         if not kinks_near(self.fit, step.change):
@@ -108,11 +140,24 @@ class Jumps(Modelled):
         return float(abs(after - before) * gaps[start:stop].sum())
 
 
+class LastingJumps(Jumps):
+    """A spike is no change of the mean, even if it lasts four samples, or fades within a dozen."""
+
+    shortest = 5
+
+    def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
+        *places, whole, shape = super()._whole(parts)
+        is_found = whole.log_pvalue <= math.log(self.request.alpha)
+        if is_found and len(parts) == 1 and fades(self.fit, whole):
+            whole = whole._replace(log_pvalue=0.0)
+        return *places, whole, shape  # type: ignore[return-value]
+
+
 KIND = Kind(
     Wording(
         "jump",
         "jump{s}",
-        "a jump: a sudden, lasting move that drift, wander and noise cannot explain",
+        "a jump: a lasting step or ramp that drift, wander and noise cannot explain",
         "background",
         has_shapes=True,
     ),

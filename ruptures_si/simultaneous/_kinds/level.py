@@ -3,28 +3,38 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
 from ..._laws._kernels.splits import split_squares
 from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
-from ..._runtime.arrays import Floats, Ints, dot
+from ..._runtime.arrays import Bools, Floats, Ints, dot
+from ..._runtime.medians import median
+from ...background._drift import Drift
 from ...background._robust import per_sample, standardised
+from ...background._signs import Signs
+from ...background._spread import Precision
 from ...detectors._coarse import sweep_edges
 from ...detectors._extremes import tamed
+from ...exceptions import AssumptionWarning
 from ...noise._free.dependence import WHITE
 from ...noise._free.pilot import seen_by_pilot
-from ...noise._free.steps import Steps, fit_steps
+from ...noise._free.steps import fit_steps
 from ...noise._kernels.huber import LOUDEST, SHORTEST, levels_of
 from ...result._records import Wording
-from .._engine import Kind, Request
+from .._engine import Kind, Reply, Request
 from .._noise import Gaussian
-from .._windows import by_windows
+from .._skew import UNCLEAR, Means, is_skewed, plain_means
+from .._windows import windows_reply
+from .._windows._evidence import triples_of
 from .._windows._kernels import levels
 from .._windows._local import Effect, LocalTest, sides, threshold_for
 from .._windows._ranks import RankTest
 
+_DRIFTS = 'The signal drifts, so changes of level may be only its stairs. Pass change="mean".'
+_NOTABLE = 2.0  # a z that may be significant
+_TALL = 2.0  # standard deviations; from here on, the model would confirm nine steps in ten
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
 
 
@@ -52,9 +62,11 @@ class Level(RankTest, _OfLevel):
     compare samples of unequal worth, whose laws differ.
     """
 
-    def __init__(self, request: Request, channel: int, steps: Steps) -> None:
-        super().__init__(request, channel, request.signal.channel(channel), steps)
-        noise, self._has_ranks = self.noise, steps.pilot.precision.is_equal
+    def __init__(
+        self, request: Request, channel: int, series: Floats, precision: Precision
+    ) -> None:
+        super().__init__(request, channel, series, fit_steps(series, precision))
+        noise, self._has_ranks = self.noise, precision.is_equal
         inflation, rank_dof, _, walk = noise.dependence
         dofs = noise.burst_dof, rank_dof, noise.size_dof
         self._law = levels.NoiseLaw(inflation, walk, *noise.tails[:2], *dofs)
@@ -65,13 +77,44 @@ class Level(RankTest, _OfLevel):
     def leaps(self) -> bool:  # type: ignore[override]
         return self.steps.leaps
 
+    def drift(self, request: Request) -> Drift:
+        if self.is_constant:
+            return Drift()
+        return Signs(self.series, request.background.times, self.steps.best.edges[1:-1]).drift()
+
+    def is_tall(self, cuts: Ints, shifts: Floats) -> Bools:
+        """Mark the shifts that are too large for a slow drift to have made them unseen."""
+        weights = self.noise.spread.weights
+        return np.abs(shifts) * np.minimum(weights[cuts - 1], weights[cuts]) > _TALL
+
+    @cached_property
+    def needs_means(self) -> bool:
+        """Whether the skew changes, so that ranks and clipped means would mislead."""
+        pilot, series = self.steps.pilot, self.series
+        if not (self._has_ranks and is_skewed(pilot.residuals)):
+            return False
+        for edges in pilot.edges, pilot.pieces:
+            for left, cut, right in triples_of(edges[1:-1].tolist(), len(series)):
+                shift = median(series[cut:right]) - median(series[left:cut])
+                means = self._means((left, cut, right), shift)
+                if means.are_apart and means.z < UNCLEAR < abs(self.rank_z(left, cut, right)) + 1:
+                    return True
+        return False
+
+    def _means(self, triple: Sequence[int], shift: float) -> Means:
+        values = self.series[triple[0] : triple[2]]
+        return plain_means(values, self.steps.pilot.residuals, triple, shift)
+
     def z(self, triples: Ints) -> Floats:
         rows, found = levels.compare(self.series, self.noise.spread, self._law, triples, True), []
-        for triple, (before, after, _, z, variance, dof) in zip(triples.tolist(), rows.tolist()):
+        for triple, row in zip(triples.tolist(), rows.tolist()):
+            before, after, _, z, variance, dof = row
             if self._has_ranks and z < self._certain:
                 by_rank = self.rank_z(*triple)
                 if before != after and (by_rank > 0) == (after > before):  # as the table will say
                     z = max(z, levels.student(by_rank / math.sqrt(variance), dof))
+            if z > _NOTABLE and self.needs_means:
+                z = min(z, self._means(triple, after - before).z)
             found.append(z)
         return np.array(found)
 
@@ -156,23 +199,24 @@ class GaussianLevel(_OfLevel):
 
 
 def levels_by_rank(request: Request) -> list[Level]:
-    background = request.background
-    pilots = [
-        fit_steps(request.signal.channel(k), background.precision(k)) for k in request.channels
-    ]
-    return [Level(request, channel, steps) for channel, steps in enumerate(pilots)]
+    signal, precision = request.signal, request.background.precision
+    return [Level(request, k, signal.channel(k), precision(k)) for k in request.channels]
 
 
-def _build(request: Request) -> Sequence[LocalTest]:
-    if not request.noise.is_gaussian:
-        return levels_by_rank(request)
-    gaussian = request.noise.fit(request.signal, request.work)
-    return [GaussianLevel(request, channel, gaussian) for channel in request.channels]
+def _answer(request: Request, cuts: list[int] | None) -> Reply:
+    if request.noise.is_gaussian:
+        gaussian = request.noise.fit(request.signal, request.work)
+        tests = [GaussianLevel(request, channel, gaussian) for channel in request.channels]
+        return windows_reply(tests, request, cuts)
+    levels = levels_by_rank(request)
+    reply = windows_reply(levels, request, cuts)
+    is_drifting = any(level.drift(request).is_clear for level in levels)
+    return reply._replace(notes=[AssumptionWarning(_DRIFTS)] * is_drifting)
 
 
 KIND = Kind(
     Wording("level", "change{s} of level", "a change of level", "levels"),
-    partial(by_windows, _build),
+    _answer,
     takes_gaussian=True,
     is_column=True,
 )

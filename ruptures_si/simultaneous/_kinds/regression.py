@@ -76,6 +76,7 @@ KIND = Kind(
     ),
     partial(by_windows, _build),
     takes_gaussian=True,
+    seeks_season=False,
     has_regressors=True,
     refuses={
         "min_shift": "the coefficients share no unit",

@@ -1,15 +1,21 @@
 """A change of a straight line: of its slope, or a jump."""
 
-from functools import partial
+import math
 
 import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
+from ...background._signs import Signs
 from ...result._records import Wording
-from .._engine import Kind, Request
+from .._engine import Kind, Reply, Request
+from .._model import searched
 from .._windows import by_windows
 from .._windows._chow import Chow, gaussian_for, regress
 from .._windows._local import Effect
+from .bend import Bends
+
+_NO_DOUBT = -2.0  # log odds of a wander
+_TWO = math.log(2)  # bends and jumps share alpha
 
 
 class Trend(Chow):
@@ -32,11 +38,39 @@ def _build(request: Request) -> list[Trend]:
     return [Trend(request, channel, fit, gaussian) for channel, fit in enumerate(fits)]
 
 
+def _answer(request: Request, cuts: list[int] | None) -> Reply:
+    """Where a wander explains the lines as well, a change must also stand out from that."""
+    reply = by_windows(_build, request, cuts)
+    findings, limit = reply.findings, math.log(request.alpha)
+    found = findings.cuts[findings.log_pvalues <= limit]
+    if request.noise.is_gaussian or request.dates or reply.strongest[0] > limit:
+        return reply
+    times = request.background.times
+    signs = (Signs(request.signal.channel(k), times, found) for k in request.channels)
+    if all(one.drift(lines=True).lead <= _NO_DOUBT for one in signs):
+        return reply
+    channels = searched(Bends, request).values()
+    tested = sorted(
+        (x.model.channel.active[one.change.start], one.log_pvalue + _TWO)
+        for x in channels
+        for one in x.candidates
+    )
+    places, by_model = np.reshape(tested, (-1, 2)).T
+    rows = np.abs(findings.cuts[:, None] - places).argmin(axis=0) if len(findings.cuts) else []
+    least = np.zeros(len(findings.cuts))
+    np.minimum.at(least, rows, by_model[: len(rows)])
+    findings = findings._replace(log_pvalues=np.maximum(findings.log_pvalues, least))
+    if cuts is None:
+        findings = findings.rows(findings.log_pvalues <= limit)
+    strongest = max(reply.strongest[0], by_model.min(initial=0)), reply.strongest[1]
+    return reply._replace(findings=findings, strongest=strongest)
+
+
 KIND = Kind(
     Wording(
         "trend", "change{s} of trend", "a change of trend: one straight line against two", "lines"
     ),
-    partial(by_windows, _build),
+    _answer,
     takes_gaussian=True,
     is_of_slope=True,
 )

@@ -10,8 +10,9 @@ from functools import partial
 
 import numpy as np
 
+from ...background import completed
 from ...background._fit import LASTING
-from ...result._records import Curve
+from ...result._records import Course, Curve
 from .._engine import Reply, Request
 from ._channel import Modelled, search_channel
 from ._listing import findings_of, listed_moves
@@ -19,15 +20,24 @@ from ._listing import findings_of, listed_moves
 _LONG = 100_000  # values; more are worth a thread and a progress bar
 
 
-@np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
 def by_model(kind: type[Modelled], request: Request, cuts: list[int] | None) -> Reply:
-    background = request.background
-    search = partial(search_channel, kind, request)
+    return model_reply(kind, searched(kind, request), request, cuts)
+
+
+def searched(kind: type[Modelled], request: Request) -> dict[int, Modelled]:
+    """Return each channel that has a model, with its changes."""
+    background = completed(request.background, request.family, request.dated_changes)
+    search = partial(search_channel, kind, request._replace(background=background))
     numbers = list(background.models)
-    found = request.work.map(
-        search, numbers, "searching", brief=background.given.values.size < _LONG
-    )
-    channels = dict(zip(numbers, found))
+    brief = background.given.values.size < _LONG
+    return dict(zip(numbers, request.work.map(search, numbers, "searching", brief=brief)))
+
+
+@np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
+def model_reply(
+    kind: type[Modelled], channels: dict[int, Modelled], request: Request, cuts: list[int] | None
+) -> Reply:
+    background, found = request.background, channels.values()
     rows, left = listed_moves(kind, channels, request, cuts)
     findings = findings_of(kind, rows, request)
     curves = list(background.given.values.T)
@@ -60,4 +70,7 @@ def by_model(kind: type[Modelled], request: Request, cuts: list[int] | None) -> 
         last_spreads,
         obstacle,
         unlisted=sorted({cut for one in found for cut in one.found}) if request.dates else (),
+        courses=tuple(
+            channels[k].course() if k in channels else Course() for k in request.channels
+        ),
     )

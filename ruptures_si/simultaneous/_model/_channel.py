@@ -15,12 +15,27 @@ from ..._runtime.arrays import Floats
 from ...background._channel import ChannelFit, absorbed, first_fit, prepared
 from ...background._fit import Change, Fit
 from ...background._grid import describe
-from ...background._kernels.kalman import STEP
+from ...background._kernels.kalman import (
+    BEND,
+    GAP,
+    KINK,
+    LOUDNESS,
+    OUTLIER,
+    SLOPE,
+    SPREAD,
+    STEP,
+    VALUE,
+    WALK,
+)
+from ...background._likelihood import Excerpt, LeastSquares
 from ...result._findings import Calibration, Location
+from ...result._records import Course
 from .._engine import TABULATED, Request
 from ._evidence import Candidate, Rules, Window, log_pvalues
 from ._rivals import law_of
 from ._search import search
+
+_PARTS, _CLEAR = 8, 3.0
 
 
 class Move(NamedTuple):
@@ -70,6 +85,10 @@ class Modelled(ABC):
     def levels(self) -> Floats:
         return self.fit.levels()
 
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.model.channel.values - self.model.fitted - self.levels
+
     @property
     def last_spread(self) -> float:
         return math.inf
@@ -84,6 +103,21 @@ class Modelled(ABC):
 
     def curve(self) -> Floats:
         return np.interp(self.request.background.times, self.model.channel.times, self.levels)
+
+    def innovations(self) -> Floats:
+        """Return the errors of the forecasts of one step, with the outliers, at every sample."""
+        fit, channel = self.fit, self.model.channel
+        table = fit.less_columns().copy()
+        table[:, VALUE] += (channel.values - self.model.fitted - fit.samples.cleaned) * (
+            fit.samples.outliers / fit.samples.unit
+        )
+        table[:, [LOUDNESS, SPREAD, OUTLIER]] = 1, 1, 0
+        squares = LeastSquares(Excerpt(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
+        # The first samples and those at a change have no forecast, so they borrow other errors.
+        known = np.flatnonzero(~fit.free[:, STEP])[2:]
+        errors = np.resize(squares.residuals[known], len(self.request.background.times))
+        errors[channel.active[known]] = squares.residuals[known]
+        return errors * fit.samples.unit
 
     def moves(self) -> list[Move]:
         """Return the significant changes, and the best of the rest."""
@@ -115,7 +149,17 @@ class Modelled(ABC):
             calibration = Calibration(share, min(dofs), mixture=law)
             ends = self._ends(*self.fit.between(date.start, date))
             moves.append(
-                Move(cut, log_pvalue, before, size, error, ends, Location.only(cut), calibration)
+                Move(
+                    cut,
+                    log_pvalue,
+                    before,
+                    size,
+                    error,
+                    ends,
+                    Location.only(cut),
+                    calibration,
+                    "step" * date.length,
+                )
             )
         return moves
 
@@ -131,6 +175,21 @@ class Modelled(ABC):
             return "none: straight lines between the changes"
         varies = samples.loudness_dof < math.inf
         return describe(self.fit.best) + ", with a spread that varies" * varies
+
+    def course(self) -> Course:
+        """A slope is told if it is three times its error, which is read from its parts."""
+        fit = self.fit
+        is_usual = ~fit.free[1:, STEP]
+        moves, gaps = np.diff(self.levels)[is_usual], fit.samples.table[1:, GAP][is_usual]
+        parts = [one.sum() for one in np.array_split(moves, _PARTS)]
+        is_clear = abs(np.mean(parts)) > _CLEAR * np.std(parts, ddof=1) / math.sqrt(_PARTS)
+        is_flat = not (np.isnan(fit.best[SLOPE]) or fit.free[:, KINK].any())
+        if is_flat or not moves.any():
+            return Course()
+        shape = "walk" if fit.best[WALK] else "line"
+        if fit.best[BEND] or fit.free[:, KINK].any():
+            shape = "curve"
+        return Course(shape, float(moves.sum() / gaps.sum()) if is_clear else 0.0)
 
     @property
     def _middle(self) -> int:
@@ -184,7 +243,10 @@ class Modelled(ABC):
         drops = np.concatenate([drops[early], [0, 0], drops[late]])
         location = Location(int(active[cut]), 0.0, places, drops)
         ends = self._ends(min(parts[0].window[0], first - 1), max(parts[-1].window[1], last + 1))
-        before = self._before(parts[0].change.start, parts[-1].change.stop - 1, whole.size)
+        span = (
+            (first, last) if shape == "ramp" else (parts[0].change.start, parts[-1].change.stop - 1)
+        )
+        before = self._before(*span, whole.size)
         calibration = Calibration(1, math.inf, table=self._table)
         return Move(
             location.best, log_pvalue, before, whole.size, error, ends, location, calibration, shape

@@ -1,4 +1,4 @@
-"""The size of a change that has a rival close by, whose place the data leave open.
+"""A change beside its rivals: others close by, whose place the data leave open, or a mere shock.
 
 Moving a kink by one sample is much like adding a step, and so is moving a step. So the size is
 averaged over those places, each by its likelihood.
@@ -10,15 +10,19 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from ..._runtime.arrays import Floats
+from ..._runtime.medians import GROSS
 from ...background._changes import squared_scores
 from ...background._fit import LASTING, Change, Fit
 from ...background._grid import log_total
-from ...background._kernels.kalman import KINK, STEP
-from ._evidence import Rules, Window
+from ...background._kernels.kalman import KINK, STEP, VALUE
+from ...background._likelihood import Excerpt, sums_of
+from ...background._samples import clipped_skewness
+from ._evidence import Candidate, Rules, Window
 
 _NEAR = 10  # samples; beyond, those in between tell a kink from a step
 _BESIDE = 0.01  # the prior odds of a step at one sample beside a date
 _HINT = 2.0  # the z from which such a step is weighed
+_KEPT, _AROUND = 0.8, 100  # of a shock, from one sample to the next; and the samples that tell
 _NEGLIGIBLE = 7.0  # log odds
 
 
@@ -65,3 +69,28 @@ def _steps_beside(fit: Fit, rules: Rules, date: Change) -> Iterator[tuple[float,
     for start in range(date.start + 1 - LASTING, date.start + LASTING):
         if date.length and squares[start] > _HINT**2:
             yield squares[start] / 2 + math.log(_BESIDE), fit.replaced(None, Change(start, 1))
+
+
+def fades(fit: Fit, jump: Candidate) -> bool:
+    """Whether a shock that dies away fits better: a temporary change, in Tsay's (1988) terms.
+
+    It is only asked where the other moves are skewed the same way, so that such shocks are noise.
+    """
+    change, samples = jump.change, fit.samples
+    part = slice(max(change.start - _AROUND, 0), min(change.stop + _AROUND, fit.n_samples))
+    if change.length > LASTING or samples.excess[change.start : change.stop].any():
+        return False
+    table, columns, free = map(np.copy, fit.stretch(part))
+    moves = np.delete(np.diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1)
+    if clipped_skewness(moves, GROSS) * np.sign(jump.size) < math.sqrt(6 / len(moves)):
+        return False
+    free[change.cells(part.start)] = False
+    since = np.arange(part.start, part.stop) - change.start
+    step = np.clip((since + 1) / change.length, 0, 1) * jump.size / samples.unit
+    totals = []
+    for shape in step, step * _KEPT ** np.maximum(since + 1 - change.length, 0):
+        table[:, VALUE] = samples.table[part, VALUE] - shape
+        sums = sums_of(Excerpt(table, columns, free), fit.models.table)
+        sums = sums._replace(grams=sums.grams + samples.prior)
+        totals.append(log_total(fit.models.log_weights(*sums.restricted(), len(table))))
+    return bool(totals[1] > totals[0])

@@ -20,14 +20,17 @@ _FEW = 15  # independent samples; with fewer, only a step of several sigma is co
 _TOO_FEW = 5  # and with fewer than this, none is
 _LEAP = (
     "The signal makes a sudden move far beyond its noise, but the level on either side is too "
-    'brief or too unsteady to confirm it. Pass change="jump" to test such moves.'
+    'brief or too unsteady to confirm it. Pass change="mean" to test such moves.'
 )
 
 
 def by_windows(
     build: Callable[[Request], Sequence[LocalTest]], request: Request, cuts: list[int] | None
 ) -> Reply:
-    tests = build(request)
+    return windows_reply(build(request), request, cuts)
+
+
+def windows_reply(tests: Sequence[LocalTest], request: Request, cuts: list[int] | None) -> Reply:
     evidence = Evidence(tests, request)
     listing = list_changes(evidence, request, cuts)
     findings = findings_of(tests, evidence, listing, request)
@@ -66,7 +69,6 @@ def by_windows(
         obstacle,
         max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
         listing.unlisted,
-        bool(smooth),
         gaussian.diagnose(least <= math.log(max(request.alpha, USUAL_LEVEL)), request.work)
         if gaussian
         else (),
@@ -102,5 +104,5 @@ def _about_smoothness(tests: Sequence[LocalTest]) -> str:
     bends = ', or change="bend" for changes of slope' * (tests[0].aspect == "trend")
     return (
         f"The signal{where} is so smooth that it has too few independent samples to confirm "
-        f'a change. Pass change="jump" to look for sudden moves in it{bends}.'
+        f'a change. Pass change="mean" to look for sudden moves in it{bends}.'
     )

@@ -40,13 +40,13 @@ class Evidence:
         aspects = dict.fromkeys(test.aspect for test in self.tests)
         for aspect in aspects:
             columns = {k: test for k, test in enumerate(self.tests) if test.aspect == aspect}
-            share = 1 / len(aspects) / min(len(columns), 2)
+            share = request.share / len(aspects) / min(len(columns), 2)
             self._shares |= dict.fromkeys(columns.values(), share / len(columns))
             if len(columns) > 1:
                 self.joints.append(Joint(columns, share, request))
 
     def share_of(self, test: LocalTest) -> float:
-        return self._shares.get(test, 1.0)
+        return self._shares.get(test, self._request.share)
 
     def test(self, triples: Sequence[Triple]) -> list[Tested]:
         if new := [triple for triple in triples if triple not in self._tested]:
@@ -69,8 +69,6 @@ class Evidence:
     def log_pvalues(self, triples: Ints) -> Floats:
         """Return a column for each test and then each joint test."""
         z = [self._z(column, triples) for column in range(len(self.tests))]
-        if len(z) == 1:
-            return self.thresholds[0].log_pvalues(z[0], triples)[:, None]
         found = np.zeros((len(triples), len(self.tests) + len(self.joints) or 1))
         for column, own in enumerate(z):
             found[:, column] = self._law(column, own, triples)

@@ -1,0 +1,106 @@
+"""The findings of both engines -> one table, in which one change is one row."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._runtime.arrays import Bools, Ints
+from ..background._fit import LASTING
+from ..result._findings import Findings, objects
+from ..result._intervals import plausible_drop
+from ..result._records import Curve
+from ._engine import Reply, Request
+from ._kinds.jump import LastingJumps
+from ._model import model_reply
+from ._model._channel import Modelled
+from ._windows import windows_reply
+from ._windows._local import LocalTest
+
+
+def merged(
+    tests: Sequence[LocalTest],
+    channels: dict[int, Modelled],
+    request: Request,
+    cuts: list[int] | None,
+    drifts: bool,
+) -> Reply:
+    """The `request` has the share of the windows, and the model gets the rest.
+
+    A change that windows have confirmed needs no share to be called a step or a ramp: that claim is
+    only tested once the first holds.
+    """
+    limit, cost = math.log(request.alpha), -math.log1p(-request.share)
+    model = model_reply(LastingJumps, channels, request, cuts)
+    windows = windows_reply(tests, request, cuts)
+    if cuts is None and len(model.findings.cuts) + len(windows.findings.cuts):
+        listed = _listed(model.findings, windows.findings, request.alpha)
+        strongest = windows.strongest
+        model = model_reply(LastingJumps, channels, request, listed)
+        windows = windows_reply(tests, request, listed)._replace(strongest=strongest)
+    findings = _chosen(model.findings, windows.findings, cost, request.alpha, drifts)
+    if cuts is None:
+        findings = findings.rows(findings.log_pvalues <= limit)
+    strongest = min(windows.strongest, (model.strongest[0] + cost, model.strongest[1]))
+    is_modelled = drifts or findings.by_model[findings.log_pvalues <= limit].any()
+    reply = windows._replace(courses=model.courses, obstacle=model.obstacle)
+    if is_modelled:
+        spreads = windows.curve.at_samples(windows.curve.spreads).T
+        curve = Curve.of(list(model.curve.at_samples(model.curve.values).T), list(spreads))
+        reply = model._replace(curve=curve, inflation=windows.inflation)
+    detectable = np.minimum(model.detectable, windows.detectable)
+    return reply._replace(findings=findings, strongest=strongest, detectable=detectable)
+
+
+def _listed(model: Findings, windows: Findings, alpha: float) -> list[int]:
+    """Return the model's changes, and those of the windows that cannot be one of them."""
+    own, other = _ranges(model, alpha), _ranges(windows, alpha)
+    is_same = _meets(other, own)
+    return sorted([*model.cuts.tolist(), *windows.cuts[~is_same].tolist()])
+
+
+def _ranges(findings: Findings, alpha: float) -> Ints:
+    """Return the first and the last plausible place of each change, and a little more."""
+    ends = np.column_stack([findings.cuts, findings.cuts])
+    for row, location in enumerate(findings.locations):
+        if location is not None:
+            places = location.places[location.drops <= plausible_drop(alpha)]
+            ends[row] = places.min() + 1 - LASTING, places.max() + LASTING - 1
+    return ends
+
+
+def _meets(ranges: Ints, others: Ints) -> Bools:
+    firsts, lasts = np.sort(others, axis=0).T
+    return firsts.searchsorted(ranges[:, 1], "right") > lasts.searchsorted(ranges[:, 0])
+
+
+def _chosen(model: Findings, windows: Findings, cost: float, alpha: float, drifts: bool) -> Findings:
+    """Take each breakpoint's row from one engine. The levels are the first terms of the windows."""
+    limit, count = math.log(alpha), len(model.terms)
+    alone = np.minimum(model.log_pvalues + cost, 0)
+    is_jump = model.log_pvalues <= limit
+    ramps = _ranges(model.rows(is_jump & (model.shapes == "ramp")), alpha)
+    # The stairs of a ramp are no changes of their own.
+    is_stair = (
+        _meets(np.column_stack([model.cuts, model.cuts]), ramps) & ~is_jump & (windows.lead < count)
+    )
+    log_pvalues = np.minimum(alone, np.where(is_stair, 0, windows.log_pvalues))
+    is_shift = windows.log_pvalues <= limit
+    # On a still background, windows measure a step with fewer assumptions.
+    is_measured = is_jump & (drifts | (model.shapes == "ramp") | (windows.lead >= count))
+    by_model = np.where(is_shift, is_measured | is_stair, alone <= windows.log_pvalues)
+    shapes = np.where(is_jump, model.shapes, np.where(windows.lead < count, "shift", ""))
+    columns = windows._replace(shapes=shapes, log_pvalues=log_pvalues)._asdict()
+    for name in Findings._fields[Findings._fields.index("windows") :]:
+        column = columns[name] = columns[name].copy()
+        own = getattr(model, name)
+        column[(by_model, slice(own.shape[-1]))[: own.ndim]] = own[by_model]
+    prefix = "level" + " of " * (count > 1) if len(windows.terms) > count else ""
+    names = [
+        [prefix + x.subject for x in np.compress(row, objects(model.terms))] for row in model.moved
+    ]
+    for row in np.flatnonzero(by_model & is_jump):
+        parts = windows.changed[row].split(", ") * bool(is_shift[row] and not windows.is_joint[row])
+        columns["changed"][row] = ", ".join(dict.fromkeys(filter(None, names[row] + parts)))
+        columns["moved"][row] |= windows.moved[row] & bool(parts)
+    return Findings(**columns)

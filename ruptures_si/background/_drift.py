@@ -83,8 +83,8 @@ def lead_of_drift(
     best = np.where(is_still, -np.inf, totals).argmax()
     # Steps that go up and down by turns are no stairs, however dear so many of them are.
     turns = np.count_nonzero(np.diff(np.diff(segment_means(series, np.r_[0, cuts, size])) > 0))
-    is_clear = (leads - max(turns - _FEW_TURNS, 0) > _CLEAR).any()
-    return Drift(float(leads[0]), not is_walk[best], bool(is_clear))
+    leads -= max(turns - _FEW_TURNS, 0)
+    return Drift(float(leads[0]), not is_walk[best], bool((leads > _CLEAR).any()))
 
 
 def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:

@@ -11,10 +11,11 @@ from scipy import fft, ndimage, special
 
 from .._laws.squares import OVERLAP
 from .._runtime.arrays import Floats, dot
+from .._runtime.medians import median
 from ..detectors._coarse import sweep_edges
 from ..detectors._segments import residuals
 from ._cycles import LEAST_CYCLES
-from ._robust import typical_size
+from ._robust import standardised, typical_size
 
 _LINE = 9.0  # beyond log n; noise passes this screen about once in a hundred
 _LAG = 0.5  # standard errors beyond the largest that noise gives; likewise
@@ -31,7 +32,8 @@ _NEIGHBOURS = 12  # bins on each side of a line
 _NEWTON_STEPS, _REACH = 4, 0.4  # each moves the fastest wave by at most this share of a turn
 _DOUBT = 3.0  # standard errors within which a period is rounded
 _RUN = 10  # samples; a pattern of such runs is a row of steps, and no season
-_PHASES, _FAR = 500, 1e3  # at most, in a mean cycle; and usual moves, to which a larger is cut
+_PHASES, _CYCLES = 500, 50  # at most, in a mean cycle
+_FAR = 1e6  # usual moves
 _SLIGHT = 0.01  # of a cycle's variance; a wander leaves so much in it
 _FAMILIAR = (365, 168, 52, 96, 144, 288, 336, 1440, 10080)
 
@@ -164,19 +166,19 @@ def is_square(values: Floats, times: Floats, period: float) -> bool:
     if period < _RUN:
         return False
     size = min(round(period), _PHASES)
-    moves = np.diff(values, prepend=values[0])
-    limit = _FAR * typical_size(np.abs(moves))
-    values = np.cumsum(moves.clip(-limit, limit) / limit)
+    values, times = (one[: math.ceil(_CYCLES * period)] for one in (values, times))
+    values = standardised(values - median(values), typical_size(np.abs(np.diff(values))) or 1, _FAR)
     level = ndimage.uniform_filter1d(values, round(period), mode="nearest")
     inner = slice(round(period) // 2, -round(period) // 2)
     phases = ((times[inner] - times[0] + 0.5) / period % 1 * size).astype(np.int64)
-    sums = np.bincount(phases, (values - level)[inner], size)
-    cycle = sums / np.bincount(phases, None, size).clip(1)
+    rest = (values - level)[inner]
+    cycle = np.bincount(phases, rest, size) / np.bincount(phases, None, size).clip(1)
+    variance = typical_size(np.abs(np.diff(rest - cycle[phases]))) ** 2 / 2
+    variance *= size / max(len(rest) - size, size)
+    penalty = 2 * math.log(size) * (variance + _SLIGHT * cycle.var())
     # It starts at its sharpest step.
     edge = ndimage.convolve1d(cycle, np.repeat([1.0, -1], _RUN // 2), mode="wrap")
     cycle = np.roll(cycle, -1 - np.abs(edge).argmax())
-    variance = typical_size(np.abs(np.diff(cycle, 2))) ** 2 / 6 + _SLIGHT * cycle.var()
-    penalty = 2 * math.log(size) * variance
     powers = 2 * np.abs(np.fft.rfft(cycle)[1:]) ** 2 / size
     by_waves = np.min(powers.sum() - np.cumsum(powers - penalty))
     rise = np.diff(level[inner][[0, -1]]) / np.ptp(times[inner]) * period

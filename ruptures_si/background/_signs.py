@@ -88,7 +88,9 @@ class Signs:
         if weakest > _TALL and misfit < _MISFIT + bool(len(cuts)) and not lines:
             return Drift()
         doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(misfit > _CLEAN)] if white else None
-        drift = lead_of_drift(self._series, self._view_times, cuts, lines, doubt, climb > 1)
+        # Among ties, the moves that are not 0 overstate the noise.
+        noise = math.sqrt(np.minimum(np.diff(self._series) ** 2, _LEAP**2 / 2).mean() / 2) or 1
+        drift = lead_of_drift(self._series / noise, self._view_times, cuts, lines, doubt, climb > 1)
         return drift._replace(is_flat=misfit < _MISFIT + 1)
 
     def _misfits(self) -> tuple[float, float, float]:

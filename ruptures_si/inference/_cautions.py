@@ -16,7 +16,7 @@ from ..noise._diagnostics.residuals import LEVEL, Violation
 from ..result._records import Record
 from ..simultaneous import SimultaneousInference
 
-_EAGER = 0.008  # the level of each check; a needless guard costs little
+_EAGER = 0.006  # the level of each check; a needless guard costs little
 _AS_GOOD = 4.0  # variances; one more free level gains less than this 95% of the time
 
 

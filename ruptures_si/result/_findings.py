@@ -74,6 +74,12 @@ class Location(NamedTuple):
     def only(cls, place: int) -> "Location":
         return cls(place, 0.0, np.array([place]), np.zeros(1))
 
+    def including(self, cut: int) -> "Location":
+        """A change that a search lists is plausible where it is listed, at any level."""
+        if cut == self.best:
+            return self
+        return self._replace(places=np.append(self.places, cut), drops=np.append(self.drops, 0))
+
 
 class Truncation(NamedTuple):
     """The laws of the conditional test's statistics."""

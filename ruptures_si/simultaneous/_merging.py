@@ -7,7 +7,7 @@ import numpy as np
 
 from .._runtime.arrays import Bools, Ints
 from ..background._fit import LASTING
-from ..result._findings import Findings, objects
+from ..result._findings import Findings, Location, objects
 from ..result._intervals import plausible_drop
 from ..result._records import Curve
 from ._engine import Reply, Request
@@ -41,6 +41,8 @@ def merged(
     findings = _chosen(model.findings, windows.findings, cost, request.alpha, drifts)
     if cuts is None:
         findings = findings.rows(findings.log_pvalues <= limit)
+        locations = objects(map(Location.including, findings.locations, findings.cuts))
+        findings = findings._replace(locations=locations)
     strongest = min(windows.strongest, (model.strongest[0] + cost, model.strongest[1]))
     is_modelled = drifts or findings.by_model[findings.log_pvalues <= limit].any()
     reply = windows._replace(courses=model.courses, obstacle=model.obstacle)
@@ -74,7 +76,9 @@ def _meets(ranges: Ints, others: Ints) -> Bools:
     return firsts.searchsorted(ranges[:, 1], "right") > lasts.searchsorted(ranges[:, 0])
 
 
-def _chosen(model: Findings, windows: Findings, cost: float, alpha: float, drifts: bool) -> Findings:
+def _chosen(
+    model: Findings, windows: Findings, cost: float, alpha: float, drifts: bool
+) -> Findings:
     """Take each breakpoint's row from one engine. The levels are the first terms of the windows."""
     limit, count = math.log(alpha), len(model.terms)
     alone = np.minimum(model.log_pvalues + cost, 0)
@@ -88,7 +92,7 @@ def _chosen(model: Findings, windows: Findings, cost: float, alpha: float, drift
     is_shift = windows.log_pvalues <= limit
     # On a still background, windows measure a step with fewer assumptions.
     is_measured = is_jump & (drifts | (model.shapes == "ramp") | (windows.lead >= count))
-    by_model = np.where(is_shift, is_measured | is_stair, alone <= windows.log_pvalues)
+    by_model = np.where(is_shift, is_measured | is_stair, drifts | (alone <= limit))
     shapes = np.where(is_jump, model.shapes, np.where(windows.lead < count, "shift", ""))
     columns = windows._replace(shapes=shapes, log_pvalues=log_pvalues)._asdict()
     for name in Findings._fields[Findings._fields.index("windows") :]:

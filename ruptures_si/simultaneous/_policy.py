@@ -22,7 +22,7 @@ from ._windows._local import LocalTest
 _CORRELATED = 1.5  # an inflation; beyond it, the model finds jumps that windows cannot
 # The windows' share of alpha. It falls if a drift leads, and if their steps leave no white noise.
 _SHARES = 0.9, 0.5, 0.1
-_NO_DOUBT = -3.0  # log odds of a drift; with more, a tall step may well be one of its stairs
+_NO_DOUBT = 3.0  # log odds for a drift or against it; with less, a tall step may be a stair
 
 # The tests beside those of the levels, given those, and the model of each channel that drifts.
 Others = Callable[[Request, list[Level], dict[int, Modelled]], Sequence[LocalTest]]
@@ -44,14 +44,15 @@ def by_both(others: Others, request: Request, cuts: list[int] | None) -> Reply:
     share = _SHARES[2 if any(drift.is_clear for drift in drifts) else bool(drifting) + is_rough]
     if request.horizon or (len(tests) > 1 and not all(test.is_constant for test in tests)):
         share = 0.5 if request.horizon else max(share, 0.5)
-    return merged(tests, channels, request._replace(share=share), cuts, bool(drifting))
+    drifts_surely = any(one.is_clear or one.lead > _NO_DOUBT for one in drifts)
+    return merged(tests, channels, request._replace(share=share), cuts, drifts_surely)
 
 
 def _is_plain(level: Level, drift: Drift) -> bool:
     """Whether it is sharp, lasting steps in flat noise, where the model has nothing to add."""
     if drift.lead <= 0 and level.needs_means:  # the model would take rare events for outliers
         return True
-    is_still = drift.lead < (_NO_DOUBT if len(level.steps.best.edges) > 2 else 0)
+    is_still = drift.lead < (-_NO_DOUBT if len(level.steps.best.edges) > 2 else 0)
     return is_still and _is_white(level, drift) and level.steps.are_sharp
 
 

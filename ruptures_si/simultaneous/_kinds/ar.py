@@ -51,6 +51,10 @@ def _of_channel(request: Request, channel: int) -> Autoregression:
     return Autoregression(request, channel, fit, centre, excess)
 
 
+def local_tests(request: Request) -> list[Autoregression]:
+    return [_of_channel(request, one) for one in request.channels]
+
+
 KIND = Kind(
     Wording(
         "ar",
@@ -58,7 +62,7 @@ KIND = Kind(
         "a change of autoregression ('ar'): the coefficients of the lags, or the intercept",
         "fitted values",
     ),
-    partial(by_windows, lambda request: [_of_channel(request, one) for one in request.channels]),
+    partial(by_windows, local_tests),
     seeks_season=False,
     refuses={
         "weights": "each sample is also a regressor of those after it",

@@ -98,11 +98,15 @@ def _others(request: Request, own: list[Level], drifting: dict[int, Modelled]) -
     return tests
 
 
-def _answer(request: Request, cuts: list[int] | None) -> Reply:
-    if not request.dates:
-        return by_both(_others, request, cuts)
+def local_tests(request: Request) -> list[LocalTest]:
     levels = levels_by_rank(request)
-    return windows_reply([*levels, *_others(request, levels, {})], request, cuts)
+    return [*levels, *_others(request, levels, {})]
+
+
+def _answer(request: Request, cuts: list[int] | None) -> Reply:
+    if request.dates:
+        return windows_reply(local_tests(request), request, cuts)
+    return by_both(_others, request, cuts)
 
 
 KIND = Kind(

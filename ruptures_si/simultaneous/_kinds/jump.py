@@ -18,7 +18,7 @@ from .._model._rivals import fades, kinks_near, law_of
 from .._model._search import beside_small_steps
 from .._skew import UNCLEAR, plain_means
 
-_SUDDEN = 0.75  # of a move; if one sample makes so much of it, it is a step
+_SLOW = 0.25  # of a brief move; if one sample makes all but this, or all but noise, it is a step
 _MOST_IN_RAMPS = 1 / 3  # of the samples
 _FLANK = 0.25  # of a ramp's own slope
 _NONE = 1e-6  # of the noise
@@ -86,7 +86,9 @@ class Jumps(Modelled):
         first = start - int(start > 1 and samples.outliers[start - 1])
         last = min(stop - 1 + int(samples.outliers[stop - 1]), len(samples.cleaned) - 1)
         moves = np.diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
-        if stop - start > 1 and (stop - start > LASTING or moves.max() < _SUDDEN * abs(whole.size)):
+        noise = samples.unit * math.sqrt(samples.table[start, LOUDNESS])
+        is_spread = abs(whole.size) - moves.max() > max(_SLOW * abs(whole.size), LASTING * noise)
+        if stop - start > (1 if is_spread else LASTING + 1):
             start, stop, whole = self._with_flanks(start, stop, whole)
             return (start + stop - 1) // 2, start, stop - 1, whole, "ramp"
         return first + int(moves.argmax()), first, last, whole, "step"

@@ -203,15 +203,19 @@ def levels_by_rank(request: Request) -> list[Level]:
     return [Level(request, k, signal.channel(k), precision(k)) for k in request.channels]
 
 
+def local_tests(request: Request) -> Sequence[LocalTest]:
+    if not request.noise.is_gaussian:
+        return levels_by_rank(request)
+    gaussian = request.noise.fit(request.signal, request.work)
+    return [GaussianLevel(request, channel, gaussian) for channel in request.channels]
+
+
 def _answer(request: Request, cuts: list[int] | None) -> Reply:
-    if request.noise.is_gaussian:
-        gaussian = request.noise.fit(request.signal, request.work)
-        tests = [GaussianLevel(request, channel, gaussian) for channel in request.channels]
-        return windows_reply(tests, request, cuts)
-    levels = levels_by_rank(request)
-    reply = windows_reply(levels, request, cuts)
-    is_drifting = any(level.drift(request).is_clear for level in levels)
-    return reply._replace(notes=[AssumptionWarning(_DRIFTS)] * is_drifting)
+    tests = local_tests(request)
+    reply = windows_reply(tests, request, cuts)
+    if any(isinstance(test, Level) and test.drift(request).is_clear for test in tests):
+        return reply._replace(notes=[AssumptionWarning(_DRIFTS)])
+    return reply
 
 
 KIND = Kind(

@@ -53,7 +53,7 @@ def _without_outliers(regressors: Floats) -> Floats:
     return regressors[nearest]
 
 
-def _build(request: Request) -> list[Regression]:
+def local_tests(request: Request) -> list[Regression]:
     values = request.signal.values
     regressors = values[:, 1:]
     if not regressors.any():
@@ -74,7 +74,7 @@ KIND = Kind(
         "a change of regression: the first column on the others",
         "fitted values",
     ),
-    partial(by_windows, _build),
+    partial(by_windows, local_tests),
     takes_gaussian=True,
     seeks_season=False,
     has_regressors=True,

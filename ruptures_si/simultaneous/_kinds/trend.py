@@ -30,7 +30,7 @@ class Trend(Chow):
         return [slope, value._replace(is_shift=False)]
 
 
-def _build(request: Request) -> list[Trend]:
+def local_tests(request: Request) -> list[Trend]:
     # A line goes on through missing samples; closing the gaps would make it jump.
     regressors = np.vander(request.background.times, 2)
     fits = [regress(request, k, request.signal.channel(k), regressors) for k in request.channels]
@@ -40,7 +40,7 @@ def _build(request: Request) -> list[Trend]:
 
 def _answer(request: Request, cuts: list[int] | None) -> Reply:
     """Where a wander explains the lines as well, a change must also stand out from that."""
-    reply = by_windows(_build, request, cuts)
+    reply = by_windows(local_tests, request, cuts)
     findings, limit = reply.findings, math.log(request.alpha)
     found = findings.cuts[findings.log_pvalues <= limit]
     if request.noise.is_gaussian or request.dates or reply.strongest[0] > limit:

@@ -61,9 +61,13 @@ def spreads_of(request: Request, levels: list[Level], is_shift: bool) -> list[Sp
     ]
 
 
+def local_tests(request: Request) -> list[SpreadTest]:
+    return spreads_of(request, levels_by_rank(request), True)
+
+
 WEIGHTS = "weights say how the spread varies, which is what it tests"
 KIND = Kind(
     Wording("variance", "change{s} of variance", "a change of variance", "level ± 2 spreads"),
-    partial(by_windows, lambda request: spreads_of(request, levels_by_rank(request), True)),
+    partial(by_windows, local_tests),
     refuses={"weights": WEIGHTS},
 )

@@ -80,8 +80,11 @@ def fades(fit: Fit, jump: Candidate) -> bool:
     part = slice(max(change.start - _AROUND, 0), min(change.stop + _AROUND, fit.n_samples))
     if change.length > LASTING or samples.excess[change.start : change.stop].any():
         return False
-    table, columns, free = map(np.copy, fit.stretch(part))
-    moves = np.delete(np.diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1)
+    table, columns, free = fit.stretch(part)
+    table, free = table.copy(), free.copy()
+    moves = np.delete(
+        np.diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1
+    )
     if clipped_skewness(moves, GROSS) * np.sign(jump.size) < math.sqrt(6 / len(moves)):
         return False
     free[change.cells(part.start)] = False

@@ -4,8 +4,6 @@ import bisect
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...result._findings import Location
 from ...result._intervals import plausible_drop
 from .._engine import Request
@@ -26,7 +24,7 @@ def list_changes(evidence: Evidence, request: Request, cuts: list[int] | None) -
         return Listing(rows, {}, min(rows), unlisted)
     if cuts is None:
         pruned = _search(evidence, alpha)
-        locations = dict(zip(pruned.alive, map(_including, pruned.locations, pruned.alive)))
+        locations = dict(zip(pruned.alive, map(Location.including, pruned.locations, pruned.alive)))
     else:
         pruned = prune(evidence, cuts, alpha)
         locations = dict(zip(pruned.alive, pruned.locations))
@@ -51,7 +49,7 @@ def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[
         for cut, location in zip(found.alive, found.locations)
         if min(abs(cut - one) for one in request.dates) >= _BESIDE
         if not any(
-            _is_plausible(_including(location, cut), one, request.alpha) for one in request.dates
+            _is_plausible(location.including(cut), one, request.alpha) for one in request.dates
         )
     ]
     triples = triples_of(sorted([*request.dates, *others]), evidence.n_samples)
@@ -115,13 +113,6 @@ def _is_plausible(location: Location, cut: int, alpha: float) -> bool:
         return True
     places = location.places[location.drops <= plausible_drop(alpha)]
     return bool(places.min() <= cut <= places.max())
-
-
-def _including(location: Location, cut: int) -> Location:
-    """A change that the search lists is plausible where it is listed, at any level."""
-    if cut == location.best:
-        return location
-    return Location(*location[:2], np.append(location.places, cut), np.append(location.drops, 0))
 
 
 def _between_changes(

@@ -8,7 +8,7 @@ from ruptures_si import SimultaneousInference
 from .jumps import REACH, walk
 from .output import make_parser, run_parts
 from .scores import rate
-from .simulation import ar1, white
+from .simulation import white
 
 TIME, HOURS = np.arange(200.0), np.arange(480)
 OPEN = (HOURS % 24 > 8) & (HOURS % 24 < 18)
@@ -50,33 +50,22 @@ UNCHANGED = {
         lambda rng, _: rng.poisson(200 * np.exp(-TIME / 25)) + 1,
         JUMP | {"log": True},
     ),
-    "16 days with lower weekends; level": (_lower_weekends, {"period": "auto"}),
-}
-DRIFTING = {
-    "a line of slope 0.01; level": (noisy(0.01 * TIME), {}),
-    "a walk of 0.1, plus white; level": (walk(0.1, 1), {}),
-    "a walk of 0.3, plus white; level": (walk(0.3, 1), {}),
-    "AR 0.9, plus white; level": (lambda rng, n: ar1(0.9)(rng, n) + white(rng, n), {}),
-    "a walk of 0.3, plus white; trend": (walk(0.3, 1), {"change": "trend"}),
-}
-BESIDE_A_STEP = {
-    "a step of 4 on a walk of 0.2; level": lambda rng, n: walk(0.2, 1)(rng, n) + 4 * (TIME >= 100),
-    "a step of 6 on a line of slope 0.02; level": noisy(0.02 * TIME + 6 * (TIME >= 100)),
+    "16 days with lower weekends": (_lower_weekends, {"period": "auto"}),
 }
 # Each has one change, in the middle.
 CHANGED = {
-    "a week's pattern stops; level": (stops, {"period": 7}),
+    "a week's pattern stops": (stops, {"period": 7}),
     "a week's pattern stops; jump": (stops, JUMP | {"period": 7}),
-    "a step, and the season doubles; level": (_step_of_season(2), {"period": 12}),
+    "a step, and the season doubles": (_step_of_season(2), {"period": 12}),
     "a step, and the season halves; jump": (_step_of_season(0.5), JUMP | {"period": 12}),
     "1,000 over 4 samples; jump": (_rise(1000, 4), JUMP),
     "100 over 6 samples; jump": (_rise(100, 6), JUMP),
-    "100 over 3 samples, n=60; level": (_rise(100, 3, 60), {}),
+    "100 over 3 samples, n=60": (_rise(100, 3, 60), {}),
     "4 on a walk of 0.1; jump": (lambda rng, n: walk(0.1, 1)(rng, n) + 4 * (TIME >= 100), JUMP),
     "4 on a walk of 0.2; jump": (lambda rng, n: walk(0.2, 1)(rng, n) + 4 * (TIME >= 100), JUMP),
     "4 on a walk of 0.3; jump": (lambda rng, n: walk(0.3, 1)(rng, n) + 4 * (TIME >= 100), JUMP),
-    "a step of 1; level": (noisy(1.0 * (TIME >= 100)), {}),
-    "a step of 1.5; level": (noisy(1.5 * (TIME >= 100)), {}),
+    "a step of 1": (noisy(1.0 * (TIME >= 100)), {}),
+    "a step of 1.5": (noisy(1.5 * (TIME >= 100)), {}),
 }
 
 
@@ -86,13 +75,6 @@ def silent_finding(options):
         return result.reject.any() and not result.warnings
 
     return score
-
-
-def silent_stairs(signal):
-    """Score a finding without a warning, away from the step in the middle."""
-    result = SimultaneousInference().fit(signal).infer()
-    *found, length = result.significant_bkps
-    return any(abs(one - length / 2) > 2 * REACH for one in found) and not result.warnings
 
 
 def found_alone(options):
@@ -116,18 +98,7 @@ def _table(output, name, cases, heading, scorer):
 
 
 def unchanged(output):
-    _table(
-        output, "awkward_silent", UNCHANGED | DRIFTING, "finding without a warning", silent_finding
-    )
-
-
-def stairs(output):
-    trials, heading = output.trials(400), "another finding, without a warning"
-    rows = [
-        {"series; test": case, heading: rate(silent_stairs, make, 200, trials)}
-        for case, make in BESIDE_A_STEP.items()
-    ]
-    output.table("awkward_stairs", rows)
+    _table(output, "awkward_silent", UNCHANGED, "finding without a warning", silent_finding)
 
 
 def changed(output):
@@ -136,6 +107,6 @@ def changed(output):
 
 if __name__ == "__main__":
     run_parts(
-        {part.__name__: part for part in (unchanged, stairs, changed)},
+        {part.__name__: part for part in (unchanged, changed)},
         make_parser(__doc__).parse_args(),
     )

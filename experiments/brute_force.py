@@ -11,9 +11,14 @@ import numpy as np
 from ruptures_si._signal import as_signal
 from ruptures_si.background import Background
 from ruptures_si.simultaneous._engine import Request
-from ruptures_si.simultaneous._kinds import KINDS
+from ruptures_si.simultaneous._kinds import ar, distribution, level, regression, trend, variance
 from ruptures_si.simultaneous._noise import Assumptions
 from ruptures_si.simultaneous._windows._evidence import Evidence
+
+TESTS = {
+    module.KIND.wording.change: module.local_tests
+    for module in (level, variance, distribution, trend, regression, ar)
+}
 
 
 @cache
@@ -23,6 +28,5 @@ def all_triples(n):
 
 def least_pvalue(values, change="level", sigma=None, cov=None):
     request = Request(Background(signal := as_signal(values), signal), Assumptions.of(sigma, cov))
-    (build,) = KINDS[change].engine.args
-    log_pvalues = Evidence(build(request), request).log_pvalues(all_triples(len(values)))
+    log_pvalues = Evidence(TESTS[change](request), request).log_pvalues(all_triples(len(values)))
     return np.exp(min(log_pvalues.min(), 0))

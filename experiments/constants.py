@@ -14,13 +14,14 @@ from joblib import Parallel, delayed, parallel_config
 from ruptures_si import Pelt, SelectiveInference, SimultaneousInference
 from ruptures_si.background import _grid
 
-from . import awkward, noises, questions, seasons
+from . import defaults, noises, questions, seasons
 from .jumps import BACKGROUNDS, JUMP, REACH, UNEVEN, walk
 from .output import make_parser, run_parts
 from .scores import alarm, confirmed, on_top_of, rate
 from .simulation import ar1, changes, levels, white
 
-LEVEL, CONDITIONAL = SimultaneousInference(), SelectiveInference(Pelt(jump=1))
+DEFAULT, LEVEL = SimultaneousInference(), SimultaneousInference(change="level", period=None)
+CONDITIONAL = SelectiveInference(Pelt(jump=1), sigma="diff")
 _CROWD = levels(np.arange(20) % 2 * 3, 10)
 
 
@@ -53,8 +54,8 @@ def _in_rough_cycles(noise):
     return lambda rng, n: np.resize(3 * rng.normal(size=n // 3), n) + noise(rng, n)
 
 
-_THIRDS = SimultaneousInference(period=2000)
-_SEASON = seasons.advises("period=")
+_THIRDS = SimultaneousInference(change="level", period=2000)
+_SEASON = seasons.has_season
 # Each is a score, the signals, and their length.
 ERRORS = {
     "jump in a walk": (alarm(JUMP), walk(), 200),
@@ -69,13 +70,9 @@ ERRORS = {
         questions.with_a_date(BACKGROUNDS["parabola"]),
         24,
     ),
-    "silent on a walk of 0.1": (_unwarned(LEVEL), walk(0.1, 1), 200),
-    "silent on AR 0.9": (_unwarned(LEVEL), noises.HARD["AR 0.9 plus white"], 200),
-    "silent stairs beside a step": (
-        awkward.silent_stairs,
-        awkward.BESIDE_A_STEP["a step of 4 on a walk of 0.2; level"],
-        200,
-    ),
+    "stairs of a line": (alarm(DEFAULT), defaults.FAINT["a line of slope 0.01"], 200),
+    "stairs of a wave": (alarm(DEFAULT), defaults.FAINT["a slow wave of 2"], 200),
+    "ramp in a wave": (alarm(JUMP), BACKGROUNDS["wave of 5"], 200),
     "season in AR 0.6": (_SEASON, _on_irregular_steps(ar1(0.6)), 100),
     "season in a cycle that slips": (_SEASON, noises.arma([1.5, -0.9]), 300),
     "level in 3 rough cycles of 2,000": (alarm(_THIRDS), _in_rough_cycles(white), 6000),
@@ -97,9 +94,8 @@ SUCCESSES = {
         questions.with_a_date(white),
         24,
     ),
-    "step of 1.5, unwarned": (_unwarned(LEVEL), awkward.CHANGED["a step of 1.5; level"][0], 200),
-    "steps, unwarned": (_unwarned(LEVEL), _on_irregular_steps(white), 100),
-    "steps in AR 0.6, unwarned": (_unwarned(LEVEL), _on_irregular_steps(ar1(0.6)), 200),
+    "step of 1": _found(DEFAULT, 1, white),
+    "ramp of 8": (alarm(JUMP), defaults.CHANGED["8 over 12, on a walk of 0.3 in noise"][0], 200),
     "season of 7 named": (_SEASON, seasons.CLEAR["season of 7"][0], 50),
     "step of 1 in them": _found(_THIRDS, 1, _in_rough_cycles(white), 6000),
     "step of 2 in AR 0.3": _found(LEVEL, 2, ar1(0.3), 50),
@@ -121,6 +117,10 @@ CONSTANTS = {
         ("DISCOUNT", "jump in a walk of 0.3", "19 jumps of 3"),
         ("_MISPLACED", "level in 3 rough cycles of 2,000", "step of 1 in them"),
     ],
+    "background._ramps": [
+        ("_OCTAVE_SHARE", "jump in a walk", "ramp of 8"),
+        ("_LONG", "ramp in a wave", "ramp of 8"),
+    ],
     "background._backfitting": [
         ("_ASTRAY", "level in 3 rough cycles of 2,000", "step of 1 in them")
     ],
@@ -132,18 +132,13 @@ CONSTANTS = {
         ("_BEND_SHARE", "bend in a walk", "bend of 0.02"),
         ("CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
     ],
-    "simultaneous._advice": [
-        ("_AGAINST_FINDINGS", "silent on a walk of 0.1", "step of 1.5, unwarned")
-    ],
     "background._drift": [
-        ("_STEP", "silent on a walk of 0.1", "step of 1.5, unwarned"),
-        ("_BOTH", "silent stairs beside a step", "steps, unwarned"),
-        ("_MEMORY", "silent on AR 0.9", "steps in AR 0.6, unwarned"),
+        ("_STEP", "stairs of a wave", "step of 1"),
+        ("_CLEAR", "stairs of a line", "step of 1"),
         ("_SWING", "Gaussian, silent on a wave", "Gaussian, 9 steps of 1"),
         ("_NOISELESS", "Gaussian, silent on a walk", "Gaussian, segmented steps"),
     ],
     "background._signs": [
-        ("_TALL", "silent on a walk of 0.1", "step of 1.5, unwarned"),
         ("_CLEAN", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
         ("_DOUBTS", "Gaussian, silent on a line", "Gaussian, 10 rising levels"),
     ],

@@ -1,4 +1,4 @@
-"""Measure the level test under `period`, and the advice that a test without options gives."""
+"""Measure the tests on seasonal series."""
 
 import warnings
 from functools import partial
@@ -203,56 +203,22 @@ def _plus(*parts):
     return lambda rng, n: sum(part(rng, n) for part in parts)
 
 
-def _rise(height, power=1):
-    return lambda rng, n: height * np.linspace(0, 1, n) ** power
-
-
-def _growth(rng, n):
-    return np.exp(np.linspace(3, 5, n) + 0.05 * white(rng, n))
-
-
 def _faint(rng, n):
     return 1.5 * np.sin(2 * np.pi * (np.arange(n) / 12 + rng.random())) + white(rng, n)
 
 
-JUMP, WALK = 'change="jump"', noises.COVERED["random walk"]
 CLEAR = {
-    "season of 7": (seasonal(7, white), "period=7."),
-    "season of 12 in AR 0.6": (seasonal(12, ar1(0.6)), "period=12."),
-    "wave of 1.5, period 12": (_faint, "period=12."),
-    "season of 24 and steps": (_plus(seasonal(24, white), irregular_steps), "period=24."),
-    "season of 12 and a walk": (_plus(seasonal(12, white), WALK), "period=12."),
-    "line that rises by 5": (_plus(_rise(5), white), JUMP),
-    "line of 10 in AR 0.5": (_plus(_rise(10), ar1(0.5)), JUMP),
-    "curve that rises by 10": (_plus(_rise(10, 2), white), JUMP),
-    "random walk": (WALK, JUMP),
-    "walk and white noise": (_plus(WALK, white), JUMP),
-    "exponential growth": (_growth, "log=True"),
+    "season of 7": (seasonal(7, white), 7),
+    "season of 12 in AR 0.6": (seasonal(12, ar1(0.6)), 12),
+    "wave of 1.5, period 12": (_faint, 12),
+    "season of 24 and steps": (_plus(seasonal(24, white), irregular_steps), 24),
+    "season of 12 and a walk": (_plus(seasonal(12, white), noises.COVERED["random walk"]), 12),
 }
 SHORT_RANGE = ("Gaussian", "t(3)", "Poisson(2)", "AR 0.3", "AR 0.6", "AR 0.5, exponential")
 
 
-def advises(text):
-    return lambda signal: text in " ".join(OWN.fit(signal).infer().warnings)
-
-
-def advice(output):
-    needless = {
-        name: (_plus(irregular_steps, noises.COVERED[name]), "The signal") for name in SHORT_RANGE
-    }
-    for table, heading, cases, trials in (
-        ("advice_given", "background", CLEAR, 100),
-        ("advice_needless", "irregular steps in", needless, 300),
-    ):
-        rows = [
-            {heading: name}
-            | {
-                f"n={n:,}": rate(advises(text), make, n, output.trials(trials))
-                for n in (100, 300, 1000)
-            }
-            for name, (make, text) in cases.items()
-        ]
-        output.table(table, rows, decimals=2)
+def has_season(signal):
+    return OWN.fit(signal).infer().season is not None
 
 
 def pedestrians(folder, output):
@@ -275,9 +241,7 @@ if __name__ == "__main__":
     parser = make_parser(__doc__)
     parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
     arguments = parser.parse_args()
-    by_name = {
-        part.__name__: part for part in (false_alarms, power, strains, jumps, calendars, advice)
-    }
+    by_name = {part.__name__: part for part in (false_alarms, power, strains, jumps, calendars)}
     if arguments.data:
         by_name["pedestrians"] = partial(pedestrians, arguments.data)
     run_parts(by_name, arguments)

@@ -105,7 +105,7 @@ INTERVALS = {
     "steps of 100": Study(stairs(100), TWO, KNOWN),
     "steps of 1, window=10": Study(stairs(1), TWO, KNOWN | {"window": 10}),
     "steps of 1, AR(0.5)": Study(stairs(1), TWO, {"cov": AR([0.5], 1)}, ar1(0.5)),
-    "steps of 1, default sigma": Study(stairs(1), TWO, {}),
+    "steps of 1, estimated sigma": Study(stairs(1), TWO, {"sigma": "diff"}),
     "steps of 0.5 in 3 channels": Study(np.outer(stairs(0.5), np.ones(3)), TWO, KNOWN),
     "steps of 3 in 3 channels": Study(np.outer(stairs(3), np.ones(3)), TWO, KNOWN),
 }

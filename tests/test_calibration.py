@@ -61,11 +61,12 @@ def test_the_grid_method_keeps_false_positives_low(name):
 @pytest.mark.parametrize("step", [1, 2, 3, 4])
 @pytest.mark.parametrize("rule", ["n_bkps=2", "pen=2 log n"])
 def test_the_default_sigma_costs_little_power(rule, step):
-    known, default = (
+    known, estimated, guarded = (
         power(Study(stairs(step), studies.PAPER_RULES[rule], options).run(400), [20, 40])
-        for options in (studies.KNOWN, {})
+        for options in (studies.KNOWN, {"sigma": "diff"}, {})
     )
-    assert abs(known - default) <= 0.04
+    assert abs(known - estimated) <= 0.04
+    assert estimated - guarded <= 0.04
 
 
 @pytest.mark.parametrize("name", studies.INTERVALS)

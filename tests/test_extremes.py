@@ -22,6 +22,7 @@ from . import oracles
 from .helpers import any_noise, contains, detect, draw_search, infer, random_steps, seeds, steps
 
 pytestmark = any_noise
+DIFF = {"sigma": "diff"}  # the exact test, without its guard
 BASE = steps([0, 5], 50)
 INT32_FILLS = [2**31 - 1, -(2**31), 999_999_999, 99_999_999, -999_999, -9999]
 
@@ -100,7 +101,7 @@ def test_beside_int32_fills_the_detector_repeats_its_answer_just_in_the_region(s
 
 @pytest.mark.parametrize("value", [1e9, 2**31 - 1, 1e12, 1e15, 9.97e36, 1e100])
 @pytest.mark.parametrize("rule", [{"pen": 12}, {"n_bkps": 3}])
-@pytest.mark.parametrize("options", [{}, {"window": 10}, {"cov": AR([0.3], 1)}])
+@pytest.mark.parametrize("options", [DIFF, DIFF | {"window": 10}, {"cov": AR([0.3], 1)}])
 def test_the_size_of_a_spike_changes_no_other_test(value, rule, options):
     found, expected = (infer(spiked(v), **rule, **options) for v in (value, 1e5))
     assert found.significant_bkps == [20, 22, 50, 100]
@@ -110,7 +111,7 @@ def test_the_size_of_a_spike_changes_no_other_test(value, rule, options):
 
 @pytest.mark.parametrize("fill", [2**31 - 1, 1e17, 9.97e36])
 @pytest.mark.parametrize("jump", [1, 5])
-@pytest.mark.parametrize("options", [{}, {"cov": "ar1"}, {"sigma": "max_segment"}])
+@pytest.mark.parametrize("options", [DIFF, {"cov": "ar1"}, {"sigma": "max_segment"}])
 def test_a_long_run_of_fills_changes_neither_the_breakpoints_nor_the_noise(fill, jump, options):
     with pytest.warns(AssumptionWarning):
         result = infer(np.r_[np.full(120, fill), BASE], jump=jump, pen=12, **options)

@@ -23,18 +23,13 @@ def test_no_change_is_seldom_a_silent_finding(make, options):
     assert_keeps_level(awkward.silent_finding(options), make, 200, 120)
 
 
-@pytest.mark.parametrize(("make", "options"), awkward.DRIFTING.values(), ids=awkward.DRIFTING)
-def test_a_drift_is_seldom_a_silent_finding(make, options):
-    assert rate(awkward.silent_finding(options), make, 200, 300) <= 0.15 + chance(0.15, 300)
-
-
-@pytest.mark.parametrize(("make", "most"), [*zip(awkward.BESIDE_A_STEP.values(), (0.55, 0.1))])
-def test_a_real_step_does_not_vouch_for_the_stairs_of_a_drift(make, most):
-    assert rate(awkward.silent_stairs, make, 200, 200) <= most
+def test_a_real_step_does_not_vouch_for_the_stairs_of_a_line():
+    make = awkward.noisy(0.02 * TIME + 6 * (TIME >= 100))
+    assert rate(awkward.found_alone({}), make, 200, 100) >= 0.9
 
 
 @pytest.mark.parametrize(
-    "name", [k for k in awkward.CHANGED if "0.3" not in k and "of 1;" not in k]
+    "name", [k for k in awkward.CHANGED if "0.3" not in k and not k.endswith("of 1")]
 )
 def test_an_obvious_change_is_found_alone(name):
     make, options = awkward.CHANGED[name]
@@ -71,7 +66,6 @@ def test_closed_hours_do_not_hide_a_fall_of_the_open_ones(change):
     assert result.shift.item() == pytest.approx(-25, abs=3)
 
 
-@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_staircase_without_noise_is_all_jumps():
     found = SimultaneousInference(**JUMP).fit_predict(np.arange(1000) // 50)
     assert found == list(range(50, 1001, 50))
@@ -86,16 +80,18 @@ def test_skewed_increments_of_any_kind_are_no_jumps():
     ("index", "cycle"),
     [
         (awkward.FORTNIGHT, "week"),
-        (awkward.FORTNIGHT[:50], "day"),
-        (pd.date_range("2020", periods=30, freq="MS"), "year"),
+        (awkward.FORTNIGHT[:66], "day"),
         (pd.date_range("2020", periods=700), "year"),
     ],
 )
-@pytest.mark.parametrize("horizon", [None, 1000])
-def test_auto_names_the_cycle_that_it_has_too_few_of(index, cycle, horizon):
-    test = SimultaneousInference(period="auto", horizon=horizon)
-    with pytest.warns(AssumptionWarning, match=f"cannot allow for the {cycle}: that takes 3"):
-        test.fit(pd.Series(noise(len(index)), index)).infer()
+def test_a_cycle_that_is_too_long_is_named_only_if_a_finding_repeats_with_it(index, cycle):
+    time, length = np.arange(len(index)), {"week": 168, "day": 24, "year": 365}[cycle]
+    signal = pd.Series(noise(len(index)), index)
+    assert not SimultaneousInference().fit(signal).infer().warnings
+    once = SimultaneousInference().fit(signal + 9 * (time >= 0.5 * length)).infer()
+    assert once.reject.any() and not once.warnings
+    with pytest.warns(AssumptionWarning, match=f"may be one that comes every {cycle}"):
+        SimultaneousInference().fit(signal + 9 * (time % length >= 0.5 * length)).infer()
 
 
 def test_auto_finds_the_period_of_a_series_without_dates():
@@ -127,14 +123,14 @@ def test_the_interval_of_a_jump_at_a_bend_covers_it():
 @pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
 def test_a_leap_that_the_level_cannot_confirm_is_not_called_nothing():
     results = [
-        SimultaneousInference()
+        SimultaneousInference(change="level")
         .fit(0.5 * noise(seed=seed).cumsum() + noise(seed=seed + 50) - 20 * (abs(TIME - 100) < 3))
         .infer()
         for seed in range(30)
     ]
     missed = [" ".join(str(one).split()) for one in results if not one.reject.any()]
     assert missed
-    assert all(text.startswith("Cannot tell") and 'change="jump"' in text for text in missed)
+    assert all(text.startswith("Cannot tell") and 'change="mean"' in text for text in missed)
 
 
 SIZES = {

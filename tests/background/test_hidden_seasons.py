@@ -1,3 +1,5 @@
+"""Finding a season that nobody has named."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,24 +12,22 @@ from ruptures_si.background._signs import Signs
 
 from .test_season import rough, wave
 
-pytestmark = pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+
+def periods(signal):
+    return SimultaneousInference().fit(signal).infer()._record.setting.periods
 
 
-def advice(signal, **options):
-    return " ".join(SimultaneousInference(**options).fit(signal).infer().warnings)
-
-
-@pytest.mark.parametrize(("make", "cure"), seasons.CLEAR.values(), ids=seasons.CLEAR)
-def test_a_clear_background_gets_its_cure(make, cure):
+@pytest.mark.parametrize(("make", "period"), seasons.CLEAR.values(), ids=seasons.CLEAR)
+def test_a_clear_season_is_found(make, period):
     rng = np.random.default_rng(0)
-    assert sum(cure in advice(make(rng, 400)) for _ in range(20)) >= 18
+    assert sum(periods(make(rng, 400)) == (period,) for _ in range(20)) >= 18
 
 
 @pytest.mark.parametrize("name", seasons.SHORT_RANGE)
-def test_irregular_steps_seldom_get_advice(name):
+def test_irregular_steps_seldom_pass_for_a_season(name):
     rng, noise = np.random.default_rng(0), noises.COVERED[name]
-    signals = (seasons.irregular_steps(rng, 300) + noise(rng, 300) for _ in range(200))
-    assert sum(bool(advice(signal)) for signal in signals) <= 16
+    signals = (seasons.irregular_steps(rng, 300) + noise(rng, 300) for _ in range(100))
+    assert sum(bool(periods(signal)) for signal in signals) <= 4
 
 
 @pytest.mark.parametrize(
@@ -53,59 +53,28 @@ def test_the_period_is_named_though_rows_are_absent():
     rng = np.random.default_rng(0)
     hours = pd.date_range("2024-01-01", periods=720, freq="60min")
     signal = pd.Series(wave(720, 24) + white(rng, 720), hours)[rng.random(720) > 0.1]
-    assert 'period=24 (or period="auto")' in advice(signal)
+    assert periods(signal) == (24,)
 
 
-def test_what_is_already_set_is_not_advised():
-    rng = np.random.default_rng(0)
-    signal = np.exp(np.linspace(0, 2, 240) + wave(240, 12) / 30 + 0.03 * white(rng, 240))
-    settings = {"period": 12, "log": True, "change": "jump"}
-    assert all(f"{name}=" in advice(signal) for name in settings)
-    for name, value in settings.items():
-        text = advice(signal, **{name: value})
-        assert text and f"{name}=" not in text
-    assert not advice(signal, **settings)
-
-
-def test_a_second_season_is_added_to_the_first():
-    signal = wave(600, 7) + wave(600, 30) + white(np.random.default_rng(0), 600)
-    assert "period=(7, 30)" in advice(signal, period=7)
-
-
-def test_a_stated_noise_gets_each_cure_once():
-    noise, line = white(np.random.default_rng(0), 300), 0.05 * np.arange(300)
-    assert advice(noise + line, sigma=1).count('change="jump"') == 1
-    assert advice(noise + wave(300, 24), sigma=1).count("period=24") == 1
-    assert "period=" not in advice(noise + line + wave(300, 24), sigma=1, period=24)
-
-
-def test_the_channel_is_named():
-    frame = pd.DataFrame(white(np.random.default_rng(0), (300, 3)), columns=list("abc"))
-    text = advice(frame.assign(a=frame.a + wave(300, 7), c=frame.c.cumsum()))
-    assert "column 'a' repeats" in text and "column 'c' wanders" in text
+def test_a_cycle_that_the_calendar_lacks_is_found_in_a_dated_series():
+    signal = wave(600, 30) + white(np.random.default_rng(0), 600)
+    assert periods(pd.Series(signal, pd.date_range("2020", periods=600))) == (30,)
 
 
 @pytest.mark.parametrize("data", [elec_equip, co2])
-def test_real_monthly_series_get_both_cures(data):
-    text = advice(data.load().data.iloc[:, 0].resample("MS").mean().dropna())
-    assert "period=12 " in text and 'change="jump"' in text
+def test_real_monthly_series_have_a_year(data):
+    assert periods(data.load().data.iloc[:, 0].resample("MS").mean().dropna()) == (12,)
 
 
-def test_the_conditional_test_points_to_the_same_cures():
-    noise, test = white(np.random.default_rng(0), 300), SelectiveInference(Pelt())
-    with pytest.warns(AssumptionWarning, match="SimultaneousInference with period=50"):
-        test.fit(noise + wave(300, 50)).infer(pen="bic")
-    with pytest.warns(AssumptionWarning, match='SimultaneousInference.change="jump"'):
-        test.fit(noise.cumsum()).infer(pen="bic")
+@pytest.mark.parametrize("test", [SelectiveInference, SimultaneousInference])
+def test_a_stated_noise_is_told_of_a_season(test):
+    signal = white(np.random.default_rng(0), 300) + wave(300, 50)
+    with pytest.warns(AssumptionWarning, match="repeats every 50 samples.*without sigma and cov"):
+        test(Pelt(jump=1), sigma=1).fit(signal).infer(pen="bic")
 
 
 @pytest.mark.parametrize(("period", "size"), [(24, 240), (168, 1000), (48, 20_000)])
 def test_the_period_is_named_though_its_second_harmonic_is_the_strongest(period, size):
     angles = 2 * np.pi * np.arange(size) / period
     signal = 2 * np.sin(2 * angles) + np.sin(angles + 1) + white(np.random.default_rng(0), size)
-    assert f"period={period}." in advice(signal)
-
-
-def test_a_short_walk_mostly_gets_advice():
-    walks = np.random.default_rng(0).normal(size=(100, 40)).cumsum(axis=1)
-    assert sum('change="jump"' in advice(walk) for walk in walks) >= 75
+    assert periods(signal) == (period,)

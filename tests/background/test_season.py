@@ -232,7 +232,7 @@ def test_three_rough_cycles_take_little_of_a_faint_step(period, most_lost):
         signal = step + white(rng, n)
         return place, signal, signal + rough(rng, np.arange(n) % period)
 
-    found = scores(partial(seasons.found_both_ways, period), make, 3 * period, 300)
+    found = scores(partial(seasons.found_both_ways, period, change="level"), make, 3 * period, 300)
     assert -np.diff(np.mean(found, axis=0)) <= most_lost
 
 

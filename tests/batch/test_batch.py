@@ -86,7 +86,7 @@ def test_a_failure_is_reported_by_key_and_the_rest_is_kept():
 def test_warnings_are_gathered():
     walks = list(np.random.default_rng(0).normal(size=(20, 200)).cumsum(axis=1))
     with pytest.warns(AssumptionWarning, match="20 of 20 series") as caught:
-        results = infer_many(INFERENCE, walks, pen="bic")
+        results = infer_many(SelectiveInference(Pelt(), sigma="diff"), walks, pen="bic")
     assert [warning.filename for warning in caught] == [__file__]
     assert results.to_frame()["warned"].all()
 

@@ -9,13 +9,11 @@ import pytest
 from experiments import questions
 from experiments.questions import BACKGROUNDS, BEND, kink, on_a_line
 from experiments.scores import alarm, on_top_of, rate, scores
-from ruptures_si import AssumptionWarning, SimultaneousInference, infer_many
+from ruptures_si import SimultaneousInference, infer_many
 
 from ..background.test_season import wave
 from ..simultaneous.test_calibration import assert_keeps_level
 from .test_jumps import T, noise
-
-pytestmark = pytest.mark.filterwarnings("ignore:The signal repeats itself")
 
 
 def hinge(size, at):
@@ -104,9 +102,8 @@ def test_the_sentence_gives_the_slopes_a_year(index):
     assert "from +1.2% to -3.4% a year" in " ".join(str(result).split())
 
 
-def test_a_trend_on_a_wander_points_to_bends():
-    with pytest.warns(AssumptionWarning, match='change="bend"'):
-        SimultaneousInference(change="trend").fit(noise().cumsum()).infer()
+def test_a_wander_is_no_change_of_trend():
+    assert SimultaneousInference(change="trend").fit_predict(noise().cumsum()) == [200]
 
 
 @pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")

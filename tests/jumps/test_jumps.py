@@ -13,7 +13,6 @@ from ruptures_si.simultaneous._model._evidence import Window
 
 T = np.arange(200.0)
 FILL = 9.97e36
-pytestmark = pytest.mark.filterwarnings("ignore:The signal repeats itself")
 
 
 def infer(signal, bkps=None, **options):

@@ -16,20 +16,24 @@ from ruptures_si.noise import _free
 from ruptures_si.noise._free import dependence, pilot, steps
 from ruptures_si.simultaneous._windows._kernels import levels
 
-ALARM = alarm(SimultaneousInference())
+ALARM = alarm(SimultaneousInference(change="level", period=None))
 TWO_LAGS, HEAVY_WALK = noises.HARD["AR (0.3, 0.3)"], noises.HARD["random walk, t(3) steps"]
 
 
 def count_of_changes(signal):
-    return len(SimultaneousInference().fit_predict(signal)) - 1
+    return len(SimultaneousInference(change="level", period=None).fit_predict(signal)) - 1
 
 
 def tiny_pvalue(signal):
-    return SimultaneousInference().fit(signal).infer().series_pvalue < 0.002
+    return (
+        SimultaneousInference(change="level", period=None).fit(signal).infer().series_pvalue < 0.002
+    )
 
 
 def misses_the_step(signal):
-    return not confirmed(SimultaneousInference(), [len(signal) // 4], 20)(signal)
+    return not confirmed(
+        SimultaneousInference(change="level", period=None), [len(signal) // 4], 20
+    )(signal)
 
 
 def step_in_the_quiet(rng, n):

@@ -9,9 +9,15 @@ from ruptures_si.noise._covariance import Stationary
 from ruptures_si.noise._diagnostics.residuals import Residuals
 from ruptures_si.noise._diagnostics.shape import _correlations, _ljung_box, autocorrelation
 
-from ..helpers import any_noise, ar1_noise, infer, steps
+from .. import helpers
+from ..helpers import any_noise, ar1_noise, steps
 
 STEP = np.repeat([0.0, 4.0], 200)
+
+
+def infer(signal, **options):
+    """Name the noise, or else the test would act on a doubt instead of warning."""
+    return helpers.infer(signal, **({} if "cov" in options else {"sigma": "diff"}) | options)
 
 
 def normal(rng, shape=400):

@@ -80,7 +80,6 @@ def test_stored_format_4_opens_whole():
     assert stored["inference"].predict() == [40, 72]
 
 
-@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_long_table_is_cut_only_in_repr():
     result = own(steps([0, 5] * 50, 20))
     assert len(repr(result).splitlines()) < 75 < len(result.summary().splitlines())

@@ -54,7 +54,7 @@ def test_a_date_pays_for_no_search():
 def test_the_effect_is_a_jump_in_percent_in_the_month_of_the_date():
     result = SimultaneousInference(period="auto", log=True).fit(SALES).infer(at="2008-05-20")
     (row,) = result.to_frame().itertuples()
-    assert (result.change, row.bkp, row.label) == ("jump", 100, MONTHS[100])
+    assert (result.change, row.bkp, row.label) == ("mean", 100, MONTHS[100])
     assert -25 < row.percent_lower < -20 < row.percent_upper < -15
     assert "The date was given, not searched for" in result.summary()
 
@@ -105,7 +105,7 @@ def test_a_jump_at_the_date_of_a_bend_is_allowed_for_in_silence():
 
 def test_an_estimator_gives_the_kind_and_is_not_run():
     result = SimultaneousInference(rpt.Pelt().fit(noise() + step(1))).infer(at=100)
-    assert (result.change, result.significant_bkps) == ("level", [100, 200])
+    assert (result.change, result.significant_bkps) == ("mean", [100, 200])
 
 
 def test_a_date_works_on_channels_and_on_batches_and_is_stored():

@@ -28,9 +28,9 @@ def example(change, seed=0):
 @pytest.mark.parametrize(
     ("estimator", "change"),
     [
-        *((rpt.Binseg(model=name), "level") for name in ("l1", "l2", "rank", "mahalanobis")),
+        *((rpt.Binseg(model=name), "mean") for name in ("l1", "l2", "rank", "mahalanobis")),
         *((rpt.Binseg(model=name), "distribution") for name in ("normal", "rbf", "cosine")),
-        (rpt.KernelCPD(), "level"),
+        (rpt.KernelCPD(), "mean"),
         (rpt.KernelCPD("rbf"), "distribution"),
         (rpt.Window(custom_cost=Absolute()), "distribution"),
         (rpt.BottomUp(model="clinear"), "trend"),
@@ -39,7 +39,7 @@ def example(change, seed=0):
     ],
 )
 def test_the_kind_follows_the_cost_and_the_summary_names_it(estimator, change):
-    signal = example(change)
+    signal = example(change.replace("mean", "level"))
     result = SimultaneousInference(estimator.fit(signal.copy())).infer(bkps=[150, 300])
     assert (result.change, result.significant_bkps) == (change, [150, 300])
     assert change in result.summary().partition("Test:")[2].splitlines()[0]
@@ -100,11 +100,10 @@ def test_with_known_noise_the_trend_test_is_chows():
         (TIME % 60, [60, 120, 180, 240, 300]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_a_line_has_no_change_of_trend_and_kinks_and_jumps_have(mean, expected):
     signal = mean + steps([0], 300)
     signal[200] += 1e6
-    assert own(signal, change="trend").bkps == pytest.approx(expected, abs=2)
+    assert own(signal, change="trend", period=None).bkps == pytest.approx(expected, abs=2)
 
 
 def test_regimes_that_alternate_are_found_although_no_single_split_shows_them():
@@ -214,7 +213,6 @@ def test_channels_that_lag_each_other_raise_few_false_alarms():
     assert alarms <= 5
 
 
-@pytest.mark.filterwarnings("ignore:.*repeats itself")  # by chance, in one of the 750 channels
 def test_idle_channels_do_not_blur_the_place_of_a_change():
     lengths = []
     for rng in map(np.random.default_rng, range(15)):

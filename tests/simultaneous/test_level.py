@@ -119,7 +119,6 @@ def test_intervals_of_places_grow_with_their_coverage():
 
 
 @pytest.mark.parametrize(("correlation", "size", "length"), [(0.5, 5, 25), (0.8, 10, 60)])
-@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_large_steps_are_not_taken_for_the_innovations_of_correlated_noise(
     correlation, size, length
 ):
@@ -182,8 +181,8 @@ def test_a_rate_of_rare_events_is_reported_unclipped():
 
 
 def test_a_walk_confirms_nothing_and_says_why():
-    with pytest.warns(AssumptionWarning, match=r"wanders.*jump"):
-        result = own(steps([0], 500, seed=2).cumsum())
+    with pytest.warns(AssumptionWarning, match="drifts"):
+        result = own(steps([0], 500, seed=2).cumsum(), change="level")
     assert result.bkps == [500]
     assert "too few to tell much" in " ".join(result.summary().split())
 
@@ -193,7 +192,6 @@ def test_gaussian_noise_that_the_data_contradicts_is_pointed_out():
         own(filled(100, 20), sigma=1)
 
 
-@pytest.mark.filterwarnings("ignore:The signal repeats itself")
 def test_threads_change_nothing():
     signal = steps([0, 1] * 300, 1000)
     one, two = (at(range(1000, 600_001, 1000), signal, n_jobs=n).to_frame() for n in (1, 2))
@@ -216,7 +214,7 @@ def test_breakpoints_out_of_order_or_range_are_refused(bkps):
         (lambda: SimultaneousInference().fit_predict(BASE, pen=3), "needs an estimator"),
         (lambda: SimultaneousInference(Dynp().fit(BASE)).infer(), "takes n_bkps.*or pass its bkps"),
         (lambda: SimultaneousInference(rpt.Pelt()).infer(bkps=[100]), "not fitted"),
-        (lambda: SimultaneousInference(change="mean"), "change must be one of.*'level'"),
+        (lambda: SimultaneousInference(change="average"), "change must be one of.*'level'"),
         (lambda: SimultaneousInference(cov="pink"), "'white', 'ar1'"),
         (lambda: SimultaneousInference(sigma=-1), "sigma must be a positive"),
         (lambda: SimultaneousInference(alpha=5), "alpha must lie"),

@@ -89,6 +89,5 @@ def dated_sales(shift=-0.25, error=0.05):
         calibrations=objects([Calibration(1, 30, mixture=law)]),
         locations=objects([Location.only(60)]),
         missed=None,
-        without=(np.log(200) + SEASON + np.array([[0], [-0.1], [0.1]]))[:, :, None],
     )._record
     return sales, SimultaneousResult._of(record, *judge_series([record], None, 0.05))

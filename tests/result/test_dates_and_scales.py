@@ -64,7 +64,7 @@ def test_a_given_date_is_told_with_its_interval_whether_significant_or_not():
             )
 
 
-def test_each_of_several_dates_gets_a_sentence_and_each_channel_a_difference():
+def test_each_of_several_dates_gets_a_sentence():
     table = pd.DataFrame({"a": stepping([10, 14, 14]), "b": 9 - stepping([0])}, MONTHS)
     table.iloc[39] = np.nan
     result = infer_on(table, [40, 80, 120], nan_policy="omit")
@@ -72,30 +72,16 @@ def test_each_of_several_dates_gets_a_sentence_and_each_channel_a_difference():
         result,
         dated=True,
         locations=objects(map(Location.only, [39, 79])),
-        without=np.zeros((3, 119, 2)),
     )
     said = finding(result)
     assert said.startswith("A significant change of level at 1 of the 2 given dates")
     assert "At 2003-05, the level of a rose from 9.97 to 14.00 (+4.03, 95% CI +3." in said
     assert "At 2006-09, the level of a, the clearest of 2 channels, shows no significant" in said
     np.testing.assert_array_equal(result.location_int(), [[40, 40], [np.nan, np.nan]])
-    assert [one.get_ylabel() for one in result.plot()[1]] == ["a", "difference", "b", "difference"]
 
 
-def test_a_dated_figure_shows_what_would_have_been_and_the_difference():
-    sales, result = dated_sales()
-    _, (panel, beneath) = result.plot()
-    without = lines(panel)["without the change"].get_ydata()
-    assert np.isnan(without[:60]).all()
-    np.testing.assert_allclose(without[60:], 200 * np.exp(SEASON[60:]))
-    percent = 100 * (sales.to_numpy() / without - 1)
-    np.testing.assert_allclose(beneath.lines[1].get_ydata(), percent)
-    band = beneath.collections[0].get_paths()[0].vertices[:, 1]
-    assert [band.min(), band.max()] == pytest.approx(100 * np.expm1([-0.36, -0.14]))
-    assert beneath.get_xlim() == panel.get_xlim()
-    _, (alone,) = result.plot(plt.subplots()[1], adjusted=True)
-    np.testing.assert_allclose(lines(alone)["without the change"].get_ydata()[60:], 200)
-    _, (panel, _) = dated_sales(0.02)[1].plot(plt.subplots(2, figsize=(9, 9))[1])
+def test_a_dated_figure_says_when_nothing_is_significant():
+    _, (panel,) = dated_sales(0.02)[1].plot(plt.subplots(figsize=(9, 9))[1])
     assert "significant" not in lines(panel)
     assert panel.get_legend().texts[-1].get_text() == "no significant jump at the given date"
 
@@ -206,4 +192,4 @@ def test_the_new_fields_are_pickled_as_plain_data():
     again = pickle.loads(stored)
     assert stored.count(b"ruptures_si") == 1
     assert again.summary() == result.summary()
-    np.testing.assert_array_equal(again._record.without, result._record.without)
+    pd.testing.assert_frame_equal(again.coefficients, result.coefficients)

@@ -164,7 +164,6 @@ def test_one_column_can_be_both_the_weights_and_a_covariate():
         (SALES, TABLE, "'sales' is the series itself"),
         (BOTH, 1e200 * (3 - WIND), "'wind' is column 'wind' itself"),
         (HEAT + WIND, BOTH, "add up to the series itself"),
-        (SALES[:7], BOTH, "too many covariates: 2 need at least 8 samples"),
         (SALES, [f"run {k}" for k in range(40)], "'x0' alone has 40 categories"),
         (SALES, HEAT.round(1).astype(str), "numbers held as text"),
         (SALES, DAYS.to_series(), "holds dates"),

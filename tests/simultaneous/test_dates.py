@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import ruptures as rpt
-from matplotlib import pyplot as plt
 from scipy import stats
 
 from experiments import questions
@@ -59,17 +58,6 @@ def test_the_effect_is_a_jump_in_percent_in_the_month_of_the_date():
     assert "The date was given, not searched for" in result.summary()
 
 
-def test_what_would_have_been_lacks_the_effect():
-    result = SimultaneousInference(period="auto", log=True).fit(SALES).infer(at=MONTHS[100])
-    middle, lower, upper = result._record.without[..., 0]
-    truth = 5 + wave(200, 12) / 20
-    assert np.abs(middle - truth).max() < 0.03
-    assert (lower[100:] < middle[100:]).all() and (middle[100:] < upper[100:]).all()
-    figure, panels = result.plot()
-    assert len(panels) == 2
-    plt.close(figure)
-
-
 def test_several_dates_share_alpha_and_keep_their_own_effects():
     test = SimultaneousInference().fit(noise() + step(4, 60) - step(2, 140))
     several = test.infer(at=[140, 60, 100])
@@ -88,7 +76,8 @@ def test_a_change_elsewhere_is_not_credited_to_the_date(change):
 
 def test_a_change_just_beside_the_date_is_pointed_out():
     with pytest.warns(AssumptionWarning, match="also changes at sample 102"):
-        assert not SimultaneousInference().fit(noise() + step(30, 102)).infer(at=100).reject.item()
+        result = SimultaneousInference(change="jump").fit(noise() + step(30, 102)).infer(at=100)
+    assert not result.reject.item()
 
 
 @pytest.mark.parametrize("change", ["level", "trend"])

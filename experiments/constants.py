@@ -111,6 +111,7 @@ CONSTANTS = {
         ("_WALK_AR", "jump in AR 0.9", "jump of 2"),
         ("_PURE_WALK", "jump in a walk", "jump of 3 in 20 samples"),
         ("_CURVE", "jump in a wave", "jump of 3 in a walk of 0.3"),
+        ("CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
         ("_RISE", "jump in a walk of 0.3", "jump of 2"),
     ],
     "background._changes": [
@@ -130,7 +131,6 @@ CONSTANTS = {
         ("_HEAVY", "jump in bursts of counts", "jump of 3 in 20 samples"),
         ("_SMOOTH", "jump in growth", "jump of 3 in a walk of 0.3"),
         ("_BEND_SHARE", "bend in a walk", "bend of 0.02"),
-        ("CURVES_AT_A_DATE", "date missed on a parabola", "date of 2"),
     ],
     "background._drift": [
         ("_STEP", "stairs of a wave", "step of 1"),

@@ -1,6 +1,6 @@
 """What users pass -> one checked `Signal`. Pickles name this module, so it must not move."""
 
-from .at import At, positions_at
+from .at import At, Period, periods_at, positions_at
 from .axis import Axis, read_axis
 from .columns import is_name, names_in, split_off
 from .floats import to_floats
@@ -14,6 +14,7 @@ __all__ = [
     "At",
     "Axis",
     "Covariates",
+    "Period",
     "Signal",
     "as_pandas",
     "as_signal",
@@ -21,6 +22,7 @@ __all__ = [
     "is_name",
     "load_labels",
     "names_in",
+    "periods_at",
     "positions_at",
     "read_axis",
     "split_off",

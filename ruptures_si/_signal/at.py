@@ -18,13 +18,72 @@ _ROUNDING = 1e-6  # of the usual step; 0.3 means the label 0.29999999999999993
 class At(NamedTuple):
     """Stands where breakpoints would, for dates that were given and not searched for."""
 
-    dates: Any  # one label, or several, as the user gave them
+    dates: Any  # one label, or several, as the user gave them; or a `Period`
+    until: Any = None  # likewise: where their effects end
+
+
+class Period(NamedTuple):
+    """The kept samples from a date on, over which its effect is measured."""
+
+    start: int
+    stop: int
+
+
+def check_until(at: Any, until: Any) -> None:
+    if at is None and until is not None:
+        raise ValueError("until ends the effect of a date, so it needs at; pass both, or neither")
+
+
+def periods_at(signal: Signal, at: At) -> list[Period]:
+    """Each lasts until the next date, unless `until` ends it. One such label is the last date's."""
+    if isinstance(at.dates, Period):
+        return [at.dates]
+    starts = positions_at(signal, at.dates)
+    nexts = [*starts[1:], len(signal.values)]
+    labels = [] if at.until is None else _labels_in(signal, at.until)
+    if len(labels) not in (0, 1, len(starts)):
+        raise ValueError(
+            f"until has {len(labels)} labels for {len(starts)} dates; give one for each, or one "
+            "for the last date"
+        )
+    ends = sorted((_stop_of(signal, label), repr(label)) for label in labels)
+    periods = list(map(Period, starts, nexts))
+    for number, (stop, label) in enumerate(ends, len(starts) - len(ends)):
+        if not starts[number] < stop <= nexts[number]:
+            side, place = ("before", starts) if stop <= starts[number] else ("not before", nexts)
+            raise ValueError(
+                f"until={label} lies {side} the date at {signal.place(signal.rows[place[number]])}"
+                "; it is the last sample of a date's effect, and comes before the next date"
+            )
+        periods[number] = Period(starts[number], stop)
+    return periods
+
+
+def _labels_in(signal: Signal, given: Any) -> list[Any]:
+    is_key = isinstance(given, tuple) and isinstance(signal.index, pd.MultiIndex)
+    return list(given) if pd.api.types.is_list_like(given) and not is_key else [given]
+
+
+def _stop_of(signal: Signal, label: Any) -> int:
+    """Count the kept samples up to a label and with it, as ``.loc`` does."""
+    axis = signal.axis
+    if axis.labels is None and is_number(label):
+        return int(np.count_nonzero(signal.rows <= label))
+    tries = [(axis.labels, label), (axis.local, str(label))]
+    if axis.local is not None and not axis.labels.inferred_type.startswith(("date", "period")):
+        tries = tries[:1] * (label in axis.labels) + tries[1:]
+    for index, end in tries:
+        with contextlib.suppress(TypeError, ValueError, KeyError, AttributeError):
+            if is_number(end) == (index.dtype.kind in "iuf") or end in index:
+                return int(np.count_nonzero(signal.rows < index.slice_locs(end=end)[1]))
+    raise ValueError(
+        f"until={label!r} is not in the signal's index, nor a time of its kind; write it as at is"
+    )
 
 
 def positions_at(signal: Signal, at: Any) -> list[int]:
     """Return, in order, the position among the kept samples at which each regime begins."""
-    is_key = isinstance(at, tuple) and isinstance(signal.index, pd.MultiIndex)
-    labels = list(at) if pd.api.types.is_list_like(at) and not is_key else [at]
+    labels = _labels_in(signal, at)
     if not labels:
         raise ValueError(
             "at is empty; give at least one date, or leave at out to search for changes"

@@ -80,7 +80,8 @@ def with_covariates(signal: Signal, columns: list[Column]) -> Signal:
     values = np.column_stack([column for _, column in named]).astype(float)
     values.flags.writeable = False
     covariates = Covariates(values, tuple(name for name, _ in named))
-    _check_independent(covariates, signal)
+    if are_enough(len(named), signal):
+        _check_independent(covariates, signal)
     return replace(signal, covariates=covariates)
 
 
@@ -150,26 +151,33 @@ def _check_values(column: Column, signal: Signal) -> None:
 
 
 def _check_count(columns: list[Column], widths: list[int], signal: Signal) -> None:
-    count, size = sum(widths), len(signal.values)
-    needed = _PER_COEFFICIENT * (count + _OWN_COEFFICIENTS)
+    """Too many numbers may yet serve as controls at a date, but too many categories cannot."""
+    count, size, widest = sum(widths), len(signal.values), max(widths)
     cure = "leave some out"
-    if count > _MOST_COLUMNS or count * size > _MOST_CELLS:
-        problem = (
-            f"{count:,} columns on {size:,} rows, and the limit is {_MOST_COLUMNS} columns and "
-            f"{_MOST_CELLS:,} rows times columns"
-        )
-    elif size < needed:
-        problem = (
-            f"{count:,} need at least {needed:,} samples, but the signal has "
-            f"{signal.describe_length()}"
-        )
-        cure += ", or pass a longer series"
-    else:
-        return
-    if (widest := max(widths)) > 1:
+    if widest > 1:
         name = columns[widths.index(widest)].name
         cure = f"{name!r} alone has {widest + 1:,} categories, so merge them or leave it out"
-    raise ValueError(f"there are too many covariates: {problem}; {cure}")
+    if count > _MOST_COLUMNS or count * size > _MOST_CELLS:
+        raise ValueError(
+            f"there are too many covariates: {count:,} columns on {size:,} rows, and the limit is "
+            f"{_MOST_COLUMNS} columns and {_MOST_CELLS:,} rows times columns; {cure}"
+        )
+    if widest > 1:
+        check_enough(count, signal, cure)
+
+
+def are_enough(count: int, signal: Signal) -> bool:
+    """Whether the samples can give so many covariates a coefficient each."""
+    return len(signal.values) >= _PER_COEFFICIENT * (count + _OWN_COEFFICIENTS)
+
+
+def check_enough(count: int, signal: Signal, cure: str) -> None:
+    if not are_enough(count, signal):
+        raise ValueError(
+            f"there are too many covariates: {count:,} need at least "
+            f"{_PER_COEFFICIENT * (count + _OWN_COEFFICIENTS):,} samples, but the signal has "
+            f"{signal.describe_length()}; {cure}"
+        )
 
 
 def _check_independent(covariates: Covariates, signal: Signal) -> None:

@@ -82,6 +82,19 @@ class Signal:
         """Return a copy that kernels can take."""
         return self.values[:, channel].copy()
 
+    def head(self, count: int) -> "Signal":
+        """Return it as if only the first `count` samples had been kept."""
+        if count == len(self.values):
+            return self
+        covariates = self.covariates
+        return replace(
+            self,
+            values=self.values[:count],
+            kept=np.append(self.rows[:count], self.whole_length),
+            weights=None if self.weights is None else self.weights[:count],
+            covariates=covariates and covariates._replace(values=covariates.values[:count]),
+        )
+
     def first_channel(self) -> "Signal":
         return replace(self, values=self.values[:, :1], names=self.names and self.names[:1])
 

@@ -132,11 +132,14 @@ def adjust(
     growing: bool = False,
     family: Family | None = None,
     dates: Sequence[Change] = (),
+    known: int | None = None,
 ) -> Background:
     """Choose the scale, and fit the columns. A `growing` series may yet get enough cycles.
 
-    With a `family`, the test may work in the model itself.
+    With a `family`, the test may work in the model itself. If only the first `known` samples
+    are fitted, that is for a forecast.
     """
+    known = known or len(signal.values)
     scales = [bool(log)]
     if log == "auto":
         scales = [False, True] if signal.values.min() > 0 else [False]
@@ -144,10 +147,10 @@ def adjust(
     rivals = []
     for is_log in scales:
         tested = _with_values(signal, _logarithms(signal)) if is_log else signal
-        readings, note = periods_for(tested, period, growing)
+        readings, note = periods_for(tested, known, period, growing)
         models = {}
-        if readings or signal.covariates or len(scales) > 1:
-            given = Given(signal, times_of(signal), is_log, family, is_guessed, dates)
+        if readings or signal.covariates or len(scales) > 1 or known < len(signal.values):
+            given = Given(signal, times_of(signal), is_log, family, is_guessed, dates, known)
             models = _models(given, readings)
         if len(scales) > 1:
             models = {channel: prepared(model) for channel, model in models.items()}
@@ -167,12 +170,20 @@ def completed(background: Background, family: Family, dates: Sequence[Change]) -
     """Give a model to the channels without columns too."""
     if background.models:
         return background
-    given = Given(background.raw, background.times, background.log, family, False, dates)
+    given = Given(
+        background.raw,
+        background.times,
+        background.log,
+        family,
+        False,
+        dates,
+        len(background.times),
+    )
     return replace(background, models=_models(given, []))
 
 
 def _models(given: Given, readings: list[list[Cycle]]) -> dict[int, ChannelFit]:
-    values, models = given.signal.values, {}
+    values, models = given.signal.values[: given.known], {}
     is_fitted = (values != values[0]).any(axis=0) & (len(values) >= 2 * LASTING)
     for channel in np.flatnonzero(is_fitted).tolist():
         rivals = [fit_channel(given, channel, one) for one in itertools.product(*readings)]

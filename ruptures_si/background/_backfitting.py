@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Bools, Floats
 from .._runtime.medians import GROSS, median
 from .._signal import Signal
 from ._changes import Penalties, likely, without_echoes
@@ -42,6 +42,7 @@ class Given(NamedTuple):
     family: Family | None  # if a test is to work in the model itself
     may_drop: bool  # a cycle that the data do not show is left out
     dates: Sequence[Change]  # changes that are in the model from the start
+    known: int  # the first so many samples are fitted, and the others only forecast
 
 
 def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFit:
@@ -61,7 +62,8 @@ def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFi
 def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
     signal = given.signal
     values = signal.channel(number)
-    active = _active(values, cycles)
+    is_open = _open(values[: given.known], cycles, len(values))
+    active = np.flatnonzero(is_open[: given.known])
     values = values[active]
     weights = None if signal.weights is None else signal.weights[active]
     resolution = resolution_of(values, weights)
@@ -89,22 +91,24 @@ def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
         family,
         given.log,
         cycles,
+        is_open,
     )
 
 
-def _active(values: Floats, cycles: Sequence[Cycle]) -> Ints:
+def _open(values: Floats, cycles: Sequence[Cycle], size: int) -> Bools:
     """Leave out the phases that always lie at the floor, as nights may: they show no level."""
-    is_active = np.ones(len(values), dtype=bool)
+    is_active = np.ones(size, dtype=bool)
     is_above = values > values.min()
     for cycle in cycles if np.count_nonzero(~is_above) >= FEWEST_CYCLES else ():
-        counts = np.bincount(cycle.slots)
-        is_open = np.bincount(cycle.slots, is_above) > 0
+        slots = cycle.slots[: len(values)]
+        counts = np.bincount(slots, None, cycle.size)
+        is_open = np.bincount(slots, is_above, cycle.size) > 0
         # Rare counts leave some phases empty by chance.
-        by_chance = cycle.size * (1 - is_above[is_open[cycle.slots]].mean()) ** counts > _CHANCE
+        by_chance = cycle.size * (1 - is_above[is_open[slots]].mean()) ** counts > _CHANCE
         is_active &= (is_open | by_chance | (counts < FEWEST_CYCLES))[cycle.slots]
-    rest = values[is_active]
+    rest = values[is_active[: len(values)]]
     is_enough = len(rest) >= 2 * LASTING and rest.min() < rest.max()
-    return np.flatnonzero(is_active | (not is_enough))
+    return is_active | (not is_enough)
 
 
 def _started(model: ChannelFit) -> ChannelFit:

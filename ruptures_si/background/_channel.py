@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Bools, Floats, Ints
 from ._changes import gross_changes
 from ._covariates import averaged_coefs
 from ._cycles import Cycle
@@ -39,6 +39,7 @@ class Channel(NamedTuple):
     family: Family
     log: bool
     cycles: Sequence[Cycle]  # their slots are of all samples
+    is_open: Bools  # likewise: those at phases that have a spread, also beyond the `active`
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def prepared(model: ChannelFit) -> ChannelFit:
     return replace(model, plain=plain, precision=seasonal)
 
 
-def _prior_sizes(model: ChannelFit, carried: Ints) -> Floats:
+def prior_sizes(model: ChannelFit, carried: Ints) -> Floats:
     """A column is in units of its prior's deviation, which grows with the fitted scale."""
     return np.sqrt(model.season.variances[carried] / model.scale)
 
@@ -96,7 +97,7 @@ def samples_of(model: ChannelFit) -> Samples:
     channel, season, count = model.channel, model.season, len(model.coefs)
     assert model.plain is not None
     carried = season.carried()
-    sizes = _prior_sizes(model, carried)
+    sizes = prior_sizes(model, carried)
     unit = model.plain.unit / channel.base
     rows = np.diag(np.append(np.full(count, math.sqrt(_FLAT)), np.ones(len(carried))))
     means = np.append(np.zeros(count), -season.coefs[carried] / sizes)
@@ -124,7 +125,7 @@ def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, LeastSquares, Flo
     """Update the coefficients by a fit. Add its least squares, and each wave's information."""
     season, count, carried = model.season, len(model.coefs), fit.samples.carried
     unit = fit.samples.unit / model.channel.base
-    sizes = _prior_sizes(model, carried)
+    sizes = prior_sizes(model, carried)
     squares = fit.least_squares
     scale = squares.squares / max(fit.dof, 1)
     infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])

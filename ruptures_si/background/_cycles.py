@@ -36,10 +36,13 @@ class Cycle(NamedTuple):
         """The period, less the slots that were dropped."""
         return min(self.period, self.size)
 
-    def among(self, kept: Ints) -> "Cycle":
-        """Drop the slots that no `kept` sample has, as nights: waves over them are collinear."""
-        slots = self.slots[kept]
-        is_open = np.bincount(slots, None, self.size) > 0
+    def among(self, kept: Ints, of: Ints | None = None) -> "Cycle":
+        """Drop the slots that no `kept` sample has, as nights: waves over them are collinear.
+
+        The slots that remain are those of the kept samples, or else `of` others.
+        """
+        slots = self.slots[kept if of is None else of]
+        is_open = np.bincount(self.slots[kept], None, self.size) > 0
         if self.size > self.period or not 1 < (size := int(is_open.sum())) < self.size:
             return self._replace(slots=slots)
         return self._replace(slots=np.cumsum(is_open)[slots] - 1, size=size)

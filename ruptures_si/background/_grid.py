@@ -15,6 +15,7 @@ SLOWEST = 30.0  # a walk's variance over the noise's, times the squared length; 
 # Prior weights. A walk in white noise has 1 for each factor of 4 in its variance. Such walks look
 # most like steps, so they must outweigh the rest for the level to hold on them.
 _STILL, _STILL_AR, _WALK_AR, _PURE_WALK, _CURVE = 0.4, 0.8, 0.2, 3.0, 0.3
+CURVES_AT_A_DATE = 6.0  # times their usual prior, which makes them as likely as all the rest
 _FINE = 10  # the fastest walks go by factors of 2; slower ones differ less, and go by 4
 _WALK_BENDS = (1 / 256, 1 / 16, 1)  # of a curve under a walk, from slight to as large as its steps
 
@@ -23,7 +24,7 @@ class Models(NamedTuple):
     table: Floats  # with the kernel's columns
     log_priors: Floats
 
-    def rows(self, rows: Bools | Ints) -> "Models":
+    def rows(self, rows: Bools | Ints | slice) -> "Models":
         return Models(self.table[rows], self.log_priors[rows])
 
     def log_weights(self, log_dets: Floats, squares: Floats, dof: float) -> Floats:

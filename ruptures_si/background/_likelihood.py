@@ -72,16 +72,16 @@ def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Excerpt:
 def sums_of(stretch: Excerpt, models: Floats) -> Totals:
     if not stretch.columns.size:
         no_traces = np.empty((len(models), 0, TRACED))
-        log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, no_traces)
+        log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, no_traces)[:2]
         return Totals(log_dets, squares[:, None, None])
-    parts = [_filtered(stretch, models[rows])[0] for rows in _chunks(stretch, models)]
+    parts = [filtered(stretch, models[rows])[0] for rows in chunks(stretch, models)]
     return Totals(*map(np.concatenate, zip(*parts)))
 
 
 def smooth(stretch: Excerpt, models: Floats, outside: Totals) -> Smoothed:
     """`outside` has the sums of all other samples, and the columns' prior."""
     table = stretch.table
-    sums, traces, innovations = _filtered(stretch, models)
+    sums, traces, innovations = filtered(stretch, models)
     sums = sums.plus(outside)
     log_dets, squares, transforms = orthogonalise(sums.grams)
     fits = np.empty((2, len(models), PAIR + 1, len(table)))
@@ -100,7 +100,7 @@ def smooth(stretch: Excerpt, models: Floats, outside: Totals) -> Smoothed:
 
 def smooth_each(stretch: Excerpt, models: Floats, outside: Totals) -> Iterator[Smoothed]:
     """Take a few backgrounds at a time, in bounded memory."""
-    return (smooth(stretch, models[rows], outside.rows(rows)) for rows in _chunks(stretch, models))
+    return (smooth(stretch, models[rows], outside.rows(rows)) for rows in chunks(stretch, models))
 
 
 def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
@@ -115,7 +115,7 @@ class LeastSquares:
 
     def __init__(self, stretch: Excerpt, model: Floats, prior: Floats) -> None:
         self._table = stretch.table
-        sums, self._traces, innovations = _filtered(stretch, model[None])
+        sums, self._traces, innovations = filtered(stretch, model[None])
         _, (self.squares,), (transform,) = orthogonalise(sums.grams + prior)
         whitened = innovations[0] @ transform.T if stretch.columns.size else innovations[0]
         self._basis, self.residuals = whitened[:, :-1], whitened[:, -1]
@@ -144,15 +144,15 @@ class LeastSquares:
         return -np.diff(columns[0, :, 0], append=0)
 
 
-def _chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:
+def chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:
     count = _AT_ONCE // (len(stretch.table) * TRACED + stretch.columns.size) + 1
     return (slice(first, first + count) for first in range(0, len(models), count))
 
 
-def _filtered(stretch: Excerpt, models: Floats) -> tuple[Totals, Floats, Floats]:
+def filtered(stretch: Excerpt, models: Floats) -> tuple[Totals, Floats, Floats]:
     """Return the sums, the filters' traces, and the innovations."""
     traces = np.empty((len(models), len(stretch.table), TRACED))
-    log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, traces)
+    log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, traces)[:2]
     innovations = innovations_of(stretch.table, traces, np.ascontiguousarray(stretch.columns))
     grams = innovations.swapaxes(1, 2) @ innovations
     grams[:, -1, -1] = squares  # these hold the rounding too

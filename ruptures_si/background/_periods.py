@@ -15,11 +15,16 @@ _EASE = math.log(100)  # without dates, a season needs a level of 1%, as the cal
 _SAME = 0.03  # periods that differ by less are taken for the same
 
 
-def periods_for(signal: Signal, period: Any, growing: bool) -> tuple[list[list[Cycle]], str]:
-    """Return the ways to read each period, and the reason to wait, if a given one is too long."""
+def periods_for(
+    whole: Signal, known: int, period: Any, growing: bool
+) -> tuple[list[list[Cycle]], str]:
+    """Return the ways to read each period, and the reason to wait, if a given one is too long.
+
+    Only the first `known` samples choose the periods.
+    """
     if period is None:
         return [], ""
-    clock = clock_of(signal)
+    clock = clock_of(signal := whole.head(known))
     if given := _cycles.periods_in(period):
         periods = sorted({_cycles.as_meant(clock, one) for one in given})
         if not _cycles.has_enough_cycles(clock, periods[-1]):
@@ -35,6 +40,7 @@ def periods_for(signal: Signal, period: Any, growing: bool) -> tuple[list[list[C
             for one in Signs(np.ascontiguousarray(values), times).periods(ease):
                 if _cycles.has_enough_cycles(clock, one) and not _is_among(one, periods):
                     periods.append(one)
+    clock = clock if signal is whole else clock_of(whole)
     return [_cycles.readings(clock, one) for one in sorted(periods)], ""
 
 

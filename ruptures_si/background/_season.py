@@ -80,6 +80,12 @@ class Season:
         nothing = np.zeros((*coefs.shape[:-1], 1))
         return self.depth * sum((waves.evaluate(own) for waves, own in self._parts(coefs)), nothing)
 
+    def ahead(self, coefs: Floats, cycles: Sequence[Cycle]) -> Floats:
+        """Evaluate it at later samples, whose slots the `cycles` have."""
+        later = {one.period: one for one in cycles}
+        parts = (waves.ahead(own, later[waves.cycle.period]) for waves, own in self._parts(coefs))
+        return self.depth[-1] * sum(parts, np.zeros((*coefs.shape[:-1], 1)))
+
     def _project(self, series: Floats) -> Floats:
         return self._joined([waves.project(series * self.depth) for waves in self.waves])
 

@@ -49,13 +49,22 @@ class Waves:
         for other in shorter:  # a week holds the day's harmonics too
             self.sizes[orders * other.length % cycle.length < 1e-9] = 0
 
-    def evaluate(self, coefs: Floats) -> Floats:
-        """Further leading axes of `coefs` give several series."""
+    def ahead(self, coefs: Floats, cycle: Cycle) -> Floats:
+        """Return the pattern as it stands at the series' end, at the slots of later samples."""
+        tables = self._tables(coefs)
+        last = self._envelopes[: tables.shape[-2], -1] @ tables
+        return last.take(cycle.slots, -1) * (not self._margins[1])
+
+    def _tables(self, coefs: Floats) -> Floats:
         size, coefs = self.cycle.size, coefs if coefs[..., 1:, :, :].any() else coefs[..., :1, :, :]
         spectrum = np.zeros((*coefs.shape[:-2], size // 2 + 1), dtype=complex)
         spectrum[..., self._orders] = (coefs * self.sizes).view(complex)[..., 0]
         spectrum[..., -1] *= 2 - size % 2
-        tables = np.fft.irfft(spectrum * (size / 2), size)
+        return np.fft.irfft(spectrum * (size / 2), size)
+
+    def evaluate(self, coefs: Floats) -> Floats:
+        """Further leading axes of `coefs` give several series."""
+        size, tables = self.cycle.size, self._tables(coefs)
         if tables.shape[-2] == 1:
             return self._padded(tables[..., 0, :].take(self.cycle.slots, -1))
         tables = (self._envelopes.T @ tables).reshape(*tables.shape[:-2], -1)

@@ -43,17 +43,22 @@ def keyed_covariates(covariates: Any, series: dict[Hashable, Any]) -> list[Any]:
     return [covariates] * len(series)
 
 
-def keyed_dates(at: Any, series: dict[Hashable, Any]) -> list[At | None]:
-    """A mapping gives each series its own dates."""
-    if not isinstance(at, Mapping):
-        shared = list(at) if isinstance(at, Iterator) else at
-        return [None if at is None else At(shared)] * len(series)
-    if lacking := [key for key in series if key not in at]:
+def keyed_dates(at: Any, until: Any, series: dict[Hashable, Any]) -> list[At | None]:
+    if at is None:
+        return [None] * len(series)
+    return list(map(At, _labels(at, series, "at"), _labels(until, series, "until")))
+
+
+def _labels(given: Any, series: dict[Hashable, Any], name: str) -> list[Any]:
+    """A mapping gives each series its own."""
+    if not isinstance(given, Mapping):
+        return [list(given) if isinstance(given, Iterator) else given] * len(series)
+    if lacking := [key for key in series if key not in given]:
         raise ValueError(
-            f"at lacks {len(lacking):,} of the signals' keys: {abridged(lacking, 5)}; give each "
-            "series its date, or one date or list for all"
+            f"{name} lacks {len(lacking):,} of the signals' keys: {abridged(lacking, 5)}; give "
+            "each series its date, or one date or list for all"
         )
-    return [At(at[key]) for key in series]
+    return [given[key] for key in series]
 
 
 def _check_names(series: dict[Hashable, Any], names: list[Any], **argument: Any) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._checks import check_n_jobs
 from .._runtime.arithmetic import usual_arithmetic
+from .._signal.at import check_until
 from .._verbs import Verbs
 from ..detectors._rule import Rule
 from ._companions import keyed_covariates, keyed_dates, keyed_weights, without_shared_columns
@@ -25,6 +26,7 @@ def infer_many(
     pen: float | str | None = None,
     epsilon: float | None = None,
     at: Any = None,
+    until: Any = None,
     weights: Any = None,
     covariates: Any = None,
     correct_across: bool = True,
@@ -48,6 +50,8 @@ def infer_many(
     at : label, list of labels or mapping, optional
         For `SimultaneousInference`, the dates to test in every series, which were fixed
         beforehand. A mapping gives each series its own, by its key. It excludes a stopping rule.
+    until : label, list of labels or mapping, optional
+        The last sample of each date's effect, given as `at` is.
     weights : str or collection, optional
         How much each sample is worth, for `SimultaneousInference`. Either the name of a column,
         which is then no channel and no series, or a collection with the keys of `signals`.
@@ -86,11 +90,12 @@ def infer_many(
     check_n_jobs(n_jobs)
     _check_takes(inference, inference.fit, weights=weights, covariates=covariates)
     _check_takes(inference, inference.infer, at=at)
+    check_until(at, until)
     rule = _rule(inference, at, n_bkps=n_bkps, pen=pen, epsilon=epsilon)
     signals, weights, covariates = without_shared_columns(signals, weights, covariates)
     series, key_names = keyed_series(signals)
     companions = keyed_weights(weights, series), keyed_covariates(covariates, series)
-    whole = list(map(Series, series.values(), *companions, keyed_dates(at, series)))
+    whole = list(map(Series, series.values(), *companions, keyed_dates(at, until, series)))
     outcomes = run_all(inference, whole, rule, inference.n_jobs if n_jobs is None else n_jobs)
     errors = {key: one for key, one in zip(series, outcomes) if isinstance(one, Exception)}
     tested = {key: one for key, one in zip(series, outcomes) if not isinstance(one, Exception)}

@@ -117,13 +117,13 @@ class Result:
         size and p-value, and their plausible places are shaded if the test gives them. Weights
         show as the sizes of dots. Outliers that would flatten the fit are marked at the edge.
 
-        Under ``at``, what would have been without the change replaces the fit, with its band. A
-        panel beneath shows the data less that, in per cent under ``log``.
+        Under ``at``, the forecast and its band replace the fit. Two panels beneath show the data
+        less that, and the running total of this difference.
 
         Parameters
         ----------
         ax : matplotlib Axes or sequence of Axes, optional
-            One per channel. Under ``at``, give two per channel to get the differences too.
+            One per channel. Under ``at``, give two or three per channel to get those panels too.
         adjusted : bool, default False
             Draw the signal without its season and its covariates, if the test allowed for any.
 

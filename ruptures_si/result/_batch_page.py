@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _method, _outcome, _table
+from ._effects import clearest_effect, mean_text
 from ._episodes import Episodes
 from ._formats import clipped, counted, format_pvalue, listed
 from ._labels import Labels, key_text
@@ -102,6 +103,8 @@ def _line(one: Member) -> dict[str, str]:
         if count and Episodes(record, verdicts).around(row.number):
             line[place] += " (in an episode)"
         line |= _table.effects(record, told(record, row)[0])
+        if effect := clearest_effect(record, row.number):
+            line["mean effect"] = mean_text(record, effect, verdicts.alpha)
     else:  # it changes, but no breakpoint is significant
         missed, pvalue = _outcome.missed_place(record, verdicts), verdicts.series_corrected
         line[place] = "unknown" if missed is None else f"near {labels.between(missed, missed)}"

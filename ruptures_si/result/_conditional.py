@@ -60,7 +60,7 @@ def conditional_record(
         curve=Curve(corners.astype(float), means, means[:, :0]),
         season=None,
         covariates=None,
-        without=None,
+        effects=(),
         detectable=np.full(len(sigma), np.nan),
         obstacle="",
         missed=None,

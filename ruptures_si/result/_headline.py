@@ -107,6 +107,10 @@ def _dated(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, lis
         where = f" at {count:,} of the {len(verdicts.reject):,} given dates"
     if reason := obstacle(record, verdicts):
         return f"Cannot tell whether there is a {noun}{where}", [reason, *lines]
+    if record.setting.no_forecast:
+        lines.append(
+            f"The mean effect is not tested: for a forecast, {record.setting.no_forecast}."
+        )
     if not count:
         lines.append("That does not rule out a change within the interval, or at another date.")
     lines.append("The p-value holds only if the date was chosen without looking at these data.")

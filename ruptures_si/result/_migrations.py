@@ -21,7 +21,7 @@ ADDED_SETTINGS = {
     "horizon": None,
 }
 
-_ADDED = "kept weights detectable season lead_log_pvalues moved missed posterior without covariates"
+_ADDED = "kept weights detectable season lead_log_pvalues moved missed posterior covariates"
 _NOUNS = {"jump": "jump{s}", "bend": "bend{s}", "ar": "change{s} of autoregression"}
 
 
@@ -78,7 +78,7 @@ def _simultaneous(old: Stored, signal: Signal) -> Record:
         Curve(*old["curve"]),
         old["season"],
         old["covariates"] and Coefficients(*old["covariates"]),
-        old["without"],
+        (),
         old["detectable"],
         "",
         old["missed"],

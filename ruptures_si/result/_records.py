@@ -50,6 +50,7 @@ class Setting(NamedTuple):
     step: tuple[float, str] = (1.0, "")
     procedure: Procedure | None = None
     restarts: tuple[int, ...] = ()  # the samples at which the season's pattern starts afresh
+    no_forecast: str = ""  # why the given dates have no `effects`
     doubt: str = ""  # what speaks against the conditional test's noise, and voids its intervals
     raised: tuple[int, ...] = ()  # the rows that then got the simultaneous test's p-value
 
@@ -93,6 +94,23 @@ class Coefficients(NamedTuple):
     fitted: Floats  # (samples, channels): their part of the signal, centred on their means
 
 
+class MeanEffect(NamedTuple):
+    """One channel's samples after a date, against what the samples before it forecast."""
+
+    start: int
+    stop: int
+    channel: int
+    observed: float  # their mean
+    # The mixture of t laws of that mean less the forecast's; under `log`, of their ratio's log.
+    law: Floats
+    dof: float
+    share: float  # of alpha
+    log_pvalue: float
+    # These run on to the next date. The forecast and the ends of its band, in the data's units,
+    forecast: Floats
+    reach: Floats  # and that of the interval of the mean up to each sample, on the tested scale
+
+
 class Record(NamedTuple):
     """What a test finds in one signal, before the correction, which may span many."""
 
@@ -103,9 +121,7 @@ class Record(NamedTuple):
     curve: Curve  # without the season and the covariates
     season: Floats | None  # (samples, channels)
     covariates: Coefficients | None
-    # (3, samples, channels): what would have been without the changes at the given dates, with the
-    # season and the covariates, and the lower and the upper end of its band.
-    without: Floats | None
+    effects: tuple[MeanEffect, ...]  # for each given date, and within it for each channel
     # Per channel, in the units of `shift`: about the least lasting change in the middle that would
     # be found four times in five. It is infinite if none would, and NaN if that is unknown.
     detectable: Floats

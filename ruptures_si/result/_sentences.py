@@ -1,9 +1,11 @@
 """One breakpoint or one episode, in sentences."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from ._effects import clearest_effect, effect_clause
 from ._episodes import Episode
 from ._formats import counted, format_sample, interval_name
 from ._labels import Labels
@@ -23,18 +25,34 @@ _UNTESTED = {
 
 def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> str:
     place, others = _place(record, row, labels), _others(record, row)
-    if not row.values["reject"]:  # at a given date
+    effect = clearest_effect(record, row.number)
+    is_found, asides = row.values["reject"], []
+    if effect:  # the verdict is on both parts
+        is_found &= record.findings.lead_log_pvalues[row.number] <= math.log(verdicts.alpha / 2)
+    if is_found:
+        moves, owns = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
+        said = f"{place}, {', and '.join(moves)}{others}"
+        slow = "The move may have been slow: a drift fits too." * (row.shape == "shift")
+        asides = [slow, _measured_elsewhere(record, row), *owns]
+    else:  # at a given date
         estimate = f"the estimate is {row.effect} ({interval_name(verdicts.alpha)} {row.interval})"
         if np.isnan(row.values["statistic"]):
             estimate = "these samples cannot measure it"
-        return (
+        noun = "jump" if record.setting.wording.change == "mean" else change_noun(record)
+        said = (
             f"{place}, {_subject(record, row)}{others}{',' * bool(others)} shows no significant "
-            f"{change_noun(record).partition(' of ')[0]}: {estimate}; {row.pvalue}."
+            f"{noun.partition(' of ')[0]}: {estimate}"
         )
-    moves, asides = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
-    said = f"{place}, {', and '.join(moves)}{others}; {row.pvalue}."
-    slow = "The move may have been slow: a drift fits too." * (row.shape == "shift")
-    return " ".join(filter(None, [said, slow, _measured_elsewhere(record, row), *asides]))
+    if effect:
+        name = record.signal.subject(effect.channel) or record.signal.labels[0] * bool(
+            record.signal.names
+        )
+        said += ". " + effect_clause(
+            record, effect, verdicts.alpha, channel_name(name) or "the signal"
+        )
+    return " ".join(
+        filter(None, [f"{said}; {'for the two, ' * bool(effect)}{row.pvalue}.", *asides])
+    )
 
 
 def episode_sentences(
@@ -97,7 +115,9 @@ def _measured_elsewhere(record: Record, row: Row) -> str:
 
 def _others(record: Record, row: Row) -> str:
     n_channels = record.signal.values.shape[1]
-    if record.setting.procedure or not row.values["reject"]:
+    if record.setting.procedure or not (
+        row.values["reject"] and record.findings.moved[row.number].any()
+    ):
         return f", the clearest of {n_channels} channels" * (n_channels > 1)
     if row.together and told(record, row)[0].is_lead:
         return f", which is significant only together with the other {row.together}"

@@ -7,6 +7,7 @@ from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Floats, Ints
 from ._base import Result, read_only
 from ._coefficients import coefficients
+from ._effects import effect_table, expected_table
 from ._intervals import effect_intervals, place_intervals
 
 
@@ -56,6 +57,28 @@ class SimultaneousResult(Result):
         ``percent_upper`` follow. Each interval holds for its own row alone, at the tests' level.
         """
         return coefficients(self._record, self._verdicts.alpha)
+
+    @property
+    def effect(self) -> pd.DataFrame | None:
+        """What each given date did over its period, or None without ``at`` or a forecast.
+
+        The index is the date, followed by the ``channel`` if there are several. ``observed`` is the
+        mean of the period, and ``expected`` that of a forecast from the samples before the date.
+        Their difference is the ``mean`` effect, from ``ci_lower`` to ``ci_upper``, and its sum is
+        the ``total``. ``percent``, ``percent_lower`` and ``percent_upper`` are of ``expected``.
+        All is in the data's units, also under ``log``, and samples count by their weights.
+        ``pvalue`` and the intervals allow for all the dates and channels.
+        """
+        return effect_table(self._record, self._verdicts.alpha) if self._record.effects else None
+
+    @property
+    def expected(self) -> pd.DataFrame | None:
+        """The forecast of each sample from the date on, or None if there is no `effect`.
+
+        The columns are ``expected``, ``lower`` and ``upper``, in the data's units. The band holds
+        for each sample alone. At each further date, the forecast starts afresh.
+        """
+        return expected_table(self._record) if self._record.effects else None
 
     @property
     def shift(self) -> Floats:

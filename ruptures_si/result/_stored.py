@@ -13,7 +13,17 @@ from .._laws.truncated import Bracket, Support
 from .._signal import Signal
 from ._findings import Calibration, Findings, Location, Term, Truncation, objects
 from ._migrations import migrated_batch, migrated_result
-from ._records import Coefficients, Course, Curve, Procedure, Record, Setting, Verdicts, Wording
+from ._records import (
+    Coefficients,
+    Course,
+    Curve,
+    MeanEffect,
+    Procedure,
+    Record,
+    Setting,
+    Verdicts,
+    Wording,
+)
 
 FORMAT = 5
 Stored = dict[str, Any]
@@ -28,6 +38,7 @@ _PARTS: dict[str, Any] = {
         Procedure,
         Curve,
         Course,
+        MeanEffect,
         Coefficients,
         Findings,
         Term,

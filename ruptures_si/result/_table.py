@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ._effects import clearest_effect, mean_text
 from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name, listed
 from ._labels import Labels
 from ._layout import Table
@@ -36,6 +37,8 @@ def _cells(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> dict
         cells["size"] = format_number(values["size"], row.scale)
     if not setting.doubt:
         cells[interval_name(verdicts.alpha)] = _interval(row)
+    if effect := clearest_effect(record, row.number):
+        cells["mean effect"] = mean_text(record, effect, verdicts.alpha)
     cells["p-value"] = format_pvalue(values["pvalue"], values["log_pvalue"])
     if is_corrected(record, verdicts):
         cells["corrected"] = format_pvalue(values["pvalue_corrected"])

@@ -4,10 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from .. import _checks
 from .._pipeline import check_estimator, pick_rule
+from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.work import Work
 from .._signal import At, Signal
+from .._signal.at import check_until
 from .._verbs import Verbs
 from ..background._cycles import periods_in
 from ..detectors._rule import Rule
@@ -18,6 +22,7 @@ from ..result._records import Record
 from ..result._verdicts import judge_series
 from ._kinds import KINDS
 from ._many import with_cautions
+from ._placebo import placebos
 from ._stages import stages
 
 __all__ = ["SimultaneousInference"]
@@ -161,6 +166,7 @@ class SimultaneousInference(Verbs):
         *,
         bkps: Sequence[int] | None = None,
         at: Any = None,
+        until: Any = None,
     ) -> SimultaneousResult:
         """Test the given dates or breakpoints, or those of the estimator, or else find some.
 
@@ -176,7 +182,11 @@ class SimultaneousInference(Verbs):
             The first sample under a new regime, chosen without looking at the data, so that the
             test pays for no search. It is a label if the signal has an index, and else a position.
             A date means the month or period that it lies in, if the samples are such, and else the
-            next sample. `alpha` covers several dates together.
+            next sample. `alpha` covers several dates together. By default the verdict covers both
+            the jump at a date and the mean effect after it.
+        until : label, int or list, optional
+            The last sample of the effect's period, as in ``.loc``. By default that is the last one
+            before the next date, or else the series' last.
 
         Returns
         -------
@@ -197,8 +207,33 @@ class SimultaneousInference(Verbs):
                     f"at is for dates that were fixed beforehand, and {name} for breakpoints that "
                     "were searched for in the data; pass only one of the two"
                 )
-            return self._infer(None, At(at))
+            return self._infer(None, At(at, until))
+        check_until(at, until)
         return self._infer(self._pick_rule(n_bkps, pen, epsilon) if bkps is None else None, bkps)
+
+    @usual_arithmetic
+    def placebo(self, at: Any, until: Any = None) -> pd.DataFrame:
+        """Run the test of a date at up to 20 earlier ones, on the data before the real one.
+
+        Nothing should show there, so about a share `alpha` of them should be significant. If many
+        more are, do not trust the test on this series. Neighbouring dates share samples, so they
+        tend to be significant together.
+
+        Parameters
+        ----------
+        at, until : label or int
+            As in `infer`. Each placebo gets a period of as many samples. Of several dates, the
+            first counts.
+
+        Returns
+        -------
+        DataFrame
+            A row for each placebo date, with the columns of a result's ``effect`` for its clearest
+            channel. ``pvalue`` and ``reject`` are those of the whole verdict, and
+            ``share_significant`` is the share of all the rows that are rejected.
+        """
+        self._check_arguments()
+        return placebos(self, At(at, until), Work(self.n_jobs, self.progress))
 
     def _test(
         self, signal: Signal | None, rule: Rule | None, claimed: Any, work: Work

@@ -1,11 +1,10 @@
 """Which of the test's arguments have a meaning together."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._runtime.arrays import Floats
 from .._signal import Signal
 from ..background._clock import times_of
 from ..background._fit import LASTING
@@ -66,13 +65,12 @@ def check_combination(
             )
 
 
-def shapes_at(times: Floats, dates: Sequence[int], is_of_slope: bool) -> Floats:
-    """Return a column for each date: a kink, or else a step."""
-    since = times[:, None] - times[list(dates)]
-    return since.clip(0) if is_of_slope else np.heaviside(since, 1)
-
-
-def check_dates(signal: Signal, dates: Sequence[int], is_of_slope: bool) -> None:
+def check_dates(signal: Signal, dates: Sequence[int], kind: Kind, until: Any) -> None:
+    if until is not None and not kind.is_column:
+        raise ValueError(
+            f"until ends an effect on the mean, which change={kind.wording.change!r} does not "
+            "measure; leave out one of the two"
+        )
     labels, size = Labels(signal), len(signal.values)
     names = [labels.at(int(one)) for one in signal.original(np.array(dates))]
     for number, count in enumerate(np.diff([0, *dates, size]).tolist()):
@@ -87,7 +85,9 @@ def check_dates(signal: Signal, dates: Sequence[int], is_of_slope: bool) -> None
             )
     if signal.covariates is None:
         return
-    columns = shapes_at(times_of(signal), dates, is_of_slope)
+    times = times_of(signal)
+    since = times[:, None] - times[list(dates)]
+    columns = since.clip(0) if kind.is_of_slope else np.heaviside(since, 1)
     given, own = (one - one.mean(axis=0) for one in (signal.covariates.values, columns))
     given /= np.ptp(given, axis=0)
     coefs = np.linalg.lstsq(given, own, rcond=None)[0]

@@ -4,14 +4,10 @@ import math
 
 import numpy as np
 
-from .._runtime.arrays import Floats
 from .._signal import Signal
 from ..background import Background
 from ..background._channel import coefficients
-from ..result._findings import Findings
-from ..result._intervals import effect_intervals
-from ..result._records import Coefficients, Record, Setting
-from ._arguments import shapes_at
+from ..result._records import Coefficients, MeanEffect, Record, Setting
 from ._engine import Kind, Reply, Request
 
 _FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
@@ -26,7 +22,7 @@ def make_record(
     least, cut = answer.strongest
     is_found = least <= math.log(request.alpha)
     season = background.season()
-    record = Record(
+    return Record(
         signal.first_channel() if kind.has_regressors else signal,
         setting,
         answer.findings,
@@ -34,7 +30,7 @@ def make_record(
         curve=answer.curve,
         season=None if season is None else season[:, : len(answer.detectable)],
         covariates=_coefficients(background),
-        without=None,
+        effects=(),
         detectable=answer.detectable,
         obstacle="" if is_found else answer.obstacle,
         missed=cut if is_found and least < answer.findings.log_pvalues.min(initial=0) else None,
@@ -43,10 +39,23 @@ def make_record(
         warnings=(),
         courses=answer.courses,
     )
-    if request.dates and kind.is_column:
-        shapes = shapes_at(background.times, request.dates, kind.is_of_slope)
-        return record._replace(without=_without(record, shapes, request.alpha))
-    return record
+
+
+def with_effects(record: Record, effects: tuple[MeanEffect, ...], no_forecast: str) -> Record:
+    """By default a date's verdict covers the jump and the mean effect, each at half of alpha."""
+    record = record._replace(
+        effects=effects, setting=record.setting._replace(no_forecast=no_forecast)
+    )
+    findings = record.findings
+    if not effects or record.setting.wording.change != "mean":
+        return record
+    own = np.reshape([one.log_pvalue for one in effects], findings.moved.shape) + math.log(2)
+    log_pvalues = np.minimum(findings.log_pvalues + math.log(2), own.min(axis=1)).clip(max=0)
+    return record._replace(
+        findings=findings._replace(log_pvalues=log_pvalues),
+        series_log_pvalue=log_pvalues.min(),
+        obstacle="",
+    )
 
 
 def _unconfirmed(answer: Reply, searched: bool) -> Reply:
@@ -66,22 +75,6 @@ def _recent(answer: Reply) -> int:
         return 0
     is_far = (values - curve.at_samples(curve.values)) * np.sign(last) > far
     return int(is_far[::-1].argmin(axis=0).max())
-
-
-@np.errstate(all="ignore")  # an error may be infinite
-def _without(record: Record, shapes: Floats, alpha: float) -> Floats:
-    """Return the whole fit less the effects, and the same at the ends of their intervals."""
-    findings: Findings = record.findings
-    fit = record.curve.at_samples(record.curve.values)
-    part = record.explained[0]
-    fit += 0 if part is None else part
-    effects, lower, upper = effect_intervals([record], alpha)[0].clip(-1e300, 1e300).T
-    errors = findings.std_errors / findings.std_errors[np.arange(len(effects)), findings.lead, None]
-    ends = [
-        findings.shift + (end - effects)[:, None] * np.nan_to_num(errors, nan=1)
-        for end in (effects, upper, lower)
-    ]
-    return fit - shapes @ np.array(ends)
 
 
 def _coefficients(background: Background) -> Coefficients | None:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._pipeline import Pipeline, positions_in
 from .._runtime.work import Work
-from .._signal import At, Signal, check_order, positions_at
+from .._signal import At, Period, Signal, check_order, periods_at
+from .._signal.covariates import are_enough, check_enough
 from ..background import Background, adjust
 from ..background._clock import calendar_unit
 from ..background._fit import Change
@@ -17,10 +18,11 @@ from ..exceptions import AssumptionWarning
 from ..result._records import Record, Setting
 from ._arguments import check_combination, check_dates
 from ._cautions import cautions
+from ._effects import effects_of, pooled
 from ._engine import Kind, Request
 from ._kinds import KINDS
 from ._noise import Assumptions
-from ._record import make_record
+from ._record import make_record, with_effects
 
 if TYPE_CHECKING:
     from . import SimultaneousInference
@@ -31,8 +33,13 @@ class Question(NamedTuple):
     pipeline: Pipeline | None
     kind: Kind
     noise: Assumptions
-    dates: list[int]  # that were fixed beforehand
-    period: Any
+    periods: list[Period]  # from each date that was fixed beforehand
+    season: Any
+    controls: Signal  # with its covariates as given, where `signal` has only their mean
+
+    @property
+    def dates(self) -> list[int]:
+        return [one.start for one in self.periods]
 
     @property
     def family(self) -> Family:
@@ -48,18 +55,21 @@ def stages(
     claimed: Any,
     work: Work,
 ) -> tuple[Record, list[Warning]]:
-    question = _read(given, signal, claimed)
+    question = read_question(given, signal, claimed)
     background = _fit_background(given, question)
     bkps, detector = _choose_breakpoints(question, background, rule, claimed, work)
     request = _request(given, question, background, bkps, work)
     answer = question.kind.engine(request, None if bkps is None else bkps[:-1])
     setting = _setting(given, question, answer.background, detector, answer.noise, bkps is None)
     record = make_record(question.signal, question.kind, setting, request, answer)
-    notes = [*answer.notes, *map(AssumptionWarning, cautions(request, answer, question.period))]
+    if question.periods and question.kind.is_column:
+        effects = effects_of(question.controls, question.periods, question.season, request)
+        record = with_effects(record, *effects)
+    notes = [*answer.notes, *map(AssumptionWarning, cautions(request, answer, question.season))]
     return record._replace(warnings=tuple(map(str, notes))), notes
 
 
-def _read(given: "SimultaneousInference", signal: Signal | None, claimed: Any) -> Question:
+def read_question(given: "SimultaneousInference", signal: Signal | None, claimed: Any) -> Question:
     is_dated = isinstance(claimed, At)
     pipeline = None
     if given.estimator is not None:
@@ -78,17 +88,22 @@ def _read(given: "SimultaneousInference", signal: Signal | None, claimed: Any) -
         period = None
     check_order(signal, has_positions=claimed is not None and not is_dated)
     check_combination(given, kind, signal, noise.is_gaussian, is_dated)
-    dates = positions_at(signal, claimed.dates) if is_dated else []
-    if dates:
-        check_dates(signal, dates, kind.is_of_slope)
-    return Question(signal, pipeline, kind, noise, dates, period)
+    periods, controls = periods_at(signal, claimed) if is_dated else [], signal
+    if signal.covariates and not are_enough(count := len(signal.covariates.names), signal):
+        if not (periods and kind.is_column):
+            check_enough(count, signal, "leave some out, pass a longer series, or test a date")
+        signal = pooled(signal, periods[0].start)[0]
+    question = Question(signal, pipeline, kind, noise, periods, period, controls)
+    if periods:
+        check_dates(signal, question.dates, kind, claimed.until)
+    return question
 
 
 def _fit_background(given: "SimultaneousInference", question: Question) -> Background:
     kind = question.kind
     family = question.family if kind.in_model else None
     changes = [Change(date, int(not kind.is_of_slope)) for date in question.dates]
-    return adjust(question.signal, question.period, given.log, bool(given.horizon), family, changes)
+    return adjust(question.signal, question.season, given.log, bool(given.horizon), family, changes)
 
 
 def _choose_breakpoints(

@@ -28,8 +28,11 @@ ERROR, WEIGHT, GAIN, DECAY, SHARED, TRACED = 0, 1, 2, 5, 7, 10
 
 
 @inner
-def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple[float, float]:
-    """Return the log determinant and the sum of squares, and fill `trace` if it has rows."""
+def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple[float, ...]:
+    """Return the log determinant, the sum of squares and the last state's covariances.
+
+    Fill the `trace`, if it has rows.
+    """
     coef, noise, walk = float(model[COEF]), float(model[NOISE]), float(model[WALK])
     bend, loud, has_line = float(model[BEND]), float(samples[0, LOUDNESS]), math.isnan(model[SLOPE])
     level, slope, ar = float(samples[0, VALUE]), 0.0 if has_line else float(model[SLOPE]), 0.0
@@ -66,7 +69,7 @@ def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple
             trace[t, 0], trace[t, 1], trace[t, 2], trace[t, 3] = error, weight, k0, k1
             trace[t, 4], trace[t, 5], trace[t, 6] = k2, decay, level
             trace[t, 7], trace[t, 8], trace[t, 9] = p00, p01, p02
-    return log_det - math.log(product), squares
+    return log_det - math.log(product), squares, p00, p01, p02, p11, p12, p22
 
 
 @inner
@@ -98,10 +101,10 @@ def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, level
 
 @kernel
 def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> Floats:
-    """Return rows of log determinants and of sums of squares. A trace may have no rows."""
-    sums = np.empty((2, len(models)))
+    """Return what the filter does, with a column for each model. A trace may have no rows."""
+    sums = np.empty((8, len(models)))
     for row in range(len(models)):
-        sums[0, row], sums[1, row] = _filter(samples, free, models[row], traces[row])
+        sums[:, row] = _filter(samples, free, models[row], traces[row])
     return sums
 
 

@@ -9,8 +9,8 @@ from .. import _outcome
 from .._places import best_places
 from .._records import Record, Verdicts
 from .axis import TimeAxis, outline
+from .effect import draw_forecast, forecast_of
 from .style import data_colour, ink, line_width
-from .without import counterfactual, draw_counterfactual
 
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
@@ -27,15 +27,15 @@ def draw_data(
     values, name = record.signal.values[:, channel], "signal"
     part, part_name = record.explained
     part = None if part is None else part[:, channel]
-    without = counterfactual(record, channel)
+    forecast = forecast_of(record, channel)
     if adjusted and part is not None:
         values = values / np.exp(part) if log else values - part
-        without = None if without is None else without - part[:, None]
+        forecast = forecast / np.exp(part[:, None]) if log else forecast - part[:, None]
         part, name = None, f"signal without its {part_name}"
     in_units: Any = np.exp if log else np.asarray
     fitted, on_scale = _fit(record, verdicts, channel), values
     weights = record.signal.weights
-    if record.setting.simulated:  # a Gaussian noise has no outliers
+    if record.setting.simulated and not record.effects:  # those, and a Gaussian noise, have none
         curve = values[:0] if fitted is None else in_units(fitted[0])
         on_scale = _without_outliers(values, weights, curve)
     _draw_samples(panel, axis, on_scale, weights, name)
@@ -43,8 +43,8 @@ def draw_data(
         beyond = beyond[outline(values[beyond])]
         look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "label": "off the scale"}
         panel.plot(axis.kept[beyond], on_scale[beyond], "d", ms=4 if weights is None else 2, **look)
-    if without is not None:
-        draw_counterfactual(panel, axis, in_units(without))
+    if record.effects:
+        draw_forecast(panel, axis, forecast)
         return
     if fitted is None:
         return

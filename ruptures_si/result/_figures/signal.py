@@ -15,9 +15,9 @@ from .._records import Record, Verdicts
 from .._rows import clearest
 from .axis import TimeAxis
 from .data import draw_data
+from .effect import draw_effect
 from .marks import draw_marks
 from .style import add_legend, figure_size, make_axes
-from .without import counterfactual, draw_difference
 
 _WIDTH, _HEIGHT = 10, 4.8  # inches, of one channel's figure
 _FURTHER, _SMALL = 0.4, 0.6  # of that height: for each further panel, and for a row of a batch
@@ -31,8 +31,9 @@ def plot_signal(
 ) -> tuple[Any, list[Any]]:
     signal, count = record.signal, record.signal.values.shape[1]
     axis = TimeAxis(signal)
-    has_differences = counterfactual(record, 0) is not None and (ax is None or np.size(ax) > count)
-    heights = [2, 1] * count if has_differences else [1] * count
+    each = 3 if ax is None else int(np.clip(np.size(ax) // count, 1, 3))
+    each = each if record.effects else 1  # panels for a channel
+    heights = [2, 1, 1][:each] * count
     size = figure_size(_WIDTH, _HEIGHT, 1 + _FURTHER * (len(heights) - 1))
     is_linked = len(heights) <= _MOST_LINKED
     figure, axes = make_axes(
@@ -42,14 +43,14 @@ def plot_signal(
         axis.prepare(panel, named=panel is axes[-1])
         if ax is None:
             panel.label_outer()
-    for channel, panel in enumerate(axes[:: 1 + has_differences]):
+    for channel, panel in enumerate(axes[::each]):
         draw_data(panel, record, verdicts, axis, channel, adjusted)
         draw_marks(panel, record, verdicts, axis, channel)
         if signal.names or count > 1:
             name = signal.labels[channel] if signal.names else f"channel {channel}"
             panel.set_ylabel(textwrap.fill(name, _LETTERS), parse_math=False)
-        if has_differences:
-            draw_difference(axes[2 * channel + 1], record, axis, channel)
+        if each > 1:
+            draw_effect(axes[each * channel + 1 : each * (channel + 1)], record, axis, channel)
     entries = {name: one for panel in axes for one, name in zip(*panel.get_legend_handles_labels())}
     if verdict := _verdict(record, verdicts):
         entries[verdict] = Patch(visible=False)

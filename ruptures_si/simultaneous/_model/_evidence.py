@@ -15,7 +15,7 @@ from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
 from ...background._changes import KINK_SHARE, STEP_SHARE, USUAL_Z, count_places
 from ...background._fit import LASTING, Change, Fit
-from ...background._grid import log_total
+from ...background._grid import CURVES_AT_A_DATE, log_total
 from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, PAIR, STEP
 from ...background._likelihood import Smoothed, smooth_each
 from ...background._ramps import best_ramp, ramp_factor
@@ -28,7 +28,6 @@ _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
 _SMOOTH = 0.003  # so is a curve whose bends make this share of a move's variance
 _BEND_SHARE = 0.6  # of alpha; the rest pays for the quieter background that a bend can choose
-CURVES_AT_A_DATE = 6.0  # times their usual prior, which makes them as likely as all the rest
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed

@@ -11,7 +11,9 @@ from ._runtime.work import Work
 from ._settings import Settings
 from ._signal import Signal, as_signal
 from .detectors._rule import Rule
+from .exceptions import AssumptionWarning
 from .result._base import Result
+from .result._headline import doubts
 from .result._migrations import ADDED_SETTINGS
 
 _Self = TypeVar("_Self", bound="Verbs")
@@ -82,8 +84,14 @@ class Verbs(Settings):
         pen: float | str | None = None,
         epsilon: float | None = None,
     ) -> list[int]:
-        """Return the significant breakpoints, followed by the signal's length; see `infer`."""
-        return self.infer(n_bkps, pen, epsilon).significant_bkps
+        """Return the significant breakpoints, followed by the signal's length; see `infer`.
+
+        Where the printed result would say that it cannot tell, this gives an `AssumptionWarning`.
+        """
+        result = self.infer(n_bkps, pen, epsilon)
+        for doubt in doubts(result._record, result._verdicts):
+            _checks.warn(AssumptionWarning(doubt))
+        return result.significant_bkps
 
     def fit_predict(
         self,

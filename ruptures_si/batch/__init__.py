@@ -9,10 +9,11 @@ import pandas as pd
 
 from .._checks import whole_number
 from .._signal import load_labels, store_labels
-from ..result._batch_page import Member, batch_page
+from ..result._batch_page import batch_page, members_of
 from ..result._frame import frame
 from ..result._layout import as_html, as_text
 from ..result._stored import FORMAT, Stored, current_batch
+from ..result._together import together_table
 from ._infer import infer_many
 
 __all__ = ["BatchResult", "infer_many"]
@@ -24,7 +25,7 @@ class BatchResult(Mapping[Any, Any]):
     """The results of `infer_many`: a read-only mapping from each series' key to its result.
 
     The keys of a list are its positions. A series that failed is in `errors` instead.
-    Printing it shows the clearest of the series that change.
+    Printing it shows when several series change together, and the clearest of them.
     """
 
     _results: dict[Any, Any]  # each pickles itself
@@ -96,12 +97,28 @@ class BatchResult(Mapping[Any, Any]):
             table.insert(place, name, pd.Index(keys, tupleize_cols=False).repeat(counts))
         return table
 
+    def together(self) -> pd.DataFrame:
+        """Return the times at which several series change, those with the most series first.
+
+        Significant changes belong together if their plausible places, or the spans of their ramps,
+        share a time. That is a description and has no p-value: among many series, some changes
+        coincide by chance.
+
+        Returns
+        -------
+        DataFrame
+            ``label_first`` and ``label_last`` are the medians of the changes' first and last
+            places. ``n_series`` counts the series, and ``series`` lists their keys.
+        """
+        return together_table(list(self), [(x._record, x._verdicts) for x in self.values()])
+
     def plot(
         self, ax: Any = None, *, count: int = 9, adjusted: bool = False
     ) -> tuple[Any, list[Any]]:
         """Draw the series with the smallest p-values, each in a small panel.
 
-        Those that change come first, and the title of any other says that it does not. Of
+        The heading tells when most change together. Those that change come first,
+        and the title of any other says that it does not. Of
         several channels, the one with the clearest change is drawn. This needs matplotlib.
 
         Parameters
@@ -123,13 +140,10 @@ class BatchResult(Mapping[Any, Any]):
         from ..result._figures.signal import plot_batch
 
         with np.errstate(all="ignore"):
-            return plot_batch(self._members(), count, ax, adjusted)
+            return plot_batch(members_of(self), count, ax, adjusted)
 
     def __repr__(self) -> str:
-        return as_text(batch_page(self._members(), self.errors))
+        return as_text(batch_page(members_of(self), self.errors))
 
     def _repr_html_(self) -> str:
-        return as_html(batch_page(self._members(), self.errors))
-
-    def _members(self) -> list[Member]:
-        return [Member(key, one._record, one._verdicts) for key, one in self._results.items()]
+        return as_html(batch_page(members_of(self), self.errors))

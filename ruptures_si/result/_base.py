@@ -5,9 +5,10 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 import pandas as pd
 
-from .._checks import level
+from .._checks import abridged, level
 from .._runtime.arithmetic import usual_arithmetic
 from .._runtime.arrays import Bools, Floats, Ints
+from ._components import components
 from ._frame import frame
 from ._layout import as_html, as_text
 from ._page import brief_page, whole_page
@@ -85,6 +86,18 @@ class Result:
         """The text of each warning that was given."""
         return self._record.warnings
 
+    @property
+    def components(self) -> pd.DataFrame:
+        """The parts of the fit at each sample.
+
+        The columns ``background``, ``season``, ``covariates``, ``changes`` and ``residual`` add up
+        to the signal, or under ``log`` to its logarithm. They are NaN where a sample was left out.
+        ``outlier`` marks the samples that were set aside or clipped. The index is the signal's,
+        followed by the ``channel`` if there are several. Of a regression or an autoregression,
+        ``background`` is the whole fit.
+        """
+        return components(self._record, self._verdicts)
+
     def summary(self) -> str:
         """Return the finding, the whole table, the method and the warnings, as text."""
         return as_text(whole_page(self._record, self._verdicts))
@@ -114,8 +127,9 @@ class Result:
 
         A significant breakpoint is a solid line under a triangle, on the channels that changed,
         and the others are dotted lines under a cross. The clearest are labelled with their place,
-        size and p-value, and their plausible places are shaded if the test gives them. Weights
-        show as the sizes of dots. Outliers that would flatten the fit are marked at the edge.
+        size and p-value, and their plausible places are shaded if the test gives them. A ramp is a
+        shaded stretch without a line, and a shift a hatched one. Weights show as the sizes of dots.
+        Outliers that would flatten the fit are marked at the edge.
 
         Under ``at``, the forecast and its band replace the fit. Two panels beneath show the data
         less that, and the running total of this difference.
@@ -136,6 +150,31 @@ class Result:
 
         with np.errstate(all="ignore"):
             return plot_signal(self._record, self._verdicts, ax, adjusted)
+
+    def plot_components(self, ax: Any = None, *, channel: Any = 0) -> tuple[Any, list[Any]]:
+        """Draw the `components`, and the autocorrelation of the residuals without the outliers.
+
+        Parameters
+        ----------
+        ax : sequence of matplotlib Axes, optional
+            Four, and one more each for a season and for covariates.
+        channel : int or str, default 0
+            Its name or its position.
+
+        Returns
+        -------
+        figure, list of Axes
+        """
+        from ._figures.components import plot_components
+
+        labels = self._record.signal.labels
+        number = labels.index(str(channel)) if str(channel) in labels else channel
+        if number not in range(len(labels)):
+            raise ValueError(
+                f"channel={channel!r} is none of {abridged(labels, 5)}, nor a position"
+            )
+        with np.errstate(all="ignore"):
+            return plot_components(self._record, self._verdicts, int(number), ax)
 
     def _level(self, alpha: float | None) -> float:
         return self._verdicts.alpha if alpha is None else level(alpha)

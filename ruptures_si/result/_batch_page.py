@@ -8,14 +8,16 @@ import numpy as np
 from . import _method, _outcome, _table
 from ._effects import clearest_effect, mean_text
 from ._episodes import Episodes
-from ._formats import clipped, counted, format_pvalue, listed
+from ._formats import counted, format_pvalue, listed, shortened
 from ._labels import Labels, key_text
 from ._layout import Page
 from ._records import Record, Verdicts
 from ._rows import clearest, rows_of, told
+from ._together import groups_of
 
 _MOST_SERIES = 10
 _WIDEST_KEY = 30
+_MOST_TIMES = 3
 
 
 class Member(NamedTuple):
@@ -24,10 +26,27 @@ class Member(NamedTuple):
     key: Any
     record: Record
     verdicts: Verdicts
+    name: str  # short, but unlike that of any other
 
-    @property
-    def name(self) -> str:
-        return clipped(key_text(self.key), _WIDEST_KEY)
+
+def members_of(results: Mapping[Any, Any]) -> list[Member]:
+    names = shortened(list(map(key_text, results)), _WIDEST_KEY)
+    return [
+        Member(key, x._record, x._verdicts, name) for (key, x), name in zip(results.items(), names)
+    ]
+
+
+def together_lines(batch: Sequence[Member]) -> list[str]:
+    """Tell the times at which the most series change."""
+    if batch[0].record.setting.dated:
+        return []
+    lines = []
+    for group in groups_of([one[1:3] for one in batch])[:_MOST_TIMES]:
+        first, last = (Labels(batch[k].record.signal).at(place) for k, place in group.ends)
+        names = [batch[number].name for number in group.members]
+        when = f"at about {first}" if first == last else f"from about {first} to {last}"
+        lines.append(f"{len(names):,} series change {when} ({listed(names, 2)}).")
+    return lines
 
 
 def clearest_series(batch: Sequence[Member], most: int) -> list[Member]:
@@ -40,14 +59,14 @@ def clearest_series(batch: Sequence[Member], most: int) -> list[Member]:
 
 @np.errstate(all="ignore")
 def batch_page(batch: Sequence[Member], errors: Mapping[Any, Exception]) -> Page:
-    failed = _some([clipped(key_text(key), _WIDEST_KEY) for key in errors])
+    failed = _some(shortened(list(map(key_text, errors)), _WIDEST_KEY))
     trouble = {
         "Warnings": _some([one.name for one in batch if one.record.warnings]),
         "Errors": f"{failed}; the first: {next(iter(errors.values()))}" if errors else failed,
     }
     if not batch:
         return Page("No series was tested", [], fields=trouble)
-    _, record, verdicts = batch[0]
+    record, verdicts = batch[0][1:3]
     changed = [one for one in batch if one.verdicts.series_reject]
     reject = np.concatenate([one.verdicts.reject for one in batch])
     fields = _shared(batch) | _method.error_fields(record, verdicts)
@@ -73,6 +92,8 @@ def _headline(batch: Sequence[Member], n_changed: int) -> tuple[str, list[str]]:
     which = f"The {_MOST_SERIES} clearest" if n_changed > _MOST_SERIES else "They"
     below = f"{which} are below, each" if n_changed > 1 else "It is below,"
     lines.insert(0, f"{below} with its clearest change.")
+    if together := together_lines(batch):
+        lines[:0] = [*together, "Those times are a description, not a test; together() has all."]
     return f"A significant {noun} in {n_changed:,} {whole}", lines
 
 
@@ -90,7 +111,7 @@ def _shared(batch: Sequence[Member]) -> dict[str, str]:
 
 
 def _line(one: Member) -> dict[str, str]:
-    _, record, verdicts = one
+    record, verdicts = one[1:3]
     labels, count = Labels(record.signal), int(verdicts.reject.sum())
     place = "bkp" if labels.index is None else "label"
     line = {"series": one.name}
@@ -100,6 +121,7 @@ def _line(one: Member) -> dict[str, str]:
         )
         bkp, pvalue = row.values["bkp"], row.values["pvalue_corrected"]
         line[place] = f"near {row.likeliest}" if row.likeliest else labels.between(bkp, bkp)
+        line["shape"] = row.shape
         if count and Episodes(record, verdicts).around(row.number):
             line[place] += " (in an episode)"
         line |= _table.effects(record, told(record, row)[0])

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from ._findings import as_percent
-from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name
+from ._formats import format_number, format_percent, format_pvalue, interval_name, shortened
 from ._layout import Table
 from ._records import Record
 
@@ -40,7 +40,7 @@ def coefficient_table(record: Record, alpha: float) -> Table:
     if (table := coefficients(record, alpha)) is None or table.empty:
         return {}
     rows = table.reset_index().to_dict("records")
-    shown = {name: [clipped(row[name], _WIDEST) for row in rows] for name in table.index.names}
+    shown = {name: shortened([row[name] for row in rows], _WIDEST) for name in table.index.names}
     if "percent" in table:
         names = "percent", "percent_lower", "percent_upper"
         cells = [[format_percent(row[name]) for name in names] for row in rows]

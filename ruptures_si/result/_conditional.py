@@ -67,5 +67,4 @@ def conditional_record(
         recent=0,
         inflation=1.0,
         warnings=(),
-        courses=(),
     )

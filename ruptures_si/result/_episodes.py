@@ -100,10 +100,8 @@ class Episodes:
         )
 
     def _adjusted(self, channel: int) -> Floats:
-        record = self._record
-        values, part = record.signal.values[:, channel], record.explained[0]
-        if record.setting.log:
-            values = np.log(values)
+        values = self._record.tested[:, channel]
+        part = self._record.explained[0]
         return values if part is None else values - part[:, channel]
 
 

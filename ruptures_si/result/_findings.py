@@ -140,5 +140,5 @@ def objects(items: Iterable[Any]) -> Any:
     return np.fromiter(items, object)
 
 
-def as_percent(log_ratios: Floats) -> Floats:
+def as_percent(log_ratios: Any) -> Any:
     return 100 * np.expm1(log_ratios)

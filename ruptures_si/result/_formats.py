@@ -1,9 +1,13 @@
 """How numbers are written in any table, sentence or figure."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 from .._checks import abridged
+
+_CONTROLS = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\u2028-\\u202e\\u2066-\\u2069]")
 
 
 def format_pvalue(pvalue: float, log_pvalue: float | None = None) -> str:
@@ -39,9 +43,9 @@ def format_number(number: float, scale: float, digits: int = 3, sign: str = "") 
 
 
 def format_percent(percent: float, digits: int = 3, sign: str = "+") -> str:
-    """Write a relative change. A fall is never rounded to the whole."""
-    near_whole = 0 < 100 + percent < 1
-    scale = max(100 + percent, 1e-4) * 10 ** (digits - 1) if near_whole else min(abs(percent), 99)
+    """Write a relative change. A fall is only rounded to the whole if next to nothing is left."""
+    left = 100 + percent
+    scale = left * 10 ** (digits - 1) if 0.01 <= left < 1 else abs(percent)
     return format_number(percent, scale, digits, sign) + "%" * math.isfinite(percent)
 
 
@@ -67,5 +71,20 @@ def listed(items: Sequence[str], most: int = 8) -> str:
 
 def clipped(text: str, width: int) -> str:
     """Keep a label on one line, and both ends of a long one."""
-    text, half = " ".join(text.split()), (width - 3) // 2
+    text = " ".join(escaped(text).split())
+    half = (width - 3) // 2
     return text if len(text) <= width else f"{text[:half]}...{text[-half:]}"
+
+
+def shortened(names: Sequence[str], width: int) -> list[str]:
+    """Clip each name, but less where it would look like another."""
+    short = {name: clipped(name, width) for name in names}
+    for wider in range(width, max(map(len, short), default=0) + 4, 4):
+        counts = Counter(short.values())
+        short |= {name: clipped(name, wider) for name, own in short.items() if counts[own] > 1}
+    return [short[name] for name in names]
+
+
+def escaped(text: str) -> str:
+    """Write out the characters that would move the cursor, or turn the text around."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ._context import background_line, drifts, outlier_line, recent_line
 from ._episodes import Episode, Episodes
 from ._formats import counted, format_percent, listed, per_unit
 from ._labels import Labels
@@ -12,6 +13,7 @@ from ._outcome import (
     change_noun,
     detectable,
     format_shift,
+    has_sign,
     is_of_slope,
     missed_place,
     obstacle,
@@ -47,15 +49,24 @@ def headline(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, l
             f"The season changed at about {listed(restarts)}, so its pattern starts afresh there. "
             "That is read from the data, and has no p-value."
         )
-    if record.recent:
-        first = labels.at(record.signal.rows[-record.recent])
-        which = f"{record.recent:,} samples, from {first} on, lie"
-        which = which if record.recent > 1 else f"sample, at {first}, lies"
-        lines.append(
-            f"Note, not a finding: the newest {which} far from the rest. That is too little to "
-            "confirm a change; test again when there are more."
-        )
-    return title, lines
+    context = (
+        background_line(record, verdicts),
+        outlier_line(record, verdicts, labels),
+        recent_line(record, labels),
+    )
+    return title, [*lines, *filter(None, context)]
+
+
+def doubts(record: Record, verdicts: Verdicts) -> list[str]:
+    """Return what a list of breakpoints cannot say, unless a warning has."""
+    labels = Labels(record.signal)
+    lines = [recent_line(record, labels)]
+    if verdicts.series_reject and not verdicts.reject.any():
+        title, rest = _unplaced(record, verdicts, labels)
+        lines.append(" ".join([f"{title}.", *rest]))
+    elif (reason := obstacle(record, verdicts)) and reason not in record.warnings:
+        lines.append(f"Cannot tell whether there is a {change_noun(record)}. {reason}")
+    return list(filter(None, lines))
 
 
 def _tested(record: Record) -> str:
@@ -132,9 +143,10 @@ def _unplaced(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, 
 
 def _no_change(record: Record, verdicts: Verdicts) -> tuple[str, list[str]]:
     title = f"No significant {change_noun(record)} in {record.signal.describe_length()}"
+    title += ", beyond a slow drift" * drifts(record)
     lines = []
     if not record.setting.procedure:
-        title += f" ({series_pvalue(record, verdicts)})"
+        title += f" ({series_pvalue(record, verdicts)})" * has_sign(verdicts)
         if verdicts.family and record.series_log_pvalue <= math.log(verdicts.alpha):
             lines.append(
                 f"Its own {series_pvalue(record, verdicts, corrected=False)} does not survive "

@@ -13,13 +13,13 @@ from ._rows import Row, format_term
 
 _NEAR = 3  # samples on each side, among which a level at one place should be found
 _NOTICEABLE = 0.1  # of the change
-_ROUNDING = 1e-9  # likewise
+_ROUNDING, _DRIFTING = 1e-9, 0.25  # likewise
 
 
 class Reading(NamedTuple):
     adjusted_for: str = ""  # what sets the levels apart from the data
     own: str = ""  # a sentence with the data's own values, if the levels are not among them
-    is_possible: bool = True  # both levels lie in the range of the data
+    is_possible: bool = True  # both levels are ones that the data may have had
 
 
 def reading(record: Record, row: Row, labels: Labels) -> Reading:
@@ -30,6 +30,9 @@ def reading(record: Record, row: Row, labels: Labels) -> Reading:
     levels = np.array([row.values["before"], row.values["after"]])
     change = abs(levels[1] - levels[0])
     is_possible = all(_lies_in(values, level, _ROUNDING * change) for level in levels)
+    if _is_on_a_drift(record, row):
+        adjusted_for = " and ".join(filter(None, [adjusted_for, "drift"]))
+        is_possible = False
     slack = _NOTICEABLE * change if is_possible else -np.inf
     if record.findings.by_model[row.number] or row.term.quantity == "value":
         own = _own_samples(record, row, labels, values, levels, slack)
@@ -37,6 +40,17 @@ def reading(record: Record, row: Row, labels: Labels) -> Reading:
     else:
         own = _own_means(record, row, values, levels, slack)
     return Reading(adjusted_for, own, is_possible)
+
+
+def _is_on_a_drift(record: Record, row: Row) -> bool:
+    """A pause in a growth is a ramp downwards, though the level itself never falls."""
+    if row.shape != "ramp":
+        return False
+    places, curve = best_places(record, row.number), record.curve
+    ends = np.interp(
+        [places.min() - 1, places.max()], curve.positions, curve.values[:, row.term.channel]
+    )
+    return bool(abs((ends[1] - ends[0]) / row.values["shift"] - 1) > _DRIFTING)
 
 
 def _lies_in(values: Floats, level: float, slack: float) -> bool:
@@ -101,4 +115,7 @@ def definition(record: Record) -> str:
     if findings.terms[0].quantity == "mean" and not findings.by_model.all():
         kinds.append(_kind_of_mean(record))
     said = ", or for a shift ".join(kinds) + adjusted
-    return f"Levels are {said}." if kinds and said != "means" else ""
+    ramps = " After a ramp, they leave out what a drift added meanwhile." * (
+        "ramp" in findings.shapes
+    )
+    return f"Levels are {said}.{ramps}" if kinds and said != "means" else ""

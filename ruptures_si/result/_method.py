@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ._formats import counted, listed
 from ._labels import Labels
-from ._outcome import at_dates, beyond, series_pvalue
+from ._outcome import at_dates, beyond, has_sign, series_pvalue
 from ._records import Procedure, Record, Verdicts
 
 
@@ -25,7 +25,9 @@ def fields(record: Record, verdicts: Verdicts, labels: Labels) -> dict[str, str]
     if procedure := record.setting.procedure:
         shown["Method"] = _regions(procedure)
     shown |= {"Noise": record.setting.noise} | error_fields(record, verdicts)
-    if not (procedure or record.setting.dated):
+    if not (procedure or record.setting.dated or has_sign(verdicts)):
+        shown["Any change"] = "no sign of one" + " after the correction" * bool(verdicts.family)
+    elif not (procedure or record.setting.dated):
         shown["Any change"] = series_pvalue(record, verdicts, corrected=False)
         if (corrected := series_pvalue(record, verdicts)) != shown["Any change"]:
             shown["Any change"] += f", {corrected}"
@@ -61,7 +63,10 @@ def hypothesis_fields(record: Record) -> dict[str, str]:
     if record.signal.weights is not None:
         null += ", with each sample counted by its weight"
     if setting.dated:
-        test = f"inference at a known date for {setting.wording.description}"
+        what = setting.wording.description
+        if setting.wording.change == "mean":
+            what = "a jump" + ", and a mean effect against a forecast" * bool(record.effects)
+        test = f"inference at a known date for {what}"
         return {"Date": "given beforehand, not searched for", "Test": test, "Null": null}
     return {"Test": f"simultaneous inference for {setting.wording.description}", "Null": null}
 

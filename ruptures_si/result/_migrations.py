@@ -85,7 +85,6 @@ def _simultaneous(old: Stored, signal: Signal) -> Record:
         old.get("recent", 0),
         old["inflation"],
         (),
-        (),
     )
 
 

@@ -10,6 +10,7 @@ from ._formats import format_number, format_percent, format_pvalue, p_equals
 from ._records import Record, Verdicts
 
 _LARGEST_LOG = 700  # of a factor that fits a float
+_CAPPED = 0.995
 _TENFOLD = math.log(10)  # from here on, a fall in per cent is hard to tell from the whole
 
 
@@ -45,6 +46,11 @@ def series_pvalue(record: Record, verdicts: Verdicts, corrected: bool = True) ->
     if corrected and verdicts.family and verdicts.family[1] > 1:
         return p_equals(format_pvalue(verdicts.series_corrected), corrected=True)
     return p_equals(format_pvalue(math.exp(record.series_log_pvalue), record.series_log_pvalue))
+
+
+def has_sign(verdicts: Verdicts) -> bool:
+    """A p-value that rounds to 1 is only the cap of a bound, and would read as proof."""
+    return verdicts.series_corrected < _CAPPED
 
 
 def missed_place(record: Record, verdicts: Verdicts) -> int | None:

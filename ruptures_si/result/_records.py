@@ -130,7 +130,12 @@ class Record(NamedTuple):
     recent: int  # how many of the newest samples lie far from the rest, too few to confirm
     inflation: float  # the largest estimated one of a long mean's variance; 1 if none is
     warnings: tuple[str, ...]
-    courses: tuple[Course, ...]  # of each channel; none if the test did not look
+    courses: tuple[Course, ...] = ()  # of each channel; none if the test did not look
+    outliers: Bools | None = None  # (samples, channels): those that were set aside or clipped
+
+    @property
+    def tested(self) -> Floats:
+        return np.log(self.signal.values) if self.setting.log else self.signal.values
 
     @property
     def explained(self) -> tuple[Floats | None, str]:

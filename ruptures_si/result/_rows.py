@@ -14,6 +14,7 @@ from ._labels import Labels
 from ._places import is_unconfirmed, likeliest
 from ._records import Record, Verdicts
 
+_FINEST = 1e-5  # of a change; a smaller error is rounding
 _CLEAR = 3  # standard errors, beyond which a term that was not tested alone is said to have moved
 
 
@@ -40,7 +41,8 @@ class Row(NamedTuple):
 
     def percent(self, digits: int = 3) -> str:
         percent = self.values["percent"]
-        return "" if math.isnan(percent) else format_percent(percent, digits)
+        is_from_nothing = not self.term.log and self.values["before"] < self.scale
+        return "" if math.isnan(percent) or is_from_nothing else format_percent(percent, digits)
 
     @property
     def sides(self) -> str:
@@ -111,12 +113,19 @@ def clearest(log_pvalues: Floats, reject: Any) -> Ints:
 def scales(record: Record) -> list[float]:
     """Return a typical standard error of each term, in the units in which it is shown."""
     findings, found = record.findings, []
-    for term, errors, after in zip(findings.terms, findings.std_errors.T, findings.after.T):
-        shown = np.abs(term.in_units(after))
+    for column, term in enumerate(findings.terms):
+        before, after = term.in_units(
+            np.array([findings.before[:, column], findings.after[:, column]])
+        )
+        shown = np.fmax(np.abs(before), np.abs(after))
+        errors = findings.std_errors[:, column]
         if term.is_ratio or term.in_percent:  # its error is that of a logarithm
             errors = errors * (100 if term.is_slope else shown)
-        errors = errors[np.isfinite(errors) & (errors > 0)]
-        found.append(float(np.fmin(np.median(errors), shown.max())) if len(errors) else 0.0)
+        # Without noise, or without an error, the change itself sets the digits.
+        moves = np.abs(after - before)
+        errors = np.where(np.isfinite(errors) & (errors > _FINEST * moves), errors, moves / 10)
+        errors = np.fmin(errors, shown)
+        found.append(float(np.median(errors[errors > 0])) if (errors > 0).any() else 0.0)
     return found
 
 

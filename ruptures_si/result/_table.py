@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from ._effects import clearest_effect, mean_text
-from ._formats import clipped, format_number, format_percent, format_pvalue, interval_name, listed
+from ._formats import (
+    clipped,
+    format_number,
+    format_percent,
+    format_pvalue,
+    interval_name,
+    listed,
+    shortened,
+)
 from ._labels import Labels
 from ._layout import Table
 from ._levels import definition
@@ -44,7 +52,7 @@ def _cells(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> dict
         cells["corrected"] = format_pvalue(values["pvalue_corrected"])
     if not (setting.searched and verdicts.reject.all()):
         cells["significant"] = "yes" if values["reject"] else "no"
-    cells["location"] = row.location
+    cells["location"] = row.location * (row.location != row.when)
     if "window_start" in values and not setting.dated:
         cells["window"] = labels.between(values["window_start"], values["window_stop"] - 1)
     return cells | {"changed": clipped(values.get("changed", ""), _WIDEST)}
@@ -52,9 +60,10 @@ def _cells(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> dict
 
 def effects(record: Record, row: Row) -> dict[str, str]:
     """Return the cells that say from what to what."""
-    term, values = row.term, row.values
+    term, values, terms = row.term, row.values, record.findings.terms
+    names = shortened([one.name for one in terms], _WIDEST)
     return {
-        "term": clipped(term.name, _WIDEST) if len(record.findings.terms) > 1 else "",
+        "term": names[terms.index(term)] * (len(terms) > 1),
         "before": row.side("before"),
         "after": row.side("after"),
         "shift": ""
@@ -84,6 +93,10 @@ def remarks(record: Record, verdicts: Verdicts, rows: Sequence[Row]) -> list[str
     if len(rows) < len(verdicts.reject):
         lines.append(
             f"The {len(rows)} smallest p-values are shown; summary() and to_frame() have all."
+        )
+    if rows and clearest_effect(record, 0):
+        lines.append(
+            "The p-value is of the jump and the mean effect, and the interval of the jump."
         )
     if record.covariates is not None:
         lines.append("The covariates' intervals and p-values each hold alone, without correction.")
@@ -145,8 +158,10 @@ def _doubt(row: Row) -> str:
 def _surprise(record: Record, verdicts: Verdicts, row: Row) -> str:
     """Explain an interval that seems to contradict its verdict."""
     values, null = row.values, int(row.term.is_ratio)
-    if record.setting.doubt or values["reject"] != (
-        values["ci_lower"] <= null <= values["ci_upper"]
+    if (
+        record.setting.doubt
+        or clearest_effect(record, row.number)
+        or values["reject"] != (values["ci_lower"] <= null <= values["ci_upper"])
     ):
         return ""
     if values["reject"]:

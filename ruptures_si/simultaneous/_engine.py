@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Bools, Floats
 from .._runtime.work import Work
 from .._signal import Signal
 from ..background import Background
@@ -62,6 +62,7 @@ class Reply(NamedTuple):
     strongest: tuple[float, int]  # the least log p-value of all that was tested, and its cut
     detectable: Floats  # as in `Record`
     last_spreads: Floats  # of each channel's newest sample around the curve
+    outliers: Bools  # as in `Record`
     obstacle: str = ""  # why the engine could tell nothing
     inflation: float = 1.0  # as in `Record`
     unlisted: Sequence[int] = ()  # significant changes beside the given dates

@@ -19,7 +19,11 @@ def with_cautions(records: Sequence[Record], verdicts: Sequence[Verdicts]) -> Se
         return records
     inflations = np.array([record.inflation for record in records])
     sizes = [len(record.signal.values) for record in records] / inflations
-    doubtful = [one.series_reject and one.series_corrected > _SAFE * one.alpha for one in verdicts]
+    doubtful = np.array(
+        [one.series_reject and one.series_corrected > _SAFE * one.alpha for one in verdicts]
+    )
+    # The model of the background does not lean on an inflation.
+    doubtful &= ~np.array([record.findings.by_model.any() for record in records])
     if np.median(inflations) < _CORRELATED or np.median(sizes) > _SHORT or not any(doubtful):
         return records
     note = (

@@ -9,7 +9,7 @@ from .._runtime.arrays import Bools, Ints
 from ..background._fit import LASTING
 from ..result._findings import Findings, Location, objects
 from ..result._intervals import plausible_drop
-from ..result._records import Curve
+from ..result._records import Course, Curve
 from ._engine import Reply, Request
 from ._kinds.jump import LastingJumps
 from ._model import model_reply
@@ -45,7 +45,7 @@ def merged(
         findings = findings._replace(locations=locations)
     strongest = min(windows.strongest, (model.strongest[0] + cost, model.strongest[1]))
     is_modelled = drifts or findings.by_model[findings.log_pvalues <= limit].any()
-    reply = windows._replace(courses=model.courses, obstacle=model.obstacle)
+    reply = windows._replace(courses=(Course(),) * len(model.courses), obstacle=model.obstacle)
     if is_modelled:
         spreads = windows.curve.at_samples(windows.curve.spreads).T
         curve = Curve.of(list(model.curve.at_samples(model.curve.values).T), list(spreads))

@@ -20,6 +20,7 @@ def make_record(
     if background.waits:
         answer = _unconfirmed(answer, setting.searched)
     least, cut = answer.strongest
+    least = answer.findings.log_pvalues.min(initial=least)
     is_found = least <= math.log(request.alpha)
     season = background.season()
     return Record(
@@ -37,11 +38,14 @@ def make_record(
         recent=_recent(answer),
         inflation=answer.inflation,
         warnings=(),
-        courses=answer.courses,
+        courses=() if kind.is_of_slope else answer.courses,  # its slopes are the findings
+        outliers=answer.outliers,
     )
 
 
-def with_effects(record: Record, effects: tuple[MeanEffect, ...], no_forecast: str) -> Record:
+def with_effects(
+    record: Record, effects: tuple[MeanEffect, ...], no_forecast: str, alpha: float
+) -> Record:
     """By default a date's verdict covers the jump and the mean effect, each at half of alpha."""
     record = record._replace(
         effects=effects, setting=record.setting._replace(no_forecast=no_forecast)
@@ -51,8 +55,15 @@ def with_effects(record: Record, effects: tuple[MeanEffect, ...], no_forecast: s
         return record
     own = np.reshape([one.log_pvalue for one in effects], findings.moved.shape) + math.log(2)
     log_pvalues = np.minimum(findings.log_pvalues + math.log(2), own.min(axis=1)).clip(max=0)
+    is_jump = findings.log_pvalues <= math.log(alpha / 2)
+    shapes = np.where(is_jump, findings.shapes, "shift")
+    assert record.outliers is not None
+    outliers = record.outliers.copy()
+    for one in effects:  # each of their samples counts in full
+        outliers[one.start : one.stop] = False
     return record._replace(
-        findings=findings._replace(log_pvalues=log_pvalues),
+        outliers=outliers,
+        findings=findings._replace(log_pvalues=log_pvalues, shapes=shapes),
         series_log_pvalue=log_pvalues.min(),
         obstacle="",
     )

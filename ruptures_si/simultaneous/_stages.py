@@ -64,7 +64,7 @@ def stages(
     record = make_record(question.signal, question.kind, setting, request, answer)
     if question.periods and question.kind.is_column:
         effects = effects_of(question.controls, question.periods, question.season, request)
-        record = with_effects(record, *effects)
+        record = with_effects(record, *effects, request.alpha)
     notes = [*answer.notes, *map(AssumptionWarning, cautions(request, answer, question.season))]
     return record._replace(warnings=tuple(map(str, notes))), notes
 

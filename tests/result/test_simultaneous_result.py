@@ -90,7 +90,9 @@ def test_the_plot_shades_the_places_and_keeps_an_outlier_off_the_scale():
     signal[30] = 1000
     result = own(signal)
     _, (panel,) = result.plot()
-    shade = next(one for one in panel.collections if one.get_label() == "plausible places")
+    shade = next(
+        one for one in panel.collections if one.get_label().startswith("significant shift")
+    )
     across = shade.get_paths()[0].vertices[:, 0]
     assert [across.min() + 1, across.max()] == result.location_int()[0].tolist()
     assert lines(panel)["off the scale"].get_xdata().tolist() == [30]

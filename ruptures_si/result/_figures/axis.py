@@ -9,6 +9,7 @@ from matplotlib import dates
 
 from ..._runtime.arrays import Floats, Ints
 from ..._signal import Signal
+from .._formats import escaped
 from .._places import GAP
 
 _MOST_POINTS = 8000  # of a line; a page has fewer pixels across
@@ -92,7 +93,7 @@ class TimeAxis:
             panel.xaxis.set_major_locator(locator)
             panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, self._zone))
         if named:
-            panel.set_xlabel(self._name, parse_math=False)
+            panel.set_xlabel(escaped(self._name), parse_math=False)
 
 
 def _gaps(times: Floats, kept: Ints) -> Ints:

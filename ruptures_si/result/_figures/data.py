@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from .. import _outcome
+from .._intervals import place_intervals
 from .._places import best_places
 from .._records import Record, Verdicts
 from .axis import TimeAxis, outline
@@ -15,7 +16,7 @@ from .style import data_colour, ink, line_width
 _DOT = 24  # square points, for a sample of high weight
 _ROOMY = 500  # dots; more are made smaller
 _DENSE = 2000  # samples; the cycles of a longer fit merge, and would hide the data
-_OVERSHOOT = 0.05  # of the data's range
+_OVERSHOOT, _ROUNDING = 0.05, 1e-6  # of the data's range
 _BULK = np.array([0.03, 0.97])  # the quantiles, by weight, that always stay on the scale
 _FLATTENING = 5  # outliers that stretch the scale so many times are left off it
 
@@ -49,11 +50,10 @@ def draw_data(
     if fitted is None:
         return
     fit, spread = fitted
+    is_sharp = verdicts.reject & (findings.shapes != "ramp") & (findings.shapes != "shift")
     # The model fits each change at its best place.
-    modelled = np.flatnonzero(findings.by_model & verdicts.reject).tolist()
-    changes = np.concatenate(
-        [findings.cuts[verdicts.reject], *(best_places(record, k) for k in modelled)]
-    )
+    modelled = np.flatnonzero(findings.by_model & is_sharp).tolist()
+    changes = np.concatenate([findings.cuts[is_sharp], *(best_places(record, k) for k in modelled)])
     whole = fit if part is None else fit + part
     steps = changes[:0] if findings.has_corners else _steps(fit, changes)
 
@@ -100,13 +100,18 @@ def _fit(record: Record, verdicts: Verdicts, channel: int) -> tuple[Floats, Floa
         return None
     curve = record.curve
     spread = curve.at_samples(curve.spreads[:, [channel]])[:, 0] if curve.spreads.size else None
-    return curve.at_samples(curve.values[:, [channel]])[:, 0], spread
+    fit = curve.at_samples(curve.values[:, [channel]])[:, 0]
+    is_shift = verdicts.reject & (record.findings.shapes == "shift")
+    ranges = place_intervals(record, is_shift, verdicts.alpha)[is_shift]
+    for first, last in record.signal.rows.searchsorted(ranges):
+        fit[first - 1 : last + 1] = np.linspace(fit[first - 1], fit[last], last + 2 - first)
+    return fit, spread
 
 
 def _steps(fit: Floats, changes: Ints) -> Ints:
-    """Return where a fit is vertical: wherever a flat one moves, or else at the changes."""
-    moves = np.flatnonzero(np.diff(fit)) + 1
-    return moves if 2 * len(moves) < len(fit) else changes
+    """Return where a fit is vertical: at the changes, and wherever a flat one moves."""
+    moves = np.abs(np.diff(fit, prepend=fit[0], append=fit[-1])) > _ROUNDING * np.ptp(fit)
+    return np.union1d(changes, np.flatnonzero(moves[1:-1] & ~moves[:-2] & ~moves[2:]) + 1)
 
 
 def _without_outliers(values: Floats, weights: Floats | None, fit: Floats) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import _outcome
+from .._effects import clearest_effect, mean_text
 from .._episodes import Episodes
 from .._intervals import place_intervals
 from .._labels import Labels
@@ -37,22 +38,29 @@ def draw_marks(
     texts, elsewhere, missed = [], [], []
     for row in sorted(rows, key=lambda row: row.values["log_pvalue"]):
         place, when, shown = places[row.number], row.when, told(record, row)[0]
-        if row.likeliest:
+        if row.shape in ("ramp", "shift") and row.location:
+            when = f"around {when}"
+        elif row.likeliest:
             place = axis.between(signal.rows[likeliest(record, row.number)] - before)
             when = f"near {row.likeliest}"
             elsewhere += [place] * bool(place != places[row.number])
         size = shown.size if shown.term.is_level else f"{shown.term.quantity} {shown.sides}"
         if row.values["reject"] and Episodes(record, verdicts).around(row.number):
             size += " (episode)"
+        if effect := clearest_effect(record, row.number):
+            size = f"{mean_text(record, effect, verdicts.alpha)} on average"
         texts.append((place, [when, size, row.pvalue]))
     if (near := _outcome.missed_place(record, verdicts)) is not None:
         missed = [axis.between(near - before)]
         texts.append(
             (missed[0], [f"near {labels.at(near)}", _outcome.series_pvalue(record, verdicts)])
         )
+    is_ramp, is_shift = (
+        (findings.shapes == x) & (not record.setting.dated) for x in ("ramp", "shift")
+    )
     is_dense, across = len(places) > _MANY, panel.get_xaxis_transform()
     for own, colour, style, marker, name in (
-        (places[changed], change_colour(), "solid", "v", "significant"),
+        (places[changed & ~is_ramp & ~is_shift], change_colour(), "solid", "v", "significant"),
         (places[~reject], ink(), "dotted", "x", "not significant"),
         (missed, change_colour(), "dashed", "o", "a change without a breakpoint"),
         (elsewhere, change_colour(), "dashed", "o", "likeliest place"),
@@ -66,10 +74,15 @@ def draw_marks(
                 own, [_TOP] * len(own), marker, ms=3.5 if is_dense else 6, label=name, **look
             )
     ends = axis.between(place_intervals(record, changed, verdicts.alpha) - [2 * before, 0])
-    spans = [(first, last - first) for first, last in ends if first <= last]
-    if spans and not record.setting.dated:
-        look = {"color": change_colour(), "alpha": 0.2, "lw": 0, "label": "plausible places"}
-        panel.broken_barh(spans, (0, _TOP), transform=across, **look)
+    for own, name, fill in (
+        (~is_ramp & ~is_shift, "plausible places", {"alpha": 0.2}),
+        (is_ramp, "significant ramp", {"alpha": 0.4}),
+        (is_shift, "significant shift, somewhere here", {"hatch": "///", "facecolor": "none"}),
+    ):
+        spans = [(first, last - first) for first, last in ends[own] if first <= last]
+        if spans and not record.setting.dated:
+            look = {"facecolor": change_colour(), "edgecolor": change_colour(), "lw": 0.5, **fill}
+            panel.broken_barh(spans, (0, _TOP), transform=across, label=name, **look)
     _write(panel, texts)
 
 

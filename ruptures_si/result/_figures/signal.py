@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from .. import _outcome
-from .._batch_page import Member, clearest_series
+from .._batch_page import Member, clearest_series, together_lines
+from .._formats import escaped
 from .._labels import key_text
 from .._records import Record, Verdicts
 from .._rows import clearest
@@ -48,7 +49,7 @@ def plot_signal(
         draw_marks(panel, record, verdicts, axis, channel)
         if signal.names or count > 1:
             name = signal.labels[channel] if signal.names else f"channel {channel}"
-            panel.set_ylabel(textwrap.fill(name, _LETTERS), parse_math=False)
+            panel.set_ylabel(textwrap.fill(escaped(name), _LETTERS), parse_math=False)
         if each > 1:
             draw_effect(axes[each * channel + 1 : each * (channel + 1)], record, axis, channel)
     entries = {name: one for panel in axes for one, name in zip(*panel.get_legend_handles_labels())}
@@ -67,20 +68,23 @@ def plot_batch(
     figure, axes = make_axes(
         ax, len(shown), nrows=rows, ncols=math.ceil(len(shown) / rows), figsize=size
     )
-    for panel, (key, record, verdicts) in zip(axes, shown):
+    if ax is None and (lines := together_lines(batch)):
+        heading = textwrap.fill(f"{lines[0]} That is a description, not a test.", 3 * _LETTERS)
+        figure.suptitle(heading, parse_math=False)
+    for panel, (key, record, verdicts, _) in zip(axes, shown):
         findings, axis = record.findings, TimeAxis(record.signal)
         leads = findings.lead[clearest(findings.log_pvalues, verdicts.reject)]
         channel = findings.terms[leads[0]].channel if len(leads) else 0
         axis.prepare(panel, named=False)
         draw_data(panel, record, verdicts, axis, channel, adjusted)
         draw_marks(panel, record, verdicts, axis, channel)
-        parts = textwrap.wrap(key_text(key), _LETTERS, break_on_hyphens=False)
+        parts = textwrap.wrap(escaped(key_text(key)), _LETTERS, break_on_hyphens=False)
         parts += textwrap.wrap(_verdict(record, verdicts), _LETTERS)
         panel.set_title("\n".join(parts), fontsize="medium", parse_math=False)
         panel.tick_params(labelsize="small")
         if record.signal.values.shape[1] > 1:
             panel.set_ylabel(
-                textwrap.fill(record.signal.labels[channel], _LETTERS), parse_math=False
+                textwrap.fill(escaped(record.signal.labels[channel]), _LETTERS), parse_math=False
             )
     return figure, axes
 

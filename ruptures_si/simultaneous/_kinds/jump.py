@@ -12,7 +12,7 @@ from ...background._kernels.kalman import BEND, GAP, LOUDNESS, NOISE, SPREAD, ST
 from ...result._records import Wording
 from .._engine import Kind
 from .._model import by_model
-from .._model._channel import Modelled, summed
+from .._model._channel import SPIKE, Modelled, summed
 from .._model._evidence import Candidate
 from .._model._rivals import fades, kinks_near, law_of
 from .._model._search import beside_small_steps
@@ -54,8 +54,9 @@ class Jumps(Modelled):
         return super()._grouped(candidates)
 
     def curve(self) -> Floats:
-        """Draw each ramp straight. Its level is free, so the fit would cover the data."""
+        """Draw ramps straight, and skip spikes. Their level is free, so it would cover the data."""
         is_fixed = np.append(~self.fit.free[1:, STEP], True) | ~self.fit.free[:, STEP]
+        is_fixed &= ~self.spikes
         return np.interp(
             self.request.background.times, self.model.channel.times[is_fixed], self.levels[is_fixed]
         )
@@ -72,13 +73,14 @@ class Jumps(Modelled):
         start, stop = parts[0].change.start, parts[-1].change.stop
         if len(parts) == 1 and whole.change.length == 1 and self.fit.free[start, STEP]:
             whole = self._beside_kinks(whole)
-        largest = max(abs(one.size) for one in parts) * (len(parts) > 1)
+        largest = max(abs(one.size) for one in parts)
         if samples.table[start:stop, GAP].max() > LASTING:
             # Over a pause, a drift may have gone on or stood still. A jump goes beyond both.
             moved = self.levels[stop - 1] - self.levels[start - 1]
             whole = whole._replace(size=float(np.median([0, moved, whole.size])))
-        # A move that mostly comes back is a spike, and one within the turn of the slope a corner.
-        if abs(whole.size) <= max(largest / 2, self._turn(start, stop) * (stop - start <= LASTING)):
+        if len(parts) > 1 and abs(whole.size) <= largest / 2:  # it mostly comes back
+            return start, start, start, whole._replace(log_pvalue=0.0), SPIKE
+        if abs(whole.size) <= self._turn(start, stop) * (stop - start <= LASTING):  # a corner
             whole = whole._replace(log_pvalue=0.0)
         if (stop - start > LASTING and self._is_all_ramps) or self._is_of_spread(whole):
             whole = whole._replace(log_pvalue=0.0)
@@ -152,6 +154,7 @@ class LastingJumps(Jumps):
         is_found = whole.log_pvalue <= math.log(self.request.alpha)
         if is_found and len(parts) == 1 and fades(self.fit, whole):
             whole = whole._replace(log_pvalue=0.0)
+            shape = SPIKE
         return *places, whole, shape  # type: ignore[return-value]
 
 

@@ -70,6 +70,7 @@ class Level(RankTest, _OfLevel):
         inflation, rank_dof, _, walk = noise.dependence
         dofs = noise.burst_dof, rank_dof, noise.size_dof
         self._law = levels.NoiseLaw(inflation, walk, *noise.tails[:2], *dofs)
+        self.clipping = noise.spread.weights
         self.last_spread = 1 / noise.spread.weights.item(-1)
         self._certain = math.sqrt(2 * math.log(request.horizon or len(self.series)) + _BEYOND_DOUBT)
 

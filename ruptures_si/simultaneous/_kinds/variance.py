@@ -28,6 +28,7 @@ class SpreadTest(RankTest):
         super().__init__(request, level.channel, np.abs(level.noise.innovations), steps)
         self._level = level
         self._is_shift = is_shift
+        self.clipping = level.clipping
 
     def effects(self, triples: Ints) -> list[Effect]:
         fits = np.array([self._fit(*side) for side in sides(triples).tolist()]).reshape(2, -1, 2)

@@ -43,7 +43,11 @@ def model_reply(
     curves = list(background.given.values.T)
     detectable = np.full(len(curves), math.nan if request.dates else math.inf)
     last_spreads = np.full(len(curves), math.inf)
+    outliers = np.zeros(background.given.values.shape, dtype=bool)
     for number, channel in channels.items():
+        outliers[channel.model.channel.active, number] = (
+            channel.fit.samples.outliers | channel.spikes
+        )
         curves[number] = channel.curve()
         last_spreads[number] = channel.last_spread
         if not request.dates:
@@ -68,6 +72,7 @@ def model_reply(
         min(tested, default=(0.0, 0)),
         detectable,
         last_spreads,
+        outliers,
         obstacle,
         unlisted=sorted({cut for one in found for cut in one.found}) if request.dates else (),
         courses=tuple(

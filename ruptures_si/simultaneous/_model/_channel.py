@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._laws import mixture
 from ..._laws._kernels.splits import leaders_of
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Bools, Floats
 from ...background._channel import ChannelFit, absorbed, first_fit, prepared
 from ...background._fit import Change, Fit
 from ...background._grid import describe
@@ -25,7 +25,6 @@ from ...background._kernels.kalman import (
     SPREAD,
     STEP,
     VALUE,
-    WALK,
 )
 from ...background._likelihood import Excerpt, LeastSquares
 from ...result._findings import Calibration, Location
@@ -35,6 +34,7 @@ from ._evidence import Candidate, Rules, Window, log_pvalues
 from ._rivals import law_of
 from ._search import search
 
+SPIKE = "spike"  # the shape of a move that does not last, and so is never reported
 _PARTS, _CLEAR = 8, 3.0
 
 
@@ -119,9 +119,23 @@ class Modelled(ABC):
         errors[channel.active[known]] = squares.residuals[known]
         return errors * fit.samples.unit
 
+    @cached_property
+    def _groups(self) -> list[list[Candidate]]:
+        return self._grouped(self.candidates)
+
+    @cached_property
     def moves(self) -> list[Move]:
-        """Return the significant changes, and the best of the rest."""
-        return list(map(self._move, self._grouped(self.candidates)))
+        """The significant changes, and the best of the rest."""
+        return list(map(self._move, self._groups))
+
+    @cached_property
+    def spikes(self) -> Bools:
+        """The outliers that came in runs, so that the model took them for changes."""
+        spikes = np.zeros(self.fit.n_samples, dtype=bool)
+        for parts, move in zip(self._groups, self.moves):
+            if move.shape == SPIKE:
+                spikes[parts[0].change.start : parts[-1].change.stop - (len(parts) > 1)] = True
+        return spikes
 
     def at(self, cuts: Sequence[int]) -> dict[int, Move]:
         """Test ascending places at which the search put no change."""
@@ -186,10 +200,11 @@ class Modelled(ABC):
         is_flat = not (np.isnan(fit.best[SLOPE]) or fit.free[:, KINK].any())
         if is_flat or not moves.any():
             return Course()
-        shape = "walk" if fit.best[WALK] else "line"
-        if fit.best[BEND] or fit.free[:, KINK].any():
-            shape = "curve"
-        return Course(shape, float(moves.sum() / gaps.sum()) if is_clear else 0.0)
+        slope = float(moves.sum() / gaps.sum())
+        shape = "curve" if fit.best[BEND] or fit.free[:, KINK].any() else "walk"
+        if np.ptp(np.cumsum(moves - slope * gaps)) < np.std(fit.samples.cleaned - self.levels):
+            shape = "line"  # it strays from one by less than the noise
+        return Course(shape, slope * bool(is_clear))
 
     @property
     def _middle(self) -> int:

@@ -59,7 +59,7 @@ def _match(
     reach = LASTING - 1 if cuts is None else _REACH
     own: dict[tuple[int, int], Move] = {}
     left = []
-    found = [(move, number) for number, channel in channels.items() for move in channel.moves()]
+    found = [(move, number) for number, channel in channels.items() for move in channel.moves]
     for move, number in sorted(found, key=lambda pair: pair[0].log_pvalue):
         is_significant = move.log_pvalue <= math.log(alpha)
         is_plausible = move.location.drops <= plausible_drop(alpha) * is_significant

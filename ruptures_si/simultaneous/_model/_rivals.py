@@ -85,7 +85,7 @@ def fades(fit: Fit, jump: Candidate) -> bool:
     moves = np.delete(
         np.diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1
     )
-    if clipped_skewness(moves, GROSS) * np.sign(jump.size) < math.sqrt(6 / len(moves)):
+    if clipped_skewness(moves, GROSS) * np.sign(jump.size) < 2 * math.sqrt(6 / len(moves)):
         return False
     free[change.cells(part.start)] = False
     since = np.arange(part.start, part.stop) - change.start

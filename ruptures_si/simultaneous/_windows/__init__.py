@@ -12,7 +12,7 @@ import numpy as np
 from ..._checks import abridged
 from .._engine import Reply, Request
 from ._evidence import USUAL_LEVEL, Evidence
-from ._findings import curve_of, findings_of
+from ._findings import curve_of, findings_of, outliers_of
 from ._local import LocalTest
 from ._search import list_changes
 
@@ -66,6 +66,7 @@ def windows_reply(tests: Sequence[LocalTest], request: Request, cuts: list[int] 
         (least, cut),
         detectable,
         last_spreads,
+        outliers_of(tests, curve, request),
         obstacle,
         max([1.0, *(one.noise.dependence.inflation for one in tests if one.noise)]),
         listing.unlisted,

@@ -60,6 +60,7 @@ class Chow(LocalTest):
         self._squares = squares / max(squares.mean(), 1e-9)
         if gaussian is None:
             self.noise = self._free
+            self.clipping = self._weights
             self.error_dof = self._free.size_dof
             self._inflation = self._free.dependence.inflation
         else:  # plain least squares

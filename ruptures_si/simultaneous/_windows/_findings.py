@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._laws.threshold import Pointwise
 from ..._runtime.arrays import Bools, Floats, Ints
+from ...background._samples import OUTLIER, resolution_of
 from ...result._findings import Calibration, Findings, Location, Term, objects
 from ...result._records import Curve
 from .._engine import TABULATED, Request
@@ -27,7 +28,7 @@ def findings_of(
     by_test = np.array([row.by_test for row in rows]).reshape(len(rows), -1 if rows else 1)
     significant = by_test <= math.log(request.alpha)
     is_alone = significant[:, : len(evidence.tests)].any(axis=1)
-    lead, lead_log_pvalues = _leads(by_test, owned, evidence.tests)
+    lead, lead_log_pvalues = _leads(by_test, owned, evidence.tests, math.log(request.alpha))
     cuts = triples[:, 1].copy()
     table, locations = None, map(listing.locations.get, cuts.tolist())
     if request.dates:
@@ -82,7 +83,7 @@ def _moved(tests: Sequence[LocalTest], significant: Bools, n_channels: int) -> B
 
 
 def _leads(
-    by_test: Floats, owned: list[tuple[LocalTest, Effect]], tests: Sequence[LocalTest]
+    by_test: Floats, owned: list[tuple[LocalTest, Effect]], tests: Sequence[LocalTest], limit: float
 ) -> tuple[Ints, Floats]:
     """Return each row's clearest term among those of its strongest test, and that test's log p."""
     if len(owned) == 1 or not (tests and len(by_test)):
@@ -91,8 +92,14 @@ def _leads(
     with np.errstate(all="ignore"):
         z = np.nan_to_num([np.abs(one.after - one.before) / one.std_error for _, one in owned])
     best = np.array(tests)[alone.argmin(axis=1)]
+    # Counts that fall to nothing lose their spread too, but the level is the news.
+    for level, mean in (pair for pair in owned if pair[1].quantity == "mean"):
+        for test, spread in (pair for pair in owned if pair[1].is_ratio):
+            if test.channel == level.channel and level in tests:
+                is_larger = abs(mean.after - mean.before) > abs(spread.after - spread.before)
+                best[(best == test) & is_larger & (alone[:, tests.index(level)] <= limit)] = level
     clarity = np.where(np.transpose([(best == x) & one.may_lead for x, one in owned]), z.T, -1)
-    return clarity.argmax(axis=1), alone.min(axis=1)
+    return clarity.argmax(axis=1), alone[np.equal.outer(best, np.array(tests))]
 
 
 def curve_of(
@@ -110,3 +117,17 @@ def curve_of(
             bands += test.bands(edges)
     nothing = np.full(len(request.background.times), np.nan)
     return Curve.of([nothing if one is None else one for one in fitted.values()], bands)
+
+
+@np.errstate(all="ignore")  # fill values overflow
+def outliers_of(tests: Sequence[LocalTest], curve: Curve, request: Request) -> Bools:
+    distances = np.abs(
+        request.signal.values[:, : curve.values.shape[1]] - curve.at_samples(curve.values)
+    )
+    outliers = np.transpose(
+        [own * test.clipping > OUTLIER for own, test in zip(distances.T, tests)]
+    )
+    for channel in np.flatnonzero(outliers.any(axis=0)).tolist():  # a rare event is none
+        rounding = resolution_of(request.signal.channel(channel), request.signal.weights)
+        outliers[:, channel] &= distances[:, channel] > rounding
+    return outliers

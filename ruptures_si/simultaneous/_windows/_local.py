@@ -49,6 +49,7 @@ class LocalTest(ABC):
     gaussian: Gaussian | None = None  # in its place, if the user stated one
     error_dof: float  # of the effects' standard errors
     last_spread = math.inf  # of the newest sample around the fitted curve, if there is such a thing
+    clipping: Floats | float = 0.0  # one over each sample's spread, if it clips far ones
     leaps = False  # it makes a sudden move far beyond its noise
 
     @abstractmethod

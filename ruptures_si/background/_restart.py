@@ -31,12 +31,19 @@ def restarted(model: ChannelFit) -> Iterator[list[Cycle]]:
             gains[max(edge - reach + 1, 0) : edge + reach] = 0
         place = int(gains.argmax())
         left = dot(unfitted, unfitted) - gains[place]
-        carried = np.clip(dot(rest[1:], rest[:-1]) / (dot(rest, rest) + 1e-300), 0, 0.5)
         chance = special.chdtri(2 * min(cycle.most_harmonics, _HARMONICS), _LEVEL / len(rest))
-        chance *= left / len(rest) * (1 + carried) / (1 - carried)
+        chance *= left / len(rest) * _inflation(rest, max(int(cycle.length / 2 / _HARMONICS), 1))
         if gains[place] > chance and left < dot(rest, rest):
             anew = cycle._replace(restarts=tuple(sorted([*cycle.restarts, place])))
             yield [*cycles[:number], anew, *cycles[number + 1 :]]
+
+
+def _inflation(rest: Floats, block: int) -> float:
+    """Return the power of slow waves over that of white noise, by an AR(1) of block means."""
+    means = rest[: len(rest) // block * block].reshape(-1, block).mean(axis=1)
+    squares = dot(means, means) + 1e-300
+    carried = np.clip(dot(means[1:], means[:-1]) / squares, 0, 0.5)
+    return block**2 * squares / (dot(rest, rest) + 1e-300) * (1 + carried) / (1 - carried)
 
 
 def _gains(series: Floats, cycle: Cycle) -> Floats:

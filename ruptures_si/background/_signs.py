@@ -14,7 +14,7 @@ from ._cycles import LEAST_CYCLES
 from ._drift import Drift, lead_of_drift
 from ._hidden_season import hidden_periods, is_square
 from ._kernels.cleaning import cleaned_of
-from ._robust import clipped_scale, running_median
+from ._robust import clipped_scale, per_sample, running_median
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -133,6 +133,12 @@ def _drift_view(values: Floats, times: Floats, edges: Ints) -> tuple[Floats, Flo
     """Return the means of some blocks, with their times and their edges."""
     longest = len(values) // (len(edges) - 1) // _PER_SEGMENT
     block = max(min(math.ceil(len(values) / _DRIFT_VIEW), longest), 1)
-    first, means = _view(values, block, _DRIFT_VIEW)
-    edges = np.unique(np.clip((edges - first + block // 2) // block, 0, len(means)))
-    return means, times[first::block][: len(means)] / block, edges
+    levels = segment_means(values, edges)
+    first, means = _view(values - per_sample(levels, edges), block, _DRIFT_VIEW)
+    # Each step moves to the edge of a block. Inside one, it would pass for correlation.
+    edges = np.clip((edges - first + block // 2) // block, 0, len(means))
+    return (
+        means + per_sample(levels, edges),
+        times[first::block][: len(means)] / block,
+        np.unique(edges),
+    )

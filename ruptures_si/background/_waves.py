@@ -13,12 +13,12 @@ import numpy as np
 from .._runtime.arrays import Floats
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
+from ._kernels.spectrum import fitted_spectrum
 from ._samples import OUTLIER
 
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
 _START_CYCLES = 50  # their median is good to a sixth of the noise
 _DECAYS = np.reshape([0.0, 2, 4, 8], (4, 1, 1))  # powers of j: rough, steps, corners, smooth
-_UPDATES = 25  # of a spectrum; each gains about a digit, or halves a part that is not needed
 
 
 class Waves:
@@ -138,10 +138,7 @@ class Waves:
         shapes = self._orders[known] ** -_DECAYS / np.arange(1, len(estimates) + 1)[:, None] ** 2
         both, counts = (np.square(estimates), errors * (self.sizes > 0)), 1 + self.sizes[known, 1]
         powers, errors = ((one[:, known].sum(axis=2) / counts).ravel() for one in both)
-        sizes, shapes = np.full(len(shapes), powers.mean()), shapes.reshape(len(shapes), -1)
-        for _ in range(_UPDATES):  # MacKay's (1992), of the size of each shape
-            inverse = 1 / ((fitted := sizes.dot(shapes)) + errors)
-            sizes *= shapes.dot(inverse * powers * inverse) / (shapes.dot(inverse) + 1e-300)
+        fitted = fitted_spectrum(shapes.reshape(len(shapes), -1), powers, errors)
         variances[:, known] = fitted.reshape(len(estimates), -1)
         gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)
         return variances, float((gains.reshape(len(estimates), -1) @ counts).sum())

@@ -29,6 +29,12 @@ def is_skewed(residuals: Floats) -> bool:
     return bool(abs(residuals.mean() - median(residuals)) > _SKEWED * residuals.std())
 
 
+def _bulk(ordered: Floats) -> float:
+    """Where most are ties, all the others belong to it."""
+    share = _BULK if ordered[len(ordered) // 2] else 1
+    return float(np.interp(share * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+
+
 def plain_means(values: Floats, residuals: Floats, triple: Sequence[int], shift: float) -> Means:
     """Hold a shift against the means of a triple's `values`.
 
@@ -37,7 +43,7 @@ def plain_means(values: Floats, residuals: Floats, triple: Sequence[int], shift:
     left, cut, right = triple
     first, stop = max(min(left, cut - _CONTEXT), 0), max(right, cut + _CONTEXT)
     noises = [one - median(one) for one in (residuals[first:cut], residuals[cut:stop])]
-    bulk = max(np.quantile(x, _BULK if median(x) else 1) for x in map(np.abs, noises))
+    bulk = max(_bulk(np.sort(np.abs(one))) for one in noises)
     limit = abs(shift) + _REACH * bulk + 1e-300
     quiet, loud = sorted(standardised(one, limit, 1).var() for one in noises)
     scaled = standardised(values - median(values[: cut - left]), limit, 1) * np.sign(shift)

@@ -27,6 +27,7 @@ _MANY, _WEAK_SHARE = 6, 1 / 3  # of weak steps; fewer are likely to be real, and
 # Backgrounds with walks that show in 200 to 5 samples; a faster one counts as correlation.
 _WALKS = np.array([(0, 1, span**-2, 0, 0) for span in np.geomspace(200, 5, 7)])
 _BRIEF = 10  # samples; a shorter segment may be a stair of a ramp, or a bump
+_CROWDED = 100  # edges; among more, steps are so cheap that a few false and brief ones get in
 _ONE_BY_ONE = 12  # edges; among so few, no count may be passed over
 _ALIKE = 0.97  # among many steps, a few more or less hardly change the noise
 
@@ -56,6 +57,8 @@ class Steps(NamedTuple):
     def are_sharp(self) -> bool:
         """Whether each step lasts, and is over at once. Beside a ramp the level runs ahead."""
         edges, cleaned = self.best.edges, self.cleaned
+        if len(edges) > _CROWDED:
+            edges = coarsened(self.sums, edges, _CLEAR * _penalty_of(self.best), SHORTEST)[0]
         if len(edges) == 2 or np.diff(edges).min() < _BRIEF:
             return len(edges) == 2 and not self.leaps
         means = segment_means(cleaned, edges)

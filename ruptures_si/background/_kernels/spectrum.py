@@ -1,0 +1,31 @@
+"""The prior variances of a season's harmonics."""
+
+import numpy as np
+
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import kernel
+
+_UPDATES = 25  # each gains about a digit, or halves a part that is not needed
+
+
+@kernel
+def fitted_spectrum(shapes: Floats, powers: Floats, errors: Floats) -> Floats:
+    """Return the likeliest sum of the `shapes`, by MacKay's (1992) updates of their sizes."""
+    mean = 0.0
+    for power in powers:
+        mean += power / len(powers)
+    sizes = np.full(len(shapes), mean)
+    fitted = np.zeros(len(powers))
+    for _ in range(_UPDATES):
+        fitted[:] = 0
+        for k in range(len(shapes)):
+            for j in range(len(powers)):
+                fitted[j] += sizes[k] * shapes[k, j]
+        for k in range(len(shapes)):
+            seen = expected = 0.0
+            for j in range(len(powers)):
+                inverse = 1 / (fitted[j] + errors[j])
+                seen += shapes[k, j] * (inverse * powers[j] * inverse)
+                expected += shapes[k, j] * inverse
+            sizes[k] *= seen / (expected + 1e-300)
+    return fitted

@@ -9,7 +9,7 @@ import pytest
 from experiments import questions
 from experiments.questions import BACKGROUNDS, BEND, kink, on_a_line
 from experiments.scores import alarm, on_top_of, rate, scores
-from ruptures_si import SimultaneousInference, infer_many
+from ruptures_si import AssumptionWarning, SimultaneousInference, infer_many
 
 from ..background.test_season import wave
 from ..simultaneous.test_calibration import assert_keeps_level
@@ -103,7 +103,8 @@ def test_the_sentence_gives_the_slopes_a_year(index):
 
 
 def test_a_wander_is_no_change_of_trend():
-    assert SimultaneousInference(change="trend").fit_predict(noise().cumsum()) == [200]
+    with pytest.warns(AssumptionWarning, match="Cannot tell"):
+        assert SimultaneousInference(change="trend").fit_predict(noise().cumsum()) == [200]
 
 
 @pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")

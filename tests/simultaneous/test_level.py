@@ -163,7 +163,7 @@ PLAIN = {
 
 @pytest.mark.parametrize(("signal", "expected"), PLAIN.values(), ids=PLAIN)
 def test_tiny_tied_and_extreme_signals_get_a_plain_answer(signal, expected):
-    assert SimultaneousInference().fit_predict(signal) == expected
+    assert SimultaneousInference().fit(signal).infer().significant_bkps == expected
     assert at(expected, signal).significant_bkps == expected
 
 

@@ -10,6 +10,7 @@ from ..background._channel import coefficients
 from ..result._records import Coefficients, MeanEffect, Record, Setting
 from ._engine import Kind, Reply, Request
 
+_TOO_FEW = 10  # samples; more would have been confirmed, were they a change
 _FAR = 4.0  # spreads; Gaussian noise goes there once in 16,000 samples
 
 
@@ -23,6 +24,7 @@ def make_record(
     least = answer.findings.log_pvalues.min(initial=least)
     is_found = least <= math.log(request.alpha)
     season = background.season()
+    is_noisy = np.ptp(background.signal.values, axis=0) > 0  # or else nothing says what would show
     return Record(
         signal.first_channel() if kind.has_regressors else signal,
         setting,
@@ -32,7 +34,7 @@ def make_record(
         season=None if season is None else season[:, : len(answer.detectable)],
         covariates=_coefficients(background),
         effects=(),
-        detectable=answer.detectable,
+        detectable=np.where(is_noisy[: len(answer.detectable)], answer.detectable, np.nan),
         obstacle="" if is_found else answer.obstacle,
         missed=cut if is_found and least < answer.findings.log_pvalues.min(initial=0) else None,
         recent=_recent(answer),
@@ -85,7 +87,8 @@ def _recent(answer: Reply) -> int:
     if not (np.abs(last) > far).any():
         return 0
     is_far = (values - curve.at_samples(curve.values)) * np.sign(last) > far
-    return int(is_far[::-1].argmin(axis=0).max())
+    count = int(is_far[::-1].argmin(axis=0).max())
+    return count * (count <= _TOO_FEW)
 
 
 def _coefficients(background: Background) -> Coefficients | None:

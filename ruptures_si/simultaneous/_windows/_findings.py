@@ -128,6 +128,7 @@ def outliers_of(tests: Sequence[LocalTest], curve: Curve, request: Request) -> B
         [own * test.clipping > OUTLIER for own, test in zip(distances.T, tests)]
     )
     for channel in np.flatnonzero(outliers.any(axis=0)).tolist():  # a rare event is none
-        rounding = resolution_of(request.signal.channel(channel), request.signal.weights)
+        values = request.signal.channel(channel)
+        rounding = resolution_of(values, request.signal.weights) if np.ptp(values) else np.inf
         outliers[:, channel] &= distances[:, channel] > rounding
     return outliers

@@ -31,7 +31,8 @@ def measure(python, job):
     if arguments := json.loads(job).get("arguments"):
         return {"seconds": min(cold_start(python, arguments) for _ in range(3))}
     command = [python, Path(__file__).with_name("measure.py"), job]
-    done = subprocess.run(command, capture_output=True, text=True)
+    env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    done = subprocess.run(command, env=env, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{job} failed:\n{done.stderr}")
     return json.loads(done.stdout.splitlines()[-1])

@@ -1,6 +1,7 @@
 """Tests of a change at a known date. Each gives a p-value for each of its kinds of error."""
 
 import numpy as np
+import pandas as pd
 import statsmodels.api as sm
 
 from ruptures_si import SimultaneousInference
@@ -8,13 +9,40 @@ from ruptures_si import SimultaneousInference
 from .m3 import ramp
 
 
+def our_effect(series, place, period, controls=None):
+    test = SimultaneousInference(log=True).fit(series, covariates=controls)
+    return test.infer(at=series.index[place]).pvalues
+
+
+def causal_impact(series, place, period, controls=None):
+    """Give it a season, free variances, and a local level or a local linear trend.
+
+    It cannot fit more controls than samples, so it gets their mean. Its p-value is one-sided.
+    """
+    from causalimpact import CausalImpact
+
+    data = pd.DataFrame({0: _logs(series)})
+    if controls is not None:
+        data[1] = controls.mean(axis=1).to_numpy()
+    data = (data - data[:place].mean()) / data[:place].std()
+    pvalues = []
+    for level in ("local level", "local linear trend"):
+        exog = None if controls is None else data[:place][[1]]
+        model = sm.tsa.UnobservedComponents(data[0][:place], level, seasonal=period, exog=exog)
+        periods = [0, place - 1], [place, len(data) - 1]
+        np.random.seed(0)  # noqa: NPY002 (it draws from the global generator)
+        impact = CausalImpact(data, *periods, model, standardize=False, prior_level_sd=None)
+        pvalues.append(min(2 * impact.p_value, 1))
+    return pvalues
+
+
 def our_step(series, place, period):
-    test = SimultaneousInference(period="auto", log=True)
+    test = SimultaneousInference(change="jump", log=True)
     return test.fit(series).infer(at=series.index[place]).pvalues
 
 
 def our_bend(series, place, period):
-    test = SimultaneousInference(change="bend", period="auto", log=True)
+    test = SimultaneousInference(change="bend", log=True)
     return test.fit(series).infer(at=series.index[place]).pvalues
 
 

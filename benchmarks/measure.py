@@ -71,13 +71,40 @@ def our_kind(signal, rule, change, length):
     return our_simultaneous(signal, rule, own=True, change=change)
 
 
-def our_walk(signal, rule, tails=None, covariates=0, **options):
-    from ruptures_si import SimultaneousInference
+def _monthly(length):
+    from benchmarks.m3 import collection
 
+    return [one.iloc[-length:] for one in collection("monthly") if len(one) >= length][::10][:100]
+
+
+def our_monthly(signal, rule, at=None, forecasts=True):
+    from ruptures_si import SimultaneousInference
+    from ruptures_si.simultaneous import _stages
+
+    if not forecasts:
+        _stages.effects_of = lambda *_: ((), "")
+    series, test = _monthly(len(signal)), SimultaneousInference()
+    return lambda: [test.fit(one).infer(at=at and one.index[at]) for one in series]
+
+
+def stl(signal, rule):
+    from statsmodels.tsa.seasonal import STL
+
+    series = _monthly(len(signal))
+    return lambda: [STL(one, period=12, robust=True).fit() for one in series]
+
+
+def our_walk(signal, rule, tails=None, covariates=0, ramps=True, **options):
+    from ruptures_si import SimultaneousInference
+    from ruptures_si.background import _changes
+
+    if not ramps:
+        _changes.ramp_grid = lambda _: np.empty((0, 2), np.int64)
     rng, n = np.random.default_rng(1), len(signal)
     values = 5000 + np.cumsum(rng.standard_t(tails, n) if tails else signal)
     columns = rng.normal(size=(n, covariates))
     values += columns.sum(axis=1)
+    values += np.resize(3 * rng.normal(size=options.get("period", 1)), n)
     given = columns if covariates else None
     return lambda: SimultaneousInference(**options).fit(values, covariates=given).infer()
 

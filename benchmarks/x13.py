@@ -12,7 +12,7 @@ PROGRAM = shutil.which("x13as_ascii") or shutil.which("x13as")
 _SPEC = """series{{start=1980.1 period={period} data=(
 {values}
 )}}
-transform{{function=log}}
+transform{{function=auto}}
 automdl{{}}
 outlier{{}}
 estimate{{}}

@@ -25,13 +25,13 @@ def planted(number, series, period):
 def flagged_and_found(search, number, series, period):
     """`search` gives the places of a series' jumps."""
     place, jumped = planted(number, series, period)
-    return len(search(series)) > 0, any(abs(one - place) <= REACH for one in search(jumped))
+    return len(search(series)), any(abs(one - place) <= REACH for one in search(jumped))
 
 
 def jumps_in(series):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SelectiveInferenceWarning)
-        test = SimultaneousInference(change="jump", period="auto", log=True)
+        test = SimultaneousInference(change="jump", log=True)
         return test.fit_predict(series)[:-1]
 
 
@@ -41,5 +41,6 @@ if __name__ == "__main__":
     every = parser.parse_args().every
     for kind, period in PERIODS.items():
         chosen = list(enumerate(collection(kind)))[::every]
-        shares = np.mean([flagged_and_found(jumps_in, *one, period) for one in chosen], axis=0)
+        found = [flagged_and_found(jumps_in, *one, period) for one in chosen]
+        shares = np.mean(np.greater(found, 0), axis=0)
         print(f"{len(chosen)} {kind} series: {shares[0]:.3f} flagged, {shares[1]:.3f} found")

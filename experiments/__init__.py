@@ -2,12 +2,12 @@
 
 Run each as ``python -m experiments.NAME``:
 
+- ``defaults``: the call with no options, on flat, drifting and seasonal series
 - ``verdicts``: false alarms, power and intervals of the two tests, side by side
-- ``seasons``, ``jumps``, ``options``: the same under the arguments for a series' background
-- ``awkward``: ordinary series that break a plain model
-- ``questions``: bends, known dates, covariates and the choice of scale
-- ``constants``: what the constants that were set by simulation buy
+- ``seasons``, ``jumps``, ``options``: the same with seasons, for jumps, and under the options
+- ``questions``, ``effects``: bends, known dates, covariates, and the effect after a date
 - ``comparison``: real labelled series, beside ruptures and skchange
 - ``calibration``, ``paper``: the conditional test, and the experiments of Duy et al. (2020)
-- ``pictures``: those of the front page and of the page to choose by
+- ``pictures``: that of the front page
+- ``constants``: what the constants that were set by simulation buy; it is no part of the manual
 """

@@ -1,4 +1,4 @@
-"""Measure the tests on ordinary series that break a plain model: closed hours, caps, counters."""
+"""Ordinary series that break a plain model: closed hours, caps, counters."""
 
 import numpy as np
 import pandas as pd
@@ -6,8 +6,6 @@ import pandas as pd
 from ruptures_si import SimultaneousInference
 
 from .jumps import REACH, walk
-from .output import make_parser, run_parts
-from .scores import rate
 from .simulation import white
 
 TIME, HOURS = np.arange(200.0), np.arange(480)
@@ -87,26 +85,3 @@ def found_alone(options):
         return len(found) == 1 and abs(found[0] - length / 2) <= reach and not result.warnings
 
     return score
-
-
-def _table(output, name, cases, heading, scorer):
-    rows = [
-        {"series; test": case, heading: rate(scorer(options), make, 200, output.trials(400))}
-        for case, (make, options) in cases.items()
-    ]
-    output.table(name, rows)
-
-
-def unchanged(output):
-    _table(output, "awkward_silent", UNCHANGED, "finding without a warning", silent_finding)
-
-
-def changed(output):
-    _table(output, "awkward_found", CHANGED, "found alone, without a warning", found_alone)
-
-
-if __name__ == "__main__":
-    run_parts(
-        {part.__name__: part for part in (unchanged, changed)},
-        make_parser(__doc__).parse_args(),
-    )

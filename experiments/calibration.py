@@ -1,4 +1,4 @@
-"""Measure false positives, power, coverage and the rate of warnings."""
+"""Measure false positives, power and coverage."""
 
 import numpy as np
 
@@ -7,14 +7,12 @@ from .output import make_parser, run_parts
 from .simulation import (
     ALPHA,
     Study,
-    any_rejected,
     changes,
     coverage,
     distance_from_uniform,
     pooled,
     power,
     stairs,
-    warned,
 )
 
 
@@ -40,7 +38,7 @@ def null_estimated(output):
     rows = []
     for name, study in chosen.items():
         # So large a penalty seldom finds a breakpoint to test.
-        trials = 200_000 if study.rule == {"pen": "bic"} else 4000 if "ar1" in name else 10_000
+        trials = 20_000 if study.rule == {"pen": "bic"} else 1000 if "ar1" in name else 2000
         rows += _null_rows({name: study}, output.trials(trials))
     output.table("null_estimated", rows)
 
@@ -55,7 +53,7 @@ def power_estimated(output):
         for sigma, options in (("known", studies.KNOWN), ("default", {})):
             rows.append({"rule": name, "sigma": sigma})
             for step in (1, 2, 3, 4):
-                results = Study(stairs(step), rule, options).run(output.trials(4000))
+                results = Study(stairs(step), rule, options).run(output.trials(1000))
                 rows[-1][f"steps of {step}"] = power(results, changes(stairs(step)))
     output.table("power_estimated", rows)
 
@@ -79,30 +77,6 @@ def intervals(output):
     output.table("coverage", rows)
 
 
-def warnings(output):
-    trials = output.trials(2000)
-    clean = studies.ASSUMPTIONS_HOLD | studies.LOOKS_LIKE_DRIFT
-    rows = [
-        {"the assumptions hold": name, "warned": warned(study.run(trials)).mean()}
-        for name, study in clean.items()
-    ]
-    output.table("warnings_false", rows)
-    rows = []
-    for name, study in studies.ASSUMPTIONS_FAIL.items():
-        results = study.run(trials)
-        silent = any_rejected(results) & ~warned(results)
-        rows.append(
-            {
-                "the assumptions fail": name,
-                "significant": any_rejected(results).mean(),
-                "significant without a warning": silent.mean(),
-            }
-        )
-    output.table("warnings_missed", rows)
-
-
 if __name__ == "__main__":
     parts = null_exact, null_estimated, null_grid, power_estimated, power_of_tests, intervals
-    run_parts(
-        {part.__name__: part for part in (*parts, warnings)}, make_parser(__doc__).parse_args()
-    )
+    run_parts({part.__name__: part for part in parts}, make_parser(__doc__).parse_args())

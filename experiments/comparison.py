@@ -72,7 +72,7 @@ def read(folder):
         elif "change" in table:
             found[path.stem] = Data(_marked(table), {})
     if monthly:
-        found["monthly"] = Data(monthly, {"change": "jump", "period": "auto", "log": True})
+        found["monthly"] = Data(monthly, {"change": "jump", "log": True})
     if not found:
         raise SystemExit(f"{folder} has no labelled series; --help says which files are read")
     return found
@@ -85,7 +85,7 @@ def _in_noise_units(signal):
     return np.asarray(signal, dtype=float)[:, None] / sigma
 
 
-def _ruptures(signal):
+def ruptures_at_bic(signal):
     search = rpt.KernelCPD("linear", min_size=2)  # ruptures' compiled form of Pelt
     return search.fit_predict(_in_noise_units(signal), pen=2 * np.log(len(signal)))[:-1]
 
@@ -103,7 +103,7 @@ def _significant(inference, signal, **rule):
 
 
 def methods(options):
-    peers = {"ruptures at BIC": _ruptures}
+    peers = {"ruptures at BIC": ruptures_at_bic}
     if importlib.util.find_spec("skchange"):
         peers["skchange"] = _skchange
     return peers | {

@@ -1,18 +1,16 @@
-"""Measure the jump test: its false alarms, its power and intervals, and real series."""
+"""Measure the jump test: its false alarms, its power and its intervals."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from ruptures_si import SimultaneousInference
 
 from . import noises
-from .options import first_alarm, rates, small_or_large, small_then_large, weighted_alarm
+from .options import first_alarm
 from .output import make_parser, run_parts
-from .scores import alarm, confirmed, on_top_of, rate, scores
-from .simulation import ar1, changes, levels, white
+from .scores import alarm, on_top_of, rate, scores
+from .simulation import ar1, levels, white
 
 JUMP = SimultaneousInference(change="jump")
 REACH = 3  # samples within which a jump counts as found
@@ -55,7 +53,7 @@ UNEVEN = {
 
 
 def false_alarms(output):
-    lengths = {15: 300, 50: 300, 200: 1000, 1000: 200}
+    lengths = {15: 300, 50: 300, 200: 500, 1000: 100}
     rows = [
         {"background": name}
         | {f"n={n:,}": rate(alarm(JUMP), make, n, output.trials(t)) for n, t in lengths.items()}
@@ -92,68 +90,11 @@ def power(output):
     output.table("jump_power", rows, decimals=2)
 
 
-def crowds(output):
-    rows = []
-    for size, length in ((2, 20), (3, 20), (4, 10), (8, 15)):
-        mean = levels(np.arange(20) % 2 * size, length)
-        score = confirmed(JUMP, changes(mean), REACH)
-        rows.append({"19 jumps": f"of {size}, every {length}"})
-        for name in ("white", "line", "walk"):
-            make = on_top_of(mean, BACKGROUNDS[name])
-            rows[-1][name] = rate(score, make, len(mean), output.trials(30))
-    output.table("jump_crowds", rows, decimals=2)
-
-
 def alarm_at_any_look(signal):
     test = SimultaneousInference(change="jump", horizon=len(signal))
     return first_alarm(test, 6, signal) < np.inf
 
 
-def options(output):
-    least, weighted = alarm(SimultaneousInference(change="jump", min_shift=1)), weighted_alarm(JUMP)
-    cases = {
-        "weights 10, then 1,000: no jump": (weighted, rates(small_then_large), 180, 200),
-        "weights 15 or 1,500: no jump": (weighted, rates(small_or_large, wobble=0.15), 160, 200),
-        "the same: 0.03 to 0.046": (weighted, rates(small_or_large, 0.03, 0.046), 160, 100),
-        "min_shift=1: a jump of 1": (least, on_top_of(levels([0, 1], 1000), white), 2000, 100),
-        "min_shift=1: a jump of 1.5": (least, on_top_of(levels([0, 1.5], 1000), white), 2000, 100),
-    }
-    for name in ("t(3)", "AR 0.9", "walk"):
-        cases[f"horizon=50, each look: {name}"] = alarm_at_any_look, BACKGROUNDS[name], 50, 100
-    rows = [
-        {"case": name, "signals": output.trials(trials)}
-        | {"confirmed": rate(score, make, n, output.trials(trials))}
-        for name, (score, make, n, trials) in cases.items()
-    ]
-    output.table("jump_options", rows, decimals=2)
-
-
-def real(folder, output):
-    from statsmodels.datasets import co2, elec_equip, nile
-
-    monthly = {
-        name: pd.read_csv(folder / f"{name}.csv", index_col=0, parse_dates=True).iloc[:, 0]
-        for name in ("uk_drivers", "jfk_passengers", "us_retail_sales", "air_passengers")
-    }
-    monthly["elec_equip"] = elec_equip.load().data.iloc[:, 0]
-    monthly["co2"] = co2.load().data["co2"].resample("MS").mean()
-    test = SimultaneousInference(change="jump", period="auto", log=True, nan_policy="omit")
-    found = {
-        name: series.index[test.fit_predict(series)[:-1]].strftime("%Y-%m")
-        for name, series in monthly.items()
-    }
-    flows = nile.load().data
-    found["nile"] = flows["year"].astype(int)[JUMP.fit_predict(flows["volume"])[:-1]]
-    found["well_log"] = JUMP.fit_predict(pd.read_csv(folder / "well_log.csv"))[:-1]
-    rows = [{"series": k, "jumps": ", ".join(map(str, v)) or "none"} for k, v in found.items()]
-    output.table("jump_real", rows)
-
-
 if __name__ == "__main__":
-    parser = make_parser(__doc__)
-    parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
-    arguments = parser.parse_args()
-    parts = {part.__name__: part for part in (false_alarms, power, crowds, options)}
-    run_parts(
-        parts | ({"real": partial(real, arguments.data)} if arguments.data else {}), arguments
-    )
+    parts = {part.__name__: part for part in (false_alarms, power)}
+    run_parts(parts, make_parser(__doc__).parse_args())

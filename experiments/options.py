@@ -1,4 +1,4 @@
-"""Measure the level test under `weights`, `min_shift` and `horizon`."""
+"""Measure the default test under `weights`, `min_shift` and `horizon`."""
 
 from functools import partial
 
@@ -99,7 +99,7 @@ def smallest_shift(output):
         score = confirmed(BEYOND_ONE, [len(mean) // 2], 50) if matters else alarm(BEYOND_ONE)
         rows.append({"min_shift=1": name})
         for key, noise in NOISES.items():
-            rows[-1][key] = rate(score, on_top_of(mean, noise), len(mean), output.trials(400))
+            rows[-1][key] = rate(score, on_top_of(mean, noise), len(mean), output.trials(200))
     output.table("options_min_shift", rows)
 
 
@@ -110,17 +110,17 @@ def first_alarm(test, start, signal):
 
 
 def repeated_looks(output):
-    watched, rows = SimultaneousInference(horizon=300), []
+    watched, rows = SimultaneousInference(horizon=100), []
     for name, noise in (NOISES | {"lognormal": noises.lognormal}).items():
         rows.append({"noise": name})
-        for key, test, trials in (("false alarms", watched, 400), ("no horizon", OWN, 100)):
-            found = scores(partial(first_alarm, test, 2), noise, 300, output.trials(trials))
+        for key, test, trials in (("false alarms", watched, 100), ("no horizon", OWN, 50)):
+            found = scores(partial(first_alarm, test, 2), noise, 100, output.trials(trials))
             rows[-1][key] = np.isfinite(found).mean()
-        for size in (1, 3):
-            make = on_top_of(levels([0, size], 150), noise)
-            found = scores(partial(first_alarm, watched, 151), make, 300, output.trials(100))
-            delay = np.median(found) - 150
-            rows[-1][f"delay, step of {size}"] = f"{delay:.0f}" if delay < np.inf else "over 150"
+        for size in (2, 4):
+            make = on_top_of(levels([0, size], 50), noise)
+            found = scores(partial(first_alarm, watched, 51), make, 100, output.trials(50))
+            delay = np.median(found) - 50
+            rows[-1][f"delay, step of {size}"] = f"{delay:.0f}" if delay < np.inf else "over 50"
     output.table("options_horizon", rows)
 
 

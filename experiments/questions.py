@@ -1,4 +1,4 @@
-"""Measure the tests of bends and of known dates, covariates, and the choice of scale."""
+"""Measure the tests of bends and of known dates, and covariates."""
 
 from functools import partial
 
@@ -7,13 +7,13 @@ import pandas as pd
 
 from ruptures_si import SimultaneousInference
 
-from .jumps import REACH, walk
+from .jumps import walk
 from .output import make_parser, run_parts
-from .scores import alarm, confirmed, on_top_of, rate, scores
+from .scores import alarm, on_top_of, rate, scores
 from .simulation import ALPHA, ar1, white
 
 BEND, JUMP = SimultaneousInference(change="bend"), SimultaneousInference(change="jump")
-AUTO = SimultaneousInference(change="jump", period="auto", log="auto")
+AUTO = SimultaneousInference(change="jump", log="auto")
 BACKGROUNDS = {
     "white": white,
     "AR 0.6": ar1(0.6),
@@ -32,7 +32,7 @@ def kink(size, n=200):
 
 
 def bend_alarms(output):
-    lengths = {30: 1000, 60: 1000, 200: 1000, 1000: 400}
+    lengths = {30: 500, 60: 500, 200: 500, 1000: 200}
     rows = [
         {"a line, plus": name}
         | {
@@ -111,7 +111,7 @@ def date_coverage(output):
     rows = [
         {"background": name}
         | {
-            f"n={n}": rate(covers, with_a_date(noise), n, output.trials(1000))
+            f"n={n}": rate(covers, with_a_date(noise), n, output.trials(400))
             for n in (12, 24, 36, 100)
         }
         for name, noise in BACKGROUNDS.items()
@@ -161,7 +161,7 @@ def covariates(output):
         "a curved effect, no warning; level": (held("level", True), load_and_temperature, 730),
     }
     rows = [
-        {"case": name, "finding": rate(score, make, n, output.trials(200_000 // n))}
+        {"case": name, "finding": rate(score, make, n, output.trials(100_000 // n))}
         for name, (score, make, n) in cases.items()
     ]
     output.table("covariates", rows)
@@ -187,19 +187,6 @@ def metric(name, seasonal, dated, jump, rng, _):
     return pd.Series(values, MONTHS) if dated else values
 
 
-def mixed(output):
-    rows, trials = [], output.trials(200)
-    for name, (_, log) in METRICS.items():
-        for seasonal, dated in ((False, False), (True, True), (True, False)):
-            right = SimultaneousInference(change="jump", period=12 if seasonal else None, log=log)
-            null, changed = (partial(metric, name, seasonal, dated, jump) for jump in (0, 1))
-            rows.append({"series": name + ", seasonal" * seasonal + ", dated" * dated})
-            rows[-1]["false alarms"] = rate(alarm(AUTO), null, 0, trials)
-            for heading, test in (("found", AUTO), ("with the right setting", right)):
-                rows[-1][heading] = rate(confirmed(test, [60], REACH), changed, 0, trials)
-    output.table("mixed_metrics", rows, decimals=2)
-
-
 if __name__ == "__main__":
-    parts = bend_alarms, bend_power, date_coverage, covariates, mixed
+    parts = bend_alarms, bend_power, date_coverage, covariates
     run_parts({part.__name__: part for part in parts}, make_parser(__doc__).parse_args())

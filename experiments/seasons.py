@@ -1,16 +1,13 @@
 """Measure the tests on seasonal series."""
 
-import warnings
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ruptures_si import AssumptionWarning, SimultaneousInference
+from ruptures_si import SimultaneousInference
 
 from . import noises
-from .jumps import REACH, walk
 from .output import make_parser, run_parts
 from .scores import alarm, rate, scores
 from .simulation import ar1, white
@@ -48,7 +45,7 @@ def false_alarms(output):
         score, n = alarm(SimultaneousInference(period=period)), int(period * cycles)
         rows.append(_label(period, cycles))
         for name, noise in chosen.items():
-            rows[-1][name] = rate(score, seasonal(period, noise), n, output.trials(200))
+            rows[-1][name] = rate(score, seasonal(period, noise), n, output.trials(100))
     output.table("seasons_alarms", rows)
 
 
@@ -73,22 +70,6 @@ def stepped(period, noise, z, rng, n):
     place, step = _step(rng, n, z)
     signal = step + noise(rng, n)
     return place, signal, signal + season(rng, n, period)
-
-
-def power(output):
-    """The steps are sized to be found about three times in four, where a loss shows most."""
-    rows = []
-    for period, cycles in SHAPES:
-        rows.append(_label(period, cycles))
-        for (name, noise), z in zip(NOISES.items(), (5, 6.5, 10.5)):
-            found = scores(
-                partial(found_both_ways, period),
-                partial(stepped, period, noise, z),
-                int(period * cycles),
-                output.trials(100),
-            )
-            rows[-1][name] = "{1:.2f} ({0:.2f})".format(*np.mean(found, axis=0))
-    output.table("seasons_power", rows)
 
 
 def _elsewhere(period, drawn):
@@ -130,25 +111,6 @@ def strains(output):
             }
         )
     output.table("seasons_strains", rows, decimals=2)
-
-
-def _jumped(period, background, rng, n):
-    place = int(rng.integers(n // 4, 3 * n // 4 + 1))
-    signal = background(rng, n) + 5 * (np.arange(n) >= place)
-    return place, signal, signal + season(rng, n, period)
-
-
-def jumps(output):
-    rows, background = [], walk(0.3, 1)
-    for period, cycles in SHAPES:
-        n, score = int(period * cycles), alarm(SimultaneousInference(change="jump", period=period))
-        jumped = partial(_jumped, period, background)
-        both_ways = partial(found_both_ways, period, change="jump", reach=REACH)
-        found = np.mean(scores(both_ways, jumped, n, output.trials(100)), 0)
-        alarms = rate(score, seasonal(period, background), n, output.trials(200))
-        rows.append(_label(period, cycles) | {"false alarms": alarms})
-        rows[-1] |= {"5 found": found[1], "without the season": found[0]}
-    output.table("seasons_jumps", rows, decimals=2)
 
 
 HOURS = pd.date_range("2024-03-11", periods=24 * 35, freq="60min", tz="Europe/Paris")
@@ -221,27 +183,6 @@ def has_season(signal):
     return OWN.fit(signal).infer().season is not None
 
 
-def pedestrians(folder, output):
-    """Lower the counts from each of many hours on, and look for a change within a day of it."""
-    counts = pd.read_csv(folder / "pedestrians.csv", index_col=0).iloc[:, 0]
-    test, hours = SimultaneousInference(period="auto", log=True), np.arange(len(counts))
-    places = range(72, len(counts) - 71, 7)
-    rows = []
-    for drop in (0.4, 0.25):
-        lowered = {place: counts * np.where(hours < place, 1, 1 - drop) + 1 for place in places}
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AssumptionWarning)
-            found = [_distances(test, x, place).min(initial=999) for place, x in lowered.items()]
-        rows.append({"drop": f"{drop:.0%}", "places": len(places)})
-        rows[-1] |= {f"within {h} hours": np.mean(np.less_equal(found, h)) for h in (24, 6)}
-    output.table("seasons_pedestrians", rows, decimals=2)
-
-
 if __name__ == "__main__":
-    parser = make_parser(__doc__)
-    parser.add_argument("--data", type=Path, help="the folder with the real data's CSV files")
-    arguments = parser.parse_args()
-    by_name = {part.__name__: part for part in (false_alarms, power, strains, jumps, calendars)}
-    if arguments.data:
-        by_name["pedestrians"] = partial(pedestrians, arguments.data)
-    run_parts(by_name, arguments)
+    parts = {part.__name__: part for part in (false_alarms, strains, calendars)}
+    run_parts(parts, make_parser(__doc__).parse_args())

@@ -8,7 +8,6 @@ import ruptures as rpt
 from ruptures_si import AR, Dynp, Pelt, SelectiveInference, SimultaneousInference
 
 from . import kinds, noises
-from .brute_force import least_pvalue
 from .output import make_parser, run_parts
 from .scores import (
     alarm,
@@ -20,7 +19,7 @@ from .scores import (
     rate,
     scores,
 )
-from .simulation import ALPHA, ar1, changes, levels, white
+from .simulation import ar1, changes, levels, white
 
 OWN, BIC = SimultaneousInference(), {"pen": "bic"}
 BLOCKS = np.repeat([0, 14.64, -3.66, 7.32, -7.32], np.diff([0, 205, 267, 308, 472, 512])) / 10
@@ -47,10 +46,9 @@ def false_alarms(output):
     columns = {
         "n=50": (alarm(OWN), 50, 1000),
         "n=200": (alarm(OWN), 200, 1000),
-        "n=1,000": (alarm(OWN), 1000, 500),
-        "n=5,000": (alarm(OWN), 5000, 300),
-        "3 forced": (forced, 200, 500),
-        "tiny penalty": (_tiny_penalty, 200, 500),
+        "n=1,000": (alarm(OWN), 1000, 300),
+        "3 forced": (forced, 200, 300),
+        "tiny penalty": (_tiny_penalty, 200, 300),
         "conditional": (_conditional, 200, 300),
     }
     tables = {"covered": noises.COVERED, "unseen": noises.UNSEEN, "hard": noises.HARD}
@@ -68,7 +66,7 @@ def false_alarms(output):
 
 def far_tail(output):
     rows = []
-    for n, trials in ((60, 6000), (200, 6000), (1000, 3000)):
+    for n, trials in ((60, 6000), (200, 6000)):
         for name in ("t(3)", "AR 0.3", "AR 0.6"):
             found = scores(
                 lambda x: OWN.fit(x).infer().series_pvalue,
@@ -82,32 +80,6 @@ def far_tail(output):
             }
             rows.append({"noise": f"{name}, n={n}", "signals": len(found)} | shares)
     output.table("alarms_far_tail", rows, decimals=4)
-
-
-def _any_triple(signal, **options):
-    return least_pvalue(signal, **options) <= ALPHA
-
-
-def all_triples(output):
-    cases = [(f"level, sigma=1, n={n}", white, n, 2000, {"sigma": 1}) for n in (10, 30, 60)]
-    cases += [("level, known AR 0.6, n=40", ar1(0.6), 40, 1000, {"cov": AR([0.6], 1)})]
-    cases += [("trend, sigma=1, n=20", white, 20, 500, {"sigma": 1, "change": "trend"})]
-    cases += [(f"level, {name}, n=40", one, 40, 200, {}) for name, one in noises.COVERED.items()]
-    for change in ("variance", "distribution", "trend", "regression", "ar"):
-        for name in ("Gaussian", "lognormal"):
-            make = kinds.UNCHANGED.get(change, (change, lambda noise: noise))[1](kinds.NOISES[name])
-            cases += [(f"{change}, {name}, n=36", make, 36, 100, {"change": change})]
-    rows = [
-        {
-            "test and noise": name,
-            "signals": output.trials(trials),
-            "any triple significant": rate(
-                partial(_any_triple, **options), make, n, output.trials(trials)
-            ),
-        }
-        for name, make, n, trials, options in cases
-    ]
-    output.table("alarms_all_triples", rows)
 
 
 def _after(cost, change, count):
@@ -129,7 +101,7 @@ def kinds_alarms(output):
     rows = [
         {"kind and signal": name}
         | {
-            key: rate(partial(_own_or_forced, change), make(noise), kinds.N, output.trials(300))
+            key: rate(partial(_own_or_forced, change), make(noise), kinds.N, output.trials(150))
             for key, noise in kinds.NOISES.items()
         }
         for name, (change, make) in kinds.UNCHANGED.items()
@@ -148,7 +120,7 @@ def _found_and_placed(change, cost, signal):
 def kinds_power(output):
     rows = []
     for name, (change, cost, make) in kinds.CHANGED.items():
-        found = scores(partial(_found_and_placed, change, cost), make, kinds.N, output.trials(300))
+        found = scores(partial(_found_and_placed, change, cost), make, kinds.N, output.trials(150))
         columns = ("own candidates", "after ruptures", "place covered")
         rows.append({"kind and change": name} | dict(zip(columns, np.nanmean(found, axis=0))))
     output.table("power_kinds", rows, decimals=2)
@@ -158,11 +130,11 @@ STEPS = {
     "4 of 1, every 100": (alternating(4, 1, 100), white, BIC, 500),
     "the same, pen=3": (alternating(4, 1, 100), white, {"pen": 3}, 300),
     "4 of 0.7, every 100": (alternating(4, 0.7, 100), white, BIC, 500),
-    "49 of 1, every 100": (alternating(49, 1, 100), white, BIC, 200),
-    "49 of 2, every 20": (alternating(49, 2, 20), white, BIC, 200),
-    "49 of 4, every 10": (alternating(49, 4, 10), white, BIC, 300),
-    "2 rising by 1, every 20, n_bkps=2": (levels([0, 1, 2], 20), white, {"n_bkps": 2}, 3000),
-    "2 rising by 2, every 20, n_bkps=2": (levels([0, 2, 4], 20), white, {"n_bkps": 2}, 3000),
+    "49 of 1, every 100": (alternating(49, 1, 100), white, BIC, 50),
+    "49 of 2, every 20": (alternating(49, 2, 20), white, BIC, 50),
+    "49 of 4, every 10": (alternating(49, 4, 10), white, BIC, 50),
+    "2 rising by 1, every 20, n_bkps=2": (levels([0, 1, 2], 20), white, {"n_bkps": 2}, 1000),
+    "2 rising by 2, every 20, n_bkps=2": (levels([0, 2, 4], 20), white, {"n_bkps": 2}, 1000),
     "1 of 10, between runs of 10": (levels([0, 10], 10), white, {"n_bkps": 1}, 500),
     "a bump of 5 for 3 samples": (np.repeat([0.0, 5, 0], [50, 3, 50]), white, BIC, 300),
     "4 of 2, every 100, in AR 0.6": (alternating(4, 2, 100), ar1(0.6), BIC, 300),
@@ -246,5 +218,5 @@ def peers(output):
 
 
 if __name__ == "__main__":
-    parts = false_alarms, far_tail, all_triples, kinds_alarms, kinds_power, power, intervals, peers
+    parts = false_alarms, far_tail, kinds_alarms, kinds_power, power, intervals, peers
     run_parts({part.__name__: part for part in parts}, make_parser(__doc__).parse_args())

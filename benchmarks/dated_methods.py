@@ -15,7 +15,7 @@ def our_effect(series, place, period, controls=None):
 
 
 def causal_impact(series, place, period, controls=None):
-    """Give it a season, free variances, and a local level or a local linear trend.
+    """Give it a season and a free variance of the level, without a line in time and with one.
 
     It cannot fit more controls than samples, so it gets their mean. Its p-value is one-sided.
     """
@@ -24,16 +24,16 @@ def causal_impact(series, place, period, controls=None):
     data = pd.DataFrame({0: _logs(series)})
     if controls is not None:
         data[1] = controls.mean(axis=1).to_numpy()
-    data = (data - data[:place].mean()) / data[:place].std()
-    pvalues = []
-    for level in ("local level", "local linear trend"):
-        exog = None if controls is None else data[:place][[1]]
-        model = sm.tsa.UnobservedComponents(data[0][:place], level, seasonal=period, exog=exog)
-        periods = [0, place - 1], [place, len(data) - 1]
-        np.random.seed(0)  # noqa: NPY002 (it draws from the global generator)
-        impact = CausalImpact(data, *periods, model, standardize=False, prior_level_sd=None)
-        pvalues.append(min(2 * impact.p_value, 1))
-    return pvalues
+    with_line = data.copy()
+    with_line[data.shape[1]] = np.arange(len(data), dtype=float)
+    periods = [0, int(place) - 1], [int(place), len(data) - 1]
+    seasons = [{"period": period}] if period else []
+    np.random.seed(0)  # noqa: NPY002 (it draws from the global generator)
+    impacts = [
+        CausalImpact(one, *periods, nseasons=seasons, prior_level_sd=None)
+        for one in (data, with_line)
+    ]
+    return [min(2 * impact.p_value, 1) for impact in impacts]
 
 
 def our_step(series, place, period):

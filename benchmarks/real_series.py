@@ -58,9 +58,7 @@ if importlib.util.find_spec("Rbeast"):
     SEARCHES["jump"].append(Method("Rbeast", searches.beast, 4))
 EFFECTS = [Method(OURS, dated_methods.our_effect)]
 if importlib.util.find_spec("causalimpact"):
-    EFFECTS.append(
-        Method("pycausalimpact", dated_methods.causal_impact, 12, (", level", ", trend"))
-    )
+    EFFECTS.append(Method("pycausalimpact", dated_methods.causal_impact, 24, ("", ", with a line")))
 
 
 def effects(output):

@@ -16,7 +16,7 @@ from .noise import AR
 from .result import InferenceResult, SimultaneousResult
 from .simultaneous import SimultaneousInference
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "AR",

@@ -83,7 +83,10 @@ def prepared(model: ChannelFit) -> ChannelFit:
         moves = np.clip(np.diff(adjusted) / channel.base, -FARTHEST, FARTHEST)
         seasonal = model.season.precision(pseudo_residuals(moves, np.diff(channel.times)))
     precision = Precision(channel.weights, seasonal)
-    plain = prepare(adjusted, channel.times, precision, channel.resolution, channel.family.slopes)
+    dates = [one.start for one in channel.dates]
+    plain = prepare(
+        adjusted, channel.times, precision, channel.resolution, channel.family.slopes, dates
+    )
     return replace(model, plain=plain, precision=seasonal)
 
 

@@ -1,6 +1,7 @@
 """One channel -> the filter's samples: in units of the noise, with the variance of each."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
+_RUN = 3  # far samples in a row, that are a level of their own
 _BLOCK = 100  # samples, over which outliers are about equally common
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
@@ -44,7 +46,12 @@ class Samples(NamedTuple):
 
 
 def prepare(
-    values: Floats, times: Floats, precision: Precision, resolution: Floats, slopes: bool
+    values: Floats,
+    times: Floats,
+    precision: Precision,
+    resolution: Floats,
+    slopes: bool,
+    dates: Sequence[int] = (),
 ) -> Samples:
     """The channel must have five samples. `resolution` is the step to which each is rounded.
 
@@ -63,6 +70,10 @@ def prepare(
     variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
+    for date in dates:  # a move that lasts from there on is what is tested
+        if (count := int(np.argmin([*outliers[date:], False]))) >= _RUN:
+            outliers[date : date + count] = False
+            cleaned[date : date + count] = values[date : date + count]
     if outliers.any():
         moves = np.clip(np.diff(cleaned) / unit, -_LARGEST, _LARGEST)
         sizes = pseudo_residuals(moves, gaps)
@@ -161,7 +172,7 @@ def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Float
     make such a run by chance.
     """
     n_samples = len(values)
-    for run in range(3, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
+    for run in range(_RUN, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
         medians = running_median(values - trend, 2 * run - 1)
         medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
         medians += trend

@@ -43,7 +43,8 @@ class SelectiveInference(Verbs):
         Fitted, or else to be given a signal through `fit`.
     sigma : float, sequence of float or {"diff", "mad", "max_segment"}, optional
         The standard deviation of the noise, one number or one per channel, or how to estimate
-        it. The default is ``"diff"``.
+        it. Without it and `cov`, it is ``"diff"``, and where the data then contradict white
+        Gaussian noise, each p-value is raised to at least that of `SimultaneousInference`.
     cov : AR, "ar1" or array of shape (n_samples, n_samples), optional
         Noise that is correlated in time, instead of `sigma`. ``"ar1"`` estimates it.
     channel_corr : array of shape (n_channels, n_channels) or "diff", optional

@@ -71,7 +71,8 @@ def batch_page(batch: Sequence[Member], errors: Mapping[Any, Exception]) -> Page
     reject = np.concatenate([one.verdicts.reject for one in batch])
     fields = _shared(batch) | _method.error_fields(record, verdicts)
     fields["In all"] = f"{reject.sum():,} of {counted(len(reject), 'breakpoint')} significant"
-    table = _table.by_column(list(map(_line, clearest_series(changed, _MOST_SERIES))))
+    place = "bkp" if all(one.record.signal.index is None for one in changed) else "label"
+    table = _table.by_column([_line(one, place) for one in clearest_series(changed, _MOST_SERIES)])
     remarks = [_table.GIVEN_DATE] * record.setting.dated
     if changed and record.setting.simulated:
         remarks.append(
@@ -110,10 +111,9 @@ def _shared(batch: Sequence[Member]) -> dict[str, str]:
     return common | _method.scale_fields(records)
 
 
-def _line(one: Member) -> dict[str, str]:
+def _line(one: Member, place: str) -> dict[str, str]:
     record, verdicts = one[1:3]
     labels, count = Labels(record.signal), int(verdicts.reject.sum())
-    place = "bkp" if labels.index is None else "label"
     line = {"series": one.name}
     if count or record.setting.dated:
         (row,) = rows_of(

@@ -5,7 +5,7 @@ import numpy as np
 from ..background._clock import calendar_unit, clock_of
 from ._components import parts_of
 from ._findings import as_percent
-from ._formats import counted, format_number, format_percent, format_sample, per_unit
+from ._formats import format_number, format_percent, format_sample, listed, per_unit
 from ._labels import Labels
 from ._records import Record, Verdicts
 from ._sentences import channel_name
@@ -25,7 +25,7 @@ def background_line(record: Record, verdicts: Verdicts) -> str:
         said = "; ".join(f"in {name}, {course}" for name, course in zip(names, courses))
     others = _seasons(record)
     if record.covariates:
-        others.append(counted(len(record.covariates.names), "covariate"))
+        others.append(f"{listed(record.covariates.names, _MOST_NAMED)} held fixed")
     said = ", with ".join(filter(None, [said, " and ".join(others)]))
     return said and f"Background: {said}."
 

@@ -11,7 +11,7 @@ from ._formats import escaped
 
 WIDTH = 100
 # The columns that a table may lose to fit, in that order. `to_frame` has them all.
-_DISPENSABLE = "window", "significant bkps", "log", "percent", "location", "before", "after"
+_DISPENSABLE = "window", "significant bkps", "log", "location", ["before", "after"]
 _GLUE = "\0"  # stands for a space at which no line breaks
 
 Table = Mapping[str, Sequence[str]]  # columns by heading; the first names the rows

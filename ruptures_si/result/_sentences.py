@@ -27,8 +27,8 @@ def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> st
     place, others = _place(record, row, labels), _others(record, row)
     effect = clearest_effect(record, row.number)
     is_found, asides = row.values["reject"], []
-    if effect:  # the verdict is on both parts
-        is_found &= record.findings.lead_log_pvalues[row.number] <= math.log(verdicts.alpha / 2)
+    if effect:  # once the two are significant together, each may spend all of alpha (Holm, 1979)
+        is_found &= record.findings.lead_log_pvalues[row.number] <= math.log(verdicts.alpha)
     if is_found:
         moves, owns = zip(*(_move(record, verdicts, one, labels) for one in told(record, row)))
         said = f"{place}, {', and '.join(moves)}{others}"
@@ -93,7 +93,7 @@ def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple
 def _place(record: Record, row: Row, labels: Labels) -> str:
     first, last = (row.values[f"location_{end}" if row.location else "bkp"] for end in _ENDS)
     if row.shape == "ramp":
-        return f"From {row.location}"
+        return f"From {'sample ' * (labels.index is None)}{row.location}"
     if row.shape == "shift" and last > first:
         return f"Between {labels.at(int(first))} and {labels.at(int(last))}"
     if row.likeliest and last > first:

@@ -18,7 +18,8 @@ class SimultaneousResult(Result):
     when there is none. Its `pvalues` already allow for all the breakpoints of the signal, and for
     the search that found them. Printing it gives the findings, and `summary` the rest.
 
-    Its `to_frame` also has ``window_start``, ``window_stop``, ``location_first`` and
+    Its `to_frame` also has the ``shape`` of a change of the mean: ``"step"``, ``"ramp"`` or
+    ``"shift"``. It has ``window_start``, ``window_stop``, ``location_first`` and
     ``location_last``; with an index, the labels of the location's ends, ``label_first`` and
     ``label_last``, and of the window's, ``window_label_first`` and ``window_label_last``;
     ``changed``, which names the channels or aspects, if there are several; ``<term>_before`` and

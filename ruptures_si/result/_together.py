@@ -1,5 +1,6 @@
 """The times at which several series change. This describes them, and tests nothing."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -17,22 +18,26 @@ class Group(NamedTuple):
 
 
 def groups_of(batch: Sequence[tuple[Record, Verdicts]]) -> list[Group]:
-    """Take the time that the most changes may have, remove those, and repeat."""
-    changed = {k: one for k, one in enumerate(batch) if one[1].reject.any()}
-    indexes = [record.signal.axis.times for record, _ in changed.values()]
-    kinds = {None if index is None else index.dtype.kind in "mM" for index in indexes}
-    series, places, times, logs = [], [], [], []
-    for (number, (record, verdicts)), index in zip(changed.items(), indexes):
+    """Dates are compared with dates, numbers with numbers, and positions with positions."""
+    by_kind: dict[str, list[Any]] = defaultdict(list)
+    for number, (record, verdicts) in enumerate(batch):
+        if not verdicts.reject.any():
+            continue
+        index = record.signal.axis.times
+        kind = "positions" if index is None else index.dtype.kind * (index.dtype.kind in "mM")
         ends = place_intervals(record, verdicts.reject, verdicts.alpha)
         cuts = record.signal.original(record.findings.cuts)[:, None]
         ends = np.where(np.isnan(ends), cuts, ends)[verdicts.reject].astype(np.int64)
-        series += [number] * len(ends)
-        places += ends.tolist()
-        logs += record.findings.log_pvalues[verdicts.reject].tolist()
         reach = ends - [1, 0]  # a change lies between two samples
-        times += list(reach if index is None or len(kinds) > 1 else index.to_numpy()[reach])
-    if len(changed) < 2:
-        return []
+        times = reach if index is None else index.to_numpy()[reach]
+        logs = record.findings.log_pvalues[verdicts.reject]
+        by_kind[kind] += zip([number] * len(ends), ends.tolist(), times, logs)
+    groups = [group for changes in by_kind.values() for group in _groups(*zip(*changes))]
+    return sorted(groups, key=lambda group: (-len(group.members), group.evidence))
+
+
+def _groups(series: Any, places: Any, times: Any, logs: Any) -> list[Group]:
+    """Take the time that the most changes may have, remove those, and repeat."""
     firsts, lasts = np.transpose(times)
     left = np.arange(len(series))
     groups = []
@@ -47,7 +52,7 @@ def groups_of(batch: Sequence[tuple[Record, Verdicts]]) -> list[Group]:
         last = rows[lasts[rows].argsort()[len(rows) // 2]]
         middle = [[series[first], places[first][0]], [series[last], places[last][1]]]
         groups += [Group(members, sum(logs[row] for row in rows), middle)] * (len(members) > 1)
-    return sorted(groups, key=lambda group: (-len(group.members), group.evidence))
+    return groups
 
 
 def together_table(keys: Sequence[Any], batch: Sequence[tuple[Record, Verdicts]]) -> pd.DataFrame:

@@ -33,8 +33,9 @@ class SimultaneousInference(Verbs):
 
     Each breakpoint gets a window, and its null hypothesis is that nothing changes inside. One
     threshold holds for all windows and splits at once [1]_, so it does not matter how the
-    breakpoints were chosen. The estimator is never run on moved data, and neither it nor the
-    signal is changed. No random numbers are used.
+    breakpoints were chosen. A drift, a wander and a season are allowed for. The estimator is
+    never run on moved data, and neither it nor the signal is changed.
+    No random numbers are used.
 
     Parameters
     ----------
@@ -42,23 +43,22 @@ class SimultaneousInference(Verbs):
         Fitted, or else to be given a signal through `fit`. Without one, pass breakpoints to
         `infer`, or let the test find its own.
     change : str, optional
-        What to test: ``"level"``, ``"jump"``, ``"bend"``, ``"variance"``, ``"distribution"``,
-        ``"trend"``, ``"regression"`` or ``"ar"``. By default it follows the estimator's cost.
-        Without one it is ``"level"``, or ``"jump"`` at a given date. A jump is a sudden, lasting
-        move, and a bend a change of slope, that the series' own drift, wander and noise cannot
-        explain; use those for series that grow or wander.
-    period : float, sequence of float or "auto", optional
+        What to test: ``"mean"``, ``"level"``, ``"jump"``, ``"bend"``, ``"variance"``,
+        ``"distribution"``, ``"trend"``, ``"regression"`` or ``"ar"``. By default it follows the
+        estimator's cost, and without one it is ``"mean"``: a step, a ramp or a shift, on whatever
+        background the series has. Under a stated Gaussian noise that becomes ``"level"``.
+    period : float, sequence of float, "auto" or None, default "auto"
         The length of a season to allow for, in samples. ``"auto"`` reads the dates of the index,
         and keeps those of the day, the week and the year that the data shows; without dates, it
-        takes a period that is clear in the values. Given a stopping rule, the estimator runs on
-        the signal less its season and its covariates.
+        takes a period that is clear in the values. Under a stated Gaussian noise it seeks none.
+        Given a stopping rule, the estimator runs on the signal less its season and its covariates.
     log : bool or "auto", default False
         Test the logarithms, so that season, growth and changes are factors. The result's ``shift``
         and ``conf_int()`` are then on that scale, and so are `min_shift` and `sigma`.
         ``"auto"`` takes the scale that fits the series, which the result's ``log`` tells.
     min_shift : float, default 0
         Test whether a shift, up or down, is larger than this, in the units of the result's
-        ``shift``. It is for ``"level"``, ``"jump"``, ``"bend"``, ``"variance"`` and ``"trend"``.
+        ``shift``. It is for means, levels, jumps, bends, variances and trends.
     horizon : int, optional
         For a series that is tested again as it grows: `alpha` then covers all the runs together,
         until the series has this many samples. Pass the whole series each time.
@@ -196,8 +196,8 @@ class SimultaneousInference(Verbs):
         Warns
         -----
         AssumptionWarning
-            If the data contradicts a Gaussian noise model, or has a season, a growth or a wander
-            that the arguments do not allow for.
+            If the data contradicts a stated noise or kind of change, or a finding may rest on
+            something that the model cannot allow for.
         """
         self._check_arguments()
         if at is not None:

@@ -57,7 +57,7 @@ def with_effects(
         return record
     own = np.reshape([one.log_pvalue for one in effects], findings.moved.shape) + math.log(2)
     log_pvalues = np.minimum(findings.log_pvalues + math.log(2), own.min(axis=1)).clip(max=0)
-    is_jump = findings.log_pvalues <= math.log(alpha / 2)
+    is_jump = findings.log_pvalues <= math.log(alpha)
     shapes = np.where(is_jump, findings.shapes, "shift")
     assert record.outliers is not None
     outliers = record.outliers.copy()
@@ -65,6 +65,7 @@ def with_effects(
         outliers[one.start : one.stop] = False
     return record._replace(
         outliers=outliers,
+        recent=0,
         findings=findings._replace(log_pvalues=log_pvalues, shapes=shapes),
         series_log_pvalue=log_pvalues.min(),
         obstacle="",

@@ -171,6 +171,16 @@ def test_series_that_change_together_head_the_batch():
     assert infer_many(Test(), [noise()]).together().empty
 
 
+def test_dates_are_never_grouped_with_positions():
+    signal = noise() + step(9)
+    signals = [
+        pd.Series(signal, MONTHS),
+        signal,
+        pd.Series(signal, MONTHS + pd.DateOffset(years=30)),
+    ]
+    assert infer_many(Test(), signals).together().empty
+
+
 def test_shortened_names_stay_distinct_and_control_characters_show():
     long = [f"Transportation and Warehousing: {x} Transportation" for x in ("Air", "Rail")]
     signals = {name: noise() + step(9) for name in [*long, "a\x1b[2J\nb"]}

@@ -152,6 +152,12 @@ def test_placebos_see_only_the_samples_before_the_date():
     assert table.loc[90, "pvalue"] == pytest.approx(test.fit(noise()[:100]).infer(at=90).pvalues[0])
 
 
+def test_a_run_from_the_date_on_is_no_run_of_outliers():
+    signal = noise()[:104] + 50 * (np.arange(104) % 7 == 0) + step(30)[:104]
+    lower, upper = at_100(signal, period=None).conf_int()[0]
+    assert 25 < lower < 30 < upper < 35
+
+
 def test_too_short_a_past_gives_the_jump_alone_and_says_so():
     result = SimultaneousInference().fit(noise() + step(9, 4)).infer(at=4)
     assert result.effect is None and result.expected is None

@@ -136,7 +136,9 @@ def test_the_shift_of_a_rare_rate_is_unbiased_and_well_placed():
 
 
 def test_a_growing_correlated_series_pays_for_each_look_at_its_noise():
+    test = SimultaneousInference(change="level", period=None, horizon=200)
+
     def ever_alarms(signal):
-        return any(own(signal[:n], horizon=200).series_pvalue <= 0.05 for n in range(12, 201, 4))
+        return any(test.fit(signal[:n]).infer().series_pvalue <= 0.05 for n in range(12, 201, 4))
 
     assert rate(ever_alarms, ar1(0.8), 200, 150) <= 0.045

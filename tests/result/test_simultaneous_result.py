@@ -80,6 +80,27 @@ def test_stored_format_4_opens_whole():
     assert stored["inference"].predict() == [40, 72]
 
 
+def test_stored_format_5_opens_whole():
+    stored = unpickled("format_5")
+    said = ("Set aside as an outlier", "differed from the forecast", "each p-value is at least")
+    for result, expected, text in zip(stored["results"], stored["expected"], said, strict=True):
+        bkps, pvalues, components, effect = expected
+        assert result.bkps == bkps
+        np.testing.assert_allclose(result.pvalues, pvalues)
+        np.testing.assert_allclose(result.components.to_numpy(float), components, atol=1e-9)
+        if effect:
+            np.testing.assert_allclose(result.effect, effect)
+        assert text in " ".join(result.summary().split())
+    assert stored["batch"].together()["series"].tolist() == [["a", "b"]]
+    assert stored["inference"].predict() == stored["results"][0].bkps
+
+
+@pytest.mark.parametrize("name", ["format_3", "format_4"])
+def test_older_results_have_components_too(name):
+    for result in unpickled(name)["results"]:
+        assert result.components["residual"].notna().any()
+
+
 def test_a_long_table_is_cut_only_in_repr():
     result = own(steps([0, 5] * 50, 20))
     assert len(repr(result).splitlines()) < 75 < len(result.summary().splitlines())

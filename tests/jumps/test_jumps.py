@@ -221,3 +221,10 @@ def test_no_change_that_a_throng_leaves_untested_is_significant(spread, monkeypa
     assert len(infer(walk + spread * noise(5000)).bkps) > 20
     assert len(skipped) > 20
     assert min(one.log_pvalue for one in skipped) > np.log(0.05)
+
+
+def test_many_jumps_on_a_curve_are_all_found():
+    time = np.arange(1800)
+    signal = 300 * np.sin(time / 150) + 30 * (time // 30 % 2)
+    signal += np.random.default_rng(0).normal(size=1800)
+    assert SimultaneousInference(change="jump").fit_predict(signal) == [*range(30, 1801, 30)]

@@ -159,7 +159,7 @@ def _promising(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> l
     found, infos = fit.scan(), fit.scan(alone=True).infos
     # The score of a change that is in the model is its size over its prior variance.
     sizes = found.scores[0, STEP, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
-    z = np.abs(sizes) * np.sqrt(infos[0, STEP, starts] * fit.dof / found.squares)
+    z = np.abs(sizes) * np.sqrt(infos[0, STEP, starts] * fit.dof / found.squares[0])
     logs = log_pvalues(z / math.sqrt(rules.inflation), count_places(infos)[0]) - _SLACK
     return list(itertools.compress(changes, (logs <= math.log(alpha)) | (lengths != 1)))
 

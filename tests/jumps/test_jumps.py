@@ -223,8 +223,8 @@ def test_no_change_that_a_throng_leaves_untested_is_significant(spread, monkeypa
     assert min(one.log_pvalue for one in skipped) > np.log(0.05)
 
 
-def test_many_jumps_on_a_curve_are_all_found():
-    time = np.arange(1800)
-    signal = 300 * np.sin(time / 150) + 30 * (time // 30 % 2)
-    signal += np.random.default_rng(0).normal(size=1800)
-    assert SimultaneousInference(change="jump").fit_predict(signal) == [*range(30, 1801, 30)]
+def test_many_jumps_on_what_may_be_a_curve_are_all_found():
+    white, turns = np.random.default_rng(0).normal(size=(2, 1800))
+    signal = white + 0.001 * turns.cumsum().cumsum() + 30 * (np.arange(1800) // 30 % 2)
+    test = SimultaneousInference(change="jump", period=None)
+    assert test.fit_predict(signal) == [*range(30, 1801, 30)]

@@ -86,7 +86,7 @@ def _arch(rng, n):
     return values
 
 
-# These were first tried when the method was finished. Never tune on them.
+# These were first tried when the windows were finished. No constant is tuned on them.
 UNSEEN = {
     "Laplace": lambda rng, n: rng.laplace(size=n),
     "uniform": lambda rng, n: rng.random(n),

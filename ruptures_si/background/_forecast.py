@@ -62,7 +62,10 @@ def forecast(
     log_weights, means, variances, running = map(np.concatenate, zip(*parts))
     # The past's outliers are left out of the fit, but later ones count in the effect.
     reach = 2 * GROSS * samples.unit * np.sqrt(samples.table[:, LOUDNESS])
-    outlying = np.clip(channel.values - model.fitted - samples.cleaned, -reach, reach)
+    outlying = channel.values - model.fitted - samples.cleaned
+    # Only the farthest two may be fill values. Where most samples tie, the others set the scale.
+    reach = np.maximum(reach, 2 * max(GROSS * channel.base, np.sort(np.abs(outlying))[-3]))
+    outlying = np.clip(outlying, -reach, reach)
     spare = np.square(outlying).mean()
     line = samples.drift * np.cumsum(ahead[1:, GAP]) - samples.table[-1, VALUE]
     return Forecast(

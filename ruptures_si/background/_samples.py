@@ -20,6 +20,7 @@ _BLOCK = 100  # samples, over which outliers are about equally common
 _HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
 _LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
+_UNLIKE, _MOSTLY = 7.0, 0.45  # a ratio, and the share of moves that differ by it; Gaussian: 0.18
 _TIED = 0.1  # rounding that matters makes at least this share of ties
 
 
@@ -66,7 +67,7 @@ def prepare(
     steepest = usual.max()
     if slopes:
         steepest = max(steepest, GROSS * np.abs(running_median(moves - drift * gaps, 5)).max())
-    resolution = np.clip(resolution / unit, steepest / _HUGE, _LARGEST)
+    resolution = np.clip(resolution / unit, max(steepest / _HUGE, _event_size(moves)), _LARGEST)
     variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
@@ -127,6 +128,24 @@ def resolution_of(values: Floats, weights: Floats | None) -> Floats:
         close = np.diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
         share = min(2 * np.count_nonzero(close) / NEARBY, 1)
     return np.full(len(values), max(least * share, digits))
+
+
+def _event_size(moves: Floats) -> float:
+    """Return the size of an event, if the noise is events on a floor, as rain is; or else 0.
+
+    Its nearby moves differ so much that their median says nothing of the next. Like the one event
+    of a count, that size is then the finest that is resolved.
+    """
+    sizes = np.abs(moves)
+    larger = np.maximum(sizes[2:], sizes[:-2])
+    count = np.count_nonzero(larger)
+    unlike = np.count_nonzero(larger > _UNLIKE * np.minimum(sizes[2:], sizes[:-2]))
+    is_brief = 3 * np.count_nonzero(sizes[1:] * sizes[:-1]) >= np.count_nonzero(sizes)  # no steps
+    if count < NEARBY or unlike < _MOSTLY * count or not is_brief:
+        return 0.0
+    low, middle = np.quantile(sizes, [0.15, 0.5])
+    has_noise = _UNLIKE * low > middle  # the floor has its own, so the events are outliers
+    return 0.0 if has_noise else float(np.quantile(sizes[sizes > 0], 0.75))
 
 
 def _skewness(moves: Floats, is_counter: bool) -> float:

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Ints
+from .._runtime.arrays import Bools, Floats, Ints
+from .._runtime.medians import GROSS
 from ..background._fit import LASTING
 from ..result._findings import Findings, Location, objects
 from ..result._intervals import plausible_drop
 from ..result._records import Course, Curve
 from ._engine import Reply, Request
 from ._kinds.jump import LastingJumps
+from ._kinds.level import Level
 from ._model import model_reply
 from ._model._channel import Modelled
 from ._windows import windows_reply
@@ -24,11 +26,12 @@ def merged(
     request: Request,
     cuts: list[int] | None,
     drifts: bool,
+    still: Sequence[Level],
 ) -> Reply:
     """The `request` has the share of the windows, and the model gets the rest.
 
     A change that windows have confirmed needs no share to be called a step or a ramp: that claim is
-    only tested once the first holds.
+    only tested once the first holds. The `still` channels are flat, in nearly white noise.
     """
     limit, cost = math.log(request.alpha), -math.log1p(-request.share)
     model = model_reply(LastingJumps, channels, request, cuts)
@@ -38,12 +41,16 @@ def merged(
         strongest = windows.strongest
         model = model_reply(LastingJumps, channels, request, listed)
         windows = windows_reply(tests, request, listed)._replace(strongest=strongest)
-    findings = _chosen(model.findings, windows.findings, cost, request.alpha, drifts)
+    alone = np.minimum(model.findings.log_pvalues + cost, 0)
+    alone[_uncorroborated(model.findings, windows.findings, still, request.alpha)] = 0
+    findings = _chosen(model.findings, windows.findings, alone, request.alpha, drifts)
     if cuts is None:
         findings = findings.rows(findings.log_pvalues <= limit)
         locations = objects(map(Location.including, findings.locations, findings.cuts))
         findings = findings._replace(locations=locations)
-    strongest = min(windows.strongest, (model.strongest[0] + cost, model.strongest[1]))
+    strongest = windows.strongest
+    if len(still) < len(channels):
+        strongest = min(strongest, (model.strongest[0] + cost, model.strongest[1]))
     is_modelled = drifts or findings.by_model[findings.log_pvalues <= limit].any()
     reply = windows._replace(courses=(Course(),) * len(model.courses), obstacle=model.obstacle)
     if is_modelled:
@@ -59,6 +66,23 @@ def _listed(model: Findings, windows: Findings, alpha: float) -> list[int]:
     own, other = _ranges(model, alpha), _ranges(windows, alpha)
     is_same = _meets(other, own)
     return sorted([*model.cuts.tolist(), *windows.cuts[~is_same].tolist()])
+
+
+def _uncorroborated(
+    model: Findings, windows: Findings, still: Sequence[Level], alpha: float
+) -> Bools:
+    """Mark the model's changes in flat, white noise that windows do not see, unless they are gross.
+
+    There windows miss only very short sides, but the model's Gaussian law may not hold. Without
+    this, a fifth of long series that are bursty or mostly zeros get false steps.
+    """
+    is_small = np.zeros(len(model.cuts), dtype=bool)
+    for level in still:
+        heights = level.heights(model.cuts, model.shift[:, level.panel])
+        is_small |= (model.lead == level.panel) & (heights < GROSS)
+    seen = windows.cuts[windows.log_pvalues <= math.log(alpha)]
+    is_near = _meets(_ranges(model, alpha), np.column_stack([seen, seen]))
+    return is_small & ~is_near & (windows.log_pvalues > math.log(alpha))
 
 
 def _ranges(findings: Findings, alpha: float) -> Ints:
@@ -77,11 +101,10 @@ def _meets(ranges: Ints, others: Ints) -> Bools:
 
 
 def _chosen(
-    model: Findings, windows: Findings, cost: float, alpha: float, drifts: bool
+    model: Findings, windows: Findings, alone: Floats, alpha: float, drifts: bool
 ) -> Findings:
     """Take each breakpoint's row from one engine. The levels are the first terms of the windows."""
     limit, count = math.log(alpha), len(model.terms)
-    alone = np.minimum(model.log_pvalues + cost, 0)
     is_jump = model.log_pvalues <= limit
     ramps = _ranges(model.rows(is_jump & (model.shapes == "ramp")), alpha)
     # The stairs of a ramp are no changes of their own.

@@ -22,6 +22,7 @@ from ._windows._local import LocalTest
 _CORRELATED = 1.5  # an inflation; beyond it, the model finds jumps that windows cannot
 # The windows' share of alpha. It falls if a drift leads, and if their steps leave no white noise.
 _SHARES = 0.9, 0.5, 0.1
+_TALL = 2.0  # standard deviations; from here on, the model would confirm nine steps in ten
 _NO_DOUBT = 3.0  # log odds for a drift or against it; with less, a tall step may be a stair
 
 # The tests beside those of the levels, given those, and the model of each channel that drifts.
@@ -45,7 +46,12 @@ def by_both(others: Others, request: Request, cuts: list[int] | None) -> Reply:
     if request.horizon or (len(tests) > 1 and not all(test.is_constant for test in tests)):
         share = 0.5 if request.horizon else max(share, 0.5)
     drifts_surely = any(one.is_clear or one.lead > _NO_DOUBT for one in drifts)
-    return merged(tests, channels, request._replace(share=share), cuts, drifts_surely)
+    still = [
+        level
+        for level, drift in zip(levels, drifts)
+        if drift.lead < 0 and level.noise.dependence.inflation < _CORRELATED
+    ]
+    return merged(tests, channels, request._replace(share=share), cuts, drifts_surely, still)
 
 
 def _is_plain(level: Level, drift: Drift) -> bool:
@@ -65,7 +71,7 @@ def _with_shapes(reply: Reply, levels: Sequence[Level]) -> Reply:
     shapes = np.full(len(findings.cuts), "", dtype=object)
     for number, level in enumerate(levels):
         rows = np.flatnonzero(findings.lead == number)
-        is_tall = level.is_tall(findings.cuts[rows], findings.shift[rows, number])
+        is_tall = level.heights(findings.cuts[rows], findings.shift[rows, number]) > _TALL
         shapes[rows] = np.where(is_tall, "step", "shift")
     courses = (Course(),) * len(levels)
     return reply._replace(findings=findings._replace(shapes=shapes), courses=courses)

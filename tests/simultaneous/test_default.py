@@ -10,7 +10,7 @@ from statsmodels.datasets import elec_equip
 
 from experiments import defaults
 from experiments.defaults import RAMP, SEASON, TIME
-from experiments.scores import rate, scores
+from experiments.scores import alarm, rate, scores
 from ruptures_si import (
     AssumptionWarning,
     Pelt,
@@ -188,3 +188,21 @@ def test_nothing_moves_where_the_checks_pass():
         for one in ({}, {"sigma": "diff"})
     )
     pd.testing.assert_frame_equal(result.to_frame(), exact.to_frame())
+
+
+EVENTS = {
+    "rain": lambda rng, n: rng.exponential(size=n) * (rng.random(n) < 0.25),
+    "claims": lambda rng, n: rng.pareto(1.5, n) * (rng.random(n) < 0.4),
+    "nearly always next to 0": lambda rng, n: rng.gamma(0.1, size=n),
+}
+
+
+def test_runs_of_ties_are_no_stretches_of_another_spread():
+    level = alarm(SimultaneousInference(change="level"))
+    assert rate(level, lambda rng, n: rng.normal(size=n).clip(0), 1000, 200) <= 0.05
+
+
+@pytest.mark.parametrize("name", EVENTS)
+def test_events_on_a_floor_are_noise_in_a_search_and_at_a_date(name):
+    assert rate(alarm(SimultaneousInference()), EVENTS[name], 1000, 50) <= 0.12
+    assert rate(alarm(SimultaneousInference(), at=70), EVENTS[name], 100, 80) <= 0.12

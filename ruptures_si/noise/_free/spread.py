@@ -30,8 +30,9 @@ def find_pieces(sizes: Floats) -> Ints:
     bounded = np.where(sizes > 0, sizes / (sizes + overall), _TIE)
     sums, edges = running_sums(bounded, np.ones(n_samples)), np.arange(0, n_samples + 1, _CELL)
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
-    if 2 * np.count_nonzero(sizes) <= n_samples:  # rare events have a long tail; use Hoeffding's
-        variance = np.ptp(bounded) ** 2 / 4
+    # Ties come in runs, and rare events have a long tail, so both call for Hoeffding's bound.
+    hoeffding = np.ptp(bounded) ** 2 / 4
+    variance += min(2 * (1 - np.count_nonzero(sizes) / n_samples), 1) * (hoeffding - variance)
     edges[-1], penalty = n_samples, OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
         edges = coarsened(sums, edges, share * penalty, 2 * _CELL)[0]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._laws._kernels.splits import split_squares
 from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
-from ..._runtime.arrays import Bools, Floats, Ints, dot
+from ..._runtime.arrays import Floats, Ints, dot
 from ..._runtime.medians import median
 from ...background._drift import Drift
 from ...background._robust import per_sample, standardised
@@ -34,7 +34,6 @@ from .._windows._ranks import RankTest
 
 _DRIFTS = 'The signal drifts, so changes of level may be only its stairs. Pass change="mean".'
 _NOTABLE = 2.0  # a z that may be significant
-_TALL = 2.0  # standard deviations; from here on, the model would confirm nine steps in ten
 _BEYOND_DOUBT = 50.0  # by which z^2 exceeds 2 log n; then p < 1e-9, and sorting is not worth it
 
 
@@ -83,10 +82,10 @@ class Level(RankTest, _OfLevel):
             return Drift()
         return Signs(self.series, request.background.times, self.steps.best.edges[1:-1]).drift()
 
-    def is_tall(self, cuts: Ints, shifts: Floats) -> Bools:
-        """Mark the shifts that are too large for a slow drift to have made them unseen."""
+    def heights(self, cuts: Ints, shifts: Floats) -> Floats:
+        """Return the sizes of some shifts in standard deviations, of the louder side."""
         weights = self.noise.spread.weights
-        return np.abs(shifts) * np.minimum(weights[cuts - 1], weights[cuts]) > _TALL
+        return np.abs(shifts) * np.minimum(weights[cuts - 1], weights[cuts])
 
     @cached_property
     def needs_means(self) -> bool:

@@ -229,3 +229,12 @@ def test_the_interval_of_a_vast_change_of_spread_holds_its_place():
         places = own(signal, change="variance").location_int()
         covered += ((places[:, 0] <= 120) & (places[:, 1] >= 120)).any()
     assert covered >= 85
+
+
+@pytest.mark.filterwarnings("ignore::ruptures_si.AssumptionWarning")
+@pytest.mark.parametrize(("seed", "released"), [(0, -13.340615166175375), (3, -6.501858479980383)])
+def test_a_trend_of_rounded_values_keeps_its_pvalue_under_a_gaussian_noise(seed, released):
+    signal = (np.random.default_rng(seed).normal(size=300) + 2 * (np.arange(300) >= 200)).round()
+    signal[:100] *= 2
+    result = SimultaneousInference(change="trend", sigma="diff").fit(signal).infer(bkps=[200, 300])
+    assert result.log_pvalues[0] == pytest.approx(released, rel=1e-7)

@@ -21,18 +21,24 @@ _FEWEST_BLOCKS = 4  # for their scatter to mean anything
 _MOST_CARRIED = 0.9  # of the sizes' correlation; in a block, more changes nothing
 
 
-def find_pieces(sizes: Floats) -> Ints:
-    """Return the edges of the stretches in which `sizes` are alike."""
+def find_pieces(sizes: Floats, ties_apart: bool = False) -> Ints:
+    """Return the edges of the stretches in which `sizes` are alike.
+
+    With `ties_apart`, a stretch of rare, large events does not look like one of fine noise. Lines
+    do without, since a stated Gaussian noise is fitted to theirs, and its p-values are promised.
+    """
     n_samples = len(sizes)
     if n_samples < 4 * _CELL or not (overall := clipped_scale(sizes)[0]):
         return np.array([0, n_samples])
-    # Ties count apart, or a stretch of rare, large events would look like one of fine noise.
-    bounded = np.where(sizes > 0, sizes / (sizes + overall), _TIE)
+    bounded = np.where(sizes > 0, sizes / (sizes + overall), _TIE * ties_apart)
     sums, edges = running_sums(bounded, np.ones(n_samples)), np.arange(0, n_samples + 1, _CELL)
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
     # Ties come in runs, and rare events have a long tail, so both call for Hoeffding's bound.
     hoeffding = np.ptp(bounded) ** 2 / 4
-    variance += min(2 * (1 - np.count_nonzero(sizes) / n_samples), 1) * (hoeffding - variance)
+    tied = 1 - np.count_nonzero(sizes) / n_samples
+    variance = (
+        hoeffding if tied >= 0.5 else variance + ties_apart * 2 * tied * (hoeffding - variance)
+    )
     edges[-1], penalty = n_samples, OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
         edges = coarsened(sums, edges, share * penalty, 2 * _CELL)[0]

@@ -89,7 +89,7 @@ def fit_steps(values: Floats, precision: Precision | None = None) -> Steps:
     if not precision.is_equal:
         sizes /= np.sqrt(mixed(roots**-2, order=1))
         widths = 1 / np.minimum(roots, median(roots))  # no median is more precise
-    pieces = np.array([0, n_samples]) if is_steady else find_pieces(sizes)
+    pieces = np.array([0, n_samples]) if is_steady else find_pieces(sizes, ties_apart=True)
     spread = fit_spread(sizes, pieces, roots, 1.0)
     scales = roots / spread.weights
     medians = sharpened(running_median(values, WIDTH), scales, WIDTH)

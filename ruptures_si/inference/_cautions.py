@@ -12,11 +12,13 @@ from .._runtime.work import Work
 from ..exceptions import AssumptionWarning
 from ..noise._covariance import Noise, NoNoise
 from ..noise._diagnostics import as_warnings, violations_of
-from ..noise._diagnostics.residuals import LEVEL, Violation
+from ..noise._diagnostics.residuals import LEVEL
 from ..result._records import Record
 from ..simultaneous import SimultaneousInference
 
 _EAGER = 0.006  # the level of each check; a needless guard costs little
+_BEYOND_DOUBT = -50.0  # a log p-value that no fault reaches which the checks would miss
+_CORRELATED, _ENOUGH = 2.5, 100  # an inflation, and the samples that tell it from faint steps
 _AS_GOOD = 4.0  # variances; one more free level gains less than this 95% of the time
 
 
@@ -34,21 +36,32 @@ def diagnose(
     small = record.findings.log_pvalues <= math.log(max(alpha, 0.05))
     level = _EAGER if guards and small.any() else LEVEL
     found = violations_of(record.signal, noise, bool(small.any()), work, level=level)
-    if guards and (doubts := [one for one in found if one.direction != "too large"]):
-        record = _guarded(record, doubts, alpha, work)
-        found = [one for one in found if one.direction == "meaningless"]
-        small = record.findings.log_pvalues <= math.log(max(alpha, 0.05))
+    if guards:
+        doubts = [f"{x.problem} ({x.evidence})." for x in found if x.direction != "too large"]
+        if doubts or (small.any() and record.findings.log_pvalues.min() > _BEYOND_DOUBT):
+            record = _guarded(record, " ".join(doubts), alpha, work)
+        if record.setting.doubt:
+            found = [one for one in found if one.direction == "meaningless"]
+            small = record.findings.log_pvalues <= math.log(max(alpha, 0.05))
     return record, as_warnings(found) + _one_change_found_twice(record, pipeline, noise, small)
 
 
-def _guarded(record: Record, doubts: list[Violation], alpha: float, work: Work) -> Record:
-    """Take the larger of this test's p-value and the simultaneous one: it is valid if either is."""
+def _guarded(record: Record, doubt: str, alpha: float, work: Work) -> Record:
+    """Take the larger of this test's p-value and the simultaneous one: it is valid if either is.
+
+    The checks take a faint season or memory for steps, so that test may raise a doubt of its own.
+    """
     signal, setting, findings = record[:3]
     bkps = [*signal.original(findings.cuts).tolist(), signal.whole_length]
-    other = SimultaneousInference(alpha=alpha)._test(signal, None, bkps, work)[0].findings
-    raised = tuple(np.flatnonzero(other.log_pvalues > findings.log_pvalues).tolist())
-    log_pvalues = np.maximum(findings.log_pvalues, other.log_pvalues)
-    doubt = " ".join(f"{one.problem} ({one.evidence})." for one in doubts)
+    other = SimultaneousInference(alpha=alpha)._test(signal, None, bkps, work)[0]
+    if not doubt:
+        is_correlated = other.inflation > _CORRELATED and len(signal.values) >= _ENOUGH
+        is_plain = not (other.setting.periods or is_correlated)
+        if is_plain or other.series_log_pvalue <= math.log(alpha):
+            return record
+        doubt = "A season or correlated noise explains the signal without any change."
+    raised = tuple(np.flatnonzero(other.findings.log_pvalues > findings.log_pvalues).tolist())
+    log_pvalues = np.maximum(findings.log_pvalues, other.findings.log_pvalues)
     return record._replace(
         setting=setting._replace(doubt=doubt, raised=raised),
         findings=findings._replace(log_pvalues=log_pvalues),

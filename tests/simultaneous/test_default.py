@@ -8,7 +8,7 @@ import pytest
 import ruptures as rpt
 from statsmodels.datasets import elec_equip
 
-from experiments import defaults
+from experiments import defaults, noises
 from experiments.defaults import RAMP, SEASON, TIME
 from experiments.scores import alarm, rate, scores
 from ruptures_si import (
@@ -195,6 +195,11 @@ EVENTS = {
     "claims": lambda rng, n: rng.pareto(1.5, n) * (rng.random(n) < 0.4),
     "nearly always next to 0": lambda rng, n: rng.gamma(0.1, size=n),
 }
+
+
+@pytest.mark.parametrize("name", ["season of 1 sigma, 4 cycles", "AR (0.3, 0.3)"])
+def test_a_faint_season_or_memory_seldom_gets_past_the_conditional_guard(name):
+    assert rate(defaults.guarded(), noises.HARD[name], 200, 100) <= 0.14
 
 
 def test_runs_of_ties_are_no_stretches_of_another_spread():

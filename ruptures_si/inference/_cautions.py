@@ -38,7 +38,8 @@ def diagnose(
     found = violations_of(record.signal, noise, bool(small.any()), work, level=level)
     if guards:
         doubts = [f"{x.problem} ({x.evidence})." for x in found if x.direction != "too large"]
-        if doubts or (small.any() and record.findings.log_pvalues.min() > _BEYOND_DOUBT):
+        is_faint = small.any() and record.findings.log_pvalues.min() > _BEYOND_DOUBT
+        if doubts or (is_faint and len(record.signal.values) >= _ENOUGH):
             record = _guarded(record, " ".join(doubts), alpha, work)
         if record.setting.doubt:
             found = [one for one in found if one.direction == "meaningless"]
@@ -55,8 +56,7 @@ def _guarded(record: Record, doubt: str, alpha: float, work: Work) -> Record:
     bkps = [*signal.original(findings.cuts).tolist(), signal.whole_length]
     other = SimultaneousInference(alpha=alpha)._test(signal, None, bkps, work)[0]
     if not doubt:
-        is_correlated = other.inflation > _CORRELATED and len(signal.values) >= _ENOUGH
-        is_plain = not (other.setting.periods or is_correlated)
+        is_plain = not other.setting.periods and other.inflation < _CORRELATED
         if is_plain or other.series_log_pvalue <= math.log(alpha):
             return record
         doubt = "A season or correlated noise explains the signal without any change."

@@ -83,7 +83,8 @@ def lead_of_drift(
     best = np.where(is_still, -np.inf, totals).argmax()
     # Steps that go up and down by turns are no stairs, however dear so many of them are.
     turns = np.count_nonzero(np.diff(np.diff(segment_means(series, np.r_[0, cuts, size])) > 0))
-    leads -= max(turns - _FEW_TURNS, 0)
+    if turns > _FEW_TURNS:  # they could also have come in any order, which `each` leaves out
+        leads -= turns - _FEW_TURNS + math.lgamma(turns + 1) - math.lgamma(_FEW_TURNS + 1)
     return Drift(float(leads[0]), not is_walk[best], bool((leads > _CLEAR).any()))
 
 

@@ -10,7 +10,7 @@ from statsmodels.datasets import elec_equip
 
 from experiments import defaults, noises
 from experiments.defaults import RAMP, SEASON, TIME
-from experiments.scores import alarm, rate, scores
+from experiments.scores import alarm, confirmed, rate, scores
 from ruptures_si import (
     AssumptionWarning,
     Pelt,
@@ -200,6 +200,13 @@ EVENTS = {
 @pytest.mark.parametrize("name", ["season of 1 sigma, 4 cycles", "AR (0.3, 0.3)"])
 def test_a_faint_season_or_memory_seldom_gets_past_the_conditional_guard(name):
     assert rate(defaults.guarded(), noises.HARD[name], 200, 100) <= 0.14
+
+
+@pytest.mark.parametrize("count", [9, 19, 49])
+def test_many_faint_steps_up_and_down_are_no_wander(count):
+    mean = np.repeat(np.arange(count + 1) % 2, 100)
+    score = confirmed(SimultaneousInference(), np.arange(1, count + 1) * 100, 50)
+    assert rate(score, defaults.plus(mean), len(mean), 10) >= 0.7
 
 
 def test_runs_of_ties_are_no_stretches_of_another_spread():

@@ -25,7 +25,7 @@ print(bkps)
 # ``fit`` is optional: it puts the years in place of positions.
 
 result = SimultaneousInference(algo).fit(flows).infer(bkps=bkps)
-print(result)
+print(result.summary())
 
 # %%
 # Each row compares the years before a breakpoint with those after it. Together they are its

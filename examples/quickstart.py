@@ -1,8 +1,8 @@
-"""Did the euro area's output of electrical equipment ever jump, beyond its season and growth?"""
+"""Did the euro area's output of electrical equipment ever change, beyond its season and growth?"""
 
 from statsmodels.datasets import elec_equip
 
 from ruptures_si import SimultaneousInference
 
 output = elec_equip.load().data.squeeze().rename("output")
-print(SimultaneousInference(change="jump", period="auto", log=True).fit(output).infer())
+print(SimultaneousInference().fit(output).infer())

@@ -39,7 +39,7 @@ def table_1(folder, output):
     rows = []
     for name, published in POOLS.items():
         profiles = resampled_profiles(pd.read_csv(folder / name).dropna(), output.trials(1000))
-        powers = selective_powers(profiles, [20, 40], TWO)
+        powers = selective_powers(profiles, [20, 40], TWO, sigma="diff")
         powers["SMUCE"] = smuce_power(profiles, [20, 40], None)
         data = name.partition("_")[0].upper()
         rows.append({"data": data, "source": "here"} | powers)
@@ -50,7 +50,7 @@ def table_1(folder, output):
 def array_cgh(folder, output):
     figure, panels = plt.subplots(len(KARYOTYPES), figsize=(9, 10), layout="constrained")
     for panel, (name, probes) in zip(panels, cgh_profiles(folder)):
-        run_tests([probes["log2_ratio"].dropna().to_numpy()], BIC, {})[0].plot(panel)
+        run_tests([probes["log2_ratio"].dropna().to_numpy()], BIC, {"sigma": "diff"})[0].plot(panel)
         panel.set(xlabel=f"probe of {name}", ylabel="log2 ratio")
     output.figure("paper_cgh", figure)
 

@@ -2,8 +2,8 @@
 Watch many metrics
 ==================
 
-Which of a dozen metrics jumped? Nobody wants to choose a scale and a season for each, and tested
-one by one at 5%, some might seem to jump by chance. `~ruptures_si.infer_many` runs one setting on
+Which of a dozen metrics changed? Nobody wants to choose a scale and a season for each, and tested
+one by one at 5%, some might seem to change by chance. `~ruptures_si.infer_many` runs one setting on
 all, and corrects across them.
 
 These real series are as mixed as a dashboard: daily to yearly, with dates and without, with
@@ -39,14 +39,11 @@ metrics = {
 }
 
 # %%
-# ``change="jump"`` lets each series grow and wander. ``period="auto"`` and ``log="auto"`` choose
-# its season and its scale. ``nan_policy="omit"`` leaves out missing values; filling them can make
-# a false change. ``"fdr_bh"`` limits the share of false ones among the metrics that are said to
-# change.
+# Each series gets its own background and season, and ``log="auto"`` chooses its scale too. Missing
+# values are left out; filling them can make a false change. ``"fdr_bh"`` limits the share of false
+# ones among the metrics that are said to change.
 
-test = SimultaneousInference(
-    change="jump", period="auto", log="auto", nan_policy="omit", correction="fdr_bh"
-)
+test = SimultaneousInference(log="auto", correction="fdr_bh")
 results = infer_many(test, metrics)
 print(results)
 
@@ -68,7 +65,7 @@ print(results["airline"])
 # ---------------
 
 print(
-    f"At a false discovery rate of 5%, {len(results.changed)} of {len(results)} metrics jumped, "
+    f"At a false discovery rate of 5%, {len(results.changed)} of {len(results)} metrics changed, "
     "allowing for seasons and wandering trends:\n" + ", ".join(results.changed) + "."
 )
 
@@ -77,7 +74,7 @@ print(
 # ----------------------------
 # A table with one series per column works too, and so does a long one, as
 # ``table.set_index("day").groupby("metric")["value"]``. If you will test again whenever the
-# series grow, add a :doc:`horizon <plot_09_benchmarks>`.
+# series grow, add a :doc:`horizon <plot_10_benchmarks>`.
 #
 # ``n_jobs=-1`` uses every core. For a cluster, install the ``dask`` extra, here and on the
 # workers, and choose joblib's backend. The results are identical.

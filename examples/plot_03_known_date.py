@@ -19,10 +19,11 @@ hurt.index = pd.period_range("1969-01", periods=len(hurt), freq="M")
 
 # %%
 # The date comes from the law and not from the data, so pass it as ``at``: the first month under
-# the new rule. The test then pays for no search. It asks for a jump, beyond the season and the
-# series' own drift and wander. ``log=True`` makes the effect a percentage.
+# the new rule. The test then pays for no search. A law like this acts at once, so
+# ``change="jump"`` asks for that alone; the default would also test :doc:`the mean effect
+# <plot_04_campaign>`. ``log=True`` makes the effect a percentage.
 
-test = SimultaneousInference(period="auto", log=True)
+test = SimultaneousInference(change="jump", log=True)
 print(test.fit(hurt["front"]).infer(at="1983-02"))
 
 # %%
@@ -43,10 +44,8 @@ result = test.fit(hurt["front"], covariates=control).infer(at="1983-02")
 print(result)
 
 # %%
-# One unit of the covariate is here a factor of 2.72 in the rear seats.
-#
-# The dashed line is the model's fit without the jump, and the lower panel is how far the data lie
-# from it. The bands show the interval of the jump, and not the scatter of single months.
+# The dashed line is a forecast from the months before the law, and the lower panels show how far
+# the data lie from it.
 
 result.plot()
 plt.show()

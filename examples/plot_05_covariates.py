@@ -2,7 +2,7 @@
 Allow for weather and holidays
 ==============================
 
-Demand for electricity swings with the weather and the calendar. Beyond that, did it ever jump in
+Demand for electricity swings with the weather and the calendar. Beyond that, did it ever change in
 the Australian state of Victoria in 2014? The daily demand is from the Australian Energy Market
 Operator, and Melbourne's highest temperature from the Bureau of Meteorology, by way of
 ``elecdaily`` in the R package fpp2.
@@ -20,11 +20,11 @@ days.index = pd.date_range("2014-01-01", periods=len(days))
 demand, temperature = days["Demand"].rename("demand"), days["Temperature"]
 
 # %%
-# Without covariates, hot days and holidays are noise, and only a large jump would show.
-# ``period="auto"`` finds the week. One year is too short to fit a yearly season, so that is left
+# Without covariates, hot days and holidays are noise, and only a large change would show.
+# The test finds the week. One year is too short to fit a yearly season, so that is left
 # to the slow background.
 
-test = SimultaneousInference(change="jump", period="auto", log=True)
+test = SimultaneousInference(log=True)
 print(test.fit(demand).infer())
 
 # %%
@@ -48,12 +48,13 @@ covariates = pd.DataFrame(
 )
 result = test.fit(demand, covariates=covariates).infer()
 print(result)
+print(result.coefficients[["percent", "pvalue"]].round(3))
 
 # %%
-# There is still no jump, and the answer now says more: a smaller one would have been found.
+# There is still no change, and the answer now says more: a smaller one would have been found.
 #
 # ``adjusted=True`` draws demand without the week and the covariates. They do not explain
-# everything: the heat of January and the winter still show, and the background follows them.
+# everything: the heat of January and the winter still show, and count as correlated noise.
 
 _, (above, below) = plt.subplots(2, figsize=(9, 6), layout="constrained")
 result.plot(above)
@@ -63,11 +64,11 @@ plt.show()
 # %%
 # What to publish
 # ---------------
-# With "no jump", also quote the size that would have been found, from the printed result.
+# With "no change", also quote the size that would have been found, from the printed result.
 
 holiday = result.coefficients.loc["holiday"]
 print(
-    "Allowing for the week, the temperature, holidays and a wandering trend, we found no jump\n"
-    f"in demand (p = {result.series_pvalue:.2f}). On holidays it was {-holiday.percent:.0f}% lower "
+    "Allowing for the week, the temperature, holidays and a wandering trend, we found no change\n"
+    f"in demand. On holidays it was {-holiday.percent:.0f}% lower "
     f"(95% CI {-holiday.percent_upper:.0f}% to {-holiday.percent_lower:.0f}%)."
 )

@@ -17,7 +17,7 @@ from ..result._records import Record
 from ..simultaneous import SimultaneousInference
 
 _EAGER = 0.006  # the level of each check; a needless guard costs little
-_BEYOND_DOUBT = -25.0  # a log p-value that no fault reaches which the checks would miss
+_BEYOND_DOUBT = -50.0  # a log p-value; at -25, skewed noise with a memory gets 18% false alarms
 _CORRELATED, _ENOUGH = 2.5, 100  # an inflation, and the samples that tell it from faint steps
 _AS_GOOD = 4.0  # variances; one more free level gains less than this 95% of the time
 

@@ -67,7 +67,8 @@ def prepare(
     steepest = usual.max()
     if slopes:
         steepest = max(steepest, GROSS * np.abs(running_median(moves - drift * gaps, 5)).max())
-    resolution = np.clip(resolution / unit, max(steepest / _HUGE, _event_size(moves)), _LARGEST)
+    event = _event_size(moves) if precision.weights is None else 0  # or else the weights tell it
+    resolution = np.clip(resolution / unit, max(steepest / _HUGE, event), _LARGEST)
     variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
     outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)

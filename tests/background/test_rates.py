@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from experiments import seasons
+from experiments.jumps import walk
 from experiments.scores import alarm, rate, scores
 from ruptures_si import SimultaneousInference
 
@@ -38,4 +39,4 @@ def test_a_season_that_grows_over_a_few_long_cycles_is_no_change(period, cycles)
 
 def test_three_cycles_do_not_turn_a_wander_into_jumps():
     score = alarm(SimultaneousInference(change="jump", period=52))
-    assert rate(score, seasons.seasonal(52, seasons.walk(0.5, 1)), 156, 150) <= 0.07
+    assert rate(score, seasons.seasonal(52, walk(0.5, 1)), 156, 150) <= 0.07

@@ -45,7 +45,7 @@ def loud_end(rng, n):
     return white(rng, n) * np.where(np.arange(n) < 0.9 * n, 1, 5)
 
 
-def one_piece(sizes):
+def one_piece(sizes, **_):
     return np.array([0, len(sizes)])
 
 

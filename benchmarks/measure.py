@@ -99,7 +99,7 @@ def our_walk(signal, rule, tails=None, covariates=0, ramps=True, **options):
     from ruptures_si.background import _changes
 
     if not ramps:
-        _changes.ramp_grid = lambda _: np.empty((0, 2), np.int64)
+        _changes._clear_ramps = lambda *_: ()
     rng, n = np.random.default_rng(1), len(signal)
     values = 5000 + np.cumsum(rng.standard_t(tails, n) if tails else signal)
     columns = rng.normal(size=(n, covariates))

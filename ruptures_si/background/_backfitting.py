@@ -24,7 +24,7 @@ from ._grid import Family
 from ._kernels.kalman import LOUDNESS, OUTLIER, SPREAD, VALUE
 from ._likelihood import Excerpt, LeastSquares
 from ._samples import resolution_of
-from ._season import Season
+from ._season import unfitted
 
 _MOST_ROUNDS = 8  # most series take one or two
 _MANY_CYCLES = 12  # with more, a step that is not gross moves the season by under half the noise
@@ -47,7 +47,7 @@ class Given(NamedTuple):
 
 def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFit:
     channel = _read(given, number, cycles)
-    season = Season.unfitted([one.among(channel.active) for one in cycles], channel.times)
+    season = unfitted(channel.times, [one.among(channel.active) for one in cycles])
     model = ChannelFit(channel, season, np.zeros(len(channel.spans)))
     if not model.has_columns:
         return model

@@ -6,18 +6,19 @@ tried many at once, and stay if together they pay their penalty.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Bools, Floats
 from ..detectors._coarse import sweep_edges
 from ._fit import LASTING, Change, Fit
 from ._kernels.kalman import GAP, KINK, LOUDNESS, PAIR, SPREAD, STEP, VALUE
+from ._kernels.ramps import high_ramps, run_tops
 from ._likelihood import Smoothed
-from ._ramps import fitting, ramp_factor, ramp_grid
+from ._ramps import ramp_factor
 from ._samples import Samples
 
 STEP_SHARE, KINK_SHARE = 0.85, 0.05  # of alpha, where jumps are sought and kinks only allowed for
@@ -28,6 +29,10 @@ _FEW, DISCOUNT = 3, 1.5
 _ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
+_TRIED, _HOPELESS = (
+    200,
+    0.75,
+)  # steps, whose mean gain is good to a tenth; and a share of their cost
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
 
 
@@ -52,16 +57,18 @@ class Penalties(NamedTuple):
         """Return those at which a change is put into the model, whatever the test is to use."""
         return cls.of(fit, fit.n_samples / STEP_SHARE, fit.n_samples / KINK_SHARE, 0.05)
 
-    def by_length(self, lengths: Ints) -> Floats:
-        ramps = self.step + 2 * np.log(ramp_factor(lengths, self.n_samples))
-        return np.where(lengths > 1, ramps, np.where(lengths, self.step, self.kink))
+    def surcharge(self, lengths: Floats | int) -> Floats:
+        """Return what a ramp must gain beyond a step."""
+        return 2 * np.log(ramp_factor(lengths, self.n_samples))
+
+    def cost(self, changes: Sequence[Change]) -> float:
+        """Each change costs its penalty, less the orders in which all could be found."""
+        cost = sum(self.step if one.length else self.kink for one in changes)
+        cost += sum(float(self.surcharge(one.length)) for one in changes if one.length > 1)
+        return cost - DISCOUNT * max(len(changes) - _FEW, 0) - 2 * math.lgamma(len(changes) + 1)
 
     def net_merit(self, fit: Fit) -> float:
-        """Each change costs its penalty, less the orders in which all could be found."""
-        count = len(fit.changes)
-        cost = self.by_length(np.array([one.length for one in fit.changes])).sum() if count else 0
-        cost -= DISCOUNT * max(count - _FEW, 0) + 2 * math.lgamma(count + 1)
-        return float(fit.merit / self.inflation - cost)
+        return fit.merit / self.inflation - self.cost(fit.changes)
 
 
 def gross_changes(samples: Samples) -> list[Change]:
@@ -141,13 +148,26 @@ def segmented(fit: Fit, penalties: Penalties) -> Fit:
     # The floor keeps the digits that the search needs beside a steep curve.
     penalty = 2 * math.log(fit.n_samples) * max(variance, 1e-9 * np.ptp(values) ** 2)
     cuts = sweep_edges(np.arange(len(values) + 1), values - values.mean(), LASTING, penalty)[1:-1]
-    if not 1 < len(cuts) < fit.dof / 4 or fit.free[cuts, 0].all():
+    new = cuts[~fit.free[cuts, STEP]].tolist()
+    if not (1 < len(cuts) < fit.dof / 4 and new) or _are_hopeless(new, fit, penalties):
         return fit
-    many = fit.with_changes([Change(cut, 1) for cut in cuts[~fit.free[cuts, 0]].tolist()])
+    many = fit.with_changes([Change(cut, 1) for cut in new])
     if penalties.net_merit(many) <= penalties.net_merit(fit):
         return fit
     # Else 29 true jumps in 30,000 samples carry in a step that was fitted to their walk.
     return max(many, extended(fit, penalties, -math.inf)[0], key=penalties.net_merit)
+
+
+def _are_hopeless(cuts: list[int], fit: Fit, penalties: Penalties) -> bool:
+    """Judge very many by a few. Those that are fitted to a walk gain half their cost."""
+    if len(cuts) < 5 * _TRIED:
+        return False
+    first, *tried, stop = cuts[len(cuts) // 2 :][: _TRIED + 2]
+    samples, changes = fit.excerpt(slice(first, stop))
+    without = Fit(samples, fit.family, changes)
+    gain = without.with_changes([Change(cut - first, 1) for cut in tried]).merit - without.merit
+    cost = penalties.cost([Change(0, 1)] * len(cuts))
+    return gain / _TRIED / penalties.inflation < _HOPELESS * cost / len(cuts)
 
 
 def squared_scores(fit: Fit, scan: Smoothed) -> tuple[Floats, float]:
@@ -158,8 +178,8 @@ def squared_scores(fit: Fit, scan: Smoothed) -> tuple[Floats, float]:
     squares = (
         scan.scores[0, :PAIR] ** 2 / scan.infos[0, :PAIR] * (max(fit.dof, 1) / scan.squares[0])
     )
-    places = count_places(scan.infos)[0]
-    variance = np.minimum(squares[STEP], USUAL_Z**2).mean()
+    variance = np.minimum(squares[STEP], USUAL_Z**2).sum() / fit.n_samples
+    places = count_places(scan.infos)[0] if variance > 1 else 0
     squares[~fit.allowed(fit.free, 0)] = -math.inf
     return squares, float(max(variance, 1) ** (places / (places + _ENOUGH)))
 
@@ -171,30 +191,23 @@ def extended(fit: Fit, penalties: Penalties, least: float) -> tuple[Fit, list[Ch
     """
     scan = fit.scan()
     squares, variance = squared_scores(fit, scan)
-    ramps = fitting(ramp_grid(fit.n_samples), squares[STEP] > -math.inf)
-    scores, infos = scan.ramps(ramps)[:, -1]
     # Each height is net of what its shape costs beyond a step.
     steps, kinks = squares / (penalties.inflation * variance)
     kinks -= penalties.kink - penalties.step
-    slopes = (
-        scores**2 / infos * (max(fit.dof, 1) / scan.squares[-1] / penalties.inflation / variance)
-    )
-    slopes -= penalties.by_length(ramps[:, 1]) - penalties.step
     heights = np.maximum(steps, kinks)
     lengths = 1 * (steps >= kinks)
-    floor = max(penalties.step - penalties.kink, 0) + 1
-    is_high = heights >= floor
+    is_high = heights >= max(penalties.step - penalties.kink, 0) + 1
+    scale = scan.squares[-1] / max(fit.dof, 1) * penalties.inflation * variance
     # A ramp stands at its middle, and joins all that it spans into one run.
-    clear = np.flatnonzero(slopes >= min(penalties.step, slopes.max(initial=0)))
-    clear = clear[slopes[clear] > penalties.step / 2]
-    for (start, length), height in zip(ramps[clear].tolist(), slopes[clear].tolist()):
+    for start, length, height in _clear_ramps(scan, steps > -math.inf, scale, penalties):
         is_high[start : start + length] = True
         if height > heights[middle := start + length // 2]:
             heights[middle], lengths[middle] = height, length
     if heights.max() <= least:
         return fit, [], variance
     is_high[heights.argmax()] = True
-    places = _peaks(heights, np.flatnonzero(is_high))
+    places = run_tops(heights, is_high)
+    places = places[(-heights[places]).argsort(kind="stable")]
     is_kept = (heights[places] > penalties.step) | (lengths[places] > 1)
     is_kept[0] = True
     places = places[is_kept]
@@ -204,9 +217,14 @@ def extended(fit: Fit, penalties: Penalties, least: float) -> tuple[Fit, list[Ch
     return fit.with_changes(peaks), peaks, variance
 
 
-def _peaks(heights: Floats, high: Ints) -> Ints:
-    """Return the top of each run of `high` places, from the highest down."""
-    runs = np.cumsum(is_first := np.diff(high, prepend=-2) > 1) - 1
-    is_top = heights[high] == np.maximum.reduceat(heights[high], np.flatnonzero(is_first))[runs]
-    places = high[is_top][np.diff(runs[is_top], prepend=-1) > 0]
-    return places[np.argsort(-heights[places], kind="stable")]
+def _clear_ramps(
+    scan: Smoothed, allowed: Bools, scale: float, penalties: Penalties
+) -> Iterable[tuple[int, int, float]]:
+    """Return those that pay their penalty, or else the best if it pays half, with their heights."""
+    last = scan.traces[-1], scan.scores[-1], scan.columns[-1]
+    ramps = high_ramps(scan.table, *last, allowed, penalties.step / 2 * scale)
+    if not len(ramps):
+        return ()
+    heights = ramps[:, 2] / scale - penalties.surcharge(ramps[:, 1])
+    is_clear = (heights >= min(penalties.step, heights.max())) & (heights > penalties.step / 2)
+    return zip(*ramps[is_clear, :2].astype(np.int64).T.tolist(), heights[is_clear].tolist())

@@ -102,15 +102,15 @@ def samples_of(model: ChannelFit) -> Samples:
     carried = season.carried()
     sizes = prior_sizes(model, carried)
     unit = model.plain.unit / channel.base
-    rows = np.diag(np.append(np.full(count, math.sqrt(_FLAT)), np.ones(len(carried))))
-    means = np.append(np.zeros(count), -season.coefs[carried] / sizes)
-    rows = np.column_stack([rows, means])
+    rows = np.eye(count + len(carried), count + len(carried) + 1)
+    rows[:count] *= math.sqrt(_FLAT)
+    rows[count:, -1] = means = -season.coefs[carried] / sizes
     settled = float(np.delete(season.shares, carried).sum())
     # Under a prior that is too wide, a column takes a degree of freedom and returns none.
     unpaid = max(season.shares[carried].sum() - means @ means / model.scale, 0)
     waves = season.columns(carried) * (sizes / unit)
     return model.plain._replace(
-        columns=np.hstack([channel.covariates[channel.active], waves]),
+        columns=np.concatenate([channel.covariates[channel.active], waves], axis=1),
         prior=rows.T @ rows,
         spent=count + settled + unpaid,
         carried=carried,
@@ -129,7 +129,7 @@ def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, LeastSquares, Flo
     season, count, carried = model.season, len(model.coefs), fit.samples.carried
     unit = fit.samples.unit / model.channel.base
     sizes = prior_sizes(model, carried)
-    squares = fit.least_squares
+    squares = fit.least_squares()
     scale = squares.squares / max(fit.dof, 1)
     infos = season.information(fit.best, fit.samples.table[:, LOUDNESS])
     waves, squares = season.settled(squares, carried, infos, unit, scale)
@@ -162,7 +162,7 @@ def inflation(model: ChannelFit, triples: Ints, degree: int) -> Floats | float:
     if not len(model.coefs):
         return seasonal
     # What the coefficients' error adds to the signal.
-    errors = model.channel.covariates @ model.fit.least_squares.root[: len(model.coefs)]
+    errors = model.channel.covariates @ model.fit.transform()[:-1, : len(model.coefs)].T
     found = np.empty(len(triples))
     for row, (left, cut, right) in enumerate(triples.tolist()):
         powers = np.vander(np.linspace(-1, 1, right - left), degree + 1)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._runtime.arrays import Floats, Ints
+from .._runtime.memo import remembered
 from .._signal import Axis, Signal
 from ._spacing import (
     DAY,
@@ -19,6 +20,7 @@ from ._spacing import (
 
 YEAR = 365.2425  # days
 _MONDAY = 4 * DAY  # the first one of 1970
+_MINUTE = np.timedelta64(1, "m")
 _WITNESSES = 3  # a weekday or an hour counts as closed once it has been absent this often
 _FILLED = 0.7  # the least share of a timetable's slots that have a sample
 
@@ -93,17 +95,17 @@ def _of_axis(axis: Axis, n_rows: int) -> Clock:
     if axis.times is None:
         return Clock(np.arange(n_rows, dtype=float), True)
     # The calendar counts microseconds, which are too coarse for a series of less than a minute.
-    if axis.local is None or axis.times[-1] - axis.times[0] < pd.Timedelta(minutes=1):
+    if axis.local is None or axis.times.values[-1] - axis.times.values[0] < _MINUTE:
         return Clock(*in_steps(_stamps(axis.times))[:2])
-    return _of_dates(axis)
+    return _of_dates(microseconds(axis.local), microseconds(axis.times) if axis.zone else None)
 
 
-def _of_dates(axis: Axis) -> Clock:
-    wall = microseconds(axis.local)
+@remembered
+def _of_dates(wall: Ints, universal: Ints | None) -> Clock:
     if (months := in_months(wall)) is not None:
         return Clock(months.ticks, months.on_grid, wall, year=12 / months.step)
-    if axis.zone:
-        ticks, on_grid, step = in_steps(microseconds(axis.times))
+    if universal is not None:
+        ticks, on_grid, step = in_steps(universal)
         if on_grid and step and DAY % step == 0 and step < DAY:
             # Summer time may move the samples off their places on the local clock.
             return _of_open_slots(wall, int(step))

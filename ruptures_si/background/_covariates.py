@@ -21,16 +21,16 @@ def rough_coefs(moves: Floats, columns: Floats, is_dated: Bools) -> Floats:
     It starts from no effect: from least squares, a holiday would keep half of a step beside it.
     The moves at given dates are left out.
     """
-    design = np.column_stack([np.diff(columns, axis=0), np.ones(len(moves))])
+    design = np.vstack([np.diff(columns.T), np.ones(len(moves))]).copy().T
     coefs = np.append(np.zeros(columns.shape[1]), median(moves))
     for _ in range(_HUBER_ROUNDS):
         sizes = np.abs(moves - design @ coefs) + 1e-12
         weights = np.minimum(OUTLIER * median(sizes) / NORMAL_MAD / sizes, 1) * ~is_dated
-        weighted = design * weights[:, None]
-        norms = np.linalg.norm(weighted, axis=0) + 1e-300
-        weighted /= norms
-        gram, scores = weighted.T @ weighted, weighted.T @ (weights * moves)
-        coefs = np.linalg.lstsq(gram, scores, rcond=None)[0] / norms
+        weighted = design.T * weights**2
+        gram = weighted @ design
+        norms = np.sqrt(gram.diagonal()) + 1e-150
+        gram = gram / norms / norms[:, None]
+        coefs = np.linalg.lstsq(gram, weighted @ moves / norms, rcond=None)[0] / norms
     return coefs[:-1]
 
 
@@ -46,7 +46,7 @@ def averaged_coefs(fit: Fit, count: int) -> tuple[Floats, Floats]:
 
 def curved(fit: Fit, columns: Floats) -> list[int]:
     """Return the covariates whose effect a broken line fits clearly better, by F-tests."""
-    squares, found = fit.least_squares, []
+    squares, found = fit.least_squares(), []
     for number, column in enumerate(columns.T):
         knots = np.unique(np.quantile(column, _KNOTS))
         knots = knots[(column.min() < knots) & (knots < column.max())]

@@ -1,15 +1,14 @@
 """One channel's model: a set of changes, and the backgrounds that are plausible beside them."""
 
 import bisect
-import copy
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
+from ._kernels.columns import orthogonalise
 from ._kernels.kalman import BEND, KINK, STEP, VALUE, WALK
 from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
 from ._samples import Samples
@@ -43,7 +42,7 @@ class Fit:
     free: Bools  # as the kernel takes them
     models: Models  # the plausible ones; the likeliest came first when they were chosen
     sums: Totals  # of `models`, with the columns' prior
-    best: Floats  # the row of the likeliest
+    log_weights: Floats
     dof: float
     merit: float  # twice the log likelihood, with the changes' sizes at their best
 
@@ -59,13 +58,13 @@ class Fit:
         return other
 
     def _copy(self) -> "Fit":
-        other = copy.copy(self)
-        vars(other).pop("least_squares", None)
+        other = object.__new__(Fit)
+        vars(other).update(vars(self))
         return other
 
     def _refit(self, changes: Sequence[Change]) -> None:
-        self.changes, self.free = sorted(set(changes)), np.zeros((self.n_samples, 2), dtype=bool)
-        nothing = self.stretch()._replace(free=self.free.copy())
+        self.changes = sorted(set(changes))
+        self.free = np.zeros((self.n_samples, 2), dtype=bool)
         for change in changes:
             self.free[change.cells()] = True
         count = self.n_samples - 1 - np.count_nonzero(self.samples.outliers) - self.samples.spent
@@ -75,24 +74,23 @@ class Fit:
         log_dets, squares = sums.restricted()
         if not changes:
             self._plain[rows] = log_dets
-        elif (new := rows & np.isnan(self._plain)).any():
-            plain = self._with_prior(sums_of(nothing, self._grid.table[new]))
-            self._plain[new] = plain.restricted()[0]
+        elif np.isnan(self._plain[rows]).any():
+            nothing = self.stretch()._replace(free=np.zeros_like(self.free))
+            self._plain[rows] = self._with_prior(sums_of(nothing, models.table)).restricted()[0]
         variances = squares / max(self.dof, 1)
         merits = np.fmax(models.log_weights(self._plain[rows], variances, count), -np.inf)
         self.merit = 2 * float(log_total(merits))
         weights = models.log_weights(log_dets, squares, self.dof)
-        kept = np.argsort(-weights, kind="stable")[: np.count_nonzero(_plausible(weights))]
-        self.models, self.sums = models.rows(kept), sums.rows(kept)
-        self.best = self.models.table[0]
+        kept = (-weights).argsort(kind="stable")[: np.count_nonzero(_plausible(weights))]
+        self.models, self.sums, self.log_weights = models.rows(kept), sums.rows(kept), weights[kept]
 
     def _with_prior(self, sums: Totals) -> Totals:
         return Totals(sums.log_dets, sums.grams + self.samples.prior)
 
-    def _sifted(self) -> Bools:
+    def _sifted(self) -> Bools | slice:
         """Mark the backgrounds that are worth a pass over the whole signal."""
         if self.n_samples < 2 * _PROBES * _PROBE:
-            return np.ones(len(self._plain), dtype=bool)
+            return slice(None)
         # No test spans more than two stretches between jumps.
         reach = 2 * np.diff([0, *np.flatnonzero(self.free[:, 0]), self.n_samples]).max()
         walks = self._grid.table[:, WALK]
@@ -110,12 +108,15 @@ class Fit:
 
     def sums_outside(self, part: slice) -> Totals:
         if part.stop - part.start == self.n_samples:
-            return self._with_prior(Totals(*map(np.zeros_like, self.sums)))
+            return self._with_prior(
+                Totals(np.zeros(len(self.log_weights)), np.zeros(self.sums.grams.shape))
+            )
         return self.sums.plus(sums_of(self.stretch(part), self.models.table), -1)
 
     @property
-    def log_weights(self) -> Floats:
-        return self.models.log_weights(*self.sums.restricted(), self.dof)
+    def best(self) -> Floats:
+        """The row of the likeliest background."""
+        return self.models.table[self.log_weights.argmax()]
 
     def scan(self, alone: bool = False) -> Smoothed:
         """Return the scores of one more change under the best background, or of one `alone`.
@@ -123,20 +124,39 @@ class Fit:
         A curve would follow a ramp, so the best background without one comes last.
         """
         stretch = self.stretch()._replace(free=self.free & (not alone))
-        straight = self.models.table[self.models.table[:, BEND] == 0][: int(self.best[BEND] > 0)]
-        models = np.vstack([self.best, straight])
+        models = self.best[None]
+        if models[0, BEND]:
+            models = np.concatenate(
+                [models, self.models.table[self.models.table[:, BEND] == 0][:1]]
+            )
         return smooth(stretch, models, Totals(np.zeros(1), self.samples.prior[None]))
 
-    @cached_property
     def least_squares(self) -> LeastSquares:
         return LeastSquares(self.stretch(), self.best, self.samples.prior)
+
+    def transform(self) -> Floats:
+        """Return that of `orthogonalise` under the best background: the columns' least squares."""
+        return orthogonalise(self.sums.grams[self.log_weights.argmax(), None])[2][0]
+
+    def excerpt(self, part: slice) -> tuple[Samples, list[Change]]:
+        """Return some samples less their columns, and the changes that lie well inside them."""
+        table = self.less_columns()[part]
+        samples = self.samples._replace(
+            table=table,
+            outliers=self.samples.outliers[part],
+            columns=table[:, :0],
+            prior=np.zeros((1, 1)),
+            spent=0,
+        )
+        inside = (one for one in self.changes if part.start < one.start < part.stop - LASTING)
+        return samples, [one._replace(start=one.start - part.start) for one in inside]
 
     def less_columns(self) -> Floats:
         """Return the table, with what the columns still explain taken off its values."""
         table, columns = self.samples.table, self.samples.columns
         if columns.size:
             table = table.copy()
-            table[:, VALUE] -= columns @ self.least_squares.coefs
+            table[:, VALUE] += columns @ self.transform()[-1, :-1]
         return table
 
     def levels(self) -> Floats:
@@ -174,7 +194,7 @@ class Fit:
             other.free[new.cells()] = True
             other.dof -= new.stop - new.start
         other.sums = self.sums_outside(part).plus(sums_of(other.stretch(part), self.models.table))
-        other.best = self.models.table[other.log_weights.argmax()]
+        other.log_weights = self.models.log_weights(*other.sums.restricted(), other.dof)
         return other
 
     def allowed(self, free: Bools, first: int) -> Bools:

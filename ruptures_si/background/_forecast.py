@@ -15,7 +15,17 @@ from ._fit import Fit
 from ._grid import CURVES_AT_A_DATE, Models, log_total
 from ._kernels.ahead import variances_ahead
 from ._kernels.columns import orthogonalise
-from ._kernels.kalman import BEND, GAP, LOUDNESS, OUTLIER, SPREAD, TRACED, VALUE, WEIGHT, run_filter
+from ._kernels.kalman import (
+    BEND,
+    GAP,
+    LOG_DET,
+    LOUDNESS,
+    OUTLIER,
+    SPREAD,
+    VALUE,
+    WEIGHT,
+    run_filter,
+)
 from ._likelihood import Excerpt, chunks, filtered
 from ._samples import gaps_of
 
@@ -112,9 +122,8 @@ def _components(
     count = whole.columns.shape[1] - own
     sums, traces, innovations = filtered(whole, models.table)
     errors = innovations[:, size:] / np.sqrt(traces[:, size:, WEIGHT, None])
-    no_traces = np.empty((len(traces), 0, TRACED))
-    log_dets, _, *states = run_filter(fit.samples.table, fit.free, models.table, no_traces)
-    variances, running = variances_ahead(ahead, weights, models.table, np.array(states))
+    states = run_filter(fit.samples.table, fit.free, models.table, traces[:, :, :0].copy())
+    variances, running = variances_ahead(ahead, weights, models.table, states)
     places = np.append(np.arange(own), -1)
     prior = np.zeros(sums.grams.shape[1:])
     prior[np.ix_(places, places)] = fit.samples.prior
@@ -123,7 +132,7 @@ def _components(
         prior[own:-1, own:-1] = np.eye(count) * count / stray
         more, squares, transforms = orthogonalise(sums.grams + prior)
         more += count * math.log(stray)
-        log_weights = models.log_weights(log_dets + more, squares, fit.dof)
+        log_weights = models.log_weights(states[LOG_DET] + more, squares, fit.dof)
         log_weights += math.log(CURVES_AT_A_DATE) * (models.table[:, BEND] > 0)
         whitened = errors @ transforms.swapaxes(1, 2)
         unknown = whitened[..., :-1]  # what the coefficients' errors add

@@ -88,6 +88,8 @@ def spectrum_of(model: Floats, angles: Floats) -> Floats:
 
 def log_total(logs: Floats) -> Floats:
     """Sum over the first axis. On small arrays, SciPy's `logsumexp` takes ten times as long."""
+    if logs.ndim == 1:
+        return np.logaddexp.reduce(logs)
     top = logs.max(axis=0)
     return top + np.log(np.exp(logs - top).sum(axis=0))
 

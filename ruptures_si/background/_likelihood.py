@@ -6,18 +6,32 @@ change ``c`` has the score ``c'Py`` and the information ``c'Pc``.
 """
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._runtime.arrays import Bools, Floats, Ints
 from ._kernels import kalman
-from ._kernels.columns import innovations_of, orthogonalise, score_ramps, smooth_columns
-from ._kernels.kalman import DIFFUSE, ERROR, LOUDNESS, PAIR, TRACED, WEIGHT
+from ._kernels.columns import innovations_of, orthogonalise, pulses_of, smooth_columns
+from ._kernels.kalman import (
+    DIFFUSE,
+    ERROR,
+    GAP,
+    LEVEL,
+    LOG_DET,
+    LOUDNESS,
+    PAIR,
+    SQUARES,
+    TRACED,
+    VALUE,
+    WEIGHT,
+)
+from ._kernels.ramps import score_ramps
 
 _AT_ONCE = 2**18  # numbers; so many stay in the processor's cache
-_NO_INFOS, _NO_LEVELS = np.empty((0, PAIR + 1, 0)), np.empty(0)
+_PLAIN = np.array([[0.0, 1, 1, 1, 0, 0]])
+_NO_LEVELS = np.empty(0)
 
 
 class Excerpt(NamedTuple):
@@ -55,7 +69,7 @@ class Smoothed(NamedTuple):
     infos: Floats  # likewise, and of a pair
     table: Floats
     traces: Floats
-    columns: Floats
+    columns: Floats  # orthonormal, and smoothed; one more is left over from the signal
 
     def ramps(self, ramps: Ints) -> Floats:
         """Return the scores and the information of rows (start, length), as (2, models, rows)."""
@@ -64,38 +78,41 @@ class Smoothed(NamedTuple):
 
 def plain_stretch(values: Floats, gaps: Floats | float = 1.0) -> Excerpt:
     """Return a series with an even spread, and without outliers, columns or changes."""
-    ones = np.ones(len(values))
-    table = np.column_stack([values, np.append(1, ones[1:] * gaps), ones, ones, 0 * ones, 0 * ones])
+    table = _PLAIN.repeat(len(values), axis=0)
+    table[:, VALUE] = values
+    table[1:, GAP] = gaps
     return Excerpt(table, table[:, :0], np.zeros((len(values), 2), dtype=bool))
 
 
 def sums_of(stretch: Excerpt, models: Floats) -> Totals:
     if not stretch.columns.size:
-        no_traces = np.empty((len(models), 0, TRACED))
-        log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, no_traces)[:2]
-        return Totals(log_dets, squares[:, None, None])
-    parts = [filtered(stretch, models[rows])[0] for rows in chunks(stretch, models)]
-    return Totals(*map(np.concatenate, zip(*parts)))
+        no_traces = np.empty((len(models), 0, 0))
+        state = kalman.run_filter(stretch.table, stretch.free, models, no_traces)
+        return Totals(state[LOG_DET], state[SQUARES, :, None, None])
+    return Totals(*joined([filtered(stretch, models[rows])[0] for rows in chunks(stretch, models)]))
+
+
+def joined(parts: Sequence[Sequence[Floats]]) -> Iterable[Floats]:
+    """Put together what was found for each of some `chunks`."""
+    return parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts))
 
 
 def smooth(stretch: Excerpt, models: Floats, outside: Totals) -> Smoothed:
     """`outside` has the sums of all other samples, and the columns' prior."""
     table = stretch.table
-    sums, traces, innovations = filtered(stretch, models)
+    sums, traces, innovations = filtered(stretch, models, TRACED)
     sums = sums.plus(outside)
     log_dets, squares, transforms = orthogonalise(sums.grams)
     fits = np.empty((2, len(models), PAIR + 1, len(table)))
-    orthonormal = np.empty((len(models), len(table), 0))
     if stretch.columns.size:
-        residuals = (innovations @ transforms[:, -1, :, None])[..., 0]
-        traces[..., ERROR] = residuals / np.sqrt(traces[..., WEIGHT])
-        orthonormal = innovations @ transforms[:, :-1].swapaxes(1, 2)
+        innovations = innovations @ transforms.swapaxes(1, 2).copy()
+        traces[..., ERROR] = innovations[..., -1] / np.sqrt(traces[..., WEIGHT])
     kalman.run_smoother(table, traces, fits, _NO_LEVELS)
     if stretch.columns.size:
-        smooth_columns(table, traces, orthonormal, fits[1])
+        smooth_columns(table, traces, innovations, fits[1])
     # Where nothing is known, rounding must not look like knowledge.
     np.maximum(fits[1], 0.01 / DIFFUSE / table[:, LOUDNESS], out=fits[1])
-    return Smoothed(sums.log_dets + log_dets, squares, fits[0], fits[1], table, traces, orthonormal)
+    return Smoothed(sums.log_dets + log_dets, squares, fits[0], fits[1], table, traces, innovations)
 
 
 def smooth_each(stretch: Excerpt, models: Floats, outside: Totals) -> Iterator[Smoothed]:
@@ -139,9 +156,7 @@ class LeastSquares:
 
     def pulses(self, innovations: Floats) -> Floats:
         """Return ``V^-1 x``, given the innovations of ``x``."""
-        columns = innovations.reshape(1, -1, 1).copy()
-        smooth_columns(self._table, self._traces, columns, _NO_INFOS)
-        return -np.diff(columns[0, :, 0], append=0)
+        return pulses_of(self._table, self._traces[0], np.ascontiguousarray(innovations))
 
 
 def chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:
@@ -149,11 +164,13 @@ def chunks(stretch: Excerpt, models: Floats) -> Iterator[slice]:
     return (slice(first, first + count) for first in range(0, len(models), count))
 
 
-def filtered(stretch: Excerpt, models: Floats) -> tuple[Totals, Floats, Floats]:
-    """Return the sums, the filters' traces, and the innovations."""
-    traces = np.empty((len(models), len(stretch.table), TRACED))
-    log_dets, squares = kalman.run_filter(stretch.table, stretch.free, models, traces)[:2]
+def filtered(
+    stretch: Excerpt, models: Floats, traced: int = LEVEL
+) -> tuple[Totals, Floats, Floats]:
+    """Return the sums, the first columns of the filters' traces, and the innovations."""
+    traces = np.empty((len(models), len(stretch.table), traced))
+    state = kalman.run_filter(stretch.table, stretch.free, models, traces)
     innovations = innovations_of(stretch.table, traces, np.ascontiguousarray(stretch.columns))
     grams = innovations.swapaxes(1, 2) @ innovations
-    grams[:, -1, -1] = squares  # these hold the rounding too
-    return Totals(log_dets, grams), traces, innovations
+    grams[:, -1, -1] = state[SQUARES]  # these hold the rounding too
+    return Totals(state[LOG_DET], grams), traces, innovations

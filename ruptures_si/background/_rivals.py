@@ -9,8 +9,8 @@ from .._runtime.arrays import Floats
 from ._changes import Penalties, gross_changes, likely
 from ._channel import Channel, ChannelFit, samples_of
 from ._fit import Fit
+from ._kernels.cleaning import running_median
 from ._kernels.kalman import LOUDNESS, OUTLIER, ROUNDING, SPREAD
-from ._robust import running_median
 from ._spread import NEARBY
 
 _OUTLIER_COST = 3.5**2 / 2  # of log likelihood: what a normal law charges where outliers begin

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from .._laws._kernels.ranks import fill_ranks
 from .._runtime.arrays import Bools, Floats, Ints, dot
@@ -13,11 +12,6 @@ from ._kernels.cleaning import CLIP
 SMALLEST = 1e-300  # a scale whose inverse still fits a float
 _BINS = 2**15  # their ties move a rank by under 0.0002
 _ENOUGH = 20_000  # sizes for a median that only sets a limit
-
-
-def running_median(values: Floats, width: int) -> Floats:
-    """The width is odd, and the ends are mirrored. It follows any run of over half the width."""
-    return ndimage.median_filter(values, min(width, (len(values) - 1) | 1), mode="mirror")
 
 
 def typical_size(sizes: Floats) -> float:

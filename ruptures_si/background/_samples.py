@@ -9,8 +9,7 @@ from scipy import special
 
 from .._runtime.arrays import Bools, Floats, Ints, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
-from ._kernels.cleaning import CLIP
-from ._robust import running_median
+from ._kernels.cleaning import CLIP, running_median
 from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
@@ -197,9 +196,11 @@ def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Float
         medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
         medians += trend
         high, low = values - medians > limits, medians - values > limits
+        if not (high | low).any():
+            break
         counts = np.add.reduceat([high, low], np.arange(0, n_samples, _BLOCK), axis=1, dtype=int)
         overall = n_samples * (counts.sum(axis=1).max() / n_samples) ** run
-        by_block = special.comb(counts, run).sum(axis=1).max() * _BLOCK / math.comb(_BLOCK, run)
+        by_block = special.binom(counts, run).sum(axis=1).max() * _BLOCK / math.comb(_BLOCK, run)
         if math.comb(2 * run - 2, run - 1) * max(overall, by_block) < _CHANCE_RUNS:
             break
     return high | low, np.where(high | low, medians, values)

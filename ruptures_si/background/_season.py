@@ -8,7 +8,7 @@ the others are *settled*: fitted under the best background, and paid for by thei
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from .._runtime.arrays import Floats, Ints, dot
 from .._runtime.medians import NORMAL_MAD, median
+from .._runtime.memo import remembered
 from ._cycles import Cycle
 from ._grid import spectrum_of
 from ._likelihood import LeastSquares
@@ -46,16 +47,6 @@ class Season:
     wanders: bool = False
     on_trial: bool = False  # it has a wander that the data have not chosen, and that hides steps
 
-    @classmethod
-    def unfitted(cls, cycles: Sequence[Cycle], times: Floats) -> "Season":
-        waves = [
-            Waves(cycle, times, cycles[:number], slice(*ends))
-            for number, cycle in enumerate(cycles)
-            for ends in itertools.pairwise([0, *cycle.restarts, len(times)])
-        ]
-        zeros = np.zeros(sum(one.count for one in waves))
-        return cls(waves, zeros, zeros, zeros, np.ones(len(times)), [one.period for one in cycles])
-
     @cached_property
     def values(self) -> Floats:
         return self.evaluate(self.coefs)
@@ -73,8 +64,10 @@ class Season:
         return parts
 
     def _joined(self, parts: Sequence[Floats]) -> Floats:
-        whole = [part + np.zeros(waves.shape) for waves, part in zip(self.waves, parts)]
-        return np.concatenate([np.empty(0), *whole], axis=None)
+        flat = np.empty(len(self.coefs))
+        for (_, own), part in zip(self._parts(flat), parts):
+            own[:] = part
+        return flat
 
     def evaluate(self, coefs: Floats) -> Floats:
         nothing = np.zeros((*coefs.shape[:-1], 1))
@@ -91,7 +84,7 @@ class Season:
 
     def pattern(self) -> Floats:
         """Return the fixed part, at a depth of 1."""
-        return np.sum([waves.evaluate(own[:1]) for waves, own in self._parts(self.coefs)], axis=0)
+        return sum(waves.evaluate(own[:1]) for waves, own in self._parts(self.coefs))  # type: ignore[return-value]
 
     def started(self, moves: Floats, gaps: Floats) -> tuple["Season", Floats]:
         """Fit a rough fixed pattern, under a prior that is too wide to matter; add its moves."""
@@ -114,11 +107,9 @@ class Season:
                 on_trial = True
             coefs.append(own)
             variances.append(prior)
-        joined = self._joined(variances)
-        season = Season(
-            self.waves, self._joined(coefs), joined, np.sign(joined), depth, self.periods
-        )
-        return replace(season, on_trial=on_trial), explained
+        prior = self._joined(variances)
+        fitted = self._joined(coefs), prior, np.sign(prior), depth
+        return Season(self.waves, *fitted, self.periods, on_trial=on_trial), explained
 
     def carried(self) -> Ints:
         """Choose slow waves, which a background or a change could pass for, before fast ones.
@@ -129,8 +120,8 @@ class Season:
         if self.shares.sum() < _NEGLIGIBLE * len(self.depth) / 4 or most < 2 * _SLOW:
             return np.empty(0, np.int64)
         order = [
-            (waves.angles + _SLOW * waves.angles[0] * np.c_[: waves.shape[0]])[..., None]
-            for waves in self.waves
+            x.angles[:, None] + _SLOW * x.angles[0] * np.arange(x.shape[0])[:, None, None]
+            for x in self.waves
         ]
         live = np.flatnonzero(self.variances)
         return np.sort(live[np.argsort(self._joined(order)[live], kind="stable")[:most]])
@@ -142,8 +133,8 @@ class Season:
         """Return each column's, as if the background were stationary (Whittle's approximation)."""
         weights = self.depth**2 / loudness
         parts = (
-            np.outer(one.mean_squares, weights[one.part].sum() / spectrum_of(model, one.angles))
-            for one in self.waves
+            x.mean_squares[:, None] * (weights[x.part].sum() / spectrum_of(model, x.angles))
+            for x in self.waves
         )
         return self._joined([part[..., None] for part in parts])
 
@@ -194,7 +185,7 @@ class Season:
             fixed, gain = waves.prior(own[:1], error[:1])
             is_kept = gain > _SHOWN or not may_drop
             wander, gain = waves.prior(own[1:], error[1:])
-            variances = np.vstack([fixed, wander * (gain > _SHOWN)]) * is_kept
+            variances = np.concatenate([fixed, wander * (gain > _SHOWN)]) * is_kept
             chosen.append(variances[..., None] * (waves.sizes > 0))
             periods += [waves.cycle.period] * is_kept
         variances = self._joined(chosen)
@@ -226,3 +217,14 @@ class Season:
                 own = np.maximum(own, _QUIETEST)
                 sizes, spread = sizes / own, own if spread is None else spread * own
         return None if spread is None else np.maximum(spread / spread.mean(), _QUIETEST) ** -2
+
+
+@remembered
+def unfitted(times: Floats, cycles: Sequence[Cycle]) -> Season:
+    waves = [
+        Waves(cycle, times, cycles[:number], slice(*ends))
+        for number, cycle in enumerate(cycles)
+        for ends in itertools.pairwise([0, *cycle.restarts, len(times)])
+    ]
+    zeros = np.zeros(sum(one.count for one in waves))
+    return Season(waves, zeros, zeros, zeros, np.ones(len(times)), [one.period for one in cycles])

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._runtime.arrays import Floats, Ints, dot
+from .._runtime.memo import remembered
 from ..detectors._segments import segment_means
 from ._cycles import LEAST_CYCLES
 from ._drift import Drift, lead_of_drift
 from ._hidden_season import hidden_periods, is_square
-from ._kernels.cleaning import cleaned_of
-from ._robust import clipped_scale, per_sample, running_median
+from ._kernels.cleaning import cleaned_of, running_median
+from ._robust import clipped_scale, per_sample
 
 _FEWEST = 12  # samples
 _SEASON_VIEW, _DRIFT_VIEW = 8192, 2048  # samples or blocks
@@ -114,9 +115,10 @@ class Signs:
         return max(slope, climb, correlation), climb, weakest / scale
 
 
+@remembered
 def _tamed(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short."""
-    moves, ones = np.abs(values[1:] - values[:-1]), np.ones(len(values))
+    moves, ones = np.abs(np.diff(values)), np.ones(len(values))
     scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
     leaps = _LEAP * np.maximum(np.convolve(np.append(1, np.diff(times)), ones[:5], "same") - 4, 1)
     return cleaned_of(values, running_median(values, 5), scales, ones, leaps)

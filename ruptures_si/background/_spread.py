@@ -14,10 +14,9 @@ from scipy import ndimage
 from .._runtime.arrays import Bools, Floats
 from .._runtime.medians import NORMAL_MAD, median
 from ._grid import slope_prior
-from ._kernels.cleaning import CLIP
+from ._kernels.cleaning import CLIP, running_median
 from ._kernels.kalman import LOUDNESS, SLOPE, VALUE, WALK
 from ._likelihood import plain_stretch, smoothed_level, sums_of
-from ._robust import running_median
 
 NEARBY = 21  # samples in a running median of slopes or of sizes
 _CAP = (CLIP / NORMAL_MAD) ** 2  # the most that a square counts, over the median one

@@ -1,8 +1,8 @@
 """The columns of one cycle: its harmonics, each under envelopes that change ever faster in time.
 
 Column ``(m, j)`` is ``sqrt(2) cos(pi m u) exp(2 pi i j phase)``, where ``u`` runs from 0 to 1 over
-the series. Those with ``m = 0`` are the fixed pattern, and the others let it wander. They are never
-all built: a Fourier transform over the slots of the cycle does their sums in linear time.
+the series. Those with ``m = 0`` are the fixed pattern, and the others let it wander. Unless they
+are few, they are never built: a Fourier transform over the cycle's slots sums them in linear time.
 """
 
 import math
@@ -17,6 +17,7 @@ from ._kernels.spectrum import fitted_spectrum
 from ._samples import OUTLIER
 
 _PER_ENVELOPE, _MOST_ENVELOPES = 4, 32  # cycles; a faster wander would take in the noise
+_FEW = 8000  # entries of all the columns
 _START_CYCLES = 50  # their median is good to a sixth of the noise
 _DECAYS = np.reshape([0.0, 2, 4, 8], (4, 1, 1))  # powers of j: rough, steps, corners, smooth
 
@@ -48,6 +49,9 @@ class Waves:
         self.sizes[2 * orders == cycle.size] = math.sqrt(0.5), 0  # the fastest has no sine
         for other in shorter:  # a week holds the day's harmonics too
             self.sizes[orders * other.length % cycle.length < 1e-9] = 0
+        self._dense: Floats | None = None
+        if self.count * len(times) <= _FEW:
+            self._dense = self._by_transform(np.eye(self.count).reshape(-1, *self.shape))
 
     def ahead(self, coefs: Floats, cycle: Cycle) -> Floats:
         """Return the pattern as it stands at the series' end, at the slots of later samples."""
@@ -64,6 +68,12 @@ class Waves:
 
     def evaluate(self, coefs: Floats) -> Floats:
         """Further leading axes of `coefs` give several series."""
+        if self._dense is None:
+            return self._by_transform(coefs)
+        count = math.prod(coefs.shape[-3:])
+        return coefs.reshape(*coefs.shape[:-3], count) @ self._dense[:count]
+
+    def _by_transform(self, coefs: Floats) -> Floats:
         size, tables = self.cycle.size, self._tables(coefs)
         if tables.shape[-2] == 1:
             return self._padded(tables[..., 0, :].take(self.cycle.slots, -1))
@@ -77,6 +87,8 @@ class Waves:
 
     def project(self, series: Floats) -> Floats:
         """Return the product of a series with each column."""
+        if self._dense is not None:
+            return (self._dense @ series).reshape(self.shape)
         series = series[self.part]
         size, later = self.cycle.size, series * self._shares
         sums = np.bincount(self._cells, series - later, self.shape[0] * size)
@@ -100,7 +112,9 @@ class Waves:
             return coefs
         slots = slots[steps + 1]
         rates, counts = moves[steps] / np.maximum(gaps[steps], 0.5), np.bincount(slots, None, count)
-        ordered = np.append(rates[np.lexsort((rates, slots))], 0)
+        by_rate = rates.argsort()  # two plain sorts take a fifth of the time of `lexsort`
+        keys = np.sort(slots[by_rate] * len(rates) + np.arange(len(rates)))
+        ordered = np.append(rates[by_rate[keys % len(rates)]], 0)
         firsts = np.cumsum(counts) - counts
         low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
         typical = np.clip(0, low, high)
@@ -118,8 +132,9 @@ class Waves:
         # That is the one which is smaller, and which leaves less of a drift.
         tied = int(np.argmax((high - low) * (counts > 0)))
         both = np.array([low[tied], high[tied]])
-        drifts = np.minimum(np.abs(typical[counts > 0].sum() - typical[tied] + both), np.ptp(both))
-        if np.ptp(both) > limit / 2:
+        apart = abs(both[1] - both[0])
+        drifts = np.minimum(np.abs(typical[counts > 0].sum() - typical[tied] + both), apart)
+        if apart > limit / 2:
             typical[tied] = both[np.argmin(drifts + np.abs(both) / 2)]
         typical = np.where(counts, typical - typical[counts > 0].mean(), 0)
         table = np.cumsum(typical)[np.arange(size) * count // size]

@@ -1,7 +1,9 @@
 """The findings of both engines -> one table, in which one change is one row."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +18,11 @@ from ._kinds.jump import LastingJumps
 from ._kinds.level import Level
 from ._model import model_reply
 from ._model._channel import Modelled
-from ._windows import windows_reply
-from ._windows._local import LocalTest
+from ._model._listing import Rows, listed_moves
+from ._windows import evidence_reply
+from ._windows._evidence import Evidence
+from ._windows._local import Listing, LocalTest
+from ._windows._search import list_changes
 
 
 def merged(
@@ -34,13 +39,13 @@ def merged(
     only tested once the first holds. The `still` channels are flat, in nearly white noise.
     """
     limit, cost = math.log(request.alpha), -math.log1p(-request.share)
-    model = model_reply(LastingJumps, channels, request, cuts)
-    windows = windows_reply(tests, request, cuts)
-    if cuts is None and len(model.findings.cuts) + len(windows.findings.cuts):
-        listed = _listed(model.findings, windows.findings, request.alpha)
-        strongest = windows.strongest
-        model = model_reply(LastingJumps, channels, request, listed)
-        windows = windows_reply(tests, request, listed)._replace(strongest=strongest)
+    evidence, listed = Evidence(tests, request), cuts
+    if cuts is None:
+        own = list_changes(evidence, request, None)
+        listed = _listed(listed_moves(LastingJumps, channels, request, None)[0], own, request.alpha)
+    model = model_reply(LastingJumps, channels, request, listed)
+    windows = evidence_reply(evidence, listed)
+    strongest = own.strongest if cuts is None else windows.strongest
     alone = np.minimum(model.findings.log_pvalues + cost, 0)
     alone[_uncorroborated(model.findings, windows.findings, still, request.alpha)] = 0
     findings = _chosen(model.findings, windows.findings, alone, request.alpha, drifts)
@@ -48,7 +53,6 @@ def merged(
         findings = findings.rows(findings.log_pvalues <= limit)
         locations = objects(map(Location.including, findings.locations, findings.cuts))
         findings = findings._replace(locations=locations)
-    strongest = windows.strongest
     if len(still) < len(channels):
         strongest = min(strongest, (model.strongest[0] + cost, model.strongest[1]))
     is_modelled = drifts or findings.by_model[findings.log_pvalues <= limit].any()
@@ -61,11 +65,13 @@ def merged(
     return reply._replace(findings=findings, strongest=strongest, detectable=detectable)
 
 
-def _listed(model: Findings, windows: Findings, alpha: float) -> list[int]:
+def _listed(model: Rows, windows: Listing, alpha: float) -> list[int]:
     """Return the model's changes, and those of the windows that cannot be one of them."""
-    own, other = _ranges(model, alpha), _ranges(windows, alpha)
-    is_same = _meets(other, own)
-    return sorted([*model.cuts.tolist(), *windows.cuts[~is_same].tolist()])
+    leads = [min(row, key=lambda move: move.log_pvalue).location for row in model.values()]
+    cuts = [row.triple[1] for row in windows.rows]
+    others = _ranges(cuts, map(windows.locations.get, cuts), alpha)
+    is_same = _meets(others, _ranges(list(model), leads, alpha))
+    return sorted([*model, *itertools.compress(cuts, ~is_same)])
 
 
 def _uncorroborated(
@@ -81,14 +87,14 @@ def _uncorroborated(
         heights = level.heights(model.cuts, model.shift[:, level.panel])
         is_small |= (model.lead == level.panel) & (heights < GROSS)
     seen = windows.cuts[windows.log_pvalues <= math.log(alpha)]
-    is_near = _meets(_ranges(model, alpha), np.column_stack([seen, seen]))
+    is_near = _meets(_ranges(model.cuts, model.locations, alpha), _ranges(seen, (), alpha))
     return is_small & ~is_near & (windows.log_pvalues > math.log(alpha))
 
 
-def _ranges(findings: Findings, alpha: float) -> Ints:
+def _ranges(cuts: Any, locations: Iterable[Location | None], alpha: float) -> Ints:
     """Return the first and the last plausible place of each change, and a little more."""
-    ends = np.column_stack([findings.cuts, findings.cuts])
-    for row, location in enumerate(findings.locations):
+    ends = np.array([cuts, cuts]).T
+    for row, location in enumerate(locations):
         if location is not None:
             places = location.places[location.drops <= plausible_drop(alpha)]
             ends[row] = places.min() + 1 - LASTING, places.max() + LASTING - 1
@@ -106,15 +112,14 @@ def _chosen(
     """Take each breakpoint's row from one engine. The levels are the first terms of the windows."""
     limit, count = math.log(alpha), len(model.terms)
     is_jump = model.log_pvalues <= limit
-    ramps = _ranges(model.rows(is_jump & (model.shapes == "ramp")), alpha)
+    is_ramp = is_jump & (model.shapes == "ramp")
+    ramps = _ranges(model.cuts[is_ramp], model.locations[is_ramp], alpha)
     # The stairs of a ramp are no changes of their own.
-    is_stair = (
-        _meets(np.column_stack([model.cuts, model.cuts]), ramps) & ~is_jump & (windows.lead < count)
-    )
+    is_stair = _meets(_ranges(model.cuts, (), alpha), ramps) & ~is_jump & (windows.lead < count)
     log_pvalues = np.minimum(alone, np.where(is_stair, 0, windows.log_pvalues))
     is_shift = windows.log_pvalues <= limit
     # On a still background, windows measure a step with fewer assumptions.
-    is_measured = is_jump & (drifts | (model.shapes == "ramp") | (windows.lead >= count))
+    is_measured = is_jump & (drifts | is_ramp | (windows.lead >= count))
     by_model = np.where(is_shift, is_measured | is_stair, drifts | (alone <= limit))
     shapes = np.where(is_jump, model.shapes, np.where(windows.lead < count, "shift", ""))
     columns = windows._replace(shapes=shapes, log_pvalues=log_pvalues)._asdict()

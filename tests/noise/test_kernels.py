@@ -8,7 +8,7 @@ from scipy import signal as filters
 from statsmodels.tsa.stattools import acf
 
 from ruptures_si._runtime.medians import median
-from ruptures_si.background._robust import running_median
+from ruptures_si.background._kernels.cleaning import running_median
 from ruptures_si.background._spread import mixed
 from ruptures_si.noise._kernels.memory import autocovariances, best_autoregression
 from ruptures_si.noise._kernels.merging import coarsened, running_sums

@@ -11,7 +11,7 @@ from scipy import stats
 from experiments.effects import NOISES, covers
 from ruptures_si import SimultaneousInference, infer_many
 from ruptures_si.background._kernels.ahead import variances_ahead
-from ruptures_si.background._kernels.kalman import TRACED, run_filter
+from ruptures_si.background._kernels.kalman import run_filter
 
 from ..background.test_season import wave
 from ..helpers import any_noise
@@ -38,7 +38,7 @@ def test_the_forecasts_variances_are_those_of_a_dense_covariance(model):
     cov += bend * early**2 * (3 * late - early) / 6
     left = cov[20:, 20:] - cov[20:, :20] @ np.linalg.solve(cov[:20, :20], cov[:20, 20:])
     table, models = np.tile([0.0, 1, 1, 1, 0, 0], (20, 1)), np.array([model], float)
-    states = run_filter(table, np.zeros((20, 2), bool), models, np.empty((1, 0, TRACED)))[2:]
+    states = run_filter(table, np.zeros((20, 2), bool), models, np.empty((1, 20, 0)))
     variances, running = variances_ahead(table[:11], weights, models, states)
     sums = np.tri(10) * weights
     np.testing.assert_allclose(variances[0], left.diagonal(), 1e-5)

@@ -6,12 +6,12 @@ Least squares on the standardised innovations of the signal and of the columns i
 import numpy as np
 
 from ..._runtime import scalars as math
-from ..._runtime.arrays import Floats, Ints
-from ..._runtime.compiler import kernel
-from .kalman import DECAY, ERROR, GAIN, GAP, PAIR, SHARED, STEP, WEIGHT
+from ..._runtime.arrays import Floats
+from ..._runtime.compiler import inner, kernel
+from .kalman import DECAY, ERROR, GAIN, GAP, PAIR, WEIGHT
 
 _DIGITS = 1e-12  # of a sum of squares; what a subtraction leaves below this is rounding
-_LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
+LEAST_LEFT = 1e-4  # of a change's information, for the same reason: `DIFFUSE` takes eight digits
 
 
 @kernel
@@ -67,9 +67,9 @@ def smooth_columns(samples: Floats, traces: Floats, columns: Floats, infos: Floa
     """Replace standardised innovations by the scores of a step at each sample.
 
     If the columns are orthonormal, their squared scores for a change are the information that
-    they take from it. That is taken off the `infos`, unless they are empty.
+    they take from it. That is taken off the `infos`. The last column is left as it is.
     """
-    count = columns.shape[2]
+    count = columns.shape[2] - 1
     for row in range(len(traces)):
         r0, r1, r2 = np.zeros(count), np.zeros(count), np.zeros(count)
         for t in range(len(samples) - 1, -1, -1):
@@ -85,40 +85,26 @@ def smooth_columns(samples: Floats, traces: Floats, columns: Floats, infos: Floa
                 pairs += (step + r0[j]) * (step + r0[j])
                 r0[j], r1[j], r2[j] = step, r1[j] + gap * step, decay * (r2[j] + pulse)
             taken = (steps, kinks, pairs / 4)
-            for shape in range((PAIR + 1) * min(len(infos), 1)):
+            for shape in range(PAIR + 1):
                 info = infos[row, shape, t]
-                infos[row, shape, t] = max(info - taken[shape], _LEAST_LEFT * info)
+                infos[row, shape, t] = max(info - taken[shape], LEAST_LEFT * info)
 
 
 @kernel
-def score_ramps(
-    samples: Floats, traces: Floats, scores: Floats, columns: Floats, ramps: Ints
-) -> Floats:
-    """Return the score and the information of each ramp (start, length), for each model.
+def pulses_of(samples: Floats, trace: Floats, innovations: Floats) -> Floats:
+    """Return the score of a pulse at each sample, given a series' standardised innovations."""
+    pulses = np.empty(len(samples))
+    r0 = r1 = r2 = 0.0
+    for t in range(len(samples) - 1, -1, -1):
+        pulse = pulses[t] = innovations[t] * math.sqrt(trace[t, WEIGHT]) - through(
+            trace, t, r0, r1, r2
+        )
+        r0 += pulse
+        r1 += samples[t, GAP] * r0
+        r2 = trace[t, DECAY] * (r2 + pulse)
+    return pulses
 
-    A ramp is the mean of the steps that it spans. The `traces` and the orthonormal `columns` have
-    been smoothed.
-    """
-    found = np.zeros((2, len(traces), len(ramps)))
-    taken = np.empty(columns.shape[2])
-    for row in range(len(traces)):
-        for k in range(len(ramps)):
-            start, length = ramps[k, 0], ramps[k, 1]
-            score = info = c0 = c1 = c2 = 0.0  # c: the covariances of r with the later steps' sum
-            taken[:] = 0
-            for t in range(start + length - 1, start - 1, -1):
-                trace = traces[row, t]
-                through = trace[GAIN] * c0 + trace[GAIN + 1] * c1 + trace[GAIN + 2] * c2
-                score += scores[row, STEP, t]
-                info += trace[SHARED] + 2 * (c0 - through)
-                c0 += trace[SHARED] - through
-                c1 += trace[SHARED + 1] + samples[t, GAP] * c0
-                c2 = trace[DECAY] * (c2 - through + trace[SHARED + 2])
-                for j in range(len(taken)):
-                    taken[j] += columns[row, t, j]
-            left = info
-            for j in range(len(taken)):
-                left -= taken[j] * taken[j]
-            found[0, row, k] = score / length
-            found[1, row, k] = max(left, _LEAST_LEFT * info, 1e-300) / length**2
-    return found
+
+@inner
+def through(trace: Floats, t: int, r0: float, r1: float, r2: float) -> float:
+    return trace[t, GAIN] * r0 + trace[t, GAIN + 1] * r1 + trace[t, GAIN + 2] * r2

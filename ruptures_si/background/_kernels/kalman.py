@@ -6,11 +6,14 @@ the estimate ``r / N``, of variance ``1 / N``, of one more step at each place (d
 JASA 1998).
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._runtime import scalars as math
 from ..._runtime.arrays import Bools, Floats
 from ..._runtime.compiler import inner, kernel
+from ..._runtime.scalars import lane, turns
 
 DIFFUSE = 1e8  # a variance that stands for infinity, and leaves half the digits
 
@@ -21,55 +24,125 @@ VALUE, GAP, LOUDNESS, SPREAD, OUTLIER, ROUNDING = range(6)
 COEF, NOISE, WALK, BEND, SLOPE = range(5)
 # The columns of `free`, and the rows of scores. A PAIR is two half steps, and has only information.
 STEP, KINK, PAIR = range(3)
-# The first columns of a filter's trace: the innovation, one over its variance, the three gains,
-# and the noise's decay. The filtered level and its covariances follow, and the smoother replaces
-# those by the covariances of a step's score with the three scores of the state.
-ERROR, WEIGHT, GAIN, DECAY, SHARED, TRACED = 0, 1, 2, 5, 7, 10
+# The columns of a filter's trace: the innovation, one over its variance, the three gains, and the
+# noise's decay. Only the smoother needs the filtered level and its covariances, which follow. It
+# replaces those by the covariances of a step's score with the three scores of the state.
+ERROR, WEIGHT, GAIN, DECAY, LEVEL, SHARED, TRACED = 0, 1, 2, 5, 6, 7, 10
+# The filter's state goes on from there. Its last rows are the model, with the coefficient's power.
+_SLOPE, SQUARES, _PRODUCT, LOG_DET, _KEPT, _ROWS = 13, 15, 16, 17, 18, 22
+MOST_MODELS = 136  # no grid has more; rows of a fixed length let the compiler use vectors
 
 
 @inner
-def _filter(samples: Floats, free: Bools, model: Floats, trace: Floats) -> tuple[float, ...]:
-    """Return the log determinant, the sum of squares and the last state's covariances.
+def predicted(state: Any, model: Any, sample: Any, ratio: float) -> tuple[Any, ...]:
+    """Return the state's covariances a sample later, and the noise's decay.
 
-    Fill the `trace`, if it has rows.
+    `sample` has its gap, loudness and spread, and `ratio` is that spread over the one before.
     """
-    coef, noise, walk = float(model[COEF]), float(model[NOISE]), float(model[WALK])
-    bend, loud, has_line = float(model[BEND]), float(samples[0, LOUDNESS]), math.isnan(model[SLOPE])
-    level, slope, ar = float(samples[0, VALUE]), 0.0 if has_line else float(model[SLOPE]), 0.0
-    spread = float(samples[0, SPREAD])
-    p00, p11, p22 = DIFFUSE * loud, DIFFUSE * loud * has_line, noise * loud * spread * spread
-    p01 = p02 = p12 = log_det = squares = decay = 0.0
-    product, keeps = 1.0, len(trace) > 0
+    p00, p01, p02, p11, p12, p22 = state
+    kept, noise, walk, bend = model
+    gap, loud, spread = sample
+    decay = kept * ratio
+    turn = bend * (loud * gap / 6)
+    return (
+        p00 + gap * (2 * p01 + gap * (p11 + 2 * turn) + walk * loud),
+        p01 + gap * (p11 + 3 * turn),
+        decay * (p02 + gap * p12),
+        p11 + 6 * turn,
+        decay * p12,
+        decay * decay * p22 + (1 - kept * kept) * noise * (loud * spread * spread),
+        decay,
+    )
+
+
+@inner
+def _four(state: Floats, row: int, m: Any) -> tuple[Any, ...]:
+    """A slice would keep the compiler from using vectors."""
+    return state[row, m], state[row + 1, m], state[row + 2, m], state[row + 3, m]
+
+
+@inner
+def _store(state: Floats, row: int, m: Any, four: Any) -> None:
+    state[row, m], state[row + 1, m], state[row + 2, m], state[row + 3, m] = four
+
+
+@inner
+def _start(state: Floats, sample: Floats, models: Floats) -> None:
+    for m in range(len(models)):
+        has_line = math.isnan(models[m, SLOPE])
+        state[LEVEL, m] = sample[VALUE]
+        state[_SLOPE, m] = 0.0 if has_line else models[m, SLOPE]
+        state[SHARED, m] = DIFFUSE * sample[LOUDNESS]
+        state[TRACED, m] = DIFFUSE * sample[LOUDNESS] * has_line
+        state[TRACED + 2, m] = models[m, NOISE] * sample[LOUDNESS] * sample[SPREAD] ** 2
+        state[_PRODUCT, m] = 1.0
+        for k in range(SLOPE):
+            state[_KEPT + k, m] = models[m, k] if k else 1.0
+
+
+@kernel
+def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> Floats:
+    """Return the last state, with a column for each model, and fill the columns that `traces` has.
+
+    All models take each sample together.
+    """
+    state = np.zeros((_ROWS, MOST_MODELS))
+    _start(state, samples[0], models)
+    gap = 0.0
     for t in range(len(samples)):
-        gap, loud = float(samples[t, GAP]), float(samples[t, LOUDNESS])
-        if t > 0:
-            kept = coef if gap == 1 else coef**gap
-            decay, spread = kept * float(samples[t, SPREAD]) / spread, float(samples[t, SPREAD])
-            level, ar, turn = level + gap * slope, decay * ar, bend * loud * gap
-            p00 += gap * (2 * p01 + gap * (p11 + turn / 3) + walk * loud)
-            p01, p11 = p01 + gap * (p11 + turn / 2), p11 + turn
-            p02, p12 = decay * (p02 + gap * p12), decay * p12
-            p22 = decay * decay * p22 + (1 - kept * kept) * noise * loud * spread * spread
-        if free[t, 0]:
-            p00 += DIFFUSE * loud
-        if free[t, 1]:
-            p11 += DIFFUSE * loud
-        m0, m1, m2 = p00 + p02, p01 + p12, p02 + p22
-        weight = 1 / (m0 + m2 + DIFFUSE * loud * float(samples[t, OUTLIER]))
-        error = float(samples[t, VALUE]) - level - ar
-        k0, k1, k2 = m0 * weight, m1 * weight, m2 * weight
-        level, slope, ar = level + k0 * error, slope + k1 * error, ar + k2 * error
-        p00, p01, p02 = p00 - k0 * m0, p01 - k0 * m1, p02 - k0 * m2
-        p11, p12, p22 = p11 - k1 * m1, p12 - k1 * m2, p22 - k2 * m2
-        squares += (error * error + float(samples[t, ROUNDING])) * weight
-        product *= weight
-        if not 1e-100 < product < 1e100:  # a logarithm for each sample would double the time
-            log_det, product = log_det - math.log(product), 1.0
-        if keeps:
-            trace[t, 0], trace[t, 1], trace[t, 2], trace[t, 3] = error, weight, k0, k1
-            trace[t, 4], trace[t, 5], trace[t, 6] = k2, decay, level
-            trace[t, 7], trace[t, 8], trace[t, 9] = p00, p01, p02
-    return log_det - math.log(product), squares, p00, p01, p02, p11, p12, p22
+        if t > 0 and samples[t, GAP] != gap:
+            gap = samples[t, GAP]
+            for m in range(len(models)):
+                state[_KEPT, m] = models[m, COEF] ** gap
+        sample = gap, samples[t, LOUDNESS], samples[t, SPREAD]
+        ratio = samples[t, SPREAD] / samples[max(t - 1, 0), SPREAD]
+        diffuse = DIFFUSE * samples[t, LOUDNESS]
+        step, kink, missing = (
+            diffuse * free[t, STEP],
+            diffuse * free[t, KINK],
+            diffuse * samples[t, OUTLIER],
+        )
+        value, rounding = samples[t, VALUE], samples[t, ROUNDING]
+        for turn in range(turns(len(models))):
+            m: Any = lane(turn, len(models))
+            slope, ar, squares, product = _four(state, _SLOPE, m)
+            p00, p01, p02, p11, p12, p22, decay = predicted(
+                _four(state, SHARED, m) + _four(state, SHARED + 4, m)[:2],
+                _four(state, _KEPT, m),
+                sample,
+                ratio,
+            )
+            level = state[LEVEL, m] + gap * slope
+            m0, m1, m2 = p00 + step + p02, p01 + p12, p02 + p22
+            weight = 1 / (m0 + m2 + missing)
+            error = value - level - decay * ar
+            k0, k1, k2 = m0 * weight, m1 * weight, m2 * weight
+            _store(state, ERROR, m, (error, weight, k0, k1))
+            _store(state, GAIN + 2, m, (k2, decay, level + k0 * error, p00 + step - k0 * m0))
+            _store(
+                state,
+                SHARED + 1,
+                m,
+                (p01 - k0 * m1, p02 - k0 * m2, p11 + kink - k1 * m1, p12 - k1 * m2),
+            )
+            state[_SLOPE - 1, m] = p22 - k2 * m2
+            squares += (error * error + rounding) * weight
+            _store(
+                state,
+                _SLOPE,
+                m,
+                (slope + k1 * error, decay * ar + k2 * error, squares, product * weight),
+            )
+        for m in range(len(models) if traces.shape[2] else 0):
+            for k in range(traces.shape[2]):
+                traces[m, t, k] = state[k, m]
+        is_last = t == len(samples) - 1
+        # A logarithm for each sample would take most of the time.
+        for m in range(len(models) if t % 4 == 0 or is_last else 0):
+            if is_last or not 1e-100 < state[_PRODUCT, m] < 1e100:
+                state[LOG_DET, m] -= math.log(state[_PRODUCT, m])
+                state[_PRODUCT, m] = 1.0
+    return state[:, : len(models)]
 
 
 @inner
@@ -97,15 +170,6 @@ def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, level
         n11, n01 = n11 + gap * (2 * n01 + gap * n00), n01 + gap * n00
         n12, n02, n22 = decay * (n12 + gap * n02), decay * n02, decay * decay * n22
         c0, c1, c2 = n00, n01, n02
-
-
-@kernel
-def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> Floats:
-    """Return what the filter does, with a column for each model. A trace may have no rows."""
-    sums = np.empty((8, len(models)))
-    for row in range(len(models)):
-        sums[:, row] = _filter(samples, free, models[row], traces[row])
-    return sums
 
 
 @kernel

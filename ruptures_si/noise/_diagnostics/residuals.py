@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints, dot
 from ..._runtime.work import Work
-from ...background._robust import running_median
+from ...background._kernels.cleaning import running_median
 from ...detectors._segments import residuals
 from .._covariance import Dense, Noise, Stationary
 from .._estimation import difference_sigma

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._runtime.arrays import Floats
 from ..._runtime.medians import median
-from ...background._kernels.cleaning import CLIP, cleaned_of, sharpened
+from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
 from ...background._likelihood import plain_stretch, sums_of
-from ...background._robust import per_sample, running_median
+from ...background._robust import per_sample
 from ...background._spread import Precision, mixed
 from ...detectors._segments import segment_means
 from .._kernels.huber import SHORTEST, levels_of

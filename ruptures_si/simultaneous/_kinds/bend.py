@@ -53,16 +53,8 @@ class Bends(Modelled):
         """Whether a smooth curve fits their stretch as well as the kinks do, at their penalty."""
         fit, first, last = self.fit, run[0].change.start, run[-1].change.start
         margin = max((last - first) // (2 * len(run) - 2), LASTING)
-        part = slice(start := max(first - margin, 0), last + margin + 1)
-        samples = fit.samples._replace(
-            table=fit.less_columns()[part],
-            outliers=fit.samples.outliers[part],
-            columns=fit.samples.columns[part, :0],
-            prior=np.zeros((1, 1)),
-            spent=0,
-        )
-        inside = [one for one in fit.changes if start < one.start < part.stop - LASTING]
-        broken = [one._replace(start=one.start - start) for one in inside]
+        start = max(first - margin, 0)
+        samples, broken = fit.excerpt(slice(start, last + margin + 1))
         gross = [one for one in broken if fit.samples.gross[one.start + start]]
         smooth, kinked = (Fit(samples, Family(fit.family.white), one) for one in (gross, broken))
         penalty = 2 * math.log(fit.n_samples)  # Schwarz's, for a size and a place

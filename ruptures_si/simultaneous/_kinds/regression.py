@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._runtime.arrays import Floats, Ints
 from ..._runtime.medians import GROSS
-from ...background._robust import running_median, typical_size
+from ...background._kernels.cleaning import running_median
+from ...background._robust import typical_size
 from ...noise._free.steps import WIDTH
 from ...result._records import Wording
 from .._engine import Kind, Request

@@ -17,12 +17,12 @@ from ...background._changes import KINK_SHARE, STEP_SHARE, USUAL_Z, count_places
 from ...background._fit import LASTING, Change, Fit
 from ...background._grid import CURVES_AT_A_DATE, log_total
 from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, PAIR, STEP
-from ...background._likelihood import Smoothed, smooth_each
+from ...background._likelihood import Smoothed, joined, smooth_each
 from ...background._ramps import best_ramp, ramp_factor
 
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
 # deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
-_CLEAR, _LEAST_CREDIT = 2.4, 0.1
+_CLEAR, _LEAST_CREDIT = 2.4, math.log(0.1)
 # A z that rests on a few shocks has their tail, which in real series is seldom Gaussian.
 _HEAVY = 5  # degrees of freedom for each of them
 _SHORT = 10  # samples; a side with fewer is such a case
@@ -30,6 +30,7 @@ _SMOOTH = 0.003  # so is a curve whose bends make this share of a move's varianc
 _BEND_SHARE = 0.6  # of alpha; the rest pays for the quieter background that a bend can choose
 _PARAMETERS = 5  # of a background: level, slope, scale, coefficient and walk
 _PER_LOOK = 3.0  # independent tests that each look at a growing signal adds, at most
+_SIZES, _AT_ONCE = np.geomspace(1, 1e4, 200), 32  # standard errors, tried for a detectable change
 _DEEPEST = 60.0  # how far a place's squared z may lie below the best and still be weighed
 
 
@@ -95,14 +96,12 @@ class Window:
             if near and not parts:  # the likeliest backgrounds come first
                 longest = LASTING if rules.bends else fit.n_samples // 2
                 bounds = max(ends[0] + 1, LASTING), min(ends[1], fit.n_samples + 1 - LASTING)
-                self.ramp = best_ramp(
-                    partial(self._ramp_gains, fit, found), near.start, near.stop, bounds, longest
-                )
-            ramps = np.array([self.ramp or (part.start, 1)]) - [part.start, 0]
-            parts.append([*found[:4], *found.ramps(ramps)[..., 0]])
-        log_dets, self._squares, self._scores, self._infos, *self._of_ramp = map(
-            np.concatenate, zip(*parts)
-        )
+                null = fit.models.rows(slice(len(found.squares))).log_weights(*found[:2], self._dof)
+                self.ramp = best_ramp(partial(self._ramp_gains, null, found), near, bounds, longest)
+            parts.append(list(found[:4]))
+            if self.ramp:
+                parts[-1] += list(found.ramps(np.array([self.ramp]) - [part.start, 0])[..., 0])
+        log_dets, self._squares, self._scores, self._infos, *self._of_ramp = joined(parts)
         self._allowed = fit.allowed(stretch.free, part.start)
         null = fit.models.log_weights(log_dets, self._squares, self._dof)
         self._bends = fit.models.table[:, BEND]
@@ -195,10 +194,9 @@ class Window:
         )
         return 2 * log_total(alternatives) / self._rules.inflation
 
-    def _ramp_gains(self, fit: Fit, found: Smoothed, ramps: Ints) -> Floats:
+    def _ramp_gains(self, null: Floats, found: Smoothed, ramps: Ints) -> Floats:
         scores, infos = found.ramps(ramps - [self._first, 0])
         left = np.maximum(1 - scores**2 / infos / found.squares[:, None], 1e-12)
-        null = fit.models.rows(np.arange(len(left))).log_weights(*found[:2], self._dof)
         return log_total(null[:, None] - self._power * np.log(left))
 
     def _tests_of(self, change: Change) -> float:
@@ -214,16 +212,20 @@ class Window:
         """Return about the least such change that would reach `z` four times in five."""
         info = self._estimates(change)[0][:, None]
         variances = self._squares[:, None] / self._dof
-        sizes = np.sqrt((variances / info).min()) * np.geomspace(1, 1e4, 200)
-        misfits = np.log1p(sizes**2 * info / variances / self._dof)
-        nulls = self._null[:, None] - self._dof / 2 * misfits
-        gains = self._gain(nulls + self._power * misfits, sizes**2 / variances, change)
-        gains -= 2 * log_total(nulls)
         weights = np.exp(self._null)
         known = self._tail_dof(weights, info[:, 0], change)
         error = math.sqrt(weights @ (variances / info)[:, 0] * self._rules.inflation)
-        reached = np.minimum(self._z(gains, known), sizes / self._lengthened(error, known))
-        return float(sizes[reached >= z + FOUR_IN_FIVE].min(initial=math.inf)) * self._samples.unit
+        z += FOUR_IN_FIVE
+        sizes = np.sqrt((variances / info).min()) * _SIZES
+        sizes = sizes[sizes >= z * self._lengthened(error, known)]
+        while len(some := sizes[:_AT_ONCE]):
+            misfits = np.log1p(some**2 * info / variances / self._dof)
+            nulls = self._null[:, None] - self._dof / 2 * misfits
+            gains = self._gain(nulls + self._power * misfits, some**2 / variances, change)
+            if len(found := some[self._z(gains - 2 * log_total(nulls), known) >= z]):
+                return float(found[0]) * self._samples.unit
+            sizes = sizes[_AT_ONCE:]
+        return math.inf
 
     def _lengthened(self, error: float, known: float) -> float:
         """An interval reaches about USUAL_Z errors, and a t is this much longer there."""
@@ -249,7 +251,9 @@ class Window:
             return 2 * log_total(alternatives)
         credit = squares / self._samples.table[change.start, LOUDNESS] / _CLEAR**2
         credit *= 1 - self._rules.seasonal  # else its error gives three cycles 7% alarms, not 5%
-        return 2 * log_total(alternatives + np.log(np.clip(credit**1.5, _LEAST_CREDIT, 1)))
+        return 2 * log_total(
+            alternatives + np.minimum(np.maximum(1.5 * np.log(credit), _LEAST_CREDIT), 0)
+        )
 
     def _tail_dof(self, weights: Floats, infos: Floats, change: Change) -> float:
         """Return the degrees of freedom of z's tail. Each sample that it averages over adds one."""

@@ -31,13 +31,15 @@ def by_windows(
 
 
 def windows_reply(tests: Sequence[LocalTest], request: Request, cuts: list[int] | None) -> Reply:
-    evidence = Evidence(tests, request)
+    return evidence_reply(Evidence(tests, request), cuts)
+
+
+def evidence_reply(evidence: Evidence, cuts: list[int] | None) -> Reply:
+    tests, request = evidence.asked, evidence.request
     listing = list_changes(evidence, request, cuts)
     findings = findings_of(tests, evidence, listing, request)
     curve = curve_of(tests, findings, listing.unlisted, request)
-    least, cut = (
-        (listing.strongest.log_pvalue, listing.strongest.triple[1]) if listing.strongest else (0, 0)
-    )
+    least = listing.strongest[0]
     detectable, last_spreads = np.full((2, curve.values.shape[1]), np.nan)
     for test in evidence.tests:
         if test.channel is not None:
@@ -63,7 +65,7 @@ def windows_reply(tests: Sequence[LocalTest], request: Request, cuts: list[int] 
         request.background,
         curve,
         _describe(evidence.tests, request),
-        (least, cut),
+        listing.strongest,
         detectable,
         last_spreads,
         outliers_of(tests, curve, request),

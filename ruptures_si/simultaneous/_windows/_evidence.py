@@ -29,8 +29,9 @@ class Evidence:
     """
 
     def __init__(self, tests: Sequence[LocalTest], request: Request) -> None:
+        self.asked = tests
         self.tests = [test for test in tests if not test.is_constant]
-        self.n_samples, self._request = len(request.signal.values), request
+        self.n_samples, self.request = len(request.signal.values), request
         self.is_gaussian = request.noise.is_gaussian
         self.thresholds = [threshold_for(request, one.dof, one.roughness) for one in self.tests]
         self.joints: list[Joint] = []
@@ -46,7 +47,7 @@ class Evidence:
                 self.joints.append(Joint(columns, share, request))
 
     def share_of(self, test: LocalTest) -> float:
-        return self._shares.get(test, self._request.share)
+        return self._shares.get(test, self.request.share)
 
     def test(self, triples: Sequence[Triple]) -> list[Tested]:
         if new := [triple for triple in triples if triple not in self._tested]:
@@ -56,12 +57,12 @@ class Evidence:
 
     def test_beyond(self, triples: Sequence[Triple]) -> list[Tested]:
         """Test whether the shift of any one channel is beyond `min_shift`."""
-        array, least = np.array(triples), self._request.min_shift
+        array, least = np.array(triples), self.request.min_shift
         found = np.array([one.by_test for one in self.test(triples)])
         found[:, len(self.tests) :] = np.maximum(found[:, len(self.tests) :], 0)
         for column, test in enumerate(self.tests):
             squares = _excess(test.effects(array)[0], least) ** 2
-            squares /= test.inflation(self._request.background, array)
+            squares /= test.inflation(self.request.background, array)
             z = z_of_squares(moderated(squares, test.dof, test.error_dof), test.dof)
             found[:, column] = np.maximum(found[:, column], self._law(column, z, array))
         return [Tested(min(row), triple, row) for triple, row in zip(triples, found.tolist())]
@@ -97,9 +98,9 @@ class Evidence:
         else:
             work = np.cumsum(triples[:, 2] - triples[:, 0] + _OVERHEAD) // _TASK_SAMPLES
             tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
-            parts = self._request.work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
+            parts = self.request.work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
             z = np.concatenate(parts)
-        if (background := self._request.background).models:
+        if (background := self.request.background).models:
             z = z / np.sqrt(test.inflation(background, triples))
         return self._doubted(z, test, self.thresholds[column], triples)
 
@@ -110,7 +111,7 @@ class Evidence:
         if test.noise is None or test.noise.rival is None:
             return z
         lag, inflation = test.noise.rival
-        lag -= 2 * math.log(USUAL_LEVEL) + _cost_of_looks(self._request.horizon)
+        lag -= 2 * math.log(USUAL_LEVEL) + _cost_of_looks(self.request.horizon)
         if max(z.tolist(), default=0) <= math.sqrt(max(lag, 0)):
             return z
         as_noise = z * math.sqrt(min(test.noise.dependence.inflation / inflation, 1))

@@ -111,7 +111,7 @@ class Tested(NamedTuple):
 class Listing(NamedTuple):
     rows: list[Tested]
     locations: dict[int, Location]  # by cut, of those that survived
-    strongest: Tested | None  # of all that was tested, listed or not
+    strongest: tuple[float, int]  # the least log p-value of all that was tested, and its cut
     unlisted: Sequence[int] = ()  # significant changes beside the given dates
 
 

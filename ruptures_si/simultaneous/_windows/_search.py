@@ -21,7 +21,7 @@ def list_changes(evidence: Evidence, request: Request, cuts: list[int] | None) -
     alpha = request.alpha
     if request.dates:
         rows, unlisted = _at_dates(evidence, request)
-        return Listing(rows, {}, min(rows), unlisted)
+        return Listing(rows, {}, _strongest(rows), unlisted)
     if cuts is None:
         pruned = _search(evidence, alpha)
         locations = dict(zip(pruned.alive, map(Location.including, pruned.locations, pruned.alive)))
@@ -38,7 +38,11 @@ def list_changes(evidence: Evidence, request: Request, cuts: list[int] | None) -
         floor = math.log(5e-324 if evidence.is_gaussian else _CERTAIN)
         others = [] if rows and min(rows).log_pvalue < floor else _best_split(evidence)
     listed = [row for row in rows if cuts is not None or row.log_pvalue <= math.log(alpha)]
-    return Listing(listed, locations, min(rows + others, default=None))
+    return Listing(listed, locations, _strongest(rows + others))
+
+
+def _strongest(rows: list[Tested]) -> tuple[float, int]:
+    return min(((row.log_pvalue, row.triple[1]) for row in rows), default=(0.0, 0))
 
 
 def _at_dates(evidence: Evidence, request: Request) -> tuple[list[Tested], list[int]]:

@@ -19,8 +19,8 @@ def dot(one: Floats, other: Floats) -> float:
 
 def diff(values: Any) -> Any:
     """On short arrays, this and the next take a third of the time of NumPy's own."""
-    return values[1:] - values[:-1]
+    return values[..., 1:] - values[..., :-1]
 
 
-def clip(values: Any, low: Any, high: Any) -> Any:
-    return np.minimum(np.maximum(values, low), high)
+def average(values: Any) -> Any:
+    return np.add.reduce(values, None) / values.size

@@ -76,7 +76,7 @@ def _of_labels(labels: pd.Index) -> Axis:
 
 
 def _of_dates(labels: pd.Index | np.ndarray) -> Axis:
-    dates = pd.DatetimeIndex(labels)
+    dates = labels if isinstance(labels, pd.DatetimeIndex) else pd.DatetimeIndex(labels)
     if dates.tz is None:
         return Axis(times=dates, local=dates)
     return Axis(times=dates.tz_convert(None), local=dates.tz_localize(None), zone=dates.tz)

@@ -18,17 +18,18 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, average
 from .._signal import Signal
 from ._backfitting import Given, fit_channel
 from ._channel import ChannelFit, prepared
 from ._clock import times_of
 from ._cycles import Cycle
-from ._fit import LASTING, Change
+from ._fit import Change
 from ._grid import Family
 from ._periods import periods_for
 from ._restart import restarted
 from ._rivals import log_evidences
+from ._samples import LASTING
 from ._spread import Precision
 
 __all__: list[str] = []
@@ -70,9 +71,8 @@ class Background:
             return None
         season, explained = np.zeros(self.given.values.shape), self.explained()
         for channel, model in self.models.items():
-            if len(model.channel.active) < len(
-                season
-            ):  # an idle sample lies on the level by definition
+            # An idle sample lies on the level by definition.
+            if len(model.channel.active) < len(season):
                 level = np.interp(self.times, model.channel.times, model.fit.levels())
                 season[:, channel] = self.given.values[:, channel] - level - explained[:, channel]
             season[model.channel.active, channel] = model.seasonal
@@ -109,10 +109,10 @@ class Background:
         values = self.signal.values.copy()
         for number, model in self.models.items():
             channel = model.channel
-            taken = (model.fitted - model.fitted.mean()) / channel.resolution
+            taken = (model.fitted - average(model.fitted)) / channel.resolution
             if taken.std() < 1:
-                whole = np.diff(np.cumsum(taken).round(), prepend=0) * channel.resolution
-                values[channel.active, number] = channel.values - whole + model.fitted.mean()
+                whole = np.diff(taken.cumsum().round(), prepend=0) * channel.resolution
+                values[channel.active, number] = channel.values - whole + average(model.fitted)
         return _with_values(self.given, values)
 
     def precision(self, channel: int) -> Precision:

@@ -11,19 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats
-from .._runtime.medians import GROSS, median
+from .._runtime.arrays import Bools, Floats, average, diff
+from .._runtime.medians import GROSS
 from .._signal import Signal
 from ._changes import Penalties, likely, without_echoes
 from ._channel import FARTHEST, Channel, ChannelFit, absorbed, first_fit, prepared
 from ._covariates import rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
-from ._fit import LASTING, Change, Fit
+from ._fit import Change, Fit
 from ._grid import Family
-from ._kernels.kalman import LOUDNESS, OUTLIER, SPREAD, VALUE
-from ._likelihood import Excerpt, LeastSquares
-from ._samples import resolution_of
+from ._kernels.kalman import LOUDNESS, SPREAD
+from ._samples import LASTING, resolution_of, usual_move
 from ._season import unfitted
 
 _MOST_ROUNDS = 8  # most series take one or two
@@ -70,8 +69,7 @@ def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
     if given.log:
         resolution = resolution / values
         values = np.log(values)
-    moves = np.diff(values)
-    base = median(np.abs(moves[moves != 0])) if moves.any() else 1.0
+    base = usual_move(values) or 1.0
     columns = signal.covariates.values if signal.covariates else signal.values[:, :0]
     spans = np.ptp(columns[active], axis=0) + 1e-300
     covariates = (columns - columns[active].mean(axis=0)) / spans
@@ -104,7 +102,7 @@ def _open(values: Floats, cycles: Sequence[Cycle], size: int) -> Bools:
         counts = np.bincount(slots, None, cycle.size)
         is_open = np.bincount(slots, is_above, cycle.size) > 0
         # Rare counts leave some phases empty by chance.
-        by_chance = cycle.size * (1 - is_above[is_open[slots]].mean()) ** counts > _CHANCE
+        by_chance = cycle.size * (1 - average(is_above[is_open[slots]])) ** counts > _CHANCE
         is_active &= (is_open | by_chance | (counts < FEWEST_CYCLES))[cycle.slots]
     rest = values[is_active[: len(values)]]
     is_enough = len(rest) >= 2 * LASTING and rest.min() < rest.max()
@@ -114,14 +112,14 @@ def _open(values: Floats, cycles: Sequence[Cycle], size: int) -> Bools:
 def _started(model: ChannelFit) -> ChannelFit:
     """Fit the columns to the moves, robustly, since no step spoils more than one of those."""
     channel, coefs = model.channel, model.coefs
-    gaps = np.diff(channel.times)
-    moves = np.clip(np.diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
+    gaps = diff(channel.times)
+    moves = np.clip(diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
     covariates = channel.covariates[channel.active]
-    is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
     season, seasonal = model.season.started(moves, gaps)
     for _ in range(2 if len(coefs) else 0):
+        is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
         coefs = rough_coefs(moves - seasonal, covariates, is_dated)
-        season, seasonal = season.started(moves - np.diff(covariates @ coefs), gaps)
+        season, seasonal = season.started(moves - diff(covariates @ coefs), gaps)
     return ChannelFit(channel, season, coefs)
 
 
@@ -131,21 +129,21 @@ def _next_turn(old: ChannelFit, given: Given, may_retry: bool) -> tuple[ChannelF
     samples = fit.samples
     model, squares, infos = absorbed(old, fit)
     season = model.season
-    moved = np.var((model.fitted - old.fitted) / samples.unit) / model.scale
-    is_steady = not (samples.settled and may_retry and moved > _ASTRAY)
+    moved = (model.fitted - old.fitted) / samples.unit
+    is_steady = not (samples.settled and may_retry and moved.var() > _ASTRAY * model.scale)
     # A wander takes in any further change of depth, and the two would only trade places.
     if not season.waves or season.wanders:
         is_steady = True
     elif is_steady:
         season = replace(season, depth=_depth(model, old.fitted))
-        is_steady = np.array_equal(np.diff(season.depth) != 0, np.diff(old.season.depth) != 0)
+        is_steady = np.array_equal(diff(season.depth) != 0, diff(old.season.depth) != 0)
     if is_steady and season.waves:
         unit = samples.unit / model.channel.base
         season = season.chosen(squares, infos, unit, model.scale, given.may_drop)
     model = replace(model, season=season)
     spread = np.sqrt(model.scale * samples.table[1:, LOUDNESS]) * samples.table[1:, SPREAD]
-    changes = np.abs(np.diff(model.fitted - old.fitted)) / (samples.unit * spread)
-    is_still = changes.max() < GROSS / 2 and np.mean(changes > 1) < _UNSETTLED
+    changes = np.abs(diff(model.fitted - old.fitted)) / (samples.unit * spread)
+    is_still = changes.max() < GROSS / 2 and average(changes > 1) < _UNSETTLED
     return model, bool(is_steady and is_still and not old.season.on_trial)
 
 
@@ -187,14 +185,7 @@ def _depth(model: ChannelFit, taken: Floats) -> Floats:
     pattern = model.season.pattern() * model.channel.base
     reach = 2 * np.ptp(pattern)
     outlying = np.clip(values - taken - samples.cleaned, -reach, reach)
-    table = samples.table.copy()
-    table[:, VALUE] += (outlying + taken - model.fitted + model.seasonal) / samples.unit
-    table[:, OUTLIER] = 0
-    whole = LeastSquares(Excerpt(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
+    whole = fit.refiltered(samples.table.copy(), outlying + taken - model.fitted + model.seasonal)
     innovations = whole.innovations(pattern[:, None] / samples.unit)[:, 0]
-    shortest = min(math.ceil(model.season.waves[-1].cycle.period), len(table) // 6)
-    depth = depths(whole.residuals, innovations, fit.free[:, 0], max(shortest, LASTING))
-    cuts = np.flatnonzero(np.diff(depth)) + 1
-    for part, own in zip(np.split(depth, cuts), np.split(values, cuts)):
-        part *= own.min() < own.max()  # exactly 0 where the series has stopped
-    return depth
+    shortest = min(math.ceil(model.season.waves[-1].cycle.period), len(values) // 6)
+    return depths(values, whole.residuals, innovations, fit.free[:, 0], max(shortest, LASTING))

@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, average
 from ..detectors._coarse import sweep_edges
-from ._fit import LASTING, Change, Fit
+from ._fit import Change, Fit
 from ._kernels.kalman import GAP, KINK, LOUDNESS, PAIR, SPREAD, STEP, VALUE
 from ._kernels.ramps import high_ramps, run_tops
 from ._likelihood import Smoothed
 from ._ramps import ramp_factor
-from ._samples import Samples
+from ._samples import LASTING, Samples
 
 STEP_SHARE, KINK_SHARE = 0.85, 0.05  # of alpha, where jumps are sought and kinks only allowed for
 USUAL_Z = 4.0  # near which thresholds lie; places are counted at this height
@@ -29,10 +29,8 @@ _FEW, DISCOUNT = 3, 1.5
 _ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
-_TRIED, _HOPELESS = (
-    200,
-    0.75,
-)  # steps, whose mean gain is good to a tenth; and a share of their cost
+_TRIED = 200  # steps, whose mean gain is good to a tenth
+_HOPELESS = 0.75  # of their cost
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
 
 
@@ -143,11 +141,11 @@ def segmented(fit: Fit, penalties: Penalties) -> Fit:
     table, drift = fit.less_columns(), fit.samples.drift
     # The median move's error is a line, under which 43% of nine jumps of 2 are found, not 92%.
     is_flat = abs(drift) * math.sqrt(fit.n_samples) < _CLEAR_DRIFT
-    values = table[:, VALUE] + is_flat * drift * np.cumsum(table[:, GAP])
-    variance = np.mean(table[:, LOUDNESS] * table[:, SPREAD] ** 2)
+    values = table[:, VALUE] + is_flat * drift * table[:, GAP].cumsum()
+    variance = average(table[:, LOUDNESS] * table[:, SPREAD] ** 2)
     # The floor keeps the digits that the search needs beside a steep curve.
     penalty = 2 * math.log(fit.n_samples) * max(variance, 1e-9 * np.ptp(values) ** 2)
-    cuts = sweep_edges(np.arange(len(values) + 1), values - values.mean(), LASTING, penalty)[1:-1]
+    cuts = sweep_edges(np.arange(len(values) + 1), values - average(values), LASTING, penalty)[1:-1]
     new = cuts[~fit.free[cuts, STEP]].tolist()
     if not (1 < len(cuts) < fit.dof / 4 and new) or _are_hopeless(new, fit, penalties):
         return fit
@@ -212,7 +210,7 @@ def extended(fit: Fit, penalties: Penalties, least: float) -> tuple[Fit, list[Ch
     is_kept[0] = True
     places = places[is_kept]
     lengths = lengths[places]
-    count = max(int(np.count_nonzero(np.cumsum(np.maximum(lengths, 4)) <= fit.dof)), 1)
+    count = max(int(np.count_nonzero(np.maximum(lengths, 4).cumsum() <= fit.dof)), 1)
     peaks = list(map(Change, (places - lengths // 2).tolist(), lengths.tolist()))[:count]
     return fit.with_changes(peaks), peaks, variance
 

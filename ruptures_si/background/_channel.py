@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, Ints
+from .._runtime.arrays import Bools, Floats, Ints, diff
 from ._changes import gross_changes
 from ._covariates import averaged_coefs
 from ._cycles import Cycle
 from ._fit import Change, Fit
 from ._grid import Family
+from ._kernels.cleaning import pseudo_residuals
 from ._kernels.kalman import COEF, LOUDNESS, NOISE
 from ._likelihood import LeastSquares
 from ._samples import Samples, prepare
 from ._season import Season
-from ._spread import Precision, pseudo_residuals
+from ._spread import Precision
 
 FARTHEST = 1e6  # usual moves; no larger one is seen in a start or in a spread
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
@@ -80,8 +81,8 @@ def prepared(model: ChannelFit) -> ChannelFit:
     adjusted = channel.values - model.fitted
     seasonal = model.precision
     if model.season.shares.any():
-        moves = np.clip(np.diff(adjusted) / channel.base, -FARTHEST, FARTHEST)
-        seasonal = model.season.precision(pseudo_residuals(moves, np.diff(channel.times)))
+        moves = np.clip(diff(adjusted) / channel.base, -FARTHEST, FARTHEST)
+        seasonal = model.season.precision(pseudo_residuals(moves, diff(channel.times)))
     precision = Precision(channel.weights, seasonal)
     dates = [one.start for one in channel.dates]
     plain = prepare(

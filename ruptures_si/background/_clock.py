@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, diff
 from .._runtime.memo import remembered
 from .._signal import Axis, Signal
 from ._spacing import (
@@ -51,7 +51,7 @@ def times_of(signal: Signal) -> Floats:
     axis, rows = _timed(signal)
     if axis.times is None or getattr(axis.times, "freq", None) is not None:
         return rows.astype(float)
-    gaps = np.diff(_stamps(axis.times))
+    gaps = diff(_stamps(axis.times))
     if not len(gaps) or gaps.min() <= 0 or gaps.min() == gaps.max():
         return rows.astype(float)
     clock = _of_axis(axis, len(axis.times))
@@ -62,7 +62,7 @@ def times_of(signal: Signal) -> Floats:
     own = np.flatnonzero(np.diff(ticks, prepend=-np.inf) > 0)
     known = np.append(own, len(ticks)), np.append(ticks[own], ticks[-1] + 1)
     ticks = np.interp(np.arange(len(ticks)), *known)
-    return (ticks - ticks[0])[rows] if (np.diff(ticks) > 0).all() else rows.astype(float)
+    return (ticks - ticks[0])[rows] if (diff(ticks) > 0).all() else rows.astype(float)
 
 
 def calendar_unit(signal: Signal) -> tuple[float, str]:
@@ -114,7 +114,7 @@ def _of_dates(wall: Ints, universal: Ints | None) -> Clock:
     if not step:
         return Clock(ticks, on_grid, wall)
     if not on_grid:  # but there may be a timetable, as of Mondays, Wednesdays and Fridays
-        timetable = _of_open_slots(wall, int(np.gcd.reduce(np.diff(wall), initial=DAY)))
+        timetable = _of_open_slots(wall, int(np.gcd.reduce(diff(wall), initial=DAY)))
         if _FILLED * timetable.ticks.max() < len(np.unique(timetable.ticks)) == len(wall):
             return timetable
     if on_grid and DAY % step == 0 and np.ptp(ticks) >= len(ticks):

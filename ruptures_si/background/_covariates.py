@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, diff
 from .._runtime.medians import NORMAL_MAD, median
 from ._fit import Fit
 from ._grid import log_total
@@ -21,7 +21,7 @@ def rough_coefs(moves: Floats, columns: Floats, is_dated: Bools) -> Floats:
     It starts from no effect: from least squares, a holiday would keep half of a step beside it.
     The moves at given dates are left out.
     """
-    design = np.vstack([np.diff(columns.T), np.ones(len(moves))]).copy().T
+    design = np.vstack([diff(columns.T), np.ones(len(moves))]).copy().T
     coefs = np.append(np.zeros(columns.shape[1]), median(moves))
     for _ in range(_HUBER_ROUNDS):
         sizes = np.abs(moves - design @ coefs) + 1e-12

@@ -45,7 +45,7 @@ class Cycle(NamedTuple):
         is_open = np.bincount(self.slots[kept], None, self.size) > 0
         if self.size > self.period or not 1 < (size := int(is_open.sum())) < self.size:
             return self._replace(slots=slots)
-        return self._replace(slots=np.cumsum(is_open)[slots] - 1, size=size)
+        return self._replace(slots=is_open.cumsum()[slots] - 1, size=size)
 
 
 def periods_in(period: Any) -> list[float]:

@@ -11,7 +11,7 @@ from .._runtime.arrays import Bools, Floats, dot
 _CLEAR = special.chdtri(1, 0.001)  # the squared z that a change of depth needs at a known place
 
 
-def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floats:
+def depths(values: Floats, signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floats:
     """Return the slope of the signal on the pattern in each stretch, given their innovations.
 
     The depth changes readily where the level `jumps`, and elsewhere if that pays for the search.
@@ -21,6 +21,7 @@ def depths(signal: Floats, pattern: Floats, jumps: Bools, shortest: int) -> Floa
     edges = [0, *_cuts(signal, pattern, penalties, shortest), len(signal)]
     for part in map(slice, edges, edges[1:]) if len(edges) > 2 else ():
         depth[part] = dot(signal[part], pattern[part]) / dot(pattern[part], pattern[part])
+        depth[part] *= np.ptp(values[part]) > 0  # exactly 0 where the series has stopped
     return depth
 
 
@@ -35,12 +36,14 @@ def _cuts(signal: Floats, pattern: Floats, penalties: Floats, shortest: int) -> 
     scores, variance = np.cumsum(rest * pattern)[inside], dot(rest, rest) / size
     best = int(np.argmax(scores**2 / infos - variance * penalties[shortest : size - shortest + 1]))
     cut, gain = best + shortest, scores[best] ** 2 / infos[best]
+    if gain <= (variance - gain / size) * penalties[cut]:
+        return
     step = pattern * ((np.arange(size) < cut) - weights[cut - 1] / weights[-1])
     places = np.arange(size, dtype=np.float64)
     line = pattern * (places - dot(places, pattern**2) / weights[-1])
     left = rest - scores[best] / infos[best] * step
     # White's variance keeps one outlier from passing for a deeper season.
-    variance = max(dot(left * step, left * step) / infos[best], dot(left, left) / size)
+    variance = dot(left * step, left * step) / infos[best]
     if gain > max(variance * penalties[cut], dot(rest, line) ** 2 / max(dot(line, line), 1e-300)):
         yield from _cuts(signal[:cut], pattern[:cut], penalties[:cut], shortest)
         yield cut

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, diff
 from ..detectors._coarse import sweep_edges
 from ..detectors._segments import segment_means
 from ._grid import Family, backgrounds, log_total, slope_prior
@@ -82,7 +82,7 @@ def lead_of_drift(
     leads = np.array(drifts) - still
     best = np.where(is_still, -np.inf, totals).argmax()
     # Steps that go up and down by turns are no stairs, however dear so many of them are.
-    turns = np.count_nonzero(np.diff(np.diff(segment_means(series, np.r_[0, cuts, size])) > 0))
+    turns = np.count_nonzero(np.diff(diff(segment_means(series, np.array([0, *cuts, size]))) > 0))
     if turns > _FEW_TURNS:  # they could also have come in any order, which `each` leaves out
         leads -= turns - _FEW_TURNS + math.lgamma(turns + 1) - math.lgamma(_FEW_TURNS + 1)
     return Drift(float(leads[0]), not is_walk[best], bool((leads > _CLEAR).any()))
@@ -95,7 +95,7 @@ def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:
     penalty = 2 * math.log(len(series))
     while len(edges) > 2 and not lines:
         edges, penalty = sweep_edges(edges, means, 2, penalty), 3 * penalty
-        means = np.add.reduceat(series, edges[:-1]) / np.diff(edges)
+        means = np.add.reduceat(series, edges[:-1]) / diff(edges)
         if edges[1:-1].tolist() not in seen:
             seen.append(edges[1:-1].tolist())
             yield edges[1:-1]

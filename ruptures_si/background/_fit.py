@@ -9,11 +9,10 @@ import numpy as np
 from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
 from ._kernels.columns import orthogonalise
-from ._kernels.kalman import BEND, KINK, STEP, VALUE, WALK
+from ._kernels.kalman import BEND, KINK, OUTLIER, STEP, VALUE, WALK
 from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
-from ._samples import Samples
+from ._samples import LASTING, Samples
 
-LASTING = 3  # samples that must lie on each side of a change
 _IMPLAUSIBLE = 30.0  # log odds against a background; it can only matter to p-values below 1e-10
 _BEYOND = 200  # samples past its neighbours that the test of a change still reads
 _FARTHEST = 20_000  # samples; a neighbour is taken to lie within twice as many, to bound the work
@@ -133,6 +132,12 @@ class Fit:
 
     def least_squares(self) -> LeastSquares:
         return LeastSquares(self.stretch(), self.best, self.samples.prior)
+
+    def refiltered(self, table: Floats, added: Floats) -> LeastSquares:
+        """Filter a copy of the table with its outliers, and something `added` to its values."""
+        table[:, VALUE] += added / self.samples.unit
+        table[:, OUTLIER] = 0
+        return LeastSquares(Excerpt(table, table[:, :0], self.free), self.best, np.zeros((1, 1)))
 
     def transform(self) -> Floats:
         """Return that of `orthogonalise` under the best background: the columns' least squares."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, average
 from .._runtime.medians import GROSS
 from ._channel import ChannelFit, first_fit, prepared, prior_sizes
 from ._fit import Fit
@@ -67,7 +67,7 @@ def forecast(
     parts = [
         part
         for rows in chunks(whole, models.table)
-        for part in _components(fit, whole, models.rows(rows), ahead, weights / weights.mean())
+        for part in _components(fit, whole, models.rows(rows), ahead, weights / average(weights))
     ]
     log_weights, means, variances, running = map(np.concatenate, zip(*parts))
     # The past's outliers are left out of the fit, but later ones count in the effect.
@@ -76,13 +76,13 @@ def forecast(
     # Only the farthest two may be fill values. Where most samples tie, the others set the scale.
     reach = np.maximum(reach, 2 * max(GROSS * channel.base, np.sort(np.abs(outlying))[-3]))
     outlying = np.clip(outlying, -reach, reach)
-    spare = np.square(outlying).mean()
-    line = samples.drift * np.cumsum(ahead[1:, GAP]) - samples.table[-1, VALUE]
+    spare = average(np.square(outlying))
+    line = samples.drift * ahead[1:, GAP].cumsum() - samples.table[-1, VALUE]
     return Forecast(
         np.exp(log_weights - log_total(log_weights)),
-        (means + line) * samples.unit + samples.cleaned[-1] + fitted + outlying.mean(),
+        (means + line) * samples.unit + samples.cleaned[-1] + fitted + average(outlying),
         variances * samples.unit**2 + spare,
-        running * samples.unit**2 + spare * np.cumsum((weights / weights.mean()) ** 2),
+        running * samples.unit**2 + spare * np.cumsum((weights / average(weights)) ** 2),
         1 / (1 / max(fit.dof - 1, 1) + 1 / samples.loudness_dof + 1 / _HEAVY),
     )
 
@@ -106,10 +106,10 @@ def _samples_ahead(model: ChannelFit, times: Floats, weights: Floats) -> Floats:
     ahead = np.tile(table[-1], (len(times) + 1, 1))
     ahead[1:, [VALUE, OUTLIER]] = 0, _UNSEEN
     ahead[1:, GAP] = gaps_of(np.append(model.channel.times[-1], times))
-    variances = np.square(table[:, SPREAD]).mean()
+    variances = average(np.square(table[:, SPREAD]))
     if known is not None and np.ptp(known):  # they are a line in one over the weight
-        line = np.polyfit(known.mean() / known, table[:, SPREAD] ** 2, 1)
-        variances = np.maximum(np.polyval(line, known.mean() / weights), 1e-6 * variances)
+        line = np.polyfit(average(known) / known, table[:, SPREAD] ** 2, 1)
+        variances = np.maximum(np.polyval(line, average(known) / weights), 1e-6 * variances)
     ahead[1:, SPREAD] = np.sqrt(variances)
     return ahead
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft, ndimage, special
 
 from .._laws.squares import OVERLAP
-from .._runtime.arrays import Floats, dot
+from .._runtime.arrays import Floats, average, diff, dot
 from .._runtime.medians import median
 from ..detectors._coarse import sweep_edges
 from ..detectors._segments import residuals
@@ -45,13 +45,13 @@ def hidden_periods(series: Floats, block: int, least_cycles: float, ease: float)
     """
     size, moves, found = len(series), np.diff(series, prepend=series[0]), []
     run = np.arange(size, dtype=np.float64) - (size - 1) / 2
-    series = series - series.mean() - dot(run, series) / dot(run, run) * run
+    series = series - average(series) - dot(run, series) / dot(run, run) * run
     lines = _lines(_powers(series), least_cycles / size)
     is_line = lines.max() > _LINE - ease + math.log(size)
     if is_line and (wave := _wave(series, lines, block, ease)):
         found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
     # Blocks cut a rough pattern differently in each cycle.
-    if block > 1 or not (period := _repeat(moves - moves.mean(), int(size / least_cycles))):
+    if block > 1 or not (period := _repeat(moves - average(moves), int(size / least_cycles))):
         return found
     if found and _divides(period, found[0]) and not _divides(found[0], period):
         return found
@@ -167,13 +167,13 @@ def is_square(values: Floats, times: Floats, period: float) -> bool:
         return False
     size = min(round(period), _PHASES)
     values, times = (one[: math.ceil(_CYCLES * period)] for one in (values, times))
-    values = standardised(values - median(values), typical_size(np.abs(np.diff(values))) or 1, _FAR)
+    values = standardised(values - median(values), typical_size(np.abs(diff(values))) or 1, _FAR)
     level = ndimage.uniform_filter1d(values, round(period), mode="nearest")
     inner = slice(round(period) // 2, -round(period) // 2)
     phases = ((times[inner] - times[0] + 0.5) / period % 1 * size).astype(np.int64)
     rest = (values - level)[inner]
     cycle = np.bincount(phases, rest, size) / np.bincount(phases, None, size).clip(1)
-    variance = typical_size(np.abs(np.diff(rest - cycle[phases]))) ** 2 / 2
+    variance = typical_size(np.abs(diff(rest - cycle[phases]))) ** 2 / 2
     variance *= size / max(len(rest) - size, size)
     penalty = 2 * math.log(size) * (variance + _SLIGHT * cycle.var())
     # It starts at its sharpest step.
@@ -181,7 +181,7 @@ def is_square(values: Floats, times: Floats, period: float) -> bool:
     cycle = np.roll(cycle, -1 - np.abs(edge).argmax())
     powers = 2 * np.abs(np.fft.rfft(cycle)[1:]) ** 2 / size
     by_waves = np.min(powers.sum() - np.cumsum(powers - penalty))
-    rise = np.diff(level[inner][[0, -1]]) / np.ptp(times[inner]) * period
+    rise = diff(level[inner][[0, -1]]) / np.ptp(times[inner]) * period
     for one in cycle, cycle + rise * np.arange(size) / size:  # the second is of a staircase
         edges = sweep_edges(np.arange(size + 1), one, _RUN, penalty)
         if np.square(residuals(one, edges)).sum() + penalty * (len(edges) - 1.5) < by_waves:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage, special
 
-from .._runtime.arrays import Floats, dot
+from .._runtime.arrays import Floats, average, dot
 from ._channel import ChannelFit
 from ._cycles import Cycle
 
@@ -54,6 +54,6 @@ def _gains(series: Floats, cycle: Cycle) -> Floats:
     products, squares = series + 0j, np.zeros(size - 1)
     for order in range(1, min(cycle.most_harmonics, _HARMONICS) + 1):
         products *= turn
-        sums = np.cumsum(products - products.mean())[:-1]
+        sums = np.cumsum(products - average(products))[:-1]
         squares += np.abs(sums) ** 2 * (1 if 2 * order == cycle.size else 2)
     return np.append(0, squares / (size * shares * (1 - shares)))

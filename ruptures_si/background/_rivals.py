@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, average
 from ._changes import Penalties, gross_changes, likely
 from ._channel import Channel, ChannelFit, samples_of
 from ._fit import Fit
@@ -56,4 +56,4 @@ def _spreads(channel: Channel) -> Iterator[tuple[float, Floats | float]]:
     yield 0.0, 1.0
     if channel.log:
         levels = running_median(channel.values, NEARBY)
-        yield -_ADDITIVE, np.exp(2 * (levels.mean() - levels))
+        yield -_ADDITIVE, np.exp(2 * (average(levels) - levels))

@@ -56,7 +56,7 @@ def noise_ranks(scaled: Floats) -> Floats:
         return ranks_of(scaled)
     bins = ((scaled / (1 + np.abs(scaled)) + 1) * (_BINS / 2)).astype(np.int64)
     counts = np.bincount(bins)
-    return ((np.cumsum(counts) - counts / 2) / len(scaled))[bins]
+    return ((counts.cumsum() - counts / 2) / len(scaled))[bins]
 
 
 def per_sample(per_segment: Floats, edges: Ints) -> Floats:

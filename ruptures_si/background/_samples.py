@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._runtime.arrays import Bools, Floats, Ints, dot
+from .._runtime.arrays import Bools, Floats, Ints, average, diff, dot
 from .._runtime.medians import GROSS, NORMAL_MAD, median
-from ._kernels.cleaning import CLIP, running_median
-from ._spread import NEARBY, Precision, loudness_of, pseudo_residuals
+from ._kernels.cleaning import CLIP, pseudo_residuals, running_median
+from ._kernels.table import HUGE, table_of
+from ._spread import NEARBY, Precision, loudness_of
 
 OUTLIER = 3.5  # standard deviations from the running median (Iglewicz and Hoaglin, 1993)
 _CHANCE_RUNS = 0.02  # the expected number of times that outliers may outvote that median
-_RUN = 3  # far samples in a row, that are a level of their own
+LASTING = 3  # samples that must lie on each side of a change; fewer far ones in a row are outliers
 _BLOCK = 100  # samples, over which outliers are about equally common
-_HUGE = 1e3  # standard deviations; the filter sees no larger move, and so keeps its digits
-_LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, for the same reason
+_LONGEST_GAP = 1e5  # usual steps; a longer pause counts as this, so the filter keeps its digits
 _LARGEST = 1e30  # usual moves; the squares of a fill value must stay finite
 _UNLIKE, _MOSTLY = 7.0, 0.45  # a ratio, and the share of moves that differ by it; Gaussian: 0.18
 _TIED = 0.1  # rounding that matters makes at least this share of ties
@@ -30,7 +30,7 @@ class Samples(NamedTuple):
     cleaned: Floats  # the channel, with its outliers replaced
     excess: Floats  # the part of the channel's move to each sample that the table lacks
     outliers: Bools
-    gross: Floats  # the sign of the move to this sample, if no background could make it; or 0
+    gross: Any  # the sign of the move to this sample, if no background could make it; or 0
     loudness_dof: float  # of the loudness at one place
     skewness: float  # of the moves, or 0 if it may well be chance
     columns: Floats  # in the table's unit; their last fit is already off the values
@@ -58,53 +58,51 @@ def prepare(
     The filter sees a part of a huge jump, but all of a slope. So the noise counts as no finer than
     a share of the steepest slope, and where `slopes` are tested, also of a brief one.
     """
-    gaps, moves = gaps_of(times), np.diff(values)
-    unit = median(np.abs(moves[moves != 0])) if moves.any() else float(resolution.max())
-    moves = np.clip(moves / unit, -_LARGEST, _LARGEST)
-    drift, expected = median(moves / gaps), running_median(moves / gaps, NEARBY) * gaps
+    gaps = gaps_of(times)
+    unit = usual_move(values) or float(resolution.max())
+    moves = _moves(values, unit)
+    drift = median(moves / gaps)
+    expected = running_median(moves / gaps, NEARBY) * gaps
     usual = running_median(np.abs(moves - drift * gaps), NEARBY)
     steepest = usual.max()
     if slopes:
         steepest = max(steepest, GROSS * np.abs(running_median(moves - drift * gaps, 5)).max())
     event = _event_size(moves) if precision.weights is None else 0  # or else the weights tell it
-    resolution = np.clip(resolution / unit, max(steepest / _HUGE, event), _LARGEST)
-    variances = precision.roots(sizes := pseudo_residuals(moves, gaps), order=2) ** -2
-    limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, variances) + resolution
-    outliers, cleaned = _hampel(values, np.append(0, np.cumsum(expected)) * unit, limits * unit)
+    resolution = (resolution / unit).clip(max(steepest / HUGE, event), _LARGEST)
+    sizes = pseudo_residuals(moves, gaps)
+    roots = precision.roots(sizes, order=2)
+    limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, roots) + resolution
+    outliers, cleaned = _hampel(values, expected * unit, limits * unit)
+    del limits
     for date in dates:  # a move that lasts from there on is what is tested
-        if (count := int(np.argmin([*outliers[date:], False]))) >= _RUN:
+        if (count := int(np.argmin([*outliers[date:], False]))) >= LASTING:
             outliers[date : date + count] = False
             cleaned[date : date + count] = values[date : date + count]
     if outliers.any():
-        moves = np.clip(np.diff(cleaned) / unit, -_LARGEST, _LARGEST)
+        moves = _moves(cleaned, unit)
         sizes = pseudo_residuals(moves, gaps)
-    loudness, dof = loudness_of(sizes**2 / variances, resolution**2 / variances, cleaned)
-
-    spread = np.sqrt(loudness * variances)
-    reach = _HUGE * np.minimum(spread[1:], spread[:-1])
-    seen = np.clip(moves, expected - reach, expected + reach)
-    excess = np.append(0, np.where(seen == moves, 0, np.diff(cleaned) - seen * unit))
-    ordinary = np.maximum(np.hypot(spread[1:], spread[:-1]), usual / NORMAL_MAD)
-    gross = np.abs(moves - expected) > GROSS * ordinary * np.maximum(gaps, 1) + resolution[1:]
-
-    skewness = _skewness((moves - expected) / ordinary, is_counter=moves.min() >= 0)
-
+    loudness, dof = loudness_of((sizes * roots) ** 2, (resolution * roots) ** 2, cleaned)
     scale = math.sqrt(median(loudness))
-    columns = (
-        np.append(0, np.cumsum(seen - drift * gaps)) / scale,
-        np.append(1, gaps),
-        loudness / scale**2,
-        np.sqrt(variances),
-        outliers,
-        (resolution / scale) ** 2 / 12,  # Sheppard's variance of rounding
-    )
-    table, gross = np.column_stack(columns), np.append(0, gross * np.sign(moves - expected))
+    of_moves = moves, gaps, expected, usual
+    of_samples = cleaned, loudness, roots, resolution, outliers
+    table, excess, gross, surprises = table_of(of_moves, of_samples, drift, unit, scale)
+    skewness = _skewness(surprises, is_counter=moves.min() >= 0)
     found = cleaned, excess, outliers, gross, dof, skewness
     return Samples(table, unit * scale, drift / scale, *found, np.empty((len(values), 0)))
 
 
+def usual_move(values: Floats) -> float:
+    """Return the median of those that are not 0, if there are any."""
+    moves = np.abs(diff(values))
+    return median(moved) if len(moved := moves[moves > 0]) else 0.0
+
+
+def _moves(values: Floats, unit: float) -> Floats:
+    return (diff(values) / unit).clip(-_LARGEST, _LARGEST)
+
+
 def gaps_of(times: Floats) -> Floats:
-    return np.minimum(np.diff(times), _LONGEST_GAP)
+    return np.minimum(diff(times), _LONGEST_GAP)
 
 
 def resolution_of(values: Floats, weights: Floats | None) -> Floats:
@@ -112,20 +110,20 @@ def resolution_of(values: Floats, weights: Floats | None) -> Floats:
 
     The values must not be constant.
     """
-    moves = np.diff(values)
+    moves = diff(values)
     sizes, moved = np.abs(moves), moves != 0
     digits = 8 * np.spacing(median(np.minimum(abs(values[1:]), abs(values[:-1]))[moved]))
     digits = min(max(digits, 1e-9 * (unit := median(sizes[moved]))), 0.1 * unit)
     if weights is not None and (values == 0).any():
         events = np.abs(values * weights)
         return np.maximum(events[events > 0].min() / weights, digits)
-    turns = np.abs(np.diff(moves))
+    turns = np.abs(diff(moves))
     made = turns[turns > digits]
     if not 0 < len(made) < (1 - _TIED) * len(turns):
         return np.full(len(values), digits)
     least, share = sizes[moved].min(initial=made.min()), 1.0
     if median(sizes) == 0:  # steps between long flat stretches, or a few, are more likely jumps
-        close = np.diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
+        close = diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
         share = min(2 * np.count_nonzero(close) / NEARBY, 1)
     return np.full(len(values), max(least * share, digits))
 
@@ -154,7 +152,8 @@ def _skewness(moves: Floats, is_counter: bool) -> float:
     Far moves count fully only if the others are skewed too, as a counter's are by nature. Else they
     are more likely jumps.
     """
-    moves = np.delete(moves, np.abs(moves).argmax())
+    moves[np.abs(moves).argmax()] = moves[-1]
+    moves = moves[:-1]
     error = math.sqrt(6 / len(moves))
     if is_counter or abs(clipped_skewness(moves[np.abs(moves) < GROSS], CLIP)) > 2 * error:
         return clipped_skewness(moves, GROSS)
@@ -165,18 +164,17 @@ def _skewness(moves: Floats, is_counter: bool) -> float:
 def clipped_skewness(moves: Floats, farthest: float) -> float:
     if not len(moves):
         return 0.0
-    limit = farthest * math.sqrt(np.minimum(moves**2, farthest**2).mean())
-    moves = np.clip(moves, -limit, limit)
-    moves -= moves.mean()
+    limit = farthest * math.sqrt(average(np.minimum(moves**2, farthest**2)))
+    moves = moves.clip(-limit, limit)
+    moves -= average(moves)
     return dot(moves**2, moves) / len(moves) / max(dot(moves, moves) / len(moves), 1e-9) ** 1.5
 
 
-def _rough_spread(
-    sizes: Floats, surprises: Floats, resolution: Floats, variances: Floats
-) -> Floats:
+def _rough_spread(sizes: Floats, surprises: Floats, resolution: Floats, roots: Floats) -> Floats:
     """Return standard deviations by medians alone, which a cluster of outliers cannot raise."""
-    spread = np.sqrt(variances)
-    moves = np.abs(surprises) / np.hypot(spread[1:], spread[:-1])  # an outlier spoils only two
+    spread = 1 / roots
+    # An outlier spoils only two of these.
+    moves = np.abs(surprises) / np.sqrt(spread[1:] ** 2 + spread[:-1] ** 2)
     local = running_median(np.append(moves, moves[-1]), 2 * NEARBY - 1)
     spread = spread * np.maximum(local, median(sizes / spread)) / NORMAL_MAD + resolution / 4
     # Over the two steps that a median of 5 spans, a walk goes further than its moves say.
@@ -184,14 +182,14 @@ def _rough_spread(
     return spread * max(median(strides) / NORMAL_MAD / math.sqrt(2), 1)
 
 
-def _hampel(values: Floats, trend: Floats, limits: Floats) -> tuple[Bools, Floats]:
-    """Find and replace the samples that lie far from a running median, along the trend.
+def _hampel(values: Floats, expected: Floats, limits: Floats) -> tuple[Bools, Floats]:
+    """Find and replace the samples that lie far from a running median, along the `expected` moves.
 
     A run of three survives a median of 5. It is wider where outliers are so many that they would
     make such a run by chance.
     """
-    n_samples = len(values)
-    for run in range(_RUN, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
+    n_samples, trend = len(values), np.append(0, expected).cumsum()
+    for run in range(LASTING, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
         medians = running_median(values - trend, 2 * run - 1)
         medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
         medians += trend

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import ndimage, special
 from scipy.sparse.linalg import LinearOperator, cg
 
-from .._runtime.arrays import Floats, Ints, dot
+from .._runtime.arrays import Floats, Ints, average, diff, dot
 from .._runtime.medians import NORMAL_MAD, median
 from .._runtime.memo import remembered
 from ._cycles import Cycle
@@ -91,15 +91,15 @@ class Season:
         depth = self.depth
         # A stretch that stands still for a cycle has no season, and would outvote the others.
         has_moved = np.append(moves, moves[-1]) != 0
-        if not has_moved.all():
-            width = max([NEARBY, *map(int, self.periods)]) | 1
+        width = max([NEARBY, *map(int, self.periods)]) | 1
+        if np.count_nonzero(~has_moved) >= width:
             depth = ndimage.grey_closing(1.0 * has_moved, width, mode="constant", cval=1)
         gaps = np.where(depth[1:], gaps, np.inf)
         explained = np.zeros(len(moves))
         coefs, variances, on_trial = [], [], False
         for waves in self.waves:
             own = waves.start(moves - explained, gaps)
-            explained += np.diff(depth * waves.evaluate(own))
+            explained += diff(depth * waves.evaluate(own))
             prior = np.zeros(waves.shape)
             prior[0] = np.square(own).sum() * (waves.sizes > 0)
             if len(own) <= _FEW_ENVELOPES and len(own[0]) > 2 * _SLOW:
@@ -204,7 +204,7 @@ class Season:
         spread, count = None, len(sizes)
         for waves in self.waves if sizes.any() else ():
             clipped = np.minimum(sizes, 2 * OUTLIER * median(sizes[sizes > 0]) / NORMAL_MAD)
-            relative = clipped / clipped.mean() - 1
+            relative = clipped / average(clipped) - 1
             # Neighbouring sizes share samples, and those of one phase the error of its mean.
             carried = max(dot(relative[1:], relative[:-1]), 0) * np.cos(waves.angles)
             errors = 2 * (dot(relative, relative) + 2 * np.maximum(carried, 0))[None] + 1e-9
@@ -216,7 +216,7 @@ class Season:
                 own = 1 + waves.evaluate(estimates * (variances / (variances + errors))[..., None])
                 own = np.maximum(own, _QUIETEST)
                 sizes, spread = sizes / own, own if spread is None else spread * own
-        return None if spread is None else np.maximum(spread / spread.mean(), _QUIETEST) ** -2
+        return None if spread is None else np.maximum(spread / average(spread), _QUIETEST) ** -2
 
 
 @remembered

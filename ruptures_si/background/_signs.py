@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints, dot
+from .._runtime.arrays import Floats, Ints, average, diff, dot
 from .._runtime.memo import remembered
 from ..detectors._segments import segment_means
 from ._cycles import LEAST_CYCLES
@@ -90,7 +90,7 @@ class Signs:
             return Drift()
         doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(misfit > _CLEAN)] if white else None
         # Among ties, the moves that are not 0 overstate the noise.
-        noise = math.sqrt(np.minimum(np.diff(self._series) ** 2, _LEAP**2 / 2).mean() / 2) or 1
+        noise = math.sqrt(average(np.minimum(diff(self._series) ** 2, _LEAP**2 / 2)) / 2) or 1
         drift = lead_of_drift(self._series / noise, self._view_times, cuts, lines, doubt, climb > 1)
         return drift._replace(is_flat=misfit < _MISFIT + 1)
 
@@ -103,7 +103,7 @@ class Signs:
         rest, firsts, stops = self._residuals, self._edges[:-1], self._edges[1:]
         scale = math.sqrt((dot(rest, rest) + 1e-12) / len(rest))
         slopes = np.add.reduceat(rest * np.arange(len(rest)), firsts) / scale
-        lengths, steps, at = stops - firsts, np.diff(self._means), np.arange(len(firsts))
+        lengths, steps, at = stops - firsts, diff(self._means), np.arange(len(firsts))
         before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(steps))
         rises = (self._means[after] - self._means[before]) / (stops[after] - firsts[before])
         leverages = (lengths**3 - lengths) / 12
@@ -118,9 +118,9 @@ class Signs:
 @remembered
 def _tamed(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short."""
-    moves, ones = np.abs(np.diff(values)), np.ones(len(values))
+    moves, ones = np.abs(diff(values)), np.ones(len(values))
     scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
-    leaps = _LEAP * np.maximum(np.convolve(np.append(1, np.diff(times)), ones[:5], "same") - 4, 1)
+    leaps = _LEAP * np.maximum(np.convolve(np.append(1, diff(times)), ones[:5], "same") - 4, 1)
     return cleaned_of(values, running_median(values, 5), scales, ones, leaps)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, average, diff
 
 DAY = 86_400_000_000  # microseconds
 _USUAL = 0.1  # the least share of the gaps that a grid's step must make up
@@ -26,16 +26,16 @@ def microseconds(dates: pd.DatetimeIndex) -> Ints:
 
 
 def in_steps(stamps: Ints | Floats) -> Ticks:
-    gaps = np.abs(np.diff(stamps))
+    gaps = np.abs(diff(stamps))
     if len(gaps) and 0 < gaps.min() == gaps.max() and abs(stamps[-1] - stamps[0]) == gaps.sum():
         ticks = np.arange(len(stamps), dtype=float)
         return Ticks(ticks if stamps[0] < stamps[-1] else ticks[::-1], True, float(gaps[0]))
-    gaps = np.diff(np.sort(stamps, kind="stable"))
+    gaps = diff(np.sort(stamps, kind="stable"))
     if not len(gaps := gaps[gaps > 0]):
         return Ticks(np.arange(len(stamps), dtype=float), True, 0.0)
     elapsed, least = (stamps - stamps.min()).astype(float), float(gaps.min())
     multiples = gaps / least
-    if np.abs(multiples - multiples.round()).max() < 1e-4 and np.mean(multiples < 1.5) >= _USUAL:
+    if np.abs(multiples - multiples.round()).max() < 1e-4 and average(multiples < 1.5) >= _USUAL:
         step = elapsed.max() / multiples.round().sum()
         return Ticks((elapsed / step).round(), True, step)
     step = float(np.median(gaps))
@@ -76,9 +76,9 @@ def in_days(wall: Ints) -> Ticks | None:
 
 def sample_counts(ticks: Floats) -> Ints:
     """Number the samples that lie off any grid as a user would: by row, with the absent ones."""
-    counts = np.append(0, np.maximum(np.diff(ticks).round(), 1).cumsum()).astype(np.int64)
+    counts = np.append(0, np.maximum(diff(ticks).round(), 1).cumsum()).astype(np.int64)
     strays = (ticks - ticks[0]) * counts[-1] / (ticks[-1] - ticks[0] or 1) - counts
-    pauses = np.flatnonzero(np.diff(counts) > 1)
+    pauses = np.flatnonzero(diff(counts) > 1)
     are_nights = len(pauses) > 2 and not np.diff(pauses, 2).any()  # rows go absent by chance
     return counts if np.ptp(strays) < 2 * _WOBBLE and not are_nights else np.arange(len(ticks))
 
@@ -90,13 +90,13 @@ def open_places(cycles: Ints, places: Ints, size: int, bridged: bool) -> tuple[I
     If places are `bridged`, a single empty one is open: rows are absent by chance, and a night is
     longer. Nothing here is as long as `size`, which may be the milliseconds in a day.
     """
-    is_first = np.append(True, (np.diff(cycles) != 0) | (np.diff(places) != 0))
+    is_first = np.append(True, (diff(cycles) != 0) | (diff(places) != 0))
     seen, counts = np.unique(places[is_first], return_counts=True)
-    if counts.mean() < _RECURRING:
+    if average(counts) < _RECURRING:
         return places, size
-    n_cycles = np.count_nonzero(np.diff(cycles)) + 1
+    n_cycles = np.count_nonzero(diff(cycles)) + 1
     is_usual = counts > max(_STRAY * counts.max(), 1)
-    if counts[is_usual].mean() >= max(_FULL * n_cycles, _FEWEST_VISITS):
+    if average(counts[is_usual]) >= max(_FULL * n_cycles, _FEWEST_VISITS):
         seen = seen[is_usual]
     if len(seen) == size:
         return places, size

@@ -6,12 +6,12 @@ It is read from the `squares` of pseudo-residuals, which neither drift nor a jum
 
 import itertools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from .._runtime.arrays import Bools, Floats
+from .._runtime.arrays import Bools, Floats, average, diff
 from .._runtime.medians import NORMAL_MAD, median
 from ._grid import slope_prior
 from ._kernels.cleaning import CLIP, running_median
@@ -24,7 +24,7 @@ _STUCK = 1e-2  # of the loudest variance; a smooth loudness cannot fall so far a
 _ENOUGH = 3000  # residuals to choose a variance function by
 _PARTS, _BEYOND = 30, 100  # ratios a / b tried, out to where the weights no longer matter
 # The end of the range at which the variance is least, how far beyond it would be 0, and its power.
-_LAWS = np.array([(0, 1, 0), *itertools.product((0, 1), 3.0 ** -np.arange(5), (1, 2))])
+_LAWS = np.array([(0, 1, 0), *itertools.product((0, 1), 3.0 ** -np.arange(5), (1, 2))]).T
 _LEVEL_WIDTH = 5  # samples; the shortest median that two outliers do not move
 _WORTH = -4 * math.log(0.05)  # deviance of a variance function: 5%, doubled as residuals overlap
 _BLOCK = 8  # samples to one reading of the loudness
@@ -33,16 +33,6 @@ _READING = 0.6  # the variance of the logarithm of that reading, in Gaussian noi
 # That logarithm may be constant, a line, or one of these walks.
 _WALKS = [(0, 1, 4.0**k, 0, 0) for k in range(-5, 2)]
 _VOLATILITIES = np.array([(0, 1, 0, 0, 0), (0, 1, 0, 0, np.nan), *_WALKS])
-
-
-def pseudo_residuals(moves: Floats, gaps: Floats) -> Floats:
-    """Return each sample's distance from the line through its neighbours, scaled as white noise.
-
-    These are the residuals of Gasser, Sroka and Jennen-Steinmetz (1986).
-    """
-    share = gaps[:-1] / (gaps[:-1] + gaps[1:])
-    inner = np.abs(np.diff(moves / gaps)) * share * gaps[1:] / np.sqrt(2 - 2 * share * (1 - share))
-    return np.concatenate([inner[:1], inner, inner[-1:]])
 
 
 class Precision(NamedTuple):
@@ -62,7 +52,7 @@ class Precision(NamedTuple):
             inverse = 1 / np.maximum(self.weights / self.weights.max(), 1e-30)
             own = mixed(inverse, order)
             variances *= inverse + _common_part(sizes / np.sqrt(variances), own, counted)
-        return variances if self.is_equal else 1 / np.sqrt(variances * np.mean(1 / variances))
+        return variances if self.is_equal else 1 / np.sqrt(variances * average(1 / variances))
 
 
 def mixed(variances: Floats, order: int) -> Floats:
@@ -83,7 +73,7 @@ def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float
     limits = CLIP / NORMAL_MAD * np.maximum(roots * median((sizes / roots)[counted]), unit)
     squares = (np.minimum(sizes, limits) / unit) ** 2
     # A tie does not show a sample to be precise: its denominator may be too small for any event.
-    squares[~counted] = inverse[~counted] * np.mean(squares / inverse)
+    squares[~counted] = inverse[~counted] * average(squares / inverse)
     parts = np.append(0, np.geomspace(inverse.min() / 8, median(inverse) * _BEYOND, _PARTS))
     variances = inverse + parts[:, None]
     costs = np.log((squares / variances).mean(axis=1)) + np.log(variances).mean(axis=1)
@@ -96,34 +86,45 @@ def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Flo
     Where a series is stuck, as at a cap, it says nothing about the noise, bar a gross move.
     """
     local = running_median(squares, NEARBY)
-    live = (local > roundings) | (roundings >= _STUCK * local.max())
-    moved = squares > np.where(live, roundings, _CAP * local.max())
-    live |= ndimage.maximum_filter1d(moved, _LEVEL_WIDTH)
-    live |= np.count_nonzero(live) < NEARBY
+    live: Any = (local > roundings) | (roundings >= _STUCK * local.max())
+    if live.all():
+        live = slice(None)
+    else:
+        moved = squares > np.where(live, roundings, _CAP * local.max())
+        live |= ndimage.maximum_filter1d(moved, _LEVEL_WIDTH)
+        live |= np.count_nonzero(live) < NEARBY
     loudness, squares, roundings = roundings / 12, squares[live], roundings[live]
     by_level = _by_level(squares, roundings, values[live])
     over_time, dof = _over_time(squares / by_level, roundings / by_level)
     loudness[live] = by_level * over_time
-    return loudness, min(dof, len(squares)) if np.ptp(by_level) else dof
+    return loudness, min(dof, len(squares)) if np.ndim(by_level) else dof
 
 
-def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats:
-    """Return variances that are a power of the level, as in counts or in growth, or else ones.
+def _by_level(squares: Floats, roundings: Floats, values: Floats) -> Floats | float:
+    """Return variances that are a power of the level, as in counts or in growth, or else 1.
 
     Each law has a Gaussian deviance, with a tail beyond the cap.
     """
     levels = running_median(values, _LEVEL_WIDTH)
-    heights = np.minimum((levels - levels.min()) / (np.ptp(levels) or 1), 1)
-    (ends, zeros, powers), some = _LAWS.T[..., None], slice(None, None, len(values) // _ENOUGH + 1)
-    variances = (abs(heights[some] - ends) + zeros) ** powers
+    levels -= levels.min()
+    heights = levels / (levels.max() or 1)
+    some = slice(None, None, len(values) // _ENOUGH + 1)
+    variances = _variances(heights[some], *_LAWS[..., None])
     ratios = (squares[some] + roundings[some] / 12) / variances
-    middle = np.partition(ratios, half := ratios.shape[1] // 2)[:, [half]]
+    middle = np.sort(ratios)[:, ratios.shape[1] // 2, None]
     caps = _CAP * middle + roundings[some] / variances
-    scales = np.minimum(ratios, caps).mean(axis=1, keepdims=True)
+    scales = np.minimum(ratios, caps).sum(axis=1, keepdims=True) / ratios.shape[1]
     deviances = np.log(variances * scales * np.maximum(ratios / caps, 1) ** 2).sum(axis=1)
-    best = deviances.argmin() * (deviances[0] - deviances.min() >= _WORTH)
+    best = deviances.argmin()
+    if not deviances[0] - deviances[best] >= _WORTH:
+        return 1.0
     # A move between two levels is as loud as the louder.
-    return ndimage.maximum_filter1d((abs(heights - ends[best]) + zeros[best]) ** powers[best], 3)
+    return ndimage.maximum_filter1d(_variances(heights, *_LAWS[:, best]), 3)
+
+
+def _variances(heights: Floats, end: Floats, zero: Floats, power: Floats) -> Floats:
+    distances = abs(heights - end) * (power > 0) + zero
+    return np.where(power > 1, distances * distances, distances)
 
 
 def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
@@ -131,9 +132,9 @@ def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
     caps = _CAP * running_median(squares, NEARBY) + roundings
     squares = np.minimum(squares, caps) + roundings / 12
     if (count := len(squares) // _BLOCK) < _FEWEST:
-        return np.full(len(squares), squares.mean()), math.inf
-    edges = np.linspace(0, len(squares), count + 1).round().astype(np.int64)
-    stretch = plain_stretch(np.log(np.add.reduceat(squares, edges[:-1]) / np.diff(edges)))
+        return np.full(len(squares), average(squares)), math.inf
+    edges = (np.arange(count + 1) * (len(squares) / count)).round().astype(np.int64)
+    stretch = plain_stretch(np.log(np.add.reduceat(squares, edges[:-1]) / diff(edges)))
     (table, _, free), stretch.table[:, LOUDNESS] = stretch, _READING
     log_dets, grams = sums_of(stretch, _VOLATILITIES)
     log_weights = slope_prior(table) * np.isnan(_VOLATILITIES[:, SLOPE])
@@ -141,11 +142,11 @@ def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
     # A short signal cannot show that its spread is even, so it gets less benefit of the doubt.
     log_weights[0] += math.log(count / _FEWEST)
     if (best := int(log_weights.argmax())) == 0:
-        return np.full(len(squares), squares.mean()), math.inf
+        return np.full(len(squares), average(squares)), math.inf
     # A burst that starts inside a block is loud from the block before.
     logs = ndimage.maximum_filter1d(smoothed_level(table, free, _VOLATILITIES[best]), 3)
     loudness = np.exp(np.interp(np.arange(len(squares)), (edges[:-1] + edges[1:] - 1) / 2, logs))
     walk = _VOLATILITIES[best, WALK]
     variance = _READING * (2 / count + math.sqrt(walk / (walk + 4)))
     # A chi-square's logarithm has the variance 2 / dof; that maximum makes up for half of it.
-    return loudness * np.exp(table[:, VALUE] - logs).mean(), 4 / variance
+    return loudness * average(np.exp(table[:, VALUE] - logs)), 4 / variance

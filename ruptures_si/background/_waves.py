@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, average, diff
 from .._runtime.medians import NORMAL_MAD, median
 from ._cycles import Cycle
 from ._kernels.spectrum import fitted_spectrum
@@ -49,6 +49,9 @@ class Waves:
         self.sizes[2 * orders == cycle.size] = math.sqrt(0.5), 0  # the fastest has no sine
         for other in shorter:  # a week holds the day's harmonics too
             self.sizes[orders * other.length % cycle.length < 1e-9] = 0
+        self._known = self.sizes[:, 0].nonzero()[0]
+        shapes = orders[self._known] ** -_DECAYS / np.arange(1, last + 1)[:, None] ** 2
+        self._shapes = shapes.reshape(len(shapes), -1)
         self._dense: Floats | None = None
         if self.count * len(times) <= _FEW:
             self._dense = self._by_transform(np.eye(self.count).reshape(-1, *self.shape))
@@ -107,7 +110,7 @@ class Waves:
         slots = self.cycle.slots[first : part.stop + 1] * count // size
         moves, gaps = moves[part], gaps[part]
         if size < self.cycle.period:  # a move over dropped slots is part of the pattern
-            gaps = np.where((np.diff(slots) % size == 1) & (gaps < self.cycle.period), 1, gaps)
+            gaps = np.where((diff(slots) % size == 1) & (gaps < self.cycle.period), 1, gaps)
         if not len(steps := np.flatnonzero(gaps < 1.5)):
             return coefs
         slots = slots[steps + 1]
@@ -115,7 +118,7 @@ class Waves:
         by_rate = rates.argsort()  # two plain sorts take a fifth of the time of `lexsort`
         keys = np.sort(slots[by_rate] * len(rates) + np.arange(len(rates)))
         ordered = np.append(rates[by_rate[keys % len(rates)]], 0)
-        firsts = np.cumsum(counts) - counts
+        firsts = counts.cumsum() - counts
         low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
@@ -136,8 +139,8 @@ class Waves:
         drifts = np.minimum(np.abs(typical[counts > 0].sum() - typical[tied] + both), apart)
         if apart > limit / 2:
             typical[tied] = both[np.argmin(drifts + np.abs(both) / 2)]
-        typical = np.where(counts, typical - typical[counts > 0].mean(), 0)
-        table = np.cumsum(typical)[np.arange(size) * count // size]
+        typical = np.where(counts, typical - average(typical[counts > 0]), 0)
+        table = typical.cumsum()[np.arange(size) * count // size]
         coefs[:1] = self._transformed(table[None]) * (2 / size)
         return coefs
 
@@ -147,13 +150,13 @@ class Waves:
         `errors` are the variances of the `estimates`. Variances fall with the order of a harmonic,
         and for a wander as ``1 / m^2``, which is a random walk's.
         """
-        variances, known = np.zeros(estimates.shape[:2]), self.sizes[:, 0].nonzero()[0]
+        variances, known = np.zeros(estimates.shape[:2]), self._known
         if not len(known):
             return variances, 0.0
-        shapes = self._orders[known] ** -_DECAYS / np.arange(1, len(estimates) + 1)[:, None] ** 2
-        both, counts = (np.square(estimates), errors * (self.sizes > 0)), 1 + self.sizes[known, 1]
-        powers, errors = ((one[:, known].sum(axis=2) / counts).ravel() for one in both)
-        fitted = fitted_spectrum(shapes.reshape(len(shapes), -1), powers, errors)
+        counts = 1 + self.sizes[known, 1]
+        both = np.array([np.square(estimates), errors * (self.sizes > 0)])
+        powers, errors = (both.take(known, axis=2).sum(axis=3) / counts).reshape(2, -1)
+        shapes = self._shapes[:, : len(powers)].copy()
+        fitted, gain = fitted_spectrum(shapes, powers, errors, counts)
         variances[:, known] = fitted.reshape(len(estimates), -1)
-        gains = powers / errors - powers / (errors + fitted) - np.log1p(fitted / errors)
-        return variances, float((gains.reshape(len(estimates), -1) @ counts).sum())
+        return variances, gain

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._signal import Signal
 from ..background._clock import times_of
-from ..background._fit import LASTING
+from ..background._samples import LASTING
 from ..result._labels import Labels
 from ._engine import Kind
 

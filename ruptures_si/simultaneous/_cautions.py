@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._checks import abridged
+from .._runtime.arrays import diff
 from ..background._covariates import curved
 from ..background._cycles import FEWEST_CYCLES
-from ..background._fit import LASTING
 from ..background._periods import unfitted_cycle
+from ..background._samples import LASTING
 from ..result._labels import Labels
 from ._engine import Reply, Request
 
@@ -54,8 +55,8 @@ def _about_a_cycle(reply: Reply, cuts: list[int]) -> Iterator[str]:
     for cut in cuts:
         moments = times[cut] + np.array([0, -length, length])
         edges = times.searchsorted(moments[:, None] + [-reach - 0.5, -0.5, reach - 0.5])
-        edges = edges[np.diff(edges).min(axis=1) > 0]
-        means = np.diff(sums[edges], axis=1) / np.diff(edges)[..., None]
+        edges = edges[diff(edges).min(axis=1) > 0]
+        means = np.diff(sums[edges], axis=1) / diff(edges)[..., None]
         moves = means[:, 1] - means[:, 0]
         if (moves @ moves[:1].T >= _ECHO * np.square(moves[:1]).sum()).all():
             yield (

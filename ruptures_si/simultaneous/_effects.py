@@ -8,13 +8,14 @@ import numpy as np
 from scipy import special
 
 from .._laws import mixture
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, average
 from .._signal import Period, Signal
 from .._signal.signal import Covariates
 from ..background import Background, adjust
-from ..background._fit import LASTING, Change
+from ..background._fit import Change
 from ..background._forecast import Forecast, forecast
 from ..background._grid import Family
+from ..background._samples import LASTING
 from ..result._records import MeanEffect
 from ._engine import Request
 
@@ -69,7 +70,7 @@ def _effect(
 ) -> MeanEffect:
     values, count = past.raw.values[period.start :, channel], period.stop - period.start
     weights = np.ones(len(values)) if past.raw.weights is None else past.raw.weights[period.start :]
-    weights = weights / weights[:count].mean()
+    weights = weights / average(weights[:count])
     ahead = _forecast(past, channel, period.start, weights, strays)
     observed = float(weights[:count] @ values[:count] / count)
     means = ahead.weights @ ahead.means
@@ -89,7 +90,7 @@ def _effect(
     reach = quantile * np.sqrt(ahead.weights @ (ahead.variances + misses**2))
     band = means + np.outer([-1, 1], reach)
     summed = ahead.running + np.cumsum(misses * weights, axis=1) ** 2
-    running = quantile * np.sqrt(ahead.weights @ summed) / np.cumsum(weights)
+    running = quantile * np.sqrt(ahead.weights @ summed) / weights.cumsum()
     alone = mixture.log_two_sided(law, ahead.dof, request.min_shift)
     return MeanEffect(
         *period,
@@ -119,9 +120,9 @@ def _forecast(
     later = start + np.flatnonzero(is_open)
     known = weights[is_open] if past.raw.weights is None else past.raw.weights[later]
     found = forecast(model, later, past.times[later], known, strays)
-    latest = np.cumsum(is_open) - 1
+    latest = is_open.cumsum() - 1
     return found._replace(
         means=np.where(is_open, found.means[:, latest], floor),
         variances=found.variances[:, latest] * is_open,
-        running=found.running[:, latest] * (latest >= 0) * weights[is_open].mean() ** 2,
+        running=found.running[:, latest] * (latest >= 0) * average(weights[is_open]) ** 2,
     )

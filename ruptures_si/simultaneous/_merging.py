@@ -9,7 +9,7 @@ import numpy as np
 
 from .._runtime.arrays import Bools, Floats, Ints
 from .._runtime.medians import GROSS
-from ..background._fit import LASTING
+from ..background._samples import LASTING
 from ..result._findings import Findings, Location, objects
 from ..result._intervals import plausible_drop
 from ..result._records import Course, Curve

@@ -9,7 +9,7 @@ import pandas as pd
 from .._runtime.work import Work
 from .._signal import At, Period
 from ..background._cycles import FEWEST_CYCLES, periods_in
-from ..background._fit import LASTING
+from ..background._samples import LASTING
 from ..result._effects import effect_table
 from ._effects import FEWEST
 from ._stages import read_question, stages

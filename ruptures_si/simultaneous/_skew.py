@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Floats
+from .._runtime.arrays import Floats, average
 from .._runtime.medians import median
 from ..background._robust import standardised
 
@@ -26,7 +26,7 @@ class Means(NamedTuple):
 @np.errstate(all="ignore")  # the mean of fill values may overflow
 def is_skewed(residuals: Floats) -> bool:
     """Whether any large part of them may be."""
-    return bool(abs(residuals.mean() - median(residuals)) > _SKEWED * residuals.std())
+    return bool(abs(average(residuals) - median(residuals)) > _SKEWED * residuals.std())
 
 
 def _bulk(ordered: Floats) -> float:
@@ -48,7 +48,7 @@ def plain_means(values: Floats, residuals: Floats, triple: Sequence[int], shift:
     quiet, loud = sorted(standardised(one, limit, 1).var() for one in noises)
     scaled = standardised(values - median(values[: cut - left]), limit, 1) * np.sign(shift)
     before, after = np.split(scaled, [cut - left])
-    moved = after.mean() - before.mean()
+    moved = average(after) - average(before)
     is_less = moved < _SHOWN * max(median(after), abs(shift) / limit)
     error = math.sqrt(loud / len(before) + loud / len(after) + 1e-300)
     return Means(max(moved / error, 0), bool(is_less and loud > _UNEVEN * quiet))

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from ..._runtime import scalars as math
 from ..._runtime.arrays import Floats
 from ..._runtime.compiler import compiled_as, kernel
 from ..._runtime.scalars import unsigned
@@ -77,3 +78,18 @@ _medians = compiled_as(_by_scipy, _by_insertion)
 def running_median(values: Floats, width: int) -> Floats:
     """The width is odd, and the ends are mirrored. It follows any run of over half the width."""
     return _medians(values, min(width, (len(values) - 1) | 1))
+
+
+@kernel
+def pseudo_residuals(moves: Floats, gaps: Floats) -> Floats:
+    """Return each sample's distance from the line through its neighbours, scaled as white noise.
+
+    These are the residuals of Gasser, Sroka and Jennen-Steinmetz (1986).
+    """
+    sizes = np.empty(len(moves) + 1)
+    for t in range(1, len(moves)):
+        share = gaps[t - 1] / (gaps[t - 1] + gaps[t])
+        turn = abs(moves[t] / gaps[t] - moves[t - 1] / gaps[t - 1])
+        sizes[t] = turn * share * gaps[t] / math.sqrt(2 - 2 * share * (1 - share))
+    sizes[0], sizes[-1] = sizes[1], sizes[-2]
+    return sizes

@@ -104,33 +104,33 @@ def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> 
         )
         value, rounding = samples[t, VALUE], samples[t, ROUNDING]
         for turn in range(turns(len(models))):
-            m: Any = lane(turn, len(models))
-            slope, ar, squares, product = _four(state, _SLOPE, m)
+            own = lane(turn, len(models))
+            slope, ar, squares, product = _four(state, _SLOPE, own)
             p00, p01, p02, p11, p12, p22, decay = predicted(
-                _four(state, SHARED, m) + _four(state, SHARED + 4, m)[:2],
-                _four(state, _KEPT, m),
+                _four(state, SHARED, own) + _four(state, SHARED + 4, own)[:2],
+                _four(state, _KEPT, own),
                 sample,
                 ratio,
             )
-            level = state[LEVEL, m] + gap * slope
+            level = state[LEVEL, own] + gap * slope
             m0, m1, m2 = p00 + step + p02, p01 + p12, p02 + p22
             weight = 1 / (m0 + m2 + missing)
             error = value - level - decay * ar
             k0, k1, k2 = m0 * weight, m1 * weight, m2 * weight
-            _store(state, ERROR, m, (error, weight, k0, k1))
-            _store(state, GAIN + 2, m, (k2, decay, level + k0 * error, p00 + step - k0 * m0))
+            _store(state, ERROR, own, (error, weight, k0, k1))
+            _store(state, GAIN + 2, own, (k2, decay, level + k0 * error, p00 + step - k0 * m0))
             _store(
                 state,
                 SHARED + 1,
-                m,
+                own,
                 (p01 - k0 * m1, p02 - k0 * m2, p11 + kink - k1 * m1, p12 - k1 * m2),
             )
-            state[_SLOPE - 1, m] = p22 - k2 * m2
+            state[_SLOPE - 1, own] = p22 - k2 * m2
             squares += (error * error + rounding) * weight
             _store(
                 state,
                 _SLOPE,
-                m,
+                own,
                 (slope + k1 * error, decay * ar + k2 * error, squares, product * weight),
             )
         for m in range(len(models) if traces.shape[2] else 0):

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, diff
 from ..._runtime.medians import median
 from ...background._robust import noise_ranks, standardised
 from ...detectors._segments import residuals as less_means
@@ -31,7 +31,7 @@ class FreeNoise:
         self.n_free, moved = max(len(sizes) - n_fitted, 1), None
         # A weighted level leaves no 0, so ties show as repeats. Else a rare rate's shift is halved.
         if not precision.is_equal:
-            moves = np.diff(pilot.residuals) != 0
+            moves = diff(pilot.residuals) != 0
             moved = np.append(moves, True) & np.append(True, moves)
         roots = precision.roots(sizes, counted=moved)
         self.spread = fit_spread(sizes * roots, pilot.pieces, roots, pilot.unit, moved)

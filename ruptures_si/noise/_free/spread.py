@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._laws.squares import OVERLAP
-from ..._runtime.arrays import Bools, Floats, Ints, dot
+from ..._runtime.arrays import Bools, Floats, Ints, diff, dot
 from ...background._kernels.cleaning import CLIP
 from ...background._robust import clipped_scale, per_sample
 from .._kernels.huber import Spread
@@ -55,7 +55,7 @@ def fit_spread(
         masks = [None] * len(pieces) if counted is None else np.split(counted, pieces[1:-1])
         own = np.array([*map(clipped_scale, np.split(sizes, pieces[1:-1]), masks)])
         own[own[:, 0] == 0] = overall
-        own[:, 0] *= 1 + 1 / np.sqrt(np.diff(pieces))  # a piece was chosen for its spread
+        own[:, 0] *= 1 + 1 / np.sqrt(diff(pieces))  # a piece was chosen for its spread
         scales, limits = per_sample(own, pieces).T
     # A light sample may lie far out and still pull little; clipping it would bias a small rate.
     return Spread(roots / scales, roots, limits / np.minimum(roots, 1))

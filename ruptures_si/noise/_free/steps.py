@@ -1,11 +1,12 @@
 """The pilot fit of a level that steps."""
 
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, diff
 from ..._runtime.medians import median
 from ...background._kernels.cleaning import CLIP, cleaned_of, running_median, sharpened
 from ...background._kernels.kalman import WALK
@@ -59,20 +60,20 @@ class Steps(NamedTuple):
         edges, cleaned = self.best.edges, self.cleaned
         if len(edges) > _CROWDED:
             edges = coarsened(self.sums, edges, _CLEAR * _penalty_of(self.best), SHORTEST)[0]
-        if len(edges) == 2 or np.diff(edges).min() < _BRIEF:
+        if len(edges) == 2 or diff(edges).min() < _BRIEF:
             return len(edges) == 2 and not self.leaps
         means = segment_means(cleaned, edges)
         ahead = np.arange(SHORTEST) + edges[1:-1, None]
         early = cleaned[ahead - SHORTEST].sum(axis=1) - SHORTEST * means[:-1]
         late = cleaned[ahead].sum(axis=1) - SHORTEST * means[1:]
-        z = (early - late) * np.sign(np.diff(means)) / math.sqrt(2 * SHORTEST)
+        z = (early - late) * np.sign(diff(means)) / math.sqrt(2 * SHORTEST)
         return bool(z.max() <= (math.sqrt(2 * math.log(len(z))) + 2) * self.best.variance**0.5)
 
     @property
     def leaps(self) -> bool:
         """Whether the running median moves by twice what the clipping allows two samples."""
         roots = np.minimum(self.roots[1:], self.roots[:-1]).clip(max=1)
-        return bool((np.abs(np.diff(self.cleaned)) * roots).max(initial=0) > 4 * CLIP)
+        return bool((np.abs(diff(self.cleaned)) * roots).max(initial=0) > 4 * CLIP)
 
 
 def fit_steps(values: Floats, precision: Precision | None = None) -> Steps:
@@ -98,7 +99,7 @@ def fit_steps(values: Floats, precision: Precision | None = None) -> Steps:
     path = _path(cleaned, sums, roots, min(finest / float(scales.max()), CLIP) ** 2 / 12)
     best, rival = choose(path)
     if precision.is_equal:  # medians keep ties among the residuals, but cannot weigh samples
-        levels = np.array([*map(median, np.split(values, best.edges[1:-1]))])
+        levels = np.array([median(values[a:b]) for a, b in itertools.pairwise(best.edges.tolist())])
     else:
         levels = levels_of(values, spread, best.edges)
     levels = per_sample(levels, best.edges)

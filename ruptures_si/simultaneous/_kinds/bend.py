@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..._runtime.arrays import Floats
-from ...background._fit import LASTING, Fit
+from ...background._fit import Fit
 from ...background._grid import Family
 from ...background._kernels.kalman import GAP, KINK
+from ...background._samples import LASTING
 from ...result._records import Wording
 from .._engine import Kind
 from .._model import by_model

@@ -6,9 +6,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..._laws.mixture import moments
-from ..._runtime.arrays import Floats
-from ...background._fit import LASTING
+from ..._runtime.arrays import Floats, diff
+from ..._runtime.medians import median
 from ...background._kernels.kalman import BEND, GAP, LOUDNESS, NOISE, SPREAD, STEP
+from ...background._samples import LASTING
 from ...result._records import Wording
 from .._engine import Kind
 from .._model import by_model
@@ -34,10 +35,10 @@ class Jumps(Modelled):
     @property
     def last_spread(self) -> float:
         """The end of a steep curve strays from the fit too, but by less than its moves."""
-        samples, moves = self.fit.samples, np.diff(self.levels[-LASTING - _SIDE : 1 - LASTING])
+        samples, moves = self.fit.samples, diff(self.levels[-LASTING - _SIDE : 1 - LASTING])
         variance = samples.table[-1, LOUDNESS] * max(2 * self.fit.best[NOISE], 1)  # 1 if white
         spread = math.sqrt(variance) * samples.table[-1, SPREAD] * samples.unit
-        return max(float(spread), float(np.median(np.abs(moves))) / 2)
+        return max(float(spread), median(np.abs(moves)) / 2)
 
     @cached_property
     def _is_all_ramps(self) -> bool:
@@ -45,7 +46,7 @@ class Jumps(Modelled):
         lengths = [one.length for one in self.fit.changes if one.length > LASTING]
         samples, most = self.fit.samples, _MOST_IN_RAMPS * self.fit.n_samples
         corners = np.count_nonzero(np.abs(np.diff(samples.cleaned, 2)) > _NONE * samples.unit)
-        is_broken = 4 * len(self.fit.changes) < corners < most and np.diff(samples.cleaned).all()
+        is_broken = 4 * len(self.fit.changes) < corners < most and diff(samples.cleaned).all()
         return bool(is_broken or (len(lengths) > LASTING and sum(lengths) > most))
 
     def _grouped(self, candidates: list[Candidate]) -> list[list[Candidate]]:
@@ -87,7 +88,7 @@ class Jumps(Modelled):
         # Its place is that of the largest move, which may lie on either side of an outlier.
         first = start - int(start > 1 and samples.outliers[start - 1])
         last = min(stop - 1 + int(samples.outliers[stop - 1]), len(samples.cleaned) - 1)
-        moves = np.diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
+        moves = diff(samples.cleaned[first - 1 : last + 1]) * np.sign(whole.size)
         noise = samples.unit * math.sqrt(samples.table[start, LOUDNESS])
         is_spread = abs(whole.size) - moves.max() > max(_SLOW * abs(whole.size), LASTING * noise)
         if stop - start > (1 if is_spread else LASTING + 1):
@@ -101,7 +102,7 @@ class Jumps(Modelled):
             return start, stop, ramp
         gaps = self.fit.samples.table[:, GAP]
         moves = np.diff(self.levels, prepend=self.levels[0])
-        moves -= np.median(moves / gaps) * gaps
+        moves -= median(moves / gaps) * gaps
         is_steep = moves / gaps / (moves[start:stop].sum() / gaps[start:stop].sum()) > _FLANK
         is_steep &= ~self.fit.free[:, STEP]
         first = start - int(np.argmin([*is_steep[start - 1 : 0 : -1], False]))
@@ -139,8 +140,11 @@ class Jumps(Modelled):
         if not (fit.best[BEND] or near.any()) or not 1 < start <= stop < fit.n_samples:
             return 0.0
         cleaned, gaps = fit.samples.cleaned, fit.samples.table[:, GAP]
-        sides = np.r_[max(start - _SIDE, 1) : start], np.r_[stop : min(stop + _SIDE, len(gaps))]
-        before, after = (np.median((cleaned[at] - cleaned[at - 1]) / gaps[at]) for at in sides)
+        sides = (
+            np.arange(max(start - _SIDE, 1), start),
+            np.arange(stop, min(stop + _SIDE, len(gaps))),
+        )
+        before, after = (median((cleaned[at] - cleaned[at - 1]) / gaps[at]) for at in sides)
         return float(abs(after - before) * gaps[start:stop].sum())
 
 

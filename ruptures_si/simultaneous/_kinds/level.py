@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._laws._kernels.splits import split_squares
 from ..._laws.squares import FOUR_IN_FIVE, moderated, standard_errors
-from ..._runtime.arrays import Floats, Ints, dot
+from ..._runtime.arrays import Floats, Ints, diff, dot
 from ..._runtime.medians import median
 from ...background._drift import Drift
 from ...background._robust import per_sample, standardised
@@ -193,8 +193,8 @@ class GaussianLevel(_OfLevel):
 
     def _std_errors(self, triples: Ints) -> Floats:
         # Negative correlation would give the triples more chances than the threshold counts.
-        sums, lengths = self._time.summed_variances(triples), np.diff(triples)
-        independent = (np.diff(sums) / lengths**2).sum(axis=1)
+        sums, lengths = self._time.summed_variances(triples), diff(triples)
+        independent = (diff(sums) / lengths**2).sum(axis=1)
         return self._sigma * np.sqrt(np.maximum(self._time.variances(triples), independent))
 
 

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from ...background import completed
-from ...background._fit import LASTING
+from ...background._samples import LASTING
 from ...result._records import Course, Curve
 from .._engine import Reply, Request
 from ._channel import Modelled, search_channel

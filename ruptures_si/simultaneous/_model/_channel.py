@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._laws import mixture
 from ..._laws._kernels.splits import leaders_of
-from ..._runtime.arrays import Bools, Floats
+from ..._runtime.arrays import Bools, Floats, average, diff, dot
 from ...background._channel import ChannelFit, absorbed, first_fit, prepared
 from ...background._fit import Change, Fit
 from ...background._grid import describe
@@ -20,13 +20,10 @@ from ...background._kernels.kalman import (
     GAP,
     KINK,
     LOUDNESS,
-    OUTLIER,
     SLOPE,
     SPREAD,
     STEP,
-    VALUE,
 )
-from ...background._likelihood import Excerpt, LeastSquares
 from ...result._findings import Calibration, Location
 from ...result._records import Course
 from .._engine import TABULATED, Request
@@ -64,6 +61,7 @@ class Modelled(ABC):
     model: ChannelFit
     rules: Rules
     candidates: list[Candidate]  # in the order of time
+    vacant: Window | None  # one of the final fit, if the search has left one
 
     @abstractmethod
     def _is_joined(self, one: Candidate, later: Candidate) -> bool:
@@ -108,11 +106,9 @@ class Modelled(ABC):
         """Return the errors of the forecasts of one step, with the outliers, at every sample."""
         fit, channel = self.fit, self.model.channel
         table = fit.less_columns().copy()
-        table[:, VALUE] += (channel.values - self.model.fitted - fit.samples.cleaned) * (
-            fit.samples.outliers / fit.samples.unit
-        )
-        table[:, [LOUDNESS, SPREAD, OUTLIER]] = 1, 1, 0
-        squares = LeastSquares(Excerpt(table, table[:, :0], fit.free), fit.best, np.zeros((1, 1)))
+        table[:, [LOUDNESS, SPREAD]] = 1
+        outlying = (channel.values - self.model.fitted - fit.samples.cleaned) * fit.samples.outliers
+        squares = fit.refiltered(table, outlying)
         # The first samples and those at a change have no forecast, so they borrow other errors.
         known = np.flatnonzero(~fit.free[:, STEP])[2:]
         errors = np.resize(squares.residuals[known], len(self.request.background.times))
@@ -139,11 +135,9 @@ class Modelled(ABC):
 
     def at(self, cuts: Sequence[int]) -> dict[int, Move]:
         """Test ascending places at which the search put no change."""
-        moves, window = {}, None
+        moves, window = {}, self.vacant
         for cut in cuts:
-            place = int(
-                np.clip(self.model.channel.active.searchsorted(cut), 1, self.fit.n_samples - 1)
-            )
+            place = self._place(cut)
             if window is None or window.ends != self.fit.between(place):
                 window = Window(self.fit, self.rules, self.fit.between(place), None)
             moves[cut] = self._move([window.best(place, place + 1, (self.shape,))])
@@ -179,7 +173,7 @@ class Modelled(ABC):
 
     def detectable(self) -> float:
         """Return about the least lasting change in the middle that is found four times in five."""
-        change = Change(self._middle, int(self.shape == STEP))
+        change = Change(self._place(self.request.middle), int(self.shape == STEP))
         z = self._z_of(math.log(self.request.alpha))
         return self._central.detectable(change, z) + self.request.min_shift
 
@@ -194,27 +188,30 @@ class Modelled(ABC):
         """A slope is told if it is three times its error, which is read from its parts."""
         fit = self.fit
         is_usual = ~fit.free[1:, STEP]
-        moves, gaps = np.diff(self.levels)[is_usual], fit.samples.table[1:, GAP][is_usual]
-        parts = [one.sum() for one in np.array_split(moves, _PARTS)]
-        is_clear = abs(np.mean(parts)) > _CLEAR * np.std(parts, ddof=1) / math.sqrt(_PARTS)
-        is_flat = not (np.isnan(fit.best[SLOPE]) or fit.free[:, KINK].any())
-        if is_flat or not moves.any():
+        moves, gaps = diff(self.levels)[is_usual], fit.samples.table[1:, GAP][is_usual]
+        has_kinks = fit.free[:, KINK].any()
+        if not ((has_kinks or math.isnan(fit.best[SLOPE])) and moves.any()):
             return Course()
+        each, longer = divmod(len(moves), _PARTS)
+        ends = [k * each + min(k, longer) for k in range(_PARTS + 1)]
+        parts = diff(np.append(0, moves).cumsum()[ends])
+        mean = average(parts)
+        is_clear = mean**2 * _PARTS * (_PARTS - 1) > _CLEAR**2 * dot(parts - mean, parts - mean)
         slope = float(moves.sum() / gaps.sum())
-        shape = "curve" if fit.best[BEND] or fit.free[:, KINK].any() else "walk"
+        shape = "curve" if fit.best[BEND] or has_kinks else "walk"
         if np.ptp(np.cumsum(moves - slope * gaps)) < np.std(fit.samples.cleaned - self.levels):
             shape = "line"  # it strays from one by less than the noise
         return Course(shape, slope * bool(is_clear))
 
-    @property
-    def _middle(self) -> int:
-        return min(
-            int(self.model.channel.active.searchsorted(self.request.middle)), self.fit.n_samples - 1
-        )
+    def _place(self, cut: int) -> int:
+        return min(max(int(self.model.channel.active.searchsorted(cut)), 1), self.fit.n_samples - 1)
 
     @cached_property
     def _central(self) -> Window:
-        return Window(self.fit, self.rules, self.fit.between(self._middle), None)
+        ends = self.fit.between(self._place(self.request.middle))
+        if self.vacant and self.vacant.ends == ends:
+            return self.vacant
+        return Window(self.fit, self.rules, ends, None)
 
     @cached_property
     def _table(self) -> Floats:
@@ -282,8 +279,10 @@ def search_channel(kind: type[Modelled], request: Request, number: int) -> Model
     rules = Rules(
         fit.samples.inflation, request.horizon, len(models), not fit.family.curves, seasonal
     )
-    fit, rules, found = search(fit, rules, request.alpha, request.work, model.channel.dates)
-    return kind(request, absorbed(model, fit)[0], rules, sorted(found, key=lambda one: one.change))
+    fit, rules, found, vacant = search(fit, rules, request.alpha, request.work, model.channel.dates)
+    return kind(
+        request, absorbed(model, fit)[0], rules, sorted(found, key=lambda one: one.change), vacant
+    )
 
 
 def summed(parts: list[Candidate]) -> Candidate:

@@ -14,11 +14,12 @@ from scipy import special
 from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
 from ...background._changes import KINK_SHARE, STEP_SHARE, USUAL_Z, count_places
-from ...background._fit import LASTING, Change, Fit
+from ...background._fit import Change, Fit
 from ...background._grid import CURVES_AT_A_DATE, log_total
 from ...background._kernels.kalman import BEND, GAP, KINK, LOUDNESS, PAIR, STEP
 from ...background._likelihood import Smoothed, joined, smooth_each
 from ...background._ramps import best_ramp, ramp_factor
+from ...background._samples import LASTING
 
 # A slow walk often looks like a step, but like a small one. So a jump below this many standard
 # deviations of a move has its likelihood cut by the cube of its share of them, down to a tenth.
@@ -119,7 +120,10 @@ class Window:
         self.tests = rules.tests(float(weights @ count_places(self._infos)), kinks)
 
     def best(self, first: int, stop: int, shapes: tuple[int, ...] = (STEP, KINK)) -> Candidate:
-        """Test the best change that starts from `first` to `stop`, and has one of the `shapes`."""
+        """Test the best change that starts from `first` to `stop`, and has one of the `shapes`.
+
+        A ramp is a rival only where all shapes are.
+        """
         at = np.s_[:, :PAIR, first - self._first : stop - self._first]
         allowed = self._allowed[at[1:]] & [[STEP in shapes], [KINK in shapes]]
         explained = self._scores[at] ** 2 / self._infos[at] / self._squares[:, None, None]
@@ -132,7 +136,7 @@ class Window:
         shared[: min(shapes)] = -math.inf
         shape, column = divmod(int(shared.argmax()), shared.shape[1])
         first += int(high[0])
-        if self.ramp and STEP in shapes:
+        if self.ramp and len(shapes) > 1:
             scores, infos = self._of_ramp
             gain = self._gains((scores**2 / infos / self._squares)[:, None, None]).item()
             if gain - 2 * math.log(self._tests_of(self.ramp)) > shared.max():

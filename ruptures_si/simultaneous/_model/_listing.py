@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...background._fit import LASTING
+from ..._runtime.arrays import average
+from ...background._samples import LASTING
 from ...result._findings import Calibration, Findings, Location, Term, objects
 from ...result._intervals import plausible_drop
 from .._engine import Request
@@ -39,8 +40,8 @@ def listed_moves(
 def _unmodelled(kind: type[Modelled], request: Request, number: int, cut: int) -> Move:
     """The channel is constant, or too short."""
     values = request.background.given.values[:, number] * (kind.quantity != "slope")
-    before = values[:cut].mean()
-    size = values[cut:].mean() - before
+    before = average(values[:cut])
+    size = average(values[cut:]) - before
     error = math.inf if len(values) < 2 * LASTING else 0.0
     calibration = Calibration(1.0, math.inf, mixture=np.array([[1], [size], [error]]))
     # Any channel that was tested leads before it.

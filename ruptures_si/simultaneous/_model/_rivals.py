@@ -9,14 +9,14 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ..._runtime.arrays import Floats
+from ..._runtime.arrays import Floats, diff
 from ..._runtime.medians import GROSS
 from ...background._changes import squared_scores
-from ...background._fit import LASTING, Change, Fit
+from ...background._fit import Change, Fit
 from ...background._grid import log_total
 from ...background._kernels.kalman import KINK, STEP, VALUE
 from ...background._likelihood import Excerpt, sums_of
-from ...background._samples import clipped_skewness
+from ...background._samples import LASTING, clipped_skewness
 from ._evidence import Candidate, Rules, Window
 
 _NEAR = 10  # samples; beyond, those in between tell a kink from a step
@@ -82,9 +82,7 @@ def fades(fit: Fit, jump: Candidate) -> bool:
         return False
     table, columns, free = fit.stretch(part)
     table, free = table.copy(), free.copy()
-    moves = np.delete(
-        np.diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1
-    )
+    moves = np.delete(diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1)
     if clipped_skewness(moves, GROSS) * np.sign(jump.size) < 2 * math.sqrt(6 / len(moves)):
         return False
     free[change.cells(part.start)] = False

@@ -15,8 +15,9 @@ from ...background._changes import (
     segmented,
     squared_scores,
 )
-from ...background._fit import LASTING, Change, Fit
+from ...background._fit import Change, Fit
 from ...background._kernels.kalman import DIFFUSE, KINK, LOUDNESS, STEP
+from ...background._samples import LASTING
 from ._evidence import Candidate, Rules, Window, log_pvalues
 
 _SEVERAL = 8  # changes; fewer could be swings of the noise that vouch for each other
@@ -30,16 +31,16 @@ _LIKELY, _BESIDE = 2.8, 100  # a z that chance reaches one time in ten within so
 
 def search(
     fit: Fit, rules: Rules, alpha: float, work: Work, dates: Collection[Change]
-) -> tuple[Fit, Rules, list[Candidate]]:
+) -> tuple[Fit, Rules, list[Candidate], Window | None]:
     """Return the model, the rules under it, and the tests of its changes and of the next best.
 
-    The `dates` stay in the model, untested.
+    The `dates` stay in the model, untested. A window comes last, if it is one of that model.
     """
     # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
     penalties = Penalties.of(fit, tests[STEP], tests[KINK], alpha)
     fit, candidates, seen = segmented(fit, penalties), list[Candidate](), list[list[Change]]()
-    widened, is_settled = rules, False
+    widened, is_settled, vacant = rules, False, None
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
         if fit.family.slopes:
@@ -52,11 +53,13 @@ def search(
         if rules.bends:  # its ends are two bends
             fit, added = _as_kinks(fit, added)
         open_ = [one for one in (*added[::-1], *older) if one not in dates]
-        fit, candidates = _sweep(fit, open_, widened, alpha, candidates)
+        swept, candidates, vacant = _sweep(fit, open_, widened, alpha, candidates)
+        fit = swept
         if not fit.family.slopes:
-            fit, candidates = _merged(fit, candidates, widened)
+            fit, candidates = _merged(swept, candidates, widened)
+        vacant = vacant if fit is swept else None
         is_settled = _unmatched(fit.changes, seen[-1]) <= len(fit.changes) // _MANY
-    return fit, widened, candidates
+    return fit, widened, candidates, vacant
 
 
 def beside_small_steps(fit: Fit, rules: Rules, candidates: list[Candidate]) -> list[Candidate]:
@@ -172,14 +175,14 @@ def _unmatched(changes: list[Change], others: list[Change]) -> int:
 
 def _sweep(
     fit: Fit, changes: list[Change], rules: Rules, alpha: float, known: list[Candidate]
-) -> tuple[Fit, list[Candidate]]:
+) -> tuple[Fit, list[Candidate], Window | None]:
     """Test each change in turn, and move it to its best place and shape, or drop it.
 
     Among several, one that pays its penalty stays even if it is not significant. Left out, it would
     pass for correlated noise, and bring the next one down. Among many, only the promising ones
     are tested, and a `known` finding stands while its neighbours do.
     """
-    candidates, standing, limit = [], {}, math.log(alpha)
+    candidates, standing, limit, vacant = [], {}, math.log(alpha), None
     if len(changes) > _SEVERAL:
         limit += math.log(len(changes)) + DISCOUNT / 2
     if len(changes) > _MANY:
@@ -195,7 +198,7 @@ def _sweep(
             found := window.best(min(left + 1, change.start), max(right, change.stop))
         )
         if found.log_pvalue > limit:
-            fit = fit.replaced(change, None)
+            fit, vacant = fit.replaced(change, None), window
         elif found.change != change:
-            fit = fit.replaced(change, found.change)
-    return fit, candidates
+            fit, vacant = fit.replaced(change, found.change), None
+    return fit, candidates, vacant

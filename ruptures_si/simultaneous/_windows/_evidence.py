@@ -8,7 +8,7 @@ import numpy as np
 from ..._laws._kernels.splits import leaders_of
 from ..._laws.squares import moderated, z_of_squares
 from ..._laws.threshold import Pointwise, Threshold
-from ..._runtime.arrays import Floats, Ints
+from ..._runtime.arrays import Floats, Ints, diff
 from ...noise._free.pilot import LEAST_PENALTY
 from ...noise._kernels.huber import SHORTEST
 from ...result._findings import Location
@@ -97,7 +97,7 @@ class Evidence:
             z = test.z(triples)
         else:
             work = np.cumsum(triples[:, 2] - triples[:, 0] + _OVERHEAD) // _TASK_SAMPLES
-            tasks = np.split(triples, np.flatnonzero(np.diff(work)) + 1)
+            tasks = np.split(triples, np.flatnonzero(diff(work)) + 1)
             parts = self.request.work.quietly().map(test.z, tasks, "testing", brief=len(tasks) < 2)
             z = np.concatenate(parts)
         if (background := self.request.background).models:

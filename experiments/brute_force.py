@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from ruptures_si._signal import as_signal
-from ruptures_si.background import Background
+from ruptures_si.background import adjust
 from ruptures_si.simultaneous._engine import Request
 from ruptures_si.simultaneous._kinds import ar, distribution, level, regression, trend, variance
 from ruptures_si.simultaneous._noise import Assumptions
@@ -27,6 +27,6 @@ def all_triples(n):
 
 
 def least_pvalue(values, change="level", sigma=None, cov=None):
-    request = Request(Background(signal := as_signal(values), signal), Assumptions.of(sigma, cov))
+    request = Request(adjust(as_signal(values), None, False), Assumptions.of(sigma, cov))
     log_pvalues = Evidence(TESTS[change](request), request).log_pvalues(all_triples(len(values)))
     return np.exp(min(log_pvalues.min(), 0))

@@ -24,3 +24,8 @@ def diff(values: Any) -> Any:
 
 def average(values: Any) -> Any:
     return np.add.reduce(values, None) / values.size
+
+
+def rows_at(values: Any, places: Ints) -> Any:
+    """Take distinct, ascending rows. If those are all, they are not copied."""
+    return values if len(places) == len(values) else values[places]

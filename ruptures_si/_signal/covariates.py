@@ -182,8 +182,10 @@ def check_enough(count: int, signal: Signal, cure: str) -> None:
 
 def _check_independent(covariates: Covariates, signal: Signal) -> None:
     """Refuse a covariate that those before it make up, and a channel that they all make up."""
-    names, columns = covariates.names, _standardised(covariates.values)
-    basis, triangle = np.linalg.qr(columns)
+    names, count = covariates.names, len(covariates.names)
+    both = _standardised(np.vstack([covariates.values.T, signal.values.T]))
+    whole: Any = np.linalg.qr(both.T, mode="r")
+    triangle, shares = whole[:count, :count], whole[:count, count:]
     for k in np.flatnonzero(np.abs(triangle.diagonal()) < _SAME):
         parts = _parts(triangle[:k, :k], triangle[:k, k], names)
         relation = f"a copy of {parts[0]!r}, but for its unit"
@@ -193,10 +195,8 @@ def _check_independent(covariates: Covariates, signal: Signal) -> None:
             f"covariate {names[k]!r} is {relation}, so their effects cannot be told apart; leave "
             "one of them out"
         )
-    channels = _standardised(signal.values)
-    shares = basis.T @ channels
-    is_explained = np.linalg.norm(channels - basis @ shares, axis=0) < _SAME
-    for channel in np.flatnonzero(is_explained & channels.any(axis=0)):
+    is_explained = np.linalg.norm(whole[count:, count:], axis=0) < _SAME
+    for channel in np.flatnonzero(is_explained & shares.any(axis=0)):
         parts = _parts(triangle, shares[:, channel], names)
         series = "the series" if signal.values.shape[1] == 1 else signal.channel_name(channel)
         seen = f"covariate {parts[0]!r} is {series} itself, but for its unit"
@@ -205,12 +205,15 @@ def _check_independent(covariates: Covariates, signal: Signal) -> None:
         raise ValueError(f"{seen}, so nothing is left to test; leave out {parts[-1]!r}")
 
 
-def _standardised(columns: Floats) -> Floats:
-    """Return columns of mean 0 and length 1, or of zeros. Squares of the raw ones may overflow."""
-    columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
-    columns -= columns[0].copy()
-    columns -= columns.mean(axis=0)
-    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
+def _standardised(rows: Floats) -> Floats:
+    """Return rows of mean 0 and length 1, or of zeros. Squares of the raw ones may overflow."""
+    rows = np.ascontiguousarray(rows)
+    for row in rows:
+        row /= max(np.abs(row).max(), 1e-300)
+        row -= row[0]
+        row -= row.mean()
+        row /= max(np.linalg.norm(row), 1e-300)
+    return rows
 
 
 def _parts(triangle: Floats, shares: Floats, names: tuple[str, ...]) -> list[str]:

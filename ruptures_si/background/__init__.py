@@ -44,14 +44,10 @@ _LOG_ODDS = 1.0  # by which logarithms must lead; in a tie, the plain scale is e
 class Background:
     raw: Signal
     given: Signal  # on logarithms, if `log`
+    times: Floats  # of each sample, in usual steps
     log: bool = False
     models: dict[int, ChannelFit] = field(default_factory=dict)  # of the channels that need one
     waits: str = ""  # why nothing can be confirmed yet: a given period is still too long
-
-    @cached_property
-    def times(self) -> Floats:
-        """The time of each sample, in usual steps."""
-        return times_of(self.given)
 
     @property
     def periods(self) -> tuple[float, ...]:
@@ -104,21 +100,21 @@ class Background:
         Where less is taken off than the step of the values' rounding, it is taken in whole steps,
         as seldom as keeps every sum right (error diffusion; Floyd and Steinberg, 1976).
         """
-        if self.signal is self.given:
-            return self.given
-        values = self.signal.values.copy()
-        for number, model in self.models.items():
+        signal = self.signal
+        for number, model in self.models.items() if signal is not self.given else ():
             channel = model.channel
             taken = (model.fitted - average(model.fitted)) / channel.resolution
             if taken.std() < 1:
                 whole = np.diff(taken.cumsum().round(), prepend=0) * channel.resolution
+                values = signal.values.copy()
                 values[channel.active, number] = channel.values - whole + average(model.fitted)
-        return _with_values(self.given, values)
+                signal = _with_values(signal, values)
+        return signal
 
     def precision(self, channel: int) -> Precision:
         model, size = self.models.get(channel), len(self.given.values)
-        if model is None or (model.precision is None and len(model.channel.active) == size):
-            return Precision(self.given.weights)
+        if model is None or len(model.channel.active) == size:
+            return Precision(self.given.weights, model.precision if model else None)
         precision = np.full(size, _IDLE)
         precision[model.channel.active] = 1 if model.precision is None else model.precision
         return Precision(self.given.weights, precision)
@@ -144,17 +140,18 @@ def adjust(
     if log == "auto":
         scales = [False, True] if signal.values.min() > 0 else [False]
     is_guessed = isinstance(period, str)
+    times = times_of(signal)
     rivals = []
     for is_log in scales:
         tested = _with_values(signal, _logarithms(signal)) if is_log else signal
         readings, note = periods_for(tested, known, period, growing)
         models = {}
         if readings or signal.covariates or len(scales) > 1 or known < len(signal.values):
-            given = Given(signal, times_of(signal), is_log, family, is_guessed, dates, known)
+            given = Given(signal, times, is_log, family, is_guessed, dates, known)
             models = _models(given, readings)
         if len(scales) > 1:
             models = {channel: prepared(model) for channel, model in models.items()}
-        rivals.append(Background(signal, tested, is_log, models, note))
+        rivals.append(Background(signal, tested, times, is_log, models, note))
     if len(rivals) == 1:
         return rivals[0]
     lead = 0.0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, average, diff
+from .._runtime.arrays import Bools, Floats, average, diff, rows_at
 from .._runtime.medians import GROSS
 from .._signal import Signal
 from ._changes import Penalties, likely, without_echoes
@@ -21,7 +21,7 @@ from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
 from ._fit import Change, Fit
 from ._grid import Family
-from ._kernels.kalman import LOUDNESS, SPREAD
+from ._kernels.kalman import LOUDNESS, SPREAD, VALUE
 from ._samples import LASTING, resolution_of, usual_move
 from ._season import unfitted
 
@@ -52,7 +52,8 @@ def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFi
         return model
     model = _started(model)
     for turn in range(_MOST_ROUNDS):
-        model, has_converged = _next_turn(prepared(model), given, may_retry=turn < _RETRIES)
+        model = prepared(model)
+        model, has_converged = _next_turn(model, given, may_retry=turn < _RETRIES)
         if has_converged:
             break
     return model
@@ -60,10 +61,10 @@ def fit_channel(given: Given, number: int, cycles: Sequence[Cycle]) -> ChannelFi
 
 def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
     signal = given.signal
-    values = signal.channel(number)
+    values = signal.values[:, number]
     is_open = _open(values[: given.known], cycles, len(values))
     active = np.flatnonzero(is_open[: given.known])
-    values = values[active]
+    values = rows_at(values, active)
     weights = None if signal.weights is None else signal.weights[active]
     resolution = resolution_of(values, weights)
     if given.log:
@@ -71,11 +72,12 @@ def _read(given: Given, number: int, cycles: Sequence[Cycle]) -> Channel:
         values = np.log(values)
     base = usual_move(values) or 1.0
     columns = signal.covariates.values if signal.covariates else signal.values[:, :0]
-    spans = np.ptp(columns[active], axis=0) + 1e-300
-    covariates = (columns - columns[active].mean(axis=0)) / spans
+    seen = columns.T.take(active, axis=1)
+    spans = np.ptp(seen, axis=1) + 1e-300
+    covariates = (columns - seen.mean(axis=1)) / spans
     dates = [one._replace(start=int(active.searchsorted(one.start))) for one in given.dates]
     family = given.family or Family()
-    times = given.times[active]
+    times = rows_at(given.times, active)
     return Channel(
         active,
         times,
@@ -114,9 +116,9 @@ def _started(model: ChannelFit) -> ChannelFit:
     channel, coefs = model.channel, model.coefs
     gaps = diff(channel.times)
     moves = np.clip(diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
-    covariates = channel.covariates[channel.active]
+    covariates = rows_at(channel.covariates, channel.active)
     season, seasonal = model.season.started(moves, gaps)
-    for _ in range(2 if len(coefs) else 0):
+    for _ in range(1 + bool(season.waves) if len(coefs) else 0):
         is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
         coefs = rough_coefs(moves - seasonal, covariates, is_dated)
         season, seasonal = season.started(moves - diff(covariates @ coefs), gaps)
@@ -127,10 +129,10 @@ def _next_turn(old: ChannelFit, given: Given, may_retry: bool) -> tuple[ChannelF
     """Fit the columns once more, and say whether they have converged."""
     fit = _with_likely_changes(old, in_model=given.family is not None)
     samples = fit.samples
-    model, squares, infos = absorbed(old, fit)
+    model, pulses, infos = absorbed(old, fit)
     season = model.season
-    moved = (model.fitted - old.fitted) / samples.unit
-    is_steady = not (samples.settled and may_retry and moved.var() > _ASTRAY * model.scale)
+    moved = np.var((model.fitted - old.fitted) / samples.unit) if samples.settled else 0
+    is_steady = not (may_retry and moved > _ASTRAY * model.scale)
     # A wander takes in any further change of depth, and the two would only trade places.
     if not season.waves or season.wanders:
         is_steady = True
@@ -139,7 +141,7 @@ def _next_turn(old: ChannelFit, given: Given, may_retry: bool) -> tuple[ChannelF
         is_steady = np.array_equal(diff(season.depth) != 0, diff(old.season.depth) != 0)
     if is_steady and season.waves:
         unit = samples.unit / model.channel.base
-        season = season.chosen(squares, infos, unit, model.scale, given.may_drop)
+        season = season.chosen(pulses, infos, unit, model.scale, given.may_drop)
     model = replace(model, season=season)
     spread = np.sqrt(model.scale * samples.table[1:, LOUDNESS]) * samples.table[1:, SPREAD]
     changes = np.abs(diff(model.fitted - old.fitted)) / (samples.unit * spread)
@@ -182,10 +184,14 @@ def _depth(model: ChannelFit, taken: Floats) -> Floats:
     """
     fit, values = model.fit, model.channel.values
     samples = fit.samples
-    pattern = model.season.pattern() * model.channel.base
-    reach = 2 * np.ptp(pattern)
-    outlying = np.clip(values - taken - samples.cleaned, -reach, reach)
-    whole = fit.refiltered(samples.table.copy(), outlying + taken - model.fitted + model.seasonal)
-    innovations = whole.innovations(pattern[:, None] / samples.unit)[:, 0]
+    pattern = model.season.pattern() * (model.channel.base / samples.unit)
+    reach = 2 * np.ptp(pattern) * samples.unit
+    table = samples.table.copy()
+    table[:, VALUE] += np.clip(values - taken - samples.cleaned, -reach, reach) / samples.unit
+    table[:, VALUE] += (taken - model.fitted + model.seasonal) / samples.unit
+    signal = fit.innovations(table)
+    table[:, VALUE] += pattern
+    pattern = fit.innovations(table) - signal  # the filter is linear
+    del table
     shortest = min(math.ceil(model.season.waves[-1].cycle.period), len(values) // 6)
-    return depths(values, whole.residuals, innovations, fit.free[:, 0], max(shortest, LASTING))
+    return depths(values, signal, pattern, fit.free[:, 0], max(shortest, LASTING))

@@ -133,7 +133,7 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
     shared = np.clip(0, *np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0))
     if (is_own := (np.abs(sizes - shared) > np.abs(shared)) | (lengths == 0)).all():
         return fit
-    return Fit(fit.samples, fit.family, [*dates, *itertools.compress(fit.changes, is_own)])
+    return fit.with_only([*dates, *itertools.compress(fit.changes, is_own)])
 
 
 def segmented(fit: Fit, penalties: Penalties) -> Fit:

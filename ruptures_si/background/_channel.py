@@ -1,5 +1,6 @@
 """One channel's whole model, and the functions that read it or take it one step further."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.arrays import Bools, Floats, Ints, diff
+from .._runtime.arrays import Bools, Floats, Ints, diff, rows_at
 from ._changes import gross_changes
 from ._covariates import averaged_coefs
 from ._cycles import Cycle
@@ -16,7 +17,6 @@ from ._fit import Change, Fit
 from ._grid import Family
 from ._kernels.cleaning import pseudo_residuals
 from ._kernels.kalman import COEF, LOUDNESS, NOISE
-from ._likelihood import LeastSquares
 from ._samples import Samples, prepare
 from ._season import Season
 from ._spread import Precision
@@ -32,7 +32,7 @@ class Channel(NamedTuple):
     times: Floats
     values: Floats  # on the tested scale
     weights: Floats | None
-    resolution: Floats  # the step to which each value is rounded
+    resolution: Floats | float  # the step to which each value is rounded
     base: float  # the usual move, which is the unit of all coefficients
     covariates: Floats  # of all samples: centred, and divided by their `spans`
     spans: Floats
@@ -59,9 +59,9 @@ class ChannelFit:
     def has_columns(self) -> bool:
         return bool(self.season.waves or len(self.coefs))
 
-    @property
+    @cached_property
     def seasonal(self) -> Floats:
-        return self.season.values * self.channel.base
+        return self.season.evaluate(self.season.coefs) * self.channel.base
 
     @property
     def explained(self) -> Floats:
@@ -70,6 +70,8 @@ class ChannelFit:
 
     @cached_property
     def fitted(self) -> Floats:
+        if not len(self.coefs):
+            return self.seasonal
         return self.seasonal + self.explained[self.channel.active]
 
 
@@ -88,7 +90,9 @@ def prepared(model: ChannelFit) -> ChannelFit:
     plain = prepare(
         adjusted, channel.times, precision, channel.resolution, channel.family.slopes, dates
     )
-    return replace(model, plain=plain, precision=seasonal)
+    other = copy.copy(model)  # unlike `replace`, it keeps what is cached
+    vars(other).update(plain=plain, precision=seasonal)
+    return other
 
 
 def prior_sizes(model: ChannelFit, carried: Ints) -> Floats:
@@ -111,7 +115,7 @@ def samples_of(model: ChannelFit) -> Samples:
     unpaid = max(season.shares[carried].sum() - means @ means / model.scale, 0)
     waves = season.columns(carried) * (sizes / unit)
     return model.plain._replace(
-        columns=np.concatenate([channel.covariates[channel.active], waves], axis=1),
+        columns=np.concatenate([rows_at(channel.covariates, channel.active), waves], axis=1),
         prior=rows.T @ rows,
         spent=count + settled + unpaid,
         carried=carried,
@@ -125,8 +129,8 @@ def first_fit(model: ChannelFit) -> Fit:
     return Fit(samples, model.channel.family, [*model.channel.dates, *gross_changes(samples)])
 
 
-def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, LeastSquares, Floats]:
-    """Update the coefficients by a fit. Add its least squares, and each wave's information."""
+def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, Floats, Floats]:
+    """Update the coefficients by a fit. Add its residuals' pulses, and the waves' information."""
     season, count, carried = model.season, len(model.coefs), fit.samples.carried
     unit = fit.samples.unit / model.channel.base
     sizes = prior_sizes(model, carried)
@@ -142,7 +146,7 @@ def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, LeastSquares, Flo
     updated = ChannelFit(
         model.channel, season, coefs, scale, model.precision, None, fit, model.coefs
     )
-    return updated, squares, infos
+    return updated, squares.pulses(squares.residuals), infos
 
 
 def coefficients(model: ChannelFit) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._checks import is_number
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, rows_at
 from ._clock import YEAR, Clock
 from ._spacing import DAY
 
@@ -41,8 +41,8 @@ class Cycle(NamedTuple):
 
         The slots that remain are those of the kept samples, or else `of` others.
         """
-        slots = self.slots[kept if of is None else of]
-        is_open = np.bincount(self.slots[kept], None, self.size) > 0
+        slots = rows_at(self.slots, kept if of is None else of)
+        is_open = np.bincount(rows_at(self.slots, kept), None, self.size) > 0
         if self.size > self.period or not 1 < (size := int(is_open.sum())) < self.size:
             return self._replace(slots=slots)
         return self._replace(slots=is_open.cumsum()[slots] - 1, size=size)

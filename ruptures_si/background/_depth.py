@@ -16,10 +16,12 @@ def depths(values: Floats, signal: Floats, pattern: Floats, jumps: Bools, shorte
 
     The depth changes readily where the level `jumps`, and elsewhere if that pays for the search.
     """
-    depth = np.ones(len(signal))
     penalties = _CLEAR + np.where(jumps, math.log(jumps.sum() + 1), math.log(len(signal))) * 2
     edges = [0, *_cuts(signal, pattern, penalties, shortest), len(signal)]
-    for part in map(slice, edges, edges[1:]) if len(edges) > 2 else ():
+    if len(edges) == 2:
+        return np.broadcast_to(1.0, len(signal))
+    depth = np.empty(len(signal))
+    for part in map(slice, edges, edges[1:]):
         depth[part] = dot(signal[part], pattern[part]) / dot(pattern[part], pattern[part])
         depth[part] *= np.ptp(values[part]) > 0  # exactly 0 where the series has stopped
     return depth

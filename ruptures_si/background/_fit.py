@@ -9,8 +9,16 @@ import numpy as np
 from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
 from ._kernels.columns import orthogonalise
-from ._kernels.kalman import BEND, KINK, OUTLIER, STEP, VALUE, WALK
-from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
+from ._kernels.kalman import BEND, ERROR, KINK, OUTLIER, STEP, VALUE, WALK, WEIGHT, run_filter
+from ._likelihood import (
+    Excerpt,
+    LeastSquares,
+    Smoothed,
+    Totals,
+    smooth,
+    smoothed_level,
+    sums_of,
+)
 from ._samples import LASTING, Samples
 
 _IMPLAUSIBLE = 30.0  # log odds against a background; it can only matter to p-values below 1e-10
@@ -49,11 +57,15 @@ class Fit:
         self.samples, self.n_samples, self.family = samples, len(samples.table), family
         self._grid = backgrounds(samples.table, samples.drift, family)
         self._plain = np.full(len(self._grid.table), np.nan)  # log determinants without changes
+        self._probed: dict[tuple[int, bytes], Totals] = {}  # by start, and what is free
         self._refit(changes)
 
     def with_changes(self, more: Sequence[Change]) -> "Fit":
+        return self.with_only([*self.changes, *more])
+
+    def with_only(self, changes: Sequence[Change]) -> "Fit":
         other = self._copy()
-        other._refit([*self.changes, *more])
+        other._refit(changes)
         return other
 
     def _copy(self) -> "Fit":
@@ -73,9 +85,10 @@ class Fit:
         log_dets, squares = sums.restricted()
         if not changes:
             self._plain[rows] = log_dets
-        elif np.isnan(self._plain[rows]).any():
+        elif (is_new := np.isnan(self._plain) & rows).any():
             nothing = self.stretch()._replace(free=np.zeros_like(self.free))
-            self._plain[rows] = self._with_prior(sums_of(nothing, models.table)).restricted()[0]
+            plain = sums_of(nothing, self._grid.table[is_new])
+            self._plain[is_new] = self._with_prior(plain).restricted()[0]
         variances = squares / max(self.dof, 1)
         merits = np.fmax(models.log_weights(self._plain[rows], variances, count), -np.inf)
         self.merit = 2 * float(log_total(merits))
@@ -86,21 +99,26 @@ class Fit:
     def _with_prior(self, sums: Totals) -> Totals:
         return Totals(sums.log_dets, sums.grams + self.samples.prior)
 
-    def _sifted(self) -> Bools | slice:
+    def _sifted(self) -> Bools:
         """Mark the backgrounds that are worth a pass over the whole signal."""
         if self.n_samples < 2 * _PROBES * _PROBE:
-            return slice(None)
+            return np.ones(len(self._plain), dtype=bool)
         # No test spans more than two stretches between jumps.
         reach = 2 * np.diff([0, *np.flatnonzero(self.free[:, 0]), self.n_samples]).max()
         walks = self._grid.table[:, WALK]
         is_seen = (walks == 0) | (walks * reach**2 > SLOWEST / 2)
         starts = np.linspace(0, self.n_samples - _PROBE, _PROBES).astype(np.int64)
-        probes = (self.stretch(slice(start, start + _PROBE)) for start in starts)
-        parts = [sums_of(one, self._grid.table) for one in probes]
+        parts = map(self._probe, starts)
         sums = self._with_prior(Totals(*(np.sum(one, axis=0) for one in zip(*parts))))
         each = self._grid._replace(log_priors=self._grid.log_priors * _PROBES)  # has its own line
         log_weights = each.log_weights(*sums.restricted(), _PROBES * (_PROBE - 1))
         return _plausible(np.where(is_seen, log_weights, -np.inf))
+
+    def _probe(self, start: int) -> Totals:
+        stretch = self.stretch(slice(start, start + _PROBE))
+        if (key := (start, stretch.free.tobytes())) not in self._probed:
+            self._probed[key] = sums_of(stretch, self._grid.table)
+        return self._probed[key]
 
     def stretch(self, part: slice = slice(None)) -> Excerpt:
         return Excerpt(self.samples.table[part], self.samples.columns[part], self.free[part])
@@ -133,11 +151,12 @@ class Fit:
     def least_squares(self) -> LeastSquares:
         return LeastSquares(self.stretch(), self.best, self.samples.prior)
 
-    def refiltered(self, table: Floats, added: Floats) -> LeastSquares:
-        """Filter a copy of the table with its outliers, and something `added` to its values."""
-        table[:, VALUE] += added / self.samples.unit
+    def innovations(self, table: Floats) -> Floats:
+        """Return those of a changed copy of the table, in which every outlier is made to count."""
         table[:, OUTLIER] = 0
-        return LeastSquares(Excerpt(table, table[:, :0], self.free), self.best, np.zeros((1, 1)))
+        traces = np.empty((1, self.n_samples, WEIGHT + 1))
+        run_filter(table, self.free, self.best[None], traces)
+        return traces[0, :, ERROR] * np.sqrt(traces[0, :, WEIGHT])
 
     def transform(self) -> Floats:
         """Return that of `orthogonalise` under the best background: the columns' least squares."""

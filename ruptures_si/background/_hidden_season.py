@@ -125,7 +125,7 @@ def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[float, flo
         cycles = min(cycles + min(max(step, -_REACH / count), _REACH / count), size / 2)
         waves = np.exp(2j * np.pi * cycles * times)[None].repeat(count, axis=0).cumprod(axis=0)
         design = np.vstack([waves.real, waves.imag, times, np.ones(size)])
-        gram = np.einsum("it,jt", design, design)  # BLAS would take longer to wake its threads
+        gram = design @ design.T
         gram += 1e-6 * size * np.eye(len(design))  # the fastest has no sine
         rest = series - (coefs := np.linalg.solve(gram, design @ series)) @ design
         cosines, sines = coefs[:-2].reshape(2, count) * np.arange(1, count + 1)

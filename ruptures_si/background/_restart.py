@@ -54,6 +54,6 @@ def _gains(series: Floats, cycle: Cycle) -> Floats:
     products, squares = series + 0j, np.zeros(size - 1)
     for order in range(1, min(cycle.most_harmonics, _HARMONICS) + 1):
         products *= turn
-        sums = np.cumsum(products - average(products))[:-1]
-        squares += np.abs(sums) ** 2 * (1 if 2 * order == cycle.size else 2)
+        sums = products[:-1] - average(products)
+        squares += abs(sums.cumsum(out=sums)) ** 2 * (1 if 2 * order == cycle.size else 2)
     return np.append(0, squares / (size * shares * (1 - shares)))

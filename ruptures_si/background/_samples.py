@@ -49,7 +49,7 @@ def prepare(
     values: Floats,
     times: Floats,
     precision: Precision,
-    resolution: Floats,
+    resolution: Floats | float,
     slopes: bool,
     dates: Sequence[int] = (),
 ) -> Samples:
@@ -59,7 +59,7 @@ def prepare(
     a share of the steepest slope, and where `slopes` are tested, also of a brief one.
     """
     gaps = gaps_of(times)
-    unit = usual_move(values) or float(resolution.max())
+    unit = usual_move(values) or float(np.max(resolution))
     moves = _moves(values, unit)
     drift = median(moves / gaps)
     expected = running_median(moves / gaps, NEARBY) * gaps
@@ -68,7 +68,7 @@ def prepare(
     if slopes:
         steepest = max(steepest, GROSS * np.abs(running_median(moves - drift * gaps, 5)).max())
     event = _event_size(moves) if precision.weights is None else 0  # or else the weights tell it
-    resolution = (resolution / unit).clip(max(steepest / HUGE, event), _LARGEST)
+    resolution = np.full(len(values), resolution / unit).clip(max(steepest / HUGE, event), _LARGEST)
     sizes = pseudo_residuals(moves, gaps)
     roots = precision.roots(sizes, order=2)
     limits = OUTLIER * _rough_spread(sizes, moves - expected, resolution, roots) + resolution
@@ -105,27 +105,26 @@ def gaps_of(times: Floats) -> Floats:
     return np.minimum(diff(times), _LONGEST_GAP)
 
 
-def resolution_of(values: Floats, weights: Floats | None) -> Floats:
+def resolution_of(values: Floats, weights: Floats | None) -> Floats | float:
     """Return the step to which the values are rounded: one event, if they are rates.
 
     The values must not be constant.
     """
-    moves = diff(values)
-    sizes, moved = np.abs(moves), moves != 0
+    moved = values[1:] != values[:-1]
     digits = 8 * np.spacing(median(np.minimum(abs(values[1:]), abs(values[:-1]))[moved]))
+    sizes = abs(diff(values))
     digits = min(max(digits, 1e-9 * (unit := median(sizes[moved]))), 0.1 * unit)
     if weights is not None and (values == 0).any():
         events = np.abs(values * weights)
         return np.maximum(events[events > 0].min() / weights, digits)
-    turns = np.abs(diff(moves))
-    made = turns[turns > digits]
-    if not 0 < len(made) < (1 - _TIED) * len(turns):
-        return np.full(len(values), digits)
-    least, share = sizes[moved].min(initial=made.min()), 1.0
+    turns = abs(diff(diff(values)))
+    if not 0 < np.count_nonzero(turns > digits) < (1 - _TIED) * len(turns):
+        return digits
+    least, share = min(sizes[moved].min(), turns[turns > digits].min()), 1.0
     if median(sizes) == 0:  # steps between long flat stretches, or a few, are more likely jumps
         close = diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
         share = min(2 * np.count_nonzero(close) / NEARBY, 1)
-    return np.full(len(values), max(least * share, digits))
+    return max(least * share, digits)
 
 
 def _event_size(moves: Floats) -> float:

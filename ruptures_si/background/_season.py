@@ -9,7 +9,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import ndimage, special
@@ -46,10 +45,6 @@ class Season:
     periods: Sequence[float]  # of the cycles that are kept
     wanders: bool = False
     on_trial: bool = False  # it has a wander that the data have not chosen, and that hides steps
-
-    @cached_property
-    def values(self) -> Floats:
-        return self.evaluate(self.coefs)
 
     @property
     def restarts(self) -> list[int]:
@@ -175,10 +170,10 @@ class Season:
         return self.coefs + step * unit, squares.without(self.evaluate(step))
 
     def chosen(
-        self, squares: LeastSquares, infos: Floats, unit: float, scale: float, may_drop: bool
+        self, pulses: Floats, infos: Floats, unit: float, scale: float, may_drop: bool
     ) -> "Season":
         """Choose the prior by the likelihood, and shrink the coefficients by it."""
-        estimates = self.coefs / unit + self._project(squares.pulses(squares.residuals)) / infos
+        estimates = self.coefs / unit + self._project(pulses) / infos
         errors = scale / infos
         chosen, periods = [], []
         for (waves, own), (_, error) in zip(self._parts(estimates), self._parts(errors)):
@@ -227,4 +222,6 @@ def unfitted(times: Floats, cycles: Sequence[Cycle]) -> Season:
         for ends in itertools.pairwise([0, *cycle.restarts, len(times)])
     ]
     zeros = np.zeros(sum(one.count for one in waves))
-    return Season(waves, zeros, zeros, zeros, np.ones(len(times)), [one.period for one in cycles])
+    return Season(
+        waves, zeros, zeros, zeros, np.broadcast_to(1.0, len(times)), [one.period for one in cycles]
+    )

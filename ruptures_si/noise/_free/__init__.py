@@ -35,8 +35,8 @@ class FreeNoise:
             moved = np.append(moves, True) & np.append(True, moves)
         roots = precision.roots(sizes, counted=moved)
         self.spread = fit_spread(sizes * roots, pilot.pieces, roots, pilot.unit, moved)
-        self.scaled = standardised(pilot.residuals, 1 / self.spread.weights, 1e100)
-        self.ranks = less_means(noise_ranks(self.scaled), pilot.edges)
+        scaled = self.scaled()
+        self.ranks = less_means(noise_ranks(scaled), pilot.edges)
         self.dependence = WHITE if white else estimate_dependence(self.ranks, n_fitted, pilot.walk)
         self.rival = None if white or pilot.rival.lag == math.inf else pilot.rival
         self.tails = tails_of(pilot.residuals, self.spread, pilot.edges, self.n_free)
@@ -44,16 +44,16 @@ class FreeNoise:
         self.student_dof = 4 + 6 / max(self.tails.kurtosis - 3, 6 / (_NORMAL_DOF - 4))
         self.n_independent = len(sizes) / self.dependence.inflation
         self.size_dof = 1 / (1 / self.dependence.error_dof + 1 / self.n_free)
-        self._white = white
+        self.burst_dof = math.inf if white else burst_dof(scaled, self.dependence.correlation)
+
+    def scaled(self) -> Floats:
+        """Return the residuals in units of their spread."""
+        return standardised(self._pilot.residuals, 1 / self.spread.weights, 1e100)
 
     def inflation(self, triples: Ints) -> Floats:
         """Return the factor by which dependence raises the variance of each contrast."""
         left, cut, right = triples.T
         return self.dependence.inflation + self.dependence.walk / 3 * (cut - left) * (right - cut)
-
-    @property
-    def burst_dof(self) -> float:
-        return math.inf if self._white else burst_dof(self.scaled, self.dependence.correlation)
 
     @cached_property
     def innovations(self) -> Floats:

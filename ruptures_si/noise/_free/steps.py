@@ -41,7 +41,7 @@ class Steps(NamedTuple):
     sums: Floats  # the running ones of those
     path: list[Segmentation]  # ever sparser
     best: Segmentation
-    levels: Floats
+    levels: Floats  # of its segments
     pilot: Pilot
 
     def candidates(self, inflation: float) -> list[int]:
@@ -102,9 +102,9 @@ def fit_steps(values: Floats, precision: Precision | None = None) -> Steps:
         levels = np.array([median(values[a:b]) for a, b in itertools.pairwise(best.edges.tolist())])
     else:
         levels = levels_of(values, spread, best.edges)
-    levels = per_sample(levels, best.edges)
+    residuals = values - per_sample(levels, best.edges)
     walk = _walk(cleaned, sums, roots, best)
-    pilot = Pilot(best.edges, values - levels, pieces, 1, scales.item(0), rival, precision, walk)
+    pilot = Pilot(best.edges, residuals, pieces, 1, scales.item(0), rival, precision, walk)
     return Steps(cleaned, roots, sums, path, best, levels, pilot)
 
 

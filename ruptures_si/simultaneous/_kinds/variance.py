@@ -37,7 +37,7 @@ class SpreadTest(RankTest):
         return [Effect("spread", self.subject, before, after, std_error, True, self._is_shift)]
 
     def fitted(self, edges: Ints) -> Floats:
-        return self._level.steps.levels
+        return per_sample(self._level.steps.levels, self._level.steps.best.edges)
 
     def bands(self, edges: Ints) -> list[Floats]:
         spreads = [self._fit(first, stop)[0] for first, stop in zip(edges, edges[1:])]

@@ -23,6 +23,7 @@ from ...background._kernels.kalman import (
     SLOPE,
     SPREAD,
     STEP,
+    VALUE,
 )
 from ...result._findings import Calibration, Location
 from ...result._records import Course
@@ -108,11 +109,12 @@ class Modelled(ABC):
         table = fit.less_columns().copy()
         table[:, [LOUDNESS, SPREAD]] = 1
         outlying = (channel.values - self.model.fitted - fit.samples.cleaned) * fit.samples.outliers
-        squares = fit.refiltered(table, outlying)
+        table[:, VALUE] += outlying / fit.samples.unit
+        residuals = fit.innovations(table)
         # The first samples and those at a change have no forecast, so they borrow other errors.
         known = np.flatnonzero(~fit.free[:, STEP])[2:]
-        errors = np.resize(squares.residuals[known], len(self.request.background.times))
-        errors[channel.active[known]] = squares.residuals[known]
+        errors = np.resize(residuals[known], len(self.request.background.times))
+        errors[channel.active[known]] = residuals[known]
         return errors * fit.samples.unit
 
     @cached_property

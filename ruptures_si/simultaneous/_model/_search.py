@@ -122,7 +122,7 @@ def _as_kinks(fit: Fit, changes: list[Change]) -> tuple[Fit, list[Change]]:
     found = [one for one in found if one in changes or one not in fit.changes]
     if found == changes:
         return fit, changes
-    return Fit(fit.samples, fit.family, [*set(fit.changes).difference(changes), *found]), found
+    return fit.with_only([*set(fit.changes).difference(changes), *found]), found
 
 
 def _as_one_kink(fit: Fit, penalties: Penalties, rules: Rules, dates: Collection[Change]) -> Fit:
@@ -152,7 +152,7 @@ def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit
         if flight and flight[-1].stop - flight[0].start > LASTING:
             kinks = Change(flight[0].start - 1, 0), Change(flight[-1].stop - 1, 0)
             others = [one for one in fit.changes if one not in flight]
-            fit = max(fit, Fit(fit.samples, fit.family, [*others, *kinks]), key=penalties.net_merit)
+            fit = max(fit, fit.with_only([*others, *kinks]), key=penalties.net_merit)
     return fit
 
 

@@ -56,7 +56,7 @@ class Chow(LocalTest):
         self.roughness = float(self.dof)
         self._free = FreeNoise(fit.lines.pilot, request.noise.white)
         self._weights, _, self._limits = self._free.spread
-        squares = np.minimum(np.square(self._free.scaled), LOUDEST**2)
+        squares = np.minimum(np.square(self._free.scaled()), LOUDEST**2)
         self._squares = squares / max(squares.mean(), 1e-9)
         if gaussian is None:
             self.noise = self._free

@@ -121,14 +121,13 @@ def curve_of(
 
 @np.errstate(all="ignore")  # fill values overflow
 def outliers_of(tests: Sequence[LocalTest], curve: Curve, request: Request) -> Bools:
-    distances = np.abs(
-        request.signal.values[:, : curve.values.shape[1]] - curve.at_samples(curve.values)
-    )
-    outliers = np.transpose(
-        [own * test.clipping > OUTLIER for own, test in zip(distances.T, tests)]
-    )
-    for channel in np.flatnonzero(outliers.any(axis=0)).tolist():  # a rare event is none
-        values = request.signal.channel(channel)
-        rounding = resolution_of(values, request.signal.weights) if np.ptp(values) else np.inf
-        outliers[:, channel] &= distances[:, channel] > rounding
+    outliers = np.zeros((len(request.signal.values), curve.values.shape[1]), dtype=bool)
+    for channel, test in enumerate(tests[: outliers.shape[1]]):
+        values = request.signal.values[:, channel]
+        distances = abs(values - curve.at_samples(curve.values[:, [channel]])[:, 0])
+        rows = np.flatnonzero(distances * test.clipping > OUTLIER)
+        distances = distances[rows]
+        if len(rows) and np.ptp(values):  # a rare event is none
+            rounding = np.broadcast_to(resolution_of(values, request.signal.weights), len(values))
+            outliers[rows, channel] = distances > rounding[rows]
     return outliers

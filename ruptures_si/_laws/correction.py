@@ -7,13 +7,8 @@ import numpy as np
 from .._runtime.arrays import Bools, Floats
 
 _LEAST_FOR_LFDR = 1e-280
-_ANY_DEPENDENCE = (
-    "fdr_by",
-    "fdr_n",
-    "fdr_c",
-    "fdrn",
-    "fdrcorr",
-)  # statsmodels' names for one method
+# These are statsmodels' names for one method.
+_ANY_DEPENDENCE = "fdr_by", "fdr_n", "fdr_c", "fdrn", "fdrcorr"
 
 
 def check_correction(correction: Any) -> None:
@@ -49,9 +44,7 @@ def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floa
         return np.minimum(pvalues * len(pvalues), 1), pvalues <= alpha / len(pvalues)
     if method == "holm":
         return _holm(pvalues, alpha)
-    if method.startswith(
-        "lfdr"
-    ):  # it divides by the gaps between p-values, and from 0 to the first
+    if method.startswith("lfdr"):  # it divides by the gaps between p-values, and by the first
         pvalues = np.maximum(pvalues, _LEAST_FOR_LFDR)
     from statsmodels.stats import multitest
 

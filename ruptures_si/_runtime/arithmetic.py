@@ -14,10 +14,7 @@ def usual_arithmetic(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def shielded(*arguments: Any, **keywords: Any) -> Any:
-        current = np.geterr()
-        if current["under"] == "ignore" and "raise" not in current.values():
-            return function(*arguments, **keywords)
-        modes: Any = {kind: "warn" for kind, mode in current.items() if mode == "raise"}
+        modes: Any = {kind: "warn" for kind, mode in np.geterr().items() if mode == "raise"}
         with np.errstate(**modes | {"under": "ignore"}):
             return function(*arguments, **keywords)
 

@@ -104,6 +104,8 @@ def samples_of(model: ChannelFit) -> Samples:
     """Return the samples of a `prepared` model, with the columns that the filter is to carry."""
     channel, season, count = model.channel, model.season, len(model.coefs)
     assert model.plain is not None
+    if not model.has_columns:
+        return model.plain
     carried = season.carried()
     sizes = prior_sizes(model, carried)
     unit = model.plain.unit / channel.base

@@ -82,9 +82,8 @@ class TimeAxis:
                     "do, so the two would not line up; draw that with ax.plot(dates, values) or "
                     "series.plot(ax=ax, x_compat=True), or pass empty axes"
                 )
-        panel.margins(
-            x=0 if self._is_dated else 0.01
-        )  # a tick beyond the data could name the wrong month
+        # A tick beyond the data could name the wrong month.
+        panel.margins(x=0 if self._is_dated else 0.01)
         if self._is_dated:
             if not panel.xaxis.have_units():  # pandas may have set its own converter
                 panel.xaxis_date(self._zone)

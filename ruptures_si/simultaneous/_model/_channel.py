@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -282,9 +282,8 @@ def search_channel(kind: type[Modelled], request: Request, number: int) -> Model
         fit.samples.inflation, request.horizon, len(models), not fit.family.curves, seasonal
     )
     fit, rules, found, vacant = search(fit, rules, request.alpha, request.work, model.channel.dates)
-    return kind(
-        request, absorbed(model, fit)[0], rules, sorted(found, key=lambda one: one.change), vacant
-    )
+    model = absorbed(model, fit)[0] if model.has_columns else replace(model, fit=fit)
+    return kind(request, model, rules, sorted(found, key=lambda one: one.change), vacant)
 
 
 def summed(parts: list[Candidate]) -> Candidate:

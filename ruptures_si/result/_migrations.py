@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._laws.truncated import Bracket, Support
+from .._runtime.arrays import Floats
 from .._signal import Signal
 from ._conditional import WORDING, conditional_record
 from ._findings import Calibration, Findings, Location, Term, Truncation, objects
@@ -21,7 +22,7 @@ ADDED_SETTINGS = {
     "horizon": None,
 }
 
-_ADDED = "kept weights detectable season lead_log_pvalues moved missed posterior covariates"
+_ADDED = "kept weights detectable season lead_log_pvalues moved missed posterior covariates without"
 _NOUNS = {"jump": "jump{s}", "bend": "bend{s}", "ar": "change{s} of autoregression"}
 
 
@@ -85,7 +86,16 @@ def _simultaneous(old: Stored, signal: Signal) -> Record:
         old.get("recent", 0),
         old["inflation"],
         (),
+        without=_without(old, setting.log),
     )
+
+
+def _without(old: Stored, log: bool) -> Floats | None:
+    if old["without"] is None or not len(old["cuts"]):
+        return None
+    lines = np.moveaxis(old["without"], 0, -1).copy()
+    lines[: old["cuts"][0]] = np.nan
+    return np.exp(lines) if log else lines
 
 
 def _findings(old: Stored, signal: Signal, setting: Setting) -> Findings:

@@ -132,6 +132,9 @@ class Record(NamedTuple):
     warnings: tuple[str, ...]
     courses: tuple[Course, ...] = ()  # of each channel; none if the test did not look
     outliers: Bools | None = None  # (samples, channels): those that were set aside or clipped
+    # (samples, channels, 3): in place of a forecast, format 4 stored the signal without the changes
+    # at its dates, and the ends of a band. It is in the data's units, and NaN before the dates.
+    without: Floats | None = None
 
     @property
     def tested(self) -> Floats:

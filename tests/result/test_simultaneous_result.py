@@ -80,6 +80,18 @@ def test_stored_format_4_opens_whole():
     assert stored["inference"].predict() == [40, 72]
 
 
+def test_a_stored_date_keeps_its_line_without_the_change():
+    stored = unpickled("format_4")["results"][0]
+    for result in stored, pickle.loads(pickle.dumps(stored)):
+        _, (panel, below) = result.plot()
+        drawn = lines(panel)
+        without, signal = (drawn[name].get_ydata() for name in ("without the change", "signal"))
+        date = result.bkps[0]
+        assert np.isnan(without[:date]).all()
+        assert np.mean((signal - without)[date:]) == pytest.approx(result.shift[0, 0], rel=0.1)
+        np.testing.assert_allclose(below.lines[-1].get_ydata(), signal - without)
+
+
 def test_stored_format_5_opens_whole():
     stored = unpickled("format_5")
     said = ("Set aside as an outlier", "differed from the forecast", "each p-value is at least")

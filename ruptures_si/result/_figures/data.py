@@ -44,8 +44,8 @@ def draw_data(
         beyond = beyond[outline(values[beyond])]
         look = {"color": data_colour(), "mec": ink(), "mew": 0.5, "label": "off the scale"}
         panel.plot(axis.kept[beyond], on_scale[beyond], "d", ms=4 if weights is None else 2, **look)
-    if record.effects:
-        draw_forecast(panel, axis, forecast)
+    if record.effects or record.without is not None:
+        draw_forecast(panel, axis, forecast, "forecast" if record.effects else "without the change")
         return
     if fitted is None:
         return

@@ -12,15 +12,17 @@ from .style import data_colour, ink, line_width
 
 def forecast_of(record: Record, channel: int) -> Floats:
     """Return it and its band's ends as columns, in the data's units; NaN before the first date."""
+    if record.without is not None:
+        return record.without[:, channel]
     columns = np.full((len(record.signal.values), 3), np.nan)
     for effect in record.effects[channel :: len(record.signal.labels)]:
         columns[effect.start : effect.start + len(effect.reach)] = effect.forecast.T
     return columns
 
 
-def draw_forecast(panel: Any, axis: TimeAxis, columns: Floats) -> None:
+def draw_forecast(panel: Any, axis: TimeAxis, columns: Floats, label: str) -> None:
     look = {"color": ink(), "ls": "dashed", "lw": line_width(0.8), "zorder": 4}
-    _draw_with_band(panel, axis, columns, label="forecast", **look)
+    _draw_with_band(panel, axis, columns, label=label, **look)
 
 
 def draw_effect(panels: list[Any], record: Record, axis: TimeAxis, channel: int) -> None:

@@ -32,8 +32,8 @@ def plot_signal(
 ) -> tuple[Any, list[Any]]:
     signal, count = record.signal, record.signal.values.shape[1]
     axis = TimeAxis(signal)
-    each = 3 if ax is None else int(np.clip(np.size(ax) // count, 1, 3))
-    each = each if record.effects else 1  # panels for a channel
+    most = 3 if record.effects else 1 + (record.without is not None)  # panels for a channel
+    each = most if ax is None else int(np.clip(np.size(ax) // count, 1, most))
     heights = [2, 1, 1][:each] * count
     size = figure_size(_WIDTH, _HEIGHT, 1 + _FURTHER * (len(heights) - 1))
     is_linked = len(heights) <= _MOST_LINKED

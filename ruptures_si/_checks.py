@@ -49,9 +49,11 @@ def abridged(items: Sequence[Any], most: int = 20, show: Callable[[Any], str] = 
 
 
 def warn(warning: Warning) -> None:
-    depth, frame = 2, sys._getframe(1)
+    depth = 2
+    frame = sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
-        depth, frame = depth + 1, frame.f_back
+        depth += 1
+        frame = frame.f_back
     warnings.warn(warning, stacklevel=depth)
 
 

@@ -55,8 +55,10 @@ def correct(pvalues: Floats, correction: str | None, alpha: float) -> tuple[Floa
 
 def _holm(pvalues: Floats, alpha: float) -> tuple[Floats, Bools]:
     """Do as statsmodels does, less its garbage collection, which takes far longer than a test."""
-    order, remaining = np.argsort(pvalues), np.arange(len(pvalues), 0, -1)
-    corrected, reject = np.empty(len(pvalues)), np.empty(len(pvalues), dtype=bool)
+    order = np.argsort(pvalues)
+    remaining = np.arange(len(pvalues), 0, -1)
+    corrected = np.empty(len(pvalues))
+    reject = np.empty(len(pvalues), dtype=bool)
     corrected[order] = np.minimum(np.maximum.accumulate(pvalues[order] * remaining), 1)
     reject[order] = np.logical_and.accumulate(pvalues[order] <= alpha / remaining)
     return corrected, reject

@@ -39,7 +39,8 @@ def _quantile(mixture: Floats, dof: float, share: float) -> float:
     def excess(place: float) -> float:
         return _log_below(mixture, dof, place) - math.log(share)
 
-    low, high = float(own.min()), float(own.max())
+    low = float(own.min())
+    high = float(own.max())
     if excess(low) >= 0:
         return low
     if excess(high) <= 0:
@@ -57,7 +58,8 @@ def _log_below(mixture: Floats, dof: float, place: float) -> float:
 
 def _log_t_below(z: Floats, dof: float) -> Floats:
     """Where the tail underflows, it is the density times Mills' ratio, to two terms."""
-    tail, squares = special.stdtr(dof, z), z**2
+    tail = special.stdtr(dof, z)
+    squares = z**2
     log_density = -(dof + 1) / 2 * np.log1p(squares / dof) - special.betaln(dof / 2, 0.5)
     ratio = (1 / np.abs(z) + np.abs(z) / dof) * (1 - dof / (dof + 2) / squares)
     return np.where(tail > 1e-280, np.log(tail), log_density + np.log(ratio / math.sqrt(dof)))

@@ -24,7 +24,8 @@ def _bartlett(dof: float, error_dof: Floats | float) -> Floats:
 
 def z_of_squares(squares: Floats, dof: float | Floats) -> Floats:
     """Return the z whose two-sided p-value is that of a chi-square value."""
-    half, shape = np.clip(squares, 1e-300, 1e300) / 2, dof / 2
+    half = np.clip(squares, 1e-300, 1e300) / 2
+    shape = dof / 2
     tail = special.gammaincc(shape, half)
     far = (shape - 1) * np.log(half) - half - special.gammaln(shape)
     far -= np.log1p(-np.clip((shape - 1) / half, -1, 0.99))

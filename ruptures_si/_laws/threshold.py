@@ -34,7 +34,8 @@ class Threshold:
     def __init__(
         self, n_samples: int, dof: float = 1, roughness: float = 1, growing: bool = False
     ) -> None:
-        self._key, self._last = (n_samples, dof, roughness, growing), -1 if growing else n_samples
+        self._key = (n_samples, dof, roughness, growing)
+        self._last = -1 if growing else n_samples
 
     def log_pvalues(self, z: Floats, triples: Ints) -> Floats:
         """Return the logarithms. They go on above 0, so that they still order weak evidence."""
@@ -73,7 +74,8 @@ def _heights(n: int, dof: float, roughness: float, growing: bool, alpha: float) 
 @lru_cache(maxsize=512)
 def _excess(n: int, dof: float, roughness: float, growing: bool) -> Floats:
     """Return ``log p + T / 2`` for each class and height. It varies slowly, so it interpolates."""
-    rows, shares = [], _GROWING_SHARES if growing else _SHARES
+    rows = []
+    shares = _GROWING_SHARES if growing else _SHARES
     for ends in range(3):
         u, v, count = _splits(n) if ends == 2 else _pairs(n, ends)
         rows.append(_log_clumps(n, u, v, count, ends, dof, roughness) - math.log(shares[ends]))

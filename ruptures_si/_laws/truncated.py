@@ -32,7 +32,8 @@ class Support(NamedTuple):
             margin = _TIE if closed else -_TIE
             kept = (self.lower >= lower - margin) & (self.lower <= upper + margin)
             return Support(self.test[kept], self.lower[kept], self.lower[kept], True)
-        lower, upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
+        lower = np.maximum(self.lower, lower)
+        upper = np.minimum(self.upper, upper)
         kept = lower < upper
         return Support(self.test[kept], lower[kept], upper[kept])
 
@@ -92,7 +93,8 @@ class Law(NamedTuple):
 
     def log_pvalues(self, region: Bracket) -> Floats:
         """Return ``log P(|Z| >= z | Z in region)`` under the null."""
-        zero, floor = np.zeros(len(self.z)), self.floor
+        zero = np.zeros(len(self.z))
+        floor = self.floor
         mirror = np.maximum(-2 * self.z, floor)
         inner_from = mirror if self.signed else mirror - 2 * _TIE * region.sure.discrete
         parts = [
@@ -103,7 +105,8 @@ class Law(NamedTuple):
             # With z = 0, a point at 0 is counted twice; but then nothing is less extreme.
             parts.append(region.possible.within(floor, mirror))
         masses = self._null_log_masses(parts)
-        inner, extreme = masses[0], np.logaddexp(*masses[1:]) if self.signed else masses[1]
+        inner = masses[0]
+        extreme = np.logaddexp(*masses[1:]) if self.signed else masses[1]
         with np.errstate(invalid="ignore"):
             return np.where(inner == -np.inf, 0.0, -np.logaddexp(0, inner - extreme))
 
@@ -112,7 +115,8 @@ class Law(NamedTuple):
 
     def limits(self, region: Bracket, alpha: float) -> Floats:
         """Return equal-tailed confidence limits for theta, as offsets from z."""
-        zero, top = np.zeros(len(self.z)), np.full(len(self.z), np.inf)
+        zero = np.zeros(len(self.z))
+        top = np.full(len(self.z), np.inf)
         sure, possible = region
         lower = self._solve(
             possible.within(zero, top), sure.within(self.floor, zero, closed=False), alpha / 2, -1
@@ -127,8 +131,10 @@ class Law(NamedTuple):
         from scipy.optimize.elementwise import find_root
 
         def excess(place: Floats, tests: Ints) -> Floats:
-            active, gap = np.zeros(len(self.z), dtype=bool), np.zeros(len(self.z))
-            active[tests], gap[tests] = True, -side * np.sinh(place)
+            active = np.zeros(len(self.z), dtype=bool)
+            gap = np.zeros(len(self.z))
+            active[tests] = True
+            gap[tests] = -side * np.sinh(place)
             masses = []
             for part in (tail, rest):
                 kept = active[part.test]
@@ -160,7 +166,9 @@ class Law(NamedTuple):
     def _log_mass(self, support: Support, gap: Floats) -> Floats:
         """Return each test's log mass, given ``gap = z - theta``."""
         test, lower, upper, discrete = support
-        total, z, gap = np.full(len(self.z), -np.inf), np.maximum(self.z[test], 1e-100), gap[test]
+        total = np.full(len(self.z), -np.inf)
+        z = np.maximum(self.z[test], 1e-100)
+        gap = gap[test]
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             if discrete:
                 masses = _log_density(lower, z, gap, self.dof)
@@ -184,7 +192,8 @@ def _log_normal_mass(lower: Floats, upper: Floats, gap: Floats) -> Floats:
     below = upper + gap < 0
     lower, upper = np.where(below, -upper, lower), np.where(below, -lower, upper)
     gap = np.where(below, -gap, gap)
-    near, far = (lower + gap) / 2**0.5, (upper + gap) / 2**0.5
+    near = (lower + gap) / 2**0.5
+    far = (upper + gap) / 2**0.5
     decay = np.exp(-(upper - lower) * (near + far) / 2**0.5)
     scaled_tail = np.maximum(special.erfcx(near) - decay * special.erfcx(far), 0)
     in_tail = np.log(scaled_tail) - lower * (lower / 2 + gap)
@@ -194,7 +203,8 @@ def _log_normal_mass(lower: Floats, upper: Floats, gap: Floats) -> Floats:
 
 def _log_chi_mass(lower: Floats, upper: Floats, z: Floats, gap: Floats, dof: int) -> Floats:
     """Integrate the log-concave density by Gauss-Legendre, on each side of its highest point."""
-    theta, power = z - gap, dof - 1
+    theta = z - gap
+    power = dof - 1
     lift = 2 * power / (np.sqrt(theta**2 + 4 * power) + np.abs(theta))
     peak = np.clip(np.where(theta > 0, lift - gap, lift - z), lower, upper)
     height = np.maximum(z + peak, np.minimum(lift, z + upper))  # the peak, not as an offset

@@ -194,7 +194,9 @@ class Pipeline:
             if isinstance(part, costs.CostRbf | costs.CostCosine):
                 part._gram = None
         light = copy.copy(self)
-        light.estimator, light._cost, light._origin = blank, getattr(blank, "cost", None), None
+        light.estimator = blank
+        light._cost = getattr(blank, "cost", None)
+        light._origin = None
         return light
 
     def predict(self, estimator: Any, rule: Rule | None) -> list[int]:

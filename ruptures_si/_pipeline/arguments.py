@@ -34,7 +34,8 @@ def recover_arguments(
     lost = [name for name, one in kept.items() if not _same(one, kept_argument(refitted, name))]
     if lost and is_sure:
         given |= {name: copy.deepcopy(kept[name]) for name in lost}
-        refitted, lost = refit(given), []
+        refitted = refit(given)
+        lost = []
     return Arguments(given, not lost and _same_arrays(estimator, refitted, signal))
 
 
@@ -80,7 +81,8 @@ def _without_gaps(value: Any, signal: Signal) -> Any:
 
 
 def _same(one: Any, other: Any) -> bool:
-    one, other = np.asarray(one), np.asarray(other)
+    one = np.asarray(one)
+    other = np.asarray(other)
     numeric = one.dtype.kind in "fc" and other.dtype.kind in "fc"
     return np.array_equal(one, other, equal_nan=numeric)
 

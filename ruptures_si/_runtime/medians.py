@@ -11,7 +11,8 @@ _SAMPLED, _BRACKET = 2**14, 0.02  # of many; so far from a sample's middle is 3.
 
 
 def median(numbers: Floats) -> float:
-    low, high = (len(numbers) - 1) // 2, len(numbers) // 2
+    low = (len(numbers) - 1) // 2
+    high = len(numbers) // 2
     if len(numbers) <= _FEW:
         (ordered := numbers.copy()).sort()
         return (ordered.item(low) + ordered.item(high)) / 2
@@ -20,8 +21,11 @@ def median(numbers: Floats) -> float:
         sample = np.sort(numbers[:: len(numbers) // _SAMPLED * 2 + 1])
         least, most = (sample[int(len(sample) * (0.5 + side))] for side in (-_BRACKET, _BRACKET))
         is_below = numbers < least
-        between, below = numbers[(numbers <= most) ^ is_below], int(np.count_nonzero(is_below))
+        between = numbers[(numbers <= most) ^ is_below]
+        below = int(np.count_nonzero(is_below))
         if below <= low and high < below + len(between):
-            numbers, low, high = between, low - below, high - below
+            numbers = between
+            low -= below
+            high -= below
     ordered = np.partition(numbers, high)
     return float((ordered[: low + 1].max() + ordered[high]) / 2)

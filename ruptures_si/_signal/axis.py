@@ -84,7 +84,8 @@ def _of_dates(labels: pd.Index | np.ndarray) -> Axis:
 
 def _of_numbers(numbers: pd.Index) -> Axis:
     known = numbers.dropna()
-    least, most = known.min(), known.max()
+    least = known.min()
+    most = known.max()
     for form, digits in (("%Y%m%d", 8), ("%Y%m", 6)):
         if least >= 10 ** (digits - 1) and most < 10**digits and not np.any(known % 1):
             text = numbers.astype("Int64").astype(str)

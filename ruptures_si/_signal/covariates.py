@@ -152,7 +152,9 @@ def _check_values(column: Column, signal: Signal) -> None:
 
 def _check_count(columns: list[Column], widths: list[int], signal: Signal) -> None:
     """Too many numbers may yet serve as controls at a date, but too many categories cannot."""
-    count, size, widest = sum(widths), len(signal.values), max(widths)
+    count = sum(widths)
+    size = len(signal.values)
+    widest = max(widths)
     cure = "leave some out"
     if widest > 1:
         name = columns[widths.index(widest)].name
@@ -182,7 +184,8 @@ def check_enough(count: int, signal: Signal, cure: str) -> None:
 
 def _check_independent(covariates: Covariates, signal: Signal) -> None:
     """Refuse a covariate that those before it make up, and a channel that they all make up."""
-    names, count = covariates.names, len(covariates.names)
+    names = covariates.names
+    count = len(covariates.names)
     both = _standardised(np.vstack([covariates.values.T, signal.values.T]))
     whole: Any = np.linalg.qr(both.T, mode="r")
     triangle, shares = whole[:count, :count], whole[:count, count:]

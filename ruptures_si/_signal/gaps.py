@@ -14,7 +14,8 @@ _LEAST_SHARED = 0.5  # of the fullest channel's samples; losing more costs over 
 
 def without_gaps(signal: Signal, what: str, omits: bool, usable: Bools | None = None) -> Signal:
     """Keep the `usable` samples that have a weight, and if it `omits`, no missing value."""
-    weights, missing = signal.weights, np.isnan(signal.values)
+    weights = signal.weights
+    missing = np.isnan(signal.values)
     counted = np.ones(len(missing), dtype=bool) if weights is None else weights > 0
     counted = counted if usable is None else counted & usable
     keep: Bools = counted & ~missing.any(axis=1) if omits else counted
@@ -68,16 +69,19 @@ def check_finite(signal: Signal, what: str, offers_omit: bool) -> None:
     if signal.values.min() >= -_LARGEST and signal.values.max() <= _LARGEST:
         return
     omit = "pass nan_policy='omit'" + ("" if offers_omit else " to a test, and fit the test")
-    bad, kind = np.isnan(signal.values), "missing (NaN or masked)"
+    bad = np.isnan(signal.values)
+    kind = "missing (NaN or masked)"
     cure = f"{omit}, which leaves them out and keeps the positions. Filling can make a false change"
     if signal.index is not None and (hint := separator_hint(signal.index[:10].tolist())):
         cure = hint
     cure = _empty_column(signal, bad) or cure
     if not bad.any():
-        bad, kind = np.isinf(signal.values), "infinite"
+        bad = np.isinf(signal.values)
+        kind = "infinite"
         cure = f"if they stand for missing values, make them NaN and {omit}"
     if not bad.any():
-        bad, kind = np.abs(signal.values) > _LARGEST, f"overlarge (beyond {_LARGEST:g})"
+        bad = np.abs(signal.values) > _LARGEST
+        kind = f"overlarge (beyond {_LARGEST:g})"
     row, channel = np.argwhere(bad)[0]
     place = signal.place(signal.original(row))
     if not signal.flat:

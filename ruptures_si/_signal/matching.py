@@ -25,7 +25,8 @@ def matched(given: Any, wanted: pd.Index | None, what: str) -> Any:
     cure = f"give both the same index, or pass {what}.to_numpy() to match them by position"
     if theirs.equals(ours):
         return given
-    given, theirs = given[theirs.notna()], theirs.dropna()
+    given = given[theirs.notna()]
+    theirs = theirs.dropna()
     if not theirs.is_unique:
         raise ValueError(
             f"the index of {what} differs from the signal's and repeats a label, so they cannot "

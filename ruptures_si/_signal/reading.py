@@ -75,9 +75,11 @@ def _of_values(data: Any, what: str) -> Signal:
     index = data.index
     is_position = index.dtype.kind in "iuf" and index.equals(pd.RangeIndex(len(index)))
     if data.ndim == 1:
-        columns, names = [data], None if data.name is None else (data.name,)
+        columns = [data]
+        names = None if data.name is None else (data.name,)
     else:
-        columns, names = [column for _, column in data.items()], tuple(data.columns)
+        columns = [column for _, column in data.items()]
+        names = tuple(data.columns)
     if not columns and (hint := separator_hint(index[:10].tolist())):
         raise ValueError(f"{what} has no columns; {hint}")
     _check_shape(data.shape, what)

@@ -18,7 +18,8 @@ def store_labels(labels: Any) -> Any:
     if type(labels) in (tuple, list):
         return type(labels)(map(store_labels, labels))
     if isinstance(labels, pd.MultiIndex):
-        levels, names = store_labels(list(labels.levels)), store_labels(list(labels.names))
+        levels = store_labels(list(labels.levels))
+        names = store_labels(list(labels.names))
         codes = [np.array(level) for level in labels.codes]
         return {"kind": "levels", "levels": levels, "codes": codes, "names": names}
     if isinstance(labels, pd.Index):
@@ -38,7 +39,8 @@ def load_labels(plain: Any) -> Any:
         return plain
     match plain["kind"]:
         case "levels":
-            levels, names = load_labels(plain["levels"]), load_labels(plain["names"])
+            levels = load_labels(plain["levels"])
+            names = load_labels(plain["names"])
             return pd.MultiIndex(levels, plain["codes"], names=names)
         case "NaT" | "NA":
             return getattr(pd, plain["kind"])
@@ -51,7 +53,8 @@ def _store_index(index: pd.Index) -> Plain:
     if isinstance(index, pd.RangeIndex):
         return {"kind": "range", "range": (index.start, index.stop, index.step)}
     if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
-        zone, freq = _store_zone(getattr(index, "tz", None)), _store_offset(index.freq)
+        zone = _store_zone(getattr(index, "tz", None))
+        freq = _store_offset(index.freq)
         values = np.array(index if zone is None else index.tz_convert(None))
         return {"kind": "times", "values": values, "zone": zone, "freq": freq}
     if isinstance(index, pd.PeriodIndex):

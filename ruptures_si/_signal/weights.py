@@ -13,7 +13,8 @@ from .signal import Signal
 def as_weights(weights: Any, index: Any, signal: Signal, omits: bool) -> Floats:
     """Return a weight for each row of the signal. A missing one is an error, unless it `omits`."""
     weights = matched(weights, index, "weights")
-    values, length = to_floats(weights, "weights"), len(signal.values)
+    values = to_floats(weights, "weights")
+    length = len(signal.values)
     if values.shape not in ((length,), (length, 1)):
         raise ValueError(
             f"weights has shape {values.shape}, but the signal has {length:,} samples; pass one "

@@ -65,7 +65,8 @@ class Background:
         """Return it as (samples, channels)."""
         if not self.periods:
             return None
-        season, explained = np.zeros(self.given.values.shape), self.explained()
+        season = np.zeros(self.given.values.shape)
+        explained = self.explained()
         for channel, model in self.models.items():
             # An idle sample lies on the level by definition.
             if len(model.channel.active) < len(season):
@@ -112,7 +113,8 @@ class Background:
         return signal
 
     def precision(self, channel: int) -> Precision:
-        model, size = self.models.get(channel), len(self.given.values)
+        model = self.models.get(channel)
+        size = len(self.given.values)
         if model is None or len(model.channel.active) == size:
             return Precision(self.given.weights, model.precision if model else None)
         precision = np.full(size, _IDLE)

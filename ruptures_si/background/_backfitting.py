@@ -151,7 +151,8 @@ def _next_turn(old: ChannelFit, given: Given, may_retry: bool) -> tuple[ChannelF
 
 def _with_likely_changes(model: ChannelFit, in_model: bool) -> Fit:
     """With few cycles or with covariates, a step that is left out would leak into the columns."""
-    first, waves = first_fit(model), model.season.waves
+    first = first_fit(model)
+    waves = model.season.waves
     period = waves[-1].cycle.period if waves else 1
     # The echo of a step shrinks with the cycles, and shows better with the root of the period.
     if not len(model.coefs) and first.n_samples > period * max(_MANY_CYCLES, math.sqrt(period)):

@@ -90,7 +90,8 @@ def count_places(infos: Floats, gaps: Floats | None = None, shares: Floats | Non
     kinks, of which two neighbours differ by a step, and each place counts by its share of alpha.
     """
     every = infos.shape[2] // _ENOUGH + 1
-    here, ahead = slice(LASTING, -LASTING, every), slice(LASTING + 1, 1 - LASTING, every)
+    here = slice(LASTING, -LASTING, every)
+    ahead = slice(LASTING + 1, 1 - LASTING, every)
     one, other = (infos[:, STEP if gaps is None else KINK, part] for part in (here, ahead))
     if gaps is None:
         covariances = 2 * infos[:, PAIR, here] - (one + other) / 2
@@ -118,18 +119,21 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
 
     Without this, half of series with three rough cycles of 2,000 samples get false changes.
     """
-    seen, (starts, lengths) = np.flatnonzero(~fit.samples.outliers), np.transpose(fit.changes)
+    seen = np.flatnonzero(~fit.samples.outliers)
+    starts, lengths = np.transpose(fit.changes)
     levels, times = fit.levels()[seen], times[seen]  # a step may lie on either side of an outlier
     ends = (seen.searchsorted([starts + np.maximum(lengths - 1, 0), starts]) - [[0], [1]]).clip(
         0, len(seen) - 1
     )
-    sizes, phases = np.subtract(*levels[ends]), (times[ends[0]] - times[0]) % period
+    sizes = np.subtract(*levels[ends])
+    phases = (times[ends[0]] - times[0]) % period
     slack = np.minimum(_MISPLACED * (fit.samples.unit / sizes) ** 2, period / 4).round()
     again = np.arange(times[0], times[-1], period)[:, None] + phases
     spans = times[ends] - times[ends[0]] + [slack, -slack]
     rises = np.subtract(*np.interp(again + spans[:, None], times, levels))
     is_inside = (times[0] < again) & (again <= times[-1])
-    ordered, counts = np.sort(np.where(is_inside, rises, np.inf), axis=0), is_inside.sum(axis=0)
+    ordered = np.sort(np.where(is_inside, rises, np.inf), axis=0)
+    counts = is_inside.sum(axis=0)
     shared = np.clip(0, *np.take_along_axis(ordered, np.array([counts - 1, counts]) // 2, axis=0))
     if (is_own := (np.abs(sizes - shared) > np.abs(shared)) | (lengths == 0)).all():
         return fit
@@ -138,7 +142,8 @@ def without_echoes(fit: Fit, times: Floats, period: float, dates: Sequence[Chang
 
 def segmented(fit: Fit, penalties: Penalties) -> Fit:
     """Try the optimal segmentation, as if the noise were white and the background a line."""
-    table, drift = fit.less_columns(), fit.samples.drift
+    table = fit.less_columns()
+    drift = fit.samples.drift
     # The median move's error is a line, under which 43% of nine jumps of 2 are found, not 92%.
     is_flat = abs(drift) * math.sqrt(fit.n_samples) < _CLEAR_DRIFT
     values = table[:, VALUE] + is_flat * drift * table[:, GAP].cumsum()

@@ -102,7 +102,9 @@ def prior_sizes(model: ChannelFit, carried: Ints) -> Floats:
 
 def samples_of(model: ChannelFit) -> Samples:
     """Return the samples of a `prepared` model, with the columns that the filter is to carry."""
-    channel, season, count = model.channel, model.season, len(model.coefs)
+    channel = model.channel
+    season = model.season
+    count = len(model.coefs)
     assert model.plain is not None
     if not model.has_columns:
         return model.plain
@@ -133,7 +135,9 @@ def first_fit(model: ChannelFit) -> Fit:
 
 def absorbed(model: ChannelFit, fit: Fit) -> tuple[ChannelFit, Floats, Floats]:
     """Update the coefficients by a fit. Add its residuals' pulses, and the waves' information."""
-    season, count, carried = model.season, len(model.coefs), fit.samples.carried
+    season = model.season
+    count = len(model.coefs)
+    carried = fit.samples.carried
     unit = fit.samples.unit / model.channel.base
     sizes = prior_sizes(model, carried)
     squares = fit.least_squares()

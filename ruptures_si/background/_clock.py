@@ -127,7 +127,9 @@ def _of_open_slots(wall: Ints, step: int, slots: Ints | None = None) -> Clock:
     """Count only the weekdays and the times of day at which there usually are samples."""
     days, hours = np.divmod((wall - _MONDAY) // step if slots is None else slots, DAY // step)
     weeks, weekdays = np.divmod(days, 7)
-    day, open_days, span = DAY // step, 7, int(np.ptp(days)) + 1
+    day = DAY // step
+    open_days = 7
+    span = int(np.ptp(days)) + 1
     if span >= _WITNESSES:
         hours, day = open_places(days, hours, day, bridged=True)
     if span > 7 * (_WITNESSES - 1) + 1:

@@ -38,7 +38,8 @@ def averaged_coefs(fit: Fit, count: int) -> tuple[Floats, Floats]:
     """Return the mean and the deviation, over the backgrounds, of the first coefficients."""
     _, squares, transforms = orthogonalise(fit.sums.grams)
     weights = np.exp(fit.log_weights - log_total(fit.log_weights))
-    coefs, variances = -transforms[:, -1, :count], np.square(transforms[:, :-1, :count]).sum(axis=1)
+    coefs = -transforms[:, -1, :count]
+    variances = np.square(transforms[:, :-1, :count]).sum(axis=1)
     mean = weights @ coefs
     variance = weights @ (variances * squares[:, None] / max(fit.dof, 1) + (coefs - mean) ** 2)
     return mean, np.sqrt(variance)
@@ -46,14 +47,16 @@ def averaged_coefs(fit: Fit, count: int) -> tuple[Floats, Floats]:
 
 def curved(fit: Fit, columns: Floats) -> list[int]:
     """Return the covariates whose effect a broken line fits clearly better, by F-tests."""
-    squares, found = fit.least_squares(), []
+    squares = fit.least_squares()
+    found = []
     for number, column in enumerate(columns.T):
         knots = np.unique(np.quantile(column, _KNOTS))
         knots = knots[(column.min() < knots) & (knots < column.max())]
         if not len(knots) or fit.dof <= 2 * len(knots):
             continue
         hinges = squares.innovations(np.abs(column[:, None] - knots))
-        gram, scores = hinges.T @ squares.unexplained(hinges), hinges.T @ squares.residuals
+        gram = hinges.T @ squares.unexplained(hinges)
+        scores = hinges.T @ squares.residuals
         gain = scores @ np.linalg.lstsq(gram, scores, rcond=1e-9)[0]
         dof = fit.dof - len(knots)
         ratio = gain / len(knots) / max(squares.squares - gain, 1e-300) * dof

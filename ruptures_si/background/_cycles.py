@@ -128,7 +128,8 @@ def _cycle(ticks: Floats, period: float, on_grid: bool) -> Cycle:
         slots -= slots // ratio.numerator * ratio.numerator
         return Cycle(period, slots, ratio.numerator)
     is_fine = period < _FINE / 4  # longer cycles are fine enough in whole samples
-    size, turns = _FINE if is_fine else int(period), ticks / period
+    size = _FINE if is_fine else int(period)
+    turns = ticks / period
     slots = ((turns - np.floor(turns)) * size).astype(np.int64)
     return Cycle(period, np.minimum(slots, size - 1), size, is_fine)
 

@@ -29,15 +29,18 @@ def depths(values: Floats, signal: Floats, pattern: Floats, jumps: Bools, shorte
 
 def _cuts(signal: Floats, pattern: Floats, penalties: Floats, shortest: int) -> Iterator[int]:
     """Split in two repeatedly. A steady growth is left to the wander, or false jumps triple."""
-    weights, size = np.cumsum(pattern**2), len(signal)
+    weights = np.cumsum(pattern**2)
+    size = len(signal)
     if size <= 2 * shortest or not weights[-1] > 0:
         return
     rest = signal - dot(signal, pattern) / weights[-1] * pattern
     inside = slice(shortest - 1, size - shortest)
     infos = np.maximum(weights * (1 - weights / weights[-1]), 1e-9 * weights[-1])[inside]
-    scores, variance = np.cumsum(rest * pattern)[inside], dot(rest, rest) / size
+    scores = np.cumsum(rest * pattern)[inside]
+    variance = dot(rest, rest) / size
     best = int(np.argmax(scores**2 / infos - variance * penalties[shortest : size - shortest + 1]))
-    cut, gain = best + shortest, scores[best] ** 2 / infos[best]
+    cut = best + shortest
+    gain = scores[best] ** 2 / infos[best]
     if gain <= (variance - gain / size) * penalties[cut]:
         return
     step = pattern * ((np.arange(size) < cut) - weights[cut - 1] / weights[-1])

@@ -48,7 +48,8 @@ def lead_of_drift(
     so far behind, unless a curve fits best. A curve swings for free if the series `climbs` inside
     its segments, as stairs of a wave do and real steps do not.
     """
-    size, (table, columns, _) = len(series), plain_stretch(series, gaps_of(times))
+    size = len(series)
+    table, columns, _ = plain_stretch(series, gaps_of(times))
     models = backgrounds(table, 0.0, Family(white := doubt is not None, curves=white or not lines))
     coefs, noises, walks, bends, slopes = models.table.T
     is_walk = (walks + bends > 0) | (coefs > max(1 - _MEMORY / size, _SURELY_NOISE))
@@ -57,7 +58,8 @@ def lead_of_drift(
     each = math.log(DIFFUSE / (_STEP**2 / 2)) / 2 + lines * slope_prior(table) - math.log(size / 4)
     weights = []
     for places in _segmentations(series, cuts, lines):
-        free, count = np.zeros((size, 2), dtype=bool), len(places)
+        free = np.zeros((size, 2), dtype=bool)
+        count = len(places)
         free[places, : 1 + lines] = True
         log_dets, squares = sums_of(Excerpt(table, columns, free), models.table).restricted()
         if squares.min() < _NO_NOISE * size:
@@ -91,10 +93,13 @@ def lead_of_drift(
 def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:
     """Yield the cuts, none, and optimal steps at rising penalties: not all may be confirmed."""
     yield cuts[:0]
-    edges, means, seen = np.arange(len(series) + 1), series, [cuts.tolist(), list[int]()]
+    edges = np.arange(len(series) + 1)
+    means = series
+    seen = [cuts.tolist(), list[int]()]
     penalty = 2 * math.log(len(series))
     while len(edges) > 2 and not lines:
-        edges, penalty = sweep_edges(edges, means, 2, penalty), 3 * penalty
+        edges = sweep_edges(edges, means, 2, penalty)
+        penalty = 3 * penalty
         means = np.add.reduceat(series, edges[:-1]) / diff(edges)
         if edges[1:-1].tolist() not in seen:
             seen.append(edges[1:-1].tolist())

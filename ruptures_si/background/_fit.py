@@ -54,7 +54,9 @@ class Fit:
     merit: float  # twice the log likelihood, with the changes' sizes at their best
 
     def __init__(self, samples: Samples, family: Family, changes: Sequence[Change] = ()) -> None:
-        self.samples, self.n_samples, self.family = samples, len(samples.table), family
+        self.samples = samples
+        self.n_samples = len(samples.table)
+        self.family = family
         self._grid = backgrounds(samples.table, samples.drift, family)
         self._plain = np.full(len(self._grid.table), np.nan)  # log determinants without changes
         self._probed: dict[tuple[int, bytes], Totals] = {}  # by start, and what is free
@@ -94,7 +96,9 @@ class Fit:
         self.merit = 2 * float(log_total(merits))
         weights = models.log_weights(log_dets, squares, self.dof)
         kept = (-weights).argsort(kind="stable")[: np.count_nonzero(_plausible(weights))]
-        self.models, self.sums, self.log_weights = models.rows(kept), sums.rows(kept), weights[kept]
+        self.models = models.rows(kept)
+        self.sums = sums.rows(kept)
+        self.log_weights = weights[kept]
 
     def _with_prior(self, sums: Totals) -> Totals:
         return Totals(sums.log_dets, sums.grams + self.samples.prior)
@@ -185,12 +189,14 @@ class Fit:
 
     def levels(self) -> Floats:
         """Return the channel without its noise and its columns, in its own units."""
-        samples, levels = self.samples, smoothed_level(self.less_columns(), self.free, self.best)
+        samples = self.samples
+        levels = smoothed_level(self.less_columns(), self.free, self.best)
         return samples.cleaned - (samples.table[:, VALUE] - levels) * samples.unit
 
     def between(self, place: int, own: Change | None = None) -> tuple[int, int]:
         """Return the samples between the jumps on the two sides of a place."""
-        at, coarse = bisect.bisect_left(self.changes, (place,)), place - place % _FARTHEST
+        at = bisect.bisect_left(self.changes, (place,))
+        coarse = place - place % _FARTHEST
         before = (self.changes[k] for k in range(at - 1, -1, -1))
         after = (self.changes[k] for k in range(at, len(self.changes)))
         left = next((one.stop - 1 for one in before if one.length), 0)
@@ -198,7 +204,8 @@ class Fit:
         return max(left, coarse - _FARTHEST), min(right, coarse + 2 * _FARTHEST)
 
     def around(self, left: int, right: int) -> slice:
-        first, stop = max(left - _BEYOND, 0), min(right + _BEYOND, self.n_samples)
+        first = max(left - _BEYOND, 0)
+        stop = min(right + _BEYOND, self.n_samples)
         # All of the signal takes one pass, and a part of it two.
         is_short = 2 * (stop - first) < self.n_samples
         return slice(first, stop) if is_short else slice(0, self.n_samples)

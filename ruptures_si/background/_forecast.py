@@ -53,7 +53,8 @@ def forecast(
     `strays` are further covariates, of all samples, whose coefficients shrink to 0.
     """
     model = prepared(model)
-    fit, channel = first_fit(model), model.channel
+    fit = first_fit(model)
+    channel = model.channel
     samples = fit.samples
     fitted, columns = _columns_ahead(model, fit, later)
     columns = np.hstack([np.vstack([samples.columns, columns]), strays[[*channel.active, *later]]])

@@ -80,7 +80,8 @@ def slope_prior(samples: Floats) -> float:
 
 def spectrum_of(model: Floats, angles: Floats) -> Floats:
     """Return a background's spectral density at some angles per step; white noise has 1."""
-    coef, cosines = model[COEF], np.cos(angles)
+    coef = model[COEF]
+    cosines = np.cos(angles)
     noise = model[NOISE] * (1 - coef**2) / (1 - 2 * coef * cosines + coef**2)
     differences = np.maximum(2 - 2 * cosines, 1e-15)
     return noise + (model[WALK] + model[BEND] * (2 + cosines) / 3 / differences) / differences

@@ -43,13 +43,16 @@ def hidden_periods(series: Floats, block: int, least_cycles: float, ease: float)
 
     A line may be fainter by `ease`, in log odds, than one that a warning would name.
     """
-    size, moves, found = len(series), np.diff(series, prepend=series[0]), []
+    size = len(series)
+    moves = np.diff(series, prepend=series[0])
+    found = []
     run = np.arange(size, dtype=np.float64) - (size - 1) / 2
     series = series - average(series) - dot(run, series) / dot(run, run) * run
     lines = _lines(_powers(series), least_cycles / size)
     is_line = lines.max() > _LINE - ease + math.log(size)
     if is_line and (wave := _wave(series, lines, block, ease)):
-        found, moves = [wave[0]], np.diff(wave[1], prepend=wave[1][0])
+        found = [wave[0]]
+        moves = np.diff(wave[1], prepend=wave[1][0])
     # Blocks cut a rough pattern differently in each cycle.
     if block > 1 or not (period := _repeat(moves - average(moves), int(size / least_cycles))):
         return found
@@ -70,7 +73,8 @@ def _lines(powers: Floats, slowest: float) -> Floats:
     """
     at = np.arange(round(slowest * 2 * (len(powers) - 1)), len(powers))
     logs = np.append(0, np.cumsum(np.log(powers + 1e-9) + np.euler_gamma))
-    low, high = np.maximum(at - _NEAR, at // 3), np.minimum(at + _NEAR, 3 * at).clip(max=at[-1])
+    low = np.maximum(at - _NEAR, at // 3)
+    high = np.minimum(at + _NEAR, 3 * at).clip(max=at[-1])
     below = (logs[at - _OWN + 1] - logs[low]) / (at - _OWN + 1 - low)
     count = np.maximum(high + 1 - at - _OWN, 1)
     above = np.where(count > _OWN, (logs[high + 1] - logs[high + 1 - count]) / count, below)
@@ -139,7 +143,8 @@ def _harmonic_fit(series: Floats, cycles: float, count: int) -> tuple[float, flo
 
 def _repeat(moves: Floats, longest: int) -> int:
     """Return the period by which the moves repeat, or 0 if no fixed pattern is clear."""
-    size, total = len(moves), dot(moves, moves) + 1e-300
+    size = len(moves)
+    total = dot(moves, moves) + 1e-300
     found = np.fft.irfft(_powers(moves))[: longest + 1] / total
     lag = 2 + int(np.where(found[2:] > found[1:-1], found[2:], -1).argmax())
     correlation = found[lag] * size / (size - lag) * (found[lag] > found[lag - 1])
@@ -156,7 +161,8 @@ def _repeat(moves: Floats, longest: int) -> int:
     period = min(lefts, key=lambda one: size * math.log(lefts[one]) + 4 * one)
     noise = lefts[period] / (size - period)
     ratio = (total - lefts[period]) / (period - 1) / noise
-    dof, error_dof = max((period - 1) / OVERLAP, 1), (size - period) / OVERLAP
+    dof = max((period - 1) / OVERLAP, 1)
+    error_dof = (size - period) / OVERLAP
     is_clear = special.fdtrc(dof, error_dof, ratio) < _LEVEL
     return period if is_clear and 1 - noise * size / total > _FIXED * correlation else 0
 

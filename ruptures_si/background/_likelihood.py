@@ -121,7 +121,8 @@ def smooth_each(stretch: Excerpt, models: Floats, outside: Totals) -> Iterator[S
 
 
 def smoothed_level(table: Floats, free: Bools, model: Floats) -> Floats:
-    traces, levels = np.empty((1, len(table), TRACED)), np.empty(len(table))
+    traces = np.empty((1, len(table), TRACED))
+    levels = np.empty(len(table))
     kalman.run_filter(table, free, model[None], traces)
     kalman.run_smoother(table, traces, np.empty((2, 1, PAIR + 1, len(table))), levels)
     return levels

@@ -51,7 +51,8 @@ def _gains(series: Floats, cycle: Cycle) -> Floats:
     size = len(series)
     shares = np.arange(1, size) / size
     turn = np.exp(2j * np.pi / cycle.size * np.arange(cycle.size))[cycle.slots]
-    products, squares = series + 0j, np.zeros(size - 1)
+    products = series + 0j
+    squares = np.zeros(size - 1)
     for order in range(1, min(cycle.most_harmonics, _HARMONICS) + 1):
         products *= turn
         sums = products[:-1] - average(products)

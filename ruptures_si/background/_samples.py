@@ -120,7 +120,8 @@ def resolution_of(values: Floats, weights: Floats | None) -> Floats | float:
     turns = abs(diff(diff(values)))
     if not 0 < np.count_nonzero(turns > digits) < (1 - _TIED) * len(turns):
         return digits
-    least, share = min(sizes[moved].min(), turns[turns > digits].min()), 1.0
+    least = min(sizes[moved].min(), turns[turns > digits].min())
+    share = 1.0
     if median(sizes) == 0:  # steps between long flat stretches, or a few, are more likely jumps
         close = diff(np.flatnonzero(moved & (sizes <= least + digits))) < NEARBY
         share = min(2 * np.count_nonzero(close) / NEARBY, 1)
@@ -187,12 +188,14 @@ def _hampel(values: Floats, expected: Floats, limits: Floats) -> tuple[Bools, Fl
     A run of three survives a median of 5. It is wider where outliers are so many that they would
     make such a run by chance.
     """
-    n_samples, trend = len(values), np.append(0, expected).cumsum()
+    n_samples = len(values)
+    trend = np.append(0, expected).cumsum()
     for run in range(LASTING, min(NEARBY // 2, (n_samples + 1) // 2) + 1):
         medians = running_median(values - trend, 2 * run - 1)
         medians[: run - 1], medians[1 - run :] = medians[run - 1], medians[-run]
         medians += trend
-        high, low = values - medians > limits, medians - values > limits
+        high = values - medians > limits
+        low = medians - values > limits
         if not (high | low).any():
             break
         counts = np.add.reduceat([high, low], np.arange(0, n_samples, _BLOCK), axis=1, dtype=int)

@@ -196,7 +196,8 @@ class Season:
 
         The sizes of the noise get a pattern as the values did. Those of several cycles multiply.
         """
-        spread, count = None, len(sizes)
+        spread = None
+        count = len(sizes)
         for waves in self.waves if sizes.any() else ():
             clipped = np.minimum(sizes, 2 * OUTLIER * median(sizes[sizes > 0]) / NORMAL_MAD)
             relative = clipped / average(clipped) - 1
@@ -210,7 +211,8 @@ class Season:
             if gain > _CLEAR:
                 own = 1 + waves.evaluate(estimates * (variances / (variances + errors))[..., None])
                 own = np.maximum(own, _QUIETEST)
-                sizes, spread = sizes / own, own if spread is None else spread * own
+                sizes = sizes / own
+                spread = own if spread is None else spread * own
         return None if spread is None else np.maximum(spread / average(spread), _QUIETEST) ** -2
 
 

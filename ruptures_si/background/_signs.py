@@ -42,7 +42,9 @@ class Signs:
         if len(values) > _DRIFT_VIEW:
             values, times, edges = _drift_view(values, times, edges)
         if len(values) >= _FEWEST:
-            self._series, self._view_times, self._edges = _tamed(values, times), times, edges
+            self._series = _tamed(values, times)
+            self._view_times = times
+            self._edges = edges
             self._means = segment_means(self._series, edges)
             self._residuals = self._series - self._means.repeat(edges[1:] - edges[:-1])
 
@@ -52,14 +54,17 @@ class Signs:
         return [] if any(is_square(self._values, self._times, one) for one in found) else found
 
     def _repeats(self, ease: float) -> list[float]:
-        values, times, span = self._values, self._times, self._times[-1] - self._times[0] + 1
+        values = self._values
+        times = self._times
+        span = self._times[-1] - self._times[0] + 1
         if len(values) < _FEWEST:
             return []
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):
             values = np.interp(times[0] + np.arange(span), times, values)
         elif len(values) <= _DRIFT_VIEW:
             return hidden_periods(self._series, 1, LEAST_CYCLES, ease) if self._may_repeat() else []
-        block, coarsest = 1, math.ceil(len(values) / _SEASON_VIEW)
+        block = 1
+        coarsest = math.ceil(len(values) / _SEASON_VIEW)
         while True:
             means = _view(values, block, _SEASON_VIEW)[1]
             series = _tamed(means, np.arange(len(means), dtype=float))
@@ -85,7 +90,8 @@ class Signs:
         """
         if len(self._values) < _FEWEST:
             return Drift()
-        cuts, (misfit, climb, weakest) = self._edges[1:-1], self._misfits()
+        cuts = self._edges[1:-1]
+        misfit, climb, weakest = self._misfits()
         if weakest > _TALL and misfit < _MISFIT + bool(len(cuts)) and not lines:
             return Drift()
         doubt = max(len(cuts) - _FEW, 0) * _DOUBTS[int(misfit > _CLEAN)] if white else None
@@ -103,8 +109,11 @@ class Signs:
         rest, firsts, stops = self._residuals, self._edges[:-1], self._edges[1:]
         scale = math.sqrt((dot(rest, rest) + 1e-12) / len(rest))
         slopes = np.add.reduceat(rest * np.arange(len(rest)), firsts) / scale
-        lengths, steps, at = stops - firsts, diff(self._means), np.arange(len(firsts))
-        before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(steps))
+        lengths = stops - firsts
+        steps = diff(self._means)
+        at = np.arange(len(firsts))
+        before = np.maximum(at - 1, 0)
+        after = np.minimum(at + 1, len(steps))
         rises = (self._means[after] - self._means[before]) / (stops[after] - firsts[before])
         leverages = (lengths**3 - lengths) / 12
         climb = dot(rises, slopes) / math.sqrt(dot(rises**2, leverages) + 1e-12)
@@ -118,7 +127,8 @@ class Signs:
 @remembered
 def _tamed(values: Floats, times: Floats) -> Floats:
     """Return the series in units of its noise, with spikes and leaps cut short."""
-    moves, ones = np.abs(diff(values)), np.ones(len(values))
+    moves = np.abs(diff(values))
+    ones = np.ones(len(values))
     scales = ones * (clipped_scale(moves[moves > 0])[0] or 1) / math.sqrt(2)
     leaps = _LEAP * np.maximum(np.convolve(np.append(1, diff(times)), ones[:5], "same") - 4, 1)
     return cleaned_of(values, running_median(values, 5), scales, ones, leaps)

@@ -33,7 +33,8 @@ def in_steps(stamps: Ints | Floats) -> Ticks:
     gaps = diff(np.sort(stamps, kind="stable"))
     if not len(gaps := gaps[gaps > 0]):
         return Ticks(np.arange(len(stamps), dtype=float), True, 0.0)
-    elapsed, least = (stamps - stamps.min()).astype(float), float(gaps.min())
+    elapsed = (stamps - stamps.min()).astype(float)
+    least = float(gaps.min())
     multiples = gaps / least
     if np.abs(multiples - multiples.round()).max() < 1e-4 and average(multiples < 1.5) >= _USUAL:
         step = elapsed.max() / multiples.round().sum()

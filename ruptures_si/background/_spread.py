@@ -69,7 +69,8 @@ def _common_part(sizes: Floats, inverse: Floats, counted: Bools | None) -> float
     if not counted.any():
         return 0.0
     # A sample is an outlier only if it is one both with and without the weights.
-    roots, unit = np.sqrt(inverse), max(median(sizes[counted]), 1e-300)
+    roots = np.sqrt(inverse)
+    unit = max(median(sizes[counted]), 1e-300)
     limits = CLIP / NORMAL_MAD * np.maximum(roots * median((sizes / roots)[counted]), unit)
     squares = (np.minimum(sizes, limits) / unit) ** 2
     # A tie does not show a sample to be precise: its denominator may be too small for any event.
@@ -93,7 +94,9 @@ def loudness_of(squares: Floats, roundings: Floats, values: Floats) -> tuple[Flo
         moved = squares > np.where(live, roundings, _CAP * local.max())
         live |= ndimage.maximum_filter1d(moved, _LEVEL_WIDTH)
         live |= np.count_nonzero(live) < NEARBY
-    loudness, squares, roundings = roundings / 12, squares[live], roundings[live]
+    loudness = roundings / 12
+    squares = squares[live]
+    roundings = roundings[live]
     by_level = _by_level(squares, roundings, values[live])
     over_time, dof = _over_time(squares / by_level, roundings / by_level)
     loudness[live] = by_level * over_time

@@ -39,7 +39,8 @@ class Waves:
         # Envelopes are straight between knots, so a sample touches only two.
         position = (times - times[0]) * (last / span)
         knots = np.minimum(position.astype(np.int64), last - 1)
-        self._shares, self._cells = position - knots, knots * cycle.size + cycle.slots
+        self._shares = position - knots
+        self._cells = knots * cycle.size + cycle.slots
         turns = np.pi / last * np.arange(last + 1)
         self._envelopes = math.sqrt(2) * np.cos(np.outer(np.arange(last + 1), turns))
         self._envelopes[0] = 1
@@ -63,7 +64,8 @@ class Waves:
         return last.take(cycle.slots, -1) * (not self._margins[1])
 
     def _tables(self, coefs: Floats) -> Floats:
-        size, coefs = self.cycle.size, coefs if coefs[..., 1:, :, :].any() else coefs[..., :1, :, :]
+        size = self.cycle.size
+        coefs = coefs if coefs[..., 1:, :, :].any() else coefs[..., :1, :, :]
         spectrum = np.zeros((*coefs.shape[:-2], size // 2 + 1), dtype=complex)
         spectrum[..., self._orders] = (coefs * self.sizes).view(complex)[..., 0]
         spectrum[..., -1] *= 2 - size % 2
@@ -77,11 +79,13 @@ class Waves:
         return coefs.reshape(*coefs.shape[:-3], count) @ self._dense[:count]
 
     def _by_transform(self, coefs: Floats) -> Floats:
-        size, tables = self.cycle.size, self._tables(coefs)
+        size = self.cycle.size
+        tables = self._tables(coefs)
         if tables.shape[-2] == 1:
             return self._padded(tables[..., 0, :].take(self.cycle.slots, -1))
         tables = (self._envelopes.T @ tables).reshape(*tables.shape[:-2], -1)
-        early, late = tables.take(self._cells, -1), tables.take(self._cells + size, -1)
+        early = tables.take(self._cells, -1)
+        late = tables.take(self._cells + size, -1)
         return self._padded(early + (late - early) * self._shares)
 
     def _padded(self, series: Floats) -> Floats:
@@ -93,7 +97,8 @@ class Waves:
         if self._dense is not None:
             return (self._dense @ series).reshape(self.shape)
         series = series[self.part]
-        size, later = self.cycle.size, series * self._shares
+        size = self.cycle.size
+        later = series * self._shares
         sums = np.bincount(self._cells, series - later, self.shape[0] * size)
         sums[size:] += np.bincount(self._cells, later, len(sums) - size)
         return self._transformed(self._envelopes @ sums.reshape(-1, size))
@@ -104,7 +109,9 @@ class Waves:
 
     def start(self, moves: Floats, gaps: Floats) -> Floats:
         """Return a fixed pattern from each slot's typical move, which no step or outlier spoils."""
-        size, count, coefs = self.cycle.size, int(self.cycle.length), np.zeros(self.shape)
+        size = self.cycle.size
+        count = int(self.cycle.length)
+        coefs = np.zeros(self.shape)
         moves, gaps = (one[self.part][: len(self.cycle.slots) - 1] for one in (moves, gaps))
         part = slice(first := int(np.argmax(gaps < np.inf)), first + _START_CYCLES * count)
         slots = self.cycle.slots[first : part.stop + 1] * count // size
@@ -114,12 +121,14 @@ class Waves:
         if not len(steps := np.flatnonzero(gaps < 1.5)):
             return coefs
         slots = slots[steps + 1]
-        rates, counts = moves[steps] / np.maximum(gaps[steps], 0.5), np.bincount(slots, None, count)
+        rates = moves[steps] / np.maximum(gaps[steps], 0.5)
+        counts = np.bincount(slots, None, count)
         by_rate = rates.argsort()  # two plain sorts take a fifth of the time of `lexsort`
         keys = np.sort(slots[by_rate] * len(rates) + np.arange(len(rates)))
         ordered = np.append(rates[by_rate[keys % len(rates)]], 0)
         firsts = counts.cumsum() - counts
-        low, high = ordered[firsts + (counts - 1) // 2], ordered[firsts + counts // 2]
+        low = ordered[firsts + (counts - 1) // 2]
+        high = ordered[firsts + counts // 2]
         typical = np.clip(0, low, high)
         misses = rates - typical[slots]
         sizes = np.abs(misses[misses != 0])  # noise leaves one in each slot with several moves
@@ -150,7 +159,8 @@ class Waves:
         `errors` are the variances of the `estimates`. Variances fall with the order of a harmonic,
         and for a wander as ``1 / m^2``, which is a random walk's.
         """
-        variances, known = np.zeros(estimates.shape[:2]), self._known
+        variances = np.zeros(estimates.shape[:2])
+        known = self._known
         if not len(known):
             return variances, 0.0
         counts = 1 + self.sizes[known, 1]

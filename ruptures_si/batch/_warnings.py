@@ -23,7 +23,8 @@ def warn_once(
             (SelectiveInferenceWarning, "failed and were left out (see .errors)", errors)
         )
     for category, what, keyed in reports:
-        keys, first = _checks.abridged(list(keyed), 5), next(iter(keyed.values()))
+        keys = _checks.abridged(list(keyed), 5)
+        first = next(iter(keyed.values()))
         _checks.warn(
             category(f"{len(keyed):,} of {total:,} series {what}: {keys}. The first: {first}")
         )

@@ -11,7 +11,8 @@ def sweep_edges(edges: Ints, means: Floats, min_size: int, penalty: float) -> In
     size = len(edges)
     if size < 3 or edges[-1] < 2 * min_size:
         return edges[[0, -1]]
-    costs, best_start = np.full(size, np.inf), np.zeros((1, size), dtype=np.int32)
+    costs = np.full(size, np.inf)
+    best_start = np.zeros((1, size), dtype=np.int32)
     costs[0] = 0.0
     sweep = Sweep(
         costs, costs, float(penalty), best_start[0], np.empty(size, np.int32), np.empty(0)

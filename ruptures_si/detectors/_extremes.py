@@ -33,7 +33,8 @@ def shrunk(values: Floats, widest: float) -> Floats:
     for channel, column in enumerate(values.T):
         levels = np.unique(column)
         starts = np.flatnonzero(np.diff(levels, prepend=-np.inf) > widest)
-        lows, highs = levels[starts], levels[np.append(starts[1:], len(levels)) - 1]
+        lows = levels[starts]
+        highs = levels[np.append(starts[1:], len(levels)) - 1]
         gaps = widest * (1 + (np.log10(lows[1:] - highs[:-1]) - math.log10(widest)) / 10)
         bases = np.concatenate([[0.0], np.cumsum((highs - lows)[:-1] + gaps)])
         bases -= bases[np.diff(starts, append=len(levels)).argmax()]

@@ -99,10 +99,12 @@ class OptimalSearch:
         One search gets the largest steps and segment costs right, but they swamp the rest. So
         each stage pins those cuts, drops those costs, and centres the pieces in between anew.
         """
-        edges, lengths = self.cells.edges, np.diff(self.cells.edges)[:, None]
+        edges = self.cells.edges
+        lengths = np.diff(self.cells.edges)[:, None]
         firsts = self._values[edges[:-1]]  # about these, a run of fill values has an exact mean
         means = firsts + segment_means(self._values - np.repeat(firsts, lengths[:, 0], 0), edges)
-        pinned, settled = np.array([0, len(means)]), np.zeros(len(means), dtype=bool)
+        pinned = np.array([0, len(means)])
+        settled = np.zeros(len(means), dtype=bool)
         unresolved: list[Ints] = []
         while True:
             lows, highs = (end.reduceat(means, pinned[:-1]) for end in (np.minimum, np.maximum))
@@ -125,9 +127,11 @@ class OptimalSearch:
 
     def _through(self, pinned: Ints, settled: Bools, cells: Cells, scale: float) -> Ints:
         """Return the best positions that include the `pinned`, and cut no `settled` cells."""
-        search, size = self._search_at(scale), len(cells.edges)
+        search = self._search_at(scale)
+        size = len(cells.edges)
         best_start = np.zeros((self.n_sweeps, size), dtype=np.int32)
-        source, alive = np.full(size, np.inf), np.empty(size, np.int32)
+        source = np.full(size, np.inf)
+        alive = np.empty(size, np.int32)
         source[0] = 0.0
 
         def sweep_layer(layer: int) -> None:
@@ -148,7 +152,8 @@ class OptimalSearch:
         self, visit: Callable[[int, Cells, Sweep], _Result], *, backward: bool = False
     ) -> list[_Result]:
         """Call `visit` on each layer in turn, so that the whole table is never held."""
-        cells, size = self.cells, len(self.cells.edges)
+        cells = self.cells
+        size = len(self.cells.edges)
         if backward:
             cells = Cells(
                 cells.edges[-1] - cells.edges[::-1], cells.means[::-1].copy(), cells.min_size
@@ -161,7 +166,8 @@ class OptimalSearch:
         def sweep_layer(layer: int) -> _Result:
             nonlocal source
             target = np.full(size, np.inf) if self.search.layer_step else source
-            best_start, alive_until = np.zeros(size, np.int32), np.empty(size, np.int32)
+            best_start = np.zeros(size, np.int32)
+            alive_until = np.empty(size, np.int32)
             sweep = Sweep(source, target, self.search.penalty, best_start, alive_until, np.empty(0))
             run_sweep(cells, sweep, 0, size - 1, self._work.halt)
             source = target

@@ -17,7 +17,8 @@ def centred(values: Floats) -> Floats:
 
 def _offset(channel: Floats) -> float:
     sample = sorted(channel[:: len(channel) // 64 + 1].tolist())
-    typical, eighth = sample[len(sample) // 2], len(sample) // 8
+    typical = sample[len(sample) // 2]
+    eighth = len(sample) // 8
     # Neighbours in order are at most the noise apart, unless they are fill values.
     gaps = map(operator.sub, sample[1 :: eighth or 1], sample[:: eighth or 1])
     fine = (min(gaps) if eighth > 1 else 0) or fine_scale(channel[:, None])

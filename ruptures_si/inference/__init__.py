@@ -170,7 +170,8 @@ class SelectiveInference(Verbs):
     ) -> tuple[Record, list[Warning]]:
         """Everything up to the correction, which may span many series."""
         pipeline = Pipeline(self.estimator, signal, self.nan_policy)
-        signal, is_bic = pipeline.signal, rule is not None and rule.is_bic
+        signal = pipeline.signal
+        is_bic = rule is not None and rule.is_bic
         check_order(signal, has_positions=True)
         if claimed is not None:
             claimed = positions_in(signal, claimed)
@@ -182,7 +183,8 @@ class SelectiveInference(Verbs):
         selector = choose_selector(pipeline, rule, self.method, path, self.grid_step, work)
         bkps = selector.breakpoints(claimed)
         noise = given_segments(noise, signal, bkps)
-        alpha, detector = float(self.alpha), pipeline.describe(rule)
+        alpha = float(self.alpha)
+        detector = pipeline.describe(rule)
         if len(bkps) == 1:
             record = empty_record(signal, self._setting(pipeline, selector, noise, detector), alpha)
         else:
@@ -210,7 +212,8 @@ class SelectiveInference(Verbs):
     def _setting(
         self, pipeline: Pipeline, selector: Selector, noise: Noise | NoNoise, detector: str
     ) -> Setting:
-        sigma, described = np.nan * pipeline.signal.values[0], "none to estimate"
+        sigma = np.nan * pipeline.signal.values[0]
+        described = "none to estimate"
         if isinstance(noise, Noise):
             sigma, described = noise.sigma, noise.description
         procedure = Procedure(

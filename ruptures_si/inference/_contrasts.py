@@ -24,13 +24,16 @@ class Contrasts:
     def __init__(
         self, values: Floats, bkps: Sequence[int], noise: Noise, window: int | None
     ) -> None:
-        self.noise, self.window, self._n_samples = noise, window, len(values)
+        self.noise = noise
+        self.window = window
+        self._n_samples = len(values)
         edges = np.array([0, *bkps], dtype=np.int64)
         cuts = edges[1:-1]
         left, right = edges[:-2], edges[2:]
         if window is not None:
             window = min(window, len(values))
-            left, right = np.maximum(cuts - window, 0), np.minimum(cuts + window, len(values))
+            left = np.maximum(cuts - window, 0)
+            right = np.minimum(cuts + window, len(values))
         self.bounds = np.array([left, cuts, right]).T.copy()
         self.cuts = cuts
 
@@ -40,16 +43,12 @@ class Contrasts:
             before, after = means[:-1], means[1:]
         else:
             sums = np.add.reduceat(np.vstack([relative, relative[:1]]), self.bounds.ravel(), axis=0)
-            before, after = (
-                sums[0::3] / (cuts - left)[:, None],
-                sums[1::3] / (right - cuts)[:, None],
-            )
+            before = sums[0::3] / (cuts - left)[:, None]
+            after = sums[1::3] / (right - cuts)[:, None]
         origin = values[0] - relative[0]
-        self.mean_before, self.mean_after, self.shift = (
-            before + origin,
-            after + origin,
-            after - before,
-        )
+        self.mean_before = before + origin
+        self.mean_after = after + origin
+        self.shift = after - before
 
         self.signed = values.shape[1] == 1
         self.dof = noise.whitener.shape[1]
@@ -92,7 +91,8 @@ class Contrasts:
         stop = np.minimum(self.bounds[:, 2] + self.noise.time.memory, self._n_samples)
         if whole_segments and not self.moves_whole_segments:
             ends = np.concatenate([[0], self.cuts, [self._n_samples]])
-            first, stop = ends[ends.searchsorted(first, "right") - 1], ends[ends.searchsorted(stop)]
+            first = ends[ends.searchsorted(first, "right") - 1]
+            stop = ends[ends.searchsorted(stop)]
         return edges.searchsorted(first, "right") - 1, edges.searchsorted(stop)
 
     def line_range(self, reach: float) -> tuple[Floats, Floats]:

@@ -94,7 +94,9 @@ def _why_no_breakpoint(pipeline: Pipeline, rule: Rule | None) -> str:
         return "With n_bkps=0 there is nothing to test. Ask for a breakpoint, or pass a penalty."
     if pipeline.search is None:
         return ""
-    n_samples, min_size, jump = len(pipeline.signal.values), pipeline.min_size, pipeline.jump
+    n_samples = len(pipeline.signal.values)
+    min_size = pipeline.min_size
+    jump = pipeline.jump
     if -(-min_size // jump) * jump + min_size <= n_samples:
         return ""
     return (

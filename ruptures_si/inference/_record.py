@@ -27,7 +27,8 @@ def tested_record(
 def empty_record(signal: Signal, setting: Setting, alpha: float) -> Record:
     """Return the record of a signal without breakpoints."""
     n_channels = signal.values.shape[1]
-    none, no_rows = np.empty(0), signal.values[:0]
+    none = np.empty(0)
+    no_rows = signal.values[:0]
     nowhere = Support(np.empty(0, dtype=np.int64), none, none)
     truncation = Truncation(
         n_channels, n_channels == 1, none, none, none, nowhere, Bracket(nowhere, nowhere)

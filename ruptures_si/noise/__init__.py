@@ -72,7 +72,8 @@ class AR:
         """
         from statsmodels.tsa.stattools import acf, levinson_durbin
 
-        signal, order = as_signal(noise, "noise"), whole_number("order", order, 1)
+        signal = as_signal(noise, "noise")
+        order = whole_number("order", order, 1)
         values = signal.values
         if len(values) < 5 * (order + 1):
             raise ValueError(

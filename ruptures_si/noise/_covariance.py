@@ -70,10 +70,12 @@ class Stationary:
 
     def variances(self, contrasts: Ints) -> Floats:
         """Return ``eta' R eta``."""
-        before, after = contrasts[:, 1] - contrasts[:, 0], contrasts[:, 2] - contrasts[:, 1]
+        before = contrasts[:, 1] - contrasts[:, 0]
+        after = contrasts[:, 2] - contrasts[:, 1]
         if self.is_white:
             return 1 / before + 1 / after
-        sums, moments = np.cumsum(self.acf), np.cumsum(self.acf * np.arange(len(self.acf)))
+        sums = np.cumsum(self.acf)
+        moments = np.cumsum(self.acf * np.arange(len(self.acf)))
         lengths = np.array([before, after, before + after])
         lags = np.minimum(lengths - 1, self.memory)
         of_before, of_after, of_both = lengths * (2 * sums[lags] - 1) - 2 * moments[lags]
@@ -121,7 +123,8 @@ class Dense:
         matrix, factor = positive_definite("cov", cov)
         self.sigma = float(np.sqrt(np.diagonal(matrix).mean()))
         self.memory = n_samples
-        self._matrix, self._factor = matrix / self.sigma**2, factor / self.sigma
+        self._matrix = matrix / self.sigma**2
+        self._factor = factor / self.sigma
 
     @property
     def long_run_variance(self) -> float:

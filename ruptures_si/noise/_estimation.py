@@ -124,7 +124,8 @@ def _is_coarse(values: Floats) -> bool:
 
 
 def estimate_channel_corr(signal: Signal, is_noisy: Bools, ignored: Bools) -> Floats:
-    values, noisy = signal.values, np.flatnonzero(is_noisy)
+    values = signal.values
+    noisy = np.flatnonzero(is_noisy)
     differences = np.diff(values[:, noisy], axis=0)[~(_gross_differences(values) | ignored)]
     if len(differences) < len(noisy) + 2:
         hint = f" Also, {transposed_hint(values.shape)}" if len(values) < values.shape[1] else ""
@@ -182,7 +183,8 @@ def _ar1_from_differences(values: Floats, work: Work) -> tuple[float, Bools]:
     Steps push it up, so those that stand out even under the inflated estimate are left out, and
     it is estimated again.
     """
-    differences, steps = np.diff(values, axis=0), _gross_differences(values)
+    differences = np.diff(values, axis=0)
+    steps = _gross_differences(values)
     for _ in range(6):
         pairs = ~(steps[1:] | steps[:-1])
         one, other = differences[1:][pairs], differences[:-1][pairs]

@@ -21,13 +21,15 @@ def resolve_penalty(rule: Rule | None, pipeline: Pipeline, noise: Noise | NoNois
             f"pen='bic' is in the units of the 'l2' cost, not of {pipeline.cost_name!r}; "
             "pass a number"
         )
-    n_samples, levels = len(pipeline.signal.values), sigma[sigma > 0]
+    n_samples = len(pipeline.signal.values)
+    levels = sigma[sigma > 0]
     if not 1e-150 < levels.max() < 1e150:
         raise ValueError(
             f"the noise level is {levels.max():g}, whose square, which pen='bic' needs, does not "
             "fit a 64-bit float; rescale the signal and any given sigma to values nearer 1"
         )
-    variance, factor = float(np.mean(levels**2)), len(levels) + 1
+    variance = float(np.mean(levels**2))
+    factor = len(levels) + 1
     pen = factor * variance * math.log(max(n_samples, 2))
     if pipeline.cost_name is None and not _takes_squares(pipeline, pen, math.sqrt(variance)):
         raise ValueError(

@@ -24,7 +24,9 @@ def clear_steps(channel: Floats, variance: float, work: Work) -> Ints:
 def fit_ar1(channel: Floats, edges: Ints) -> tuple[float, Ints]:
     """Return the correlation of AR(1) noise, and the edges of the largest steps that BIC keeps."""
     order = (-np.abs(np.diff(segment_means(channel, edges)))).argsort(kind="stable") + 1
-    n_samples, counts, fits = len(channel), [0], dict[float, tuple[float, Ints]]()
+    n_samples = len(channel)
+    counts = [0]
+    fits = dict[float, tuple[float, Ints]]()
     while (count := counts[-1]) < len(order):
         counts.append(min(count + max(1, count // 2, len(order) // 8), len(order)))
     for count in counts:

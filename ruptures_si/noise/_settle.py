@@ -68,16 +68,22 @@ def given_segments(noise: Noise | NoNoise, signal: Signal, bkps: Sequence[int]) 
 def _build(
     signal: Signal, sigma: Any, cov: Any, channel_corr: Any, work: Work, sets_penalty: bool
 ) -> Noise:
-    (n_samples, n_channels), values, estimated = signal.values.shape, signal.values, set()
+    n_samples, n_channels = signal.values.shape
+    values = signal.values
+    estimated = set()
     time: Stationary | Dense = Stationary()
-    kind, ignored, noisy = "white", np.zeros(n_samples - 1, dtype=bool), None
+    kind = "white"
+    ignored = np.zeros(n_samples - 1, dtype=bool)
+    noisy = None
     if isinstance(cov, AR):
-        time, sigma = Stationary(cov.coefs, n_samples), cov.sigma
+        time = Stationary(cov.coefs, n_samples)
+        sigma = cov.sigma
         kind = f"AR({listed(cov.coefs)})"
     elif isinstance(cov, str):
         noisy = estimation.noisy_channels(signal)
         correlation, ignored = estimation.estimate_ar1(values[:, noisy], work)
-        time, kind = Stationary((correlation,), n_samples), f"AR({correlation:.3g}) (estimated)"
+        time = Stationary((correlation,), n_samples)
+        kind = f"AR({correlation:.3g}) (estimated)"
         estimated.add("time")
     elif cov is not None:
         time = Dense(cov, n_samples)
@@ -93,17 +99,21 @@ def _build(
         estimated.add("sigma")
         channel_corr = "diff" if channel_corr is None else channel_corr
     else:
-        levels, source, by_median = _per_channel(signal, sigma), "given", False
+        levels = _per_channel(signal, sigma)
+        source = "given"
+        by_median = False
 
     if channel_corr is None or (isinstance(channel_corr, str) and n_channels == 1):
-        corr, relation = np.eye(n_channels), "independent"
+        corr = np.eye(n_channels)
+        relation = "independent"
     elif isinstance(channel_corr, str):
         noisy = estimation.noisy_channels(signal) if noisy is None else noisy
         corr = estimation.estimate_channel_corr(signal, noisy, ignored)
         relation = "correlated (estimated)"
         estimated.add("channel_corr")
     else:
-        corr, relation = _given_channel_corr(channel_corr, n_channels), "correlated (given)"
+        corr = _given_channel_corr(channel_corr, n_channels)
+        relation = "correlated (given)"
     for name in map(signal.channel_name, np.flatnonzero(levels == 0)):
         relation += f", {name} constant and left out"
     wording = kind, source, f", channels {relation}" * (n_channels > 1)

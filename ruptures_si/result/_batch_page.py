@@ -113,7 +113,8 @@ def _shared(batch: Sequence[Member]) -> dict[str, str]:
 
 def _line(one: Member, place: str) -> dict[str, str]:
     record, verdicts = one[1:3]
-    labels, count = Labels(record.signal), int(verdicts.reject.sum())
+    labels = Labels(record.signal)
+    count = int(verdicts.reject.sum())
     line = {"series": one.name}
     if count or record.setting.dated:
         (row,) = rows_of(
@@ -128,7 +129,8 @@ def _line(one: Member, place: str) -> dict[str, str]:
         if effect := clearest_effect(record, row.number):
             line["mean effect"] = mean_text(record, effect, verdicts.alpha)
     else:  # it changes, but no breakpoint is significant
-        missed, pvalue = _outcome.missed_place(record, verdicts), verdicts.series_corrected
+        missed = _outcome.missed_place(record, verdicts)
+        pvalue = verdicts.series_corrected
         line[place] = "unknown" if missed is None else f"near {labels.between(missed, missed)}"
     line["corrected " * _table.is_corrected(record, verdicts) + "p-value"] = format_pvalue(pvalue)
     line["significant bkps"] = f"{count:,} of {len(verdicts.reject):,}"

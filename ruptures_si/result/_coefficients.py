@@ -20,7 +20,8 @@ def coefficients(record: Record, alpha: float) -> pd.DataFrame | None:
     index = pd.Index(fit.names, name="covariate")
     if len(channels) > 1:
         index = pd.MultiIndex.from_product([index, channels], names=["covariate", "channel"])
-    estimates, errors = fit.estimates.ravel(), fit.std_errors.ravel()
+    estimates = fit.estimates.ravel()
+    errors = fit.std_errors.ravel()
     reach = -special.stdtrit(fit.dof, alpha / 2) * errors
     ends = estimates - reach, estimates + reach
     columns = {

@@ -62,7 +62,8 @@ def _changes(record: Record, verdicts: Verdicts, fit: Floats) -> Floats:
             elif term.is_level and findings.by_model[row]:
                 first = last = findings.locations[row].best
                 if findings.shapes[row] == "ramp":
-                    first, last = places.min(), places.max()
+                    first = places.min()
+                    last = places.max()
                 is_own = setting.dated or findings.channels_moved[row, term.channel]
                 moves[first : last + 1, term.channel] += is_own * shift / (last + 1 - first)
     if turns.any():

@@ -23,7 +23,8 @@ def conditional_record(
 ) -> Record:
     """`sides` has the means before and after, and the shifts, which keep more digits."""
     assert setting.procedure is not None
-    sigma, count = setting.procedure.sigma, len(cuts)
+    sigma = setting.procedure.sigma
+    count = len(cuts)
     errors = np.outer(truncation.std_error, np.where(sigma > 0, sigma / (sigma.max() or 1), 1))
     # The test judges all channels together, so their own z only describe the shifts.
     z = np.abs(sides[2]) / errors
@@ -31,7 +32,8 @@ def conditional_record(
     edges = np.array([0, *cuts, len(signal.values)])
     windows = np.column_stack([edges[:-2], edges[2:]])
     terms = tuple(Term("mean", signal.subject(k), k) for k in range(len(sigma)))
-    no, nothing = np.zeros(count, dtype=bool), np.full(count, None)
+    no = np.zeros(count, dtype=bool)
+    nothing = np.full(count, None)
     findings = Findings(
         terms,
         truncation,

@@ -23,11 +23,13 @@ def effect_row(record: Record, effect: MeanEffect, alpha: float) -> dict[str, fl
     interval = mixture.interval(effect.law, effect.dof, alpha * effect.share)
     sizes = np.array([mixture.moments(effect.law)[0], *interval])
     if record.setting.log:
-        means, percents = -effect.observed * np.expm1(-sizes), as_percent(sizes)
+        means = -effect.observed * np.expm1(-sizes)
+        percents = as_percent(sizes)
     else:
         forecasts = effect.observed - sizes
         is_amount = record.signal.values[:, effect.channel].min() >= 0 and forecasts[0] > 0
-        means, percents = sizes, np.where(is_amount, 100 * sizes / forecasts.clip(0), np.nan)
+        means = sizes
+        percents = np.where(is_amount, 100 * sizes / forecasts.clip(0), np.nan)
     total = means[0] * (effect.stop - effect.start)
     numbers = effect.observed, effect.observed - means[0], *means, total, *percents
     return dict(zip(_COLUMNS.split(), (*numbers, np.exp(effect.log_pvalue))))
@@ -86,7 +88,8 @@ def effect_clause(record: Record, effect: MeanEffect, alpha: float, subject: str
     percent, *percents = (format_percent(row[name], 2) for name in _COLUMNS.split()[6:9])
     size = f"{mean} ({interval_name(alpha)} {' to '.join(ends)})"
     if record.setting.log:
-        size, percent = f"{percent} ({interval_name(alpha)} {' to '.join(percents)})", mean
+        size = f"{percent} ({interval_name(alpha)} {' to '.join(percents)})"
+        percent = mean
     size += f", or {percent}" * bool(np.isfinite(row["percent"]))
     last = Labels(record.signal).at(record.signal.rows[effect.stop - 1])
     if count == 1:

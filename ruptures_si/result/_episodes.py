@@ -38,7 +38,8 @@ class Episodes:
         """Return the episode that a significant row belongs to, if any."""
         if self._record.setting.dated or not self._findings.terms[self._lead[number]].is_level:
             return None
-        rank, count = self._significant.index(number), len(self._significant)
+        rank = self._significant.index(number)
+        count = len(self._significant)
         for span in range(1, _MOST_CHANGES):
             for first in range(max(rank - span, 0), min(rank + 1, count - span)):
                 if found := self._between_changes(first, first + span):
@@ -58,7 +59,9 @@ class Episodes:
 
     def _between_changes(self, first: int, last: int) -> Episode | None:
         numbers = self._significant[first : last + 1]
-        term, start, stop = self._lead[numbers[0]], self._place(first), self._place(last)
+        term = self._lead[numbers[0]]
+        start = self._place(first)
+        stop = self._place(last)
         if (self._lead[numbers] != term).any() or not 0 < stop - start <= _LONGEST * self._size:
             return None
         calm = [start - self._place(first - 1)] * (first > 0)
@@ -73,7 +76,8 @@ class Episodes:
 
     def _fading(self, rank: int, direction: int) -> Episode | None:
         """Follow the data after a change, or back in time before it, until they are as usual."""
-        number, place = self._significant[rank], self._place(rank)
+        number = self._significant[rank]
+        place = self._place(rank)
         term = self._lead[number]
         usual, moved = (self._findings.before[number, term], self._findings.after[number, term])[
             ::direction

@@ -36,7 +36,8 @@ def headline(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, l
     elif verdicts.series_reject:
         title, lines = _unplaced(record, verdicts, labels)
     elif reason := obstacle(record, verdicts):
-        title, lines = f"Cannot tell whether there is a {change_noun(record)}", [reason]
+        title = f"Cannot tell whether there is a {change_noun(record)}"
+        lines = [reason]
     else:
         title, lines = _no_change(record, verdicts)
     if count := len(record.setting.raised):
@@ -77,7 +78,8 @@ def _tested(record: Record) -> str:
 
 
 def _changes(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, list[str]]:
-    count, stories = int(verdicts.reject.sum()), _clearest_stories(record, verdicts)
+    count = int(verdicts.reject.sum())
+    stories = _clearest_stories(record, verdicts)
     numbers = np.sort([number for own, _ in stories for number in own])
     rows = {row.number: row for row in rows_of(record, verdicts, numbers, labels)}
     title = (
@@ -95,7 +97,8 @@ def _changes(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, l
 def _clearest_stories(record: Record, verdicts: Verdicts) -> list[tuple[list[int], Episode | None]]:
     """Return the rows of the clearest changes or episodes, in the order of time."""
     stories: list[tuple[list[int], Episode | None]] = []
-    episodes, taken = Episodes(record, verdicts), set[int]()
+    episodes = Episodes(record, verdicts)
+    taken = set[int]()
     for number in clearest(record.findings.log_pvalues, verdicts.reject)[
         : verdicts.reject.sum()
     ].tolist():
@@ -113,7 +116,8 @@ def _dated(record: Record, verdicts: Verdicts, labels: Labels) -> tuple[str, lis
     count = int(verdicts.reject.sum())
     rows = rows_of(record, verdicts, np.arange(len(verdicts.reject)), labels)
     lines = [sentence(record, verdicts, row, labels) for row in rows]
-    noun, where = change_noun(record), at_dates(record)
+    noun = change_noun(record)
+    where = at_dates(record)
     if count and len(verdicts.reject) > 1:
         where = f" at {count:,} of the {len(verdicts.reject):,} given dates"
     if reason := obstacle(record, verdicts):
@@ -173,9 +177,12 @@ def _no_change(record: Record, verdicts: Verdicts) -> tuple[str, list[str]]:
 
 
 def _detectable(record: Record) -> str:
-    sizes, signal, least = [], record.signal, detectable(record)
+    sizes = []
+    signal = record.signal
+    least = detectable(record)
     for channel in np.flatnonzero(np.isfinite(least) & (least > 0)):
-        size, values = float(least[channel]), signal.values[:, channel]
+        size = float(least[channel])
+        values = signal.values[:, channel]
         text = format_shift(record, size)
         if is_of_slope(record):
             steps, unit = record.setting.step

@@ -101,7 +101,8 @@ def plausible_drop(alpha: float) -> float:
 def place_intervals(record: Record, reject: Bools, alpha: float) -> Floats:
     """Return each change's first and last plausible place in the whole signal, or NaN."""
     ends = np.full((len(reject), 2), np.nan)
-    original, most = record.signal.original, plausible_drop(alpha)
+    original = record.signal.original
+    most = plausible_drop(alpha)
     for row in np.flatnonzero(reject).tolist():
         if (location := record.findings.locations[row]) is not None:
             places = location.places[location.drops <= most]

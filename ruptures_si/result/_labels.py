@@ -18,7 +18,8 @@ class Labels:
         axis = signal.axis
         self.index, self.zone, self._unit = axis.given, "", None
         if axis.local is not None and axis.labels.inferred_type.startswith("date"):
-            self.index, self._unit = axis.local, _resolution(axis.local)
+            self.index = axis.local
+            self._unit = _resolution(axis.local)
             if axis.zone:  # offsets alone name no zone
                 self.zone = str(getattr(axis.labels, "tz", "local time"))
 
@@ -58,10 +59,8 @@ def _resolution(dates: pd.DatetimeIndex) -> Any:
     for unit, length in (("Y", 360), ("M", 27)):
         periods = days.astype(f"M8[{unit}]")
         # One date in each, at its start or its end, or for months on about the same day.
-        into, left = (
-            (days - periods).astype(int),
-            (periods + np.ones(1, f"m8[{unit}]") - days).astype(int),
-        )
+        into = (days - periods).astype(int)
+        left = (periods + np.ones(1, f"m8[{unit}]") - days).astype(int)
         alike = into.max(initial=0) <= 3 or left.max() <= 4 or (unit == "M" and np.ptp(into) == 0)
         if alike and (np.diff(np.unique(days)).astype(int) >= length).all():
             return unit

@@ -46,7 +46,8 @@ def _is_on_a_drift(record: Record, row: Row) -> bool:
     """A pause in a growth is a ramp downwards, though the level itself never falls."""
     if row.shape != "ramp":
         return False
-    places, curve = best_places(record, row.number), record.curve
+    places = best_places(record, row.number)
+    curve = record.curve
     ends = np.interp(
         [places.min() - 1, places.max()], curve.positions, curve.values[:, row.term.channel]
     )
@@ -68,7 +69,8 @@ def _own_samples(
     # A jump is measured where it is likeliest, and two lines where the breakpoint parts them.
     is_jump = record.findings.by_model[row.number]
     places = best_places(record, row.number) if is_jump else record.findings.cuts[[row.number]]
-    first, last = int(places.min()), int(places.max())
+    first = int(places.min())
+    last = int(places.max())
     sides = values[max(first - _NEAR, 0) : first], values[last : last + _NEAR]
     agrees = np.sign(values[last] - values[first - 1]) == np.sign(row.values["shift"])
     if agrees and all(_lies_in(side, level, slack) for side, level in zip(sides, levels)):

@@ -22,7 +22,8 @@ def best_places(record: Record, number: int) -> Ints:
 
 def likeliest(record: Record, number: int) -> int:
     """Return the one of them that is nearest to the breakpoint."""
-    findings, places = record.findings, best_places(record, number)
+    findings = record.findings
+    places = best_places(record, number)
     cut = findings.cuts[number]
     if findings.by_model[number] and not findings.has_corners:
         return int(np.clip(cut, places.min(), places.max()))  # they are the two ends of one move

@@ -134,17 +134,20 @@ def rows_of(record: Record, verdicts: Verdicts, numbers: Ints, labels: Labels) -
     findings, setting = record.findings, record.setting
     intervals = np.full((len(findings.cuts), 3), np.nan)
     intervals[numbers] = effect_intervals([record], verdicts.alpha, numbers)[0]
-    table, typical = columns(record, verdicts, intervals), scales(record)
+    table = columns(record, verdicts, intervals)
+    typical = scales(record)
     rows = []
     for number in numbers.tolist():
         values = {name: column[number] for name, column in table.items()}
-        first, last = values.get("location_first", math.nan), values.get("location_last", 0)
+        first = values.get("location_first", math.nan)
+        last = values.get("location_last", 0)
         location = instead = ""
         if not (math.isnan(first) or setting.dated):
             location = labels.between(int(first), int(last))
             if not setting.searched and is_unconfirmed(record, number, first, last):
                 instead = labels.at(record.signal.rows[likeliest(record, number)])
-        lead, when = findings.lead[number], labels.at(values["bkp"])
+        lead = findings.lead[number]
+        when = labels.at(values["bkp"])
         together = _together(record, number, values)
         rows.append(
             Row(

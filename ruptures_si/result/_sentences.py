@@ -24,7 +24,8 @@ _UNTESTED = {
 
 
 def sentence(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> str:
-    place, others = _place(record, row, labels), _others(record, row)
+    place = _place(record, row, labels)
+    others = _others(record, row)
     effect = clearest_effect(record, row.number)
     is_found, asides = row.values["reject"], []
     if effect:  # once the two are significant together, each may spend all of alpha (Holm, 1979)
@@ -84,7 +85,8 @@ def _move(record: Record, verdicts: Verdicts, row: Row, labels: Labels) -> tuple
         details = [row.effect, f"{interval_name(verdicts.alpha)} {row.interval}"]
     move = f"{verb} from {row.sides}"
     if not is_possible:  # no sample is anywhere near such a level, so only the change is told
-        move, details = f"{verb.replace('went', 'moved')} by {row.effect.lstrip('+-')}", details[1:]
+        move = f"{verb.replace('went', 'moved')} by {row.effect.lstrip('+-')}"
+        details = details[1:]
     move += f" ({', '.join(details)})" * bool(details)
     move += f", adjusted for the {adjusted_for}" * bool(adjusted_for)
     return f"{_subject(record, row)} {move}", own

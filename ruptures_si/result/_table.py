@@ -157,7 +157,8 @@ def _doubt(row: Row) -> str:
 
 def _surprise(record: Record, verdicts: Verdicts, row: Row) -> str:
     """Explain an interval that seems to contradict its verdict."""
-    values, null = row.values, int(row.term.is_ratio)
+    values = row.values
+    null = int(row.term.is_ratio)
     if (
         record.setting.doubt
         or clearest_effect(record, row.number)

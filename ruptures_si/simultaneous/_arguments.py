@@ -71,7 +71,8 @@ def check_dates(signal: Signal, dates: Sequence[int], kind: Kind, until: Any) ->
             f"until ends an effect on the mean, which change={kind.wording.change!r} does not "
             "measure; leave out one of the two"
         )
-    labels, size = Labels(signal), len(signal.values)
+    labels = Labels(signal)
+    size = len(signal.values)
     names = [labels.at(int(one)) for one in signal.original(np.array(dates))]
     for number, count in enumerate(np.diff([0, *dates, size]).tolist()):
         if count < LASTING:

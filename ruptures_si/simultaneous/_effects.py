@@ -46,7 +46,8 @@ def effects_of(
     share = 1 / len(periods) / len(request.channels)
     for number, period in enumerate(periods):
         end = periods[number + 1].start if number + 1 < len(periods) else len(signal.values)
-        known, strays = signal.head(end), np.empty((end, 0))
+        known = signal.head(end)
+        strays = np.empty((end, 0))
         if period.start < FEWEST:
             return (), f"it takes {FEWEST} samples before the date, and there are {period.start}"
         if known.covariates and len(known.covariates.names) * _PER_CONTROL > period.start:
@@ -68,13 +69,15 @@ def effects_of(
 def _effect(
     past: Background, channel: int, period: Period, strays: Floats, share: float, request: Request
 ) -> MeanEffect:
-    values, count = past.raw.values[period.start :, channel], period.stop - period.start
+    values = past.raw.values[period.start :, channel]
+    count = period.stop - period.start
     weights = np.ones(len(values)) if past.raw.weights is None else past.raw.weights[period.start :]
     weights = weights / average(weights[:count])
     ahead = _forecast(past, channel, period.start, weights, strays)
     observed = float(weights[:count] @ values[:count] / count)
     means = ahead.weights @ ahead.means
-    centres, scales = ahead.means[:, :count], np.sqrt(ahead.running[:, count - 1]) / count
+    centres = ahead.means[:, :count]
+    scales = np.sqrt(ahead.running[:, count - 1]) / count
     if past.log:
         # The mean of the data is larger than that of their logarithms says, by half the variance.
         scatter = ahead.variances[:, :count] @ weights[:count] / count - scales**2
@@ -109,7 +112,8 @@ def _forecast(
     past: Background, channel: int, start: int, weights: Floats, strays: Floats
 ) -> Forecast:
     """Samples at phases that always lay at the floor are expected to stay there."""
-    values, count = past.given.values[:, channel], len(weights)
+    values = past.given.values[:, channel]
+    count = len(weights)
     floor = np.full((1, count), values[:start].min())
     model = past.models.get(channel)
     if model is None or not model.channel.is_open[start:].any():

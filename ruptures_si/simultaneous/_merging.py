@@ -38,8 +38,10 @@ def merged(
     A change that windows have confirmed needs no share to be called a step or a ramp: that claim is
     only tested once the first holds. The `still` channels are flat, in nearly white noise.
     """
-    limit, cost = math.log(request.alpha), -math.log1p(-request.share)
-    evidence, listed = Evidence(tests, request), cuts
+    limit = math.log(request.alpha)
+    cost = -math.log1p(-request.share)
+    evidence = Evidence(tests, request)
+    listed = cuts
     if cuts is None:
         own = list_changes(evidence, request, None)
         listed = _listed(listed_moves(LastingJumps, channels, request, None)[0], own, request.alpha)
@@ -110,7 +112,8 @@ def _chosen(
     model: Findings, windows: Findings, alone: Floats, alpha: float, drifts: bool
 ) -> Findings:
     """Take each breakpoint's row from one engine. The levels are the first terms of the windows."""
-    limit, count = math.log(alpha), len(model.terms)
+    limit = math.log(alpha)
+    count = len(model.terms)
     is_jump = model.log_pvalues <= limit
     is_ramp = is_jump & (model.shapes == "ramp")
     ramps = _ranges(model.cuts[is_ramp], model.locations[is_ramp], alpha)

@@ -29,7 +29,8 @@ def placebos(test: "SimultaneousInference", at: At, work: Work) -> pd.DataFrame:
         raise ValueError(f"placebos need a forecast, but {reason}; test the date alone")
     length = real.stop - real.start
     longest = max([0, *periods_in(test.period), *record.setting.periods])
-    first, last = max(FEWEST, math.ceil(FEWEST_CYCLES * longest)), real.start - max(length, LASTING)
+    first = max(FEWEST, math.ceil(FEWEST_CYCLES * longest))
+    last = real.start - max(length, LASTING)
     if last < first:
         cure = "pass a longer series"
         if real.start - first >= LASTING:

@@ -82,9 +82,11 @@ def _unconfirmed(answer: Reply, searched: bool) -> Reply:
 
 def _recent(answer: Reply) -> int:
     """Count the newest samples that all lie far from the curve, on one side."""
-    curve, count = answer.curve, len(answer.last_spreads)
+    curve = answer.curve
+    count = len(answer.last_spreads)
     values = answer.background.signal.values[:, :count]
-    last, far = values[-1] - curve.values[-1], _FAR * answer.last_spreads
+    last = values[-1] - curve.values[-1]
+    far = _FAR * answer.last_spreads
     if not (np.abs(last) > far).any():
         return 0
     is_far = (values - curve.at_samples(curve.values)) * np.sign(last) > far

@@ -41,7 +41,8 @@ def plain_means(values: Floats, residuals: Floats, triple: Sequence[int], shift:
     Both sides are clipped alike, at the limit of the louder one. Rare events are no outliers.
     """
     left, cut, right = triple
-    first, stop = max(min(left, cut - _CONTEXT), 0), max(right, cut + _CONTEXT)
+    first = max(min(left, cut - _CONTEXT), 0)
+    stop = max(right, cut + _CONTEXT)
     noises = [one - median(one) for one in (residuals[first:cut], residuals[cut:stop])]
     bulk = max(_bulk(np.sort(np.abs(one))) for one in noises)
     limit = abs(shift) + _REACH * bulk + 1e-300

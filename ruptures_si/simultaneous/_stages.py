@@ -75,7 +75,8 @@ def read_question(given: "SimultaneousInference", signal: Signal | None, claimed
     if given.estimator is not None:
         pipeline = Pipeline(given.estimator, signal, given.nan_policy)
     change = given.change or (pipeline.change if pipeline else "mean")
-    noise, period = Assumptions.of(given.sigma, given.cov), given.period
+    noise = Assumptions.of(given.sigma, given.cov)
+    period = given.period
     if noise.is_gaussian:  # such a noise leaves no room for a drift, or a season that nobody named
         change = "level" if change == "mean" else change
         period = None if isinstance(period, str) else period
@@ -88,7 +89,8 @@ def read_question(given: "SimultaneousInference", signal: Signal | None, claimed
         period = None
     check_order(signal, has_positions=claimed is not None and not is_dated)
     check_combination(given, kind, signal, noise.is_gaussian, is_dated)
-    periods, controls = periods_at(signal, claimed) if is_dated else [], signal
+    periods = periods_at(signal, claimed) if is_dated else []
+    controls = signal
     if signal.covariates and not are_enough(count := len(signal.covariates.names), signal):
         if not (periods and kind.is_column):
             check_enough(count, signal, "leave some out, pass a longer series, or test a date")
@@ -131,7 +133,8 @@ def _request(
     bkps: list[int] | None,
     work: Work,
 ) -> Request:
-    values, noise = question.signal.values, question.noise._replace(bkps=bkps)
+    values = question.signal.values
+    noise = question.noise._replace(bkps=bkps)
     if noise.is_gaussian and (values == values[0]).all():  # it has no noise to estimate
         noise = Assumptions()
     horizon = given.horizon and int(given.horizon)

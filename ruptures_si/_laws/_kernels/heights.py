@@ -18,7 +18,8 @@ def _class_of(triple: Ints, n_samples: int, last: int) -> tuple[int, float]:
 @kernel
 def excess_at(height: float, axis: Floats, excess: Floats) -> float:
     """Interpolate in the logarithm of the height, and hold the ends."""
-    place, k = min(max(math.log(max(height, 1.0)), axis[0]), axis[len(axis) - 1]), 1
+    place = min(max(math.log(max(height, 1.0)), axis[0]), axis[len(axis) - 1])
+    k = 1
     while axis[k] < place:
         k += 1
     return excess[k] + (excess[k - 1] - excess[k]) * (axis[k] - place) / (axis[k] - axis[k - 1])

@@ -32,7 +32,9 @@ class Draw(NamedTuple):
 
 @inner
 def _tilt(values: Floats, counts: Floats, draw: Draw, s: float, t: float) -> _Tilt:
-    value, ds, dt = -s * draw.size - t * draw.total, -draw.size, -draw.total
+    value = -s * draw.size - t * draw.total
+    ds = -draw.size
+    dt = -draw.total
     dss, dst, dtt = 0.0, 0.0, 0.0
     for group in range(len(values)):
         score, count = values[group], counts[group]
@@ -41,8 +43,11 @@ def _tilt(values: Floats, counts: Floats, draw: Draw, s: float, t: float) -> _Ti
         chance = (1.0 if odds > 0 else small) / (1 + small)
         weight = count * small / (1 + small) ** 2
         value += count * (max(odds, 0.0) + math.log1p(small))
-        ds, dt = ds + count * chance, dt + count * chance * score
-        dss, dst, dtt = dss + weight, dst + weight * score, dtt + weight * score * score
+        ds += count * chance
+        dt += count * chance * score
+        dss += weight
+        dst += weight * score
+        dtt += weight * score * score
     return _Tilt(value, ds, dt, dss, dst, dtt)
 
 
@@ -51,7 +56,8 @@ def _log_upper_tail(
     values: Floats, counts: Floats, n_scores: float, draw: Draw, gap: float
 ) -> float:
     """Minimise the convex tilt by damped Newton steps, and turn that into the r* of the tail."""
-    s, t = math.log(draw.size / (n_scores - draw.size)), 0.0
+    s = math.log(draw.size / (n_scores - draw.size))
+    t = 0.0
     start = here = _tilt(values, counts, draw, s, t)
     for _ in range(60):
         determinant = here.dss * here.dtt - here.dst * here.dst
@@ -59,7 +65,8 @@ def _log_upper_tail(
             break
         step_s = (here.dst * here.dt - here.dtt * here.ds) / determinant
         step_t = (here.dst * here.ds - here.dss * here.dt) / determinant
-        fall, share = -(step_s * here.ds + step_t * here.dt), 1.0
+        fall = -(step_s * here.ds + step_t * here.dt)
+        share = 1.0
         if fall < 1e-12 * (1 + start.value - here.value):
             break
         there = _tilt(values, counts, draw, s + step_s, t + step_t)
@@ -68,7 +75,9 @@ def _log_upper_tail(
             there = _tilt(values, counts, draw, s + share * step_s, t + share * step_t)
         if there.value >= here.value:
             break
-        s, t, here = s + share * step_s, t + share * step_t, there
+        s += share * step_s
+        t += share * step_t
+        here = there
     root = math.sqrt(2 * max(start.value - here.value, 1e-300))
     curvature = max(here.dss * here.dtt - here.dst * here.dst, 1e-300) / start.dss
     wald = 2 * math.sinh(min(t * gap / 2, 300.0)) / gap * math.sqrt(curvature)
@@ -103,7 +112,8 @@ def permutation_z(values: Floats, counts: Floats, size: float, total: float) -> 
     """
     n_scores, mean, gap, variance = 0.0, 0.0, math.inf, 0.0
     for group in range(len(values)):
-        n_scores, mean = n_scores + counts[group], mean + counts[group] * values[group]
+        n_scores += counts[group]
+        mean += counts[group] * values[group]
         if group > 0:
             gap = min(gap, values[group] - values[group - 1])
     if len(values) < 2 or not gap > 0:

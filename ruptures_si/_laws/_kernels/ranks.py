@@ -45,17 +45,21 @@ def rank_z(window: Floats, after: Floats, power: int) -> float:
     """
     size = len(window)
     most = min(size, int(64 * math.log(size)) + 64)
-    scores, counts = np.empty(most, np.float64), np.empty(most, np.float64)
+    scores = np.empty(most, np.float64)
+    counts = np.empty(most, np.float64)
     first, groups, total, taken = 0, 0, 0.0, 0
     while first < size:
         wanted = first + max(min(first, size - first) // _FINENESS, 1)
         stop = _count(window, wanted, window[wanted - 1], True)
         if stop > 2 * wanted - first and window[first] < window[stop - 1]:
             stop = _count(window, first, window[stop - 1], False)  # a large tie keeps its own score
-        scores[groups], counts[groups] = 1.0, stop - first
+        scores[groups] = 1.0
+        counts[groups] = stop - first
         for _ in range(power):
             scores[groups] *= (first + stop) / (2 * size)
         below = _count(after, taken, window[stop - 1], True)
         total += (below - taken) * scores[groups]
-        first, groups, taken = stop, groups + 1, below
+        first = stop
+        groups += 1
+        taken = below
     return permutation_z(scores[:groups], counts[:groups], float(len(after)), total)

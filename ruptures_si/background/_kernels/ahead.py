@@ -27,7 +27,9 @@ def variances_ahead(samples: Floats, weights: Floats, models: Floats, states: Fl
                 spread / samples[t - 1, SPREAD],
             )
             weight = weights[t - 1]
-            c0, c2, own = c0 + gap * c1, decay * c2, p00 + 2 * p02 + p22
+            c0 += gap * c1
+            c2 = decay * c2
+            own = p00 + 2 * p02 + p22
             total += weight * (2 * (c0 + c2) + weight * own)
             c0 += weight * (p00 + p02)
             c1 += weight * (p01 + p12)

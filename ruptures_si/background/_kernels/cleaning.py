@@ -17,10 +17,12 @@ def sharpened(medians: Floats, scales: Floats, longest: int) -> Floats:
 
     Without this, a rise of 100 sigma over 3 of 60 samples is found in 5% of series, not all.
     """
-    sharp, first = medians.copy(), 0
+    sharp = medians.copy()
+    first = 0
     for place in range(1, len(medians) + 1):
         at = min(place, len(medians) - 1)
-        low, high = medians[first], medians[place - 1]
+        low = medians[first]
+        high = medians[place - 1]
         is_steep = abs(medians[at] - high) > CLIP * scales[at]
         if is_steep and (place == first + 1 or (medians[at] > high) == (high > low)):
             continue
@@ -39,7 +41,8 @@ def cleaned_of(
 
     A step of the medians is cut to the `tallest`, which keeps fill values out of any sum.
     """
-    cleaned, level = np.empty(len(values), np.float64), 0.0
+    cleaned = np.empty(len(values), np.float64)
+    level = 0.0
     for place in range(len(values)):
         rise = (medians[place] - medians[max(place - 1, 0)]) / scales[place]
         level += min(max(rise, -tallest[place]), tallest[place])
@@ -56,14 +59,16 @@ def _by_scipy(values: Floats, width: int) -> Floats:
 def _by_insertion(values: Floats, width: int) -> Floats:
     """Slide a sorted window along, without a branch. Compiled, it is four times as quick."""
     last = len(values) - 1
-    medians, window = np.empty(len(values)), np.full(width + 1, np.inf)
+    medians = np.empty(len(values))
+    window = np.full(width + 1, np.inf)
     for t in range(last + width):
         place = t - width // 2
         new = values[unsigned(last - abs(last - abs(place)))]
         old = values[unsigned(abs(place - width))] if t >= width else np.inf
         below = -np.inf
         for rank in range(width):
-            own, above = window[rank], window[rank + 1]
+            own = window[rank]
+            above = window[rank + 1]
             kept = own if own < old else above
             window[rank] = max(below, min(kept, new))
             below = kept

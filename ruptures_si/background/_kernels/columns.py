@@ -20,15 +20,21 @@ def innovations_of(samples: Floats, traces: Floats, columns: Floats) -> Floats:
     count = columns.shape[1]
     found = np.empty((len(traces), len(samples), count + 1))
     for row in range(len(traces)):
-        level, slope, noise = columns[0].copy(), np.zeros(count), np.zeros(count)
+        level = columns[0].copy()
+        slope = np.zeros(count)
+        noise = np.zeros(count)
         for t in range(len(samples)):
             gap, decay = samples[t, GAP], traces[row, t, DECAY]
-            k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]
+            k0 = traces[row, t, GAIN]
+            k1 = traces[row, t, GAIN + 1]
+            k2 = traces[row, t, GAIN + 2]
             root = math.sqrt(traces[row, t, WEIGHT])
             for j in range(count):
-                ahead, kept = level[j] + gap * slope[j], decay * noise[j]
+                ahead = level[j] + gap * slope[j]
+                kept = decay * noise[j]
                 error = columns[t, j] - ahead - kept
-                level[j], noise[j] = ahead + k0 * error, kept + k2 * error
+                level[j] = ahead + k0 * error
+                noise[j] = kept + k2 * error
                 slope[j] += k1 * error
                 found[row, t, j] = error * root
             found[row, t, count] = traces[row, t, ERROR] * root
@@ -42,8 +48,10 @@ def orthogonalise(grams: Floats) -> tuple[Floats, Floats, Floats]:
     This is Gram and Schmidt's process. A transform's last row takes the columns off the signal,
     and its other rows make them orthonormal.
     """
-    size, transforms = grams.shape[1], np.zeros(grams.shape)
-    log_dets, squares = np.zeros(len(grams)), np.zeros(len(grams))
+    size = grams.shape[1]
+    transforms = np.zeros(grams.shape)
+    log_dets = np.zeros(len(grams))
+    squares = np.zeros(len(grams))
     for row in range(len(grams)):
         for i in range(size):
             pivot, transforms[row, i, i] = grams[row, i, i], 1.0
@@ -71,10 +79,14 @@ def smooth_columns(samples: Floats, traces: Floats, columns: Floats, infos: Floa
     """
     count = columns.shape[2] - 1
     for row in range(len(traces)):
-        r0, r1, r2 = np.zeros(count), np.zeros(count), np.zeros(count)
+        r0 = np.zeros(count)
+        r1 = np.zeros(count)
+        r2 = np.zeros(count)
         for t in range(len(samples) - 1, -1, -1):
             gap, decay = samples[t, GAP], traces[row, t, DECAY]
-            k0, k1, k2 = traces[row, t, GAIN], traces[row, t, GAIN + 1], traces[row, t, GAIN + 2]
+            k0 = traces[row, t, GAIN]
+            k1 = traces[row, t, GAIN + 1]
+            k2 = traces[row, t, GAIN + 2]
             root = math.sqrt(traces[row, t, WEIGHT])
             steps = kinks = pairs = 0.0
             for j in range(count):
@@ -83,7 +95,9 @@ def smooth_columns(samples: Floats, traces: Floats, columns: Floats, infos: Floa
                 steps += step * step
                 kinks += r1[j] * r1[j]
                 pairs += (step + r0[j]) * (step + r0[j])
-                r0[j], r1[j], r2[j] = step, r1[j] + gap * step, decay * (r2[j] + pulse)
+                r0[j] = step
+                r1[j] += gap * step
+                r2[j] = decay * (r2[j] + pulse)
             taken = (steps, kinks, pairs / 4)
             for shape in range(PAIR + 1):
                 info = infos[row, shape, t]

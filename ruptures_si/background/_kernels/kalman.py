@@ -97,11 +97,9 @@ def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> 
         sample = gap, samples[t, LOUDNESS], samples[t, SPREAD]
         ratio = samples[t, SPREAD] / samples[max(t - 1, 0), SPREAD]
         diffuse = DIFFUSE * samples[t, LOUDNESS]
-        step, kink, missing = (
-            diffuse * free[t, STEP],
-            diffuse * free[t, KINK],
-            diffuse * samples[t, OUTLIER],
-        )
+        step = diffuse * free[t, STEP]
+        kink = diffuse * free[t, KINK]
+        missing = diffuse * samples[t, OUTLIER]
         value, rounding = samples[t, VALUE], samples[t, ROUNDING]
         for turn in range(turns(len(models))):
             own = lane(turn, len(models))
@@ -113,10 +111,14 @@ def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> 
                 ratio,
             )
             level = state[LEVEL, own] + gap * slope
-            m0, m1, m2 = p00 + step + p02, p01 + p12, p02 + p22
+            m0 = p00 + step + p02
+            m1 = p01 + p12
+            m2 = p02 + p22
             weight = 1 / (m0 + m2 + missing)
             error = value - level - decay * ar
-            k0, k1, k2 = m0 * weight, m1 * weight, m2 * weight
+            k0 = m0 * weight
+            k1 = m1 * weight
+            k2 = m2 * weight
             _store(state, ERROR, own, (error, weight, k0, k1))
             _store(state, GAIN + 2, own, (k2, decay, level + k0 * error, p00 + step - k0 * m0))
             _store(
@@ -150,25 +152,38 @@ def _smooth(samples: Floats, trace: Floats, scores: Floats, infos: Floats, level
     r0 = r1 = r2 = n00 = n01 = n02 = n11 = n12 = n22 = 0.0
     c0 = c1 = c2 = 0.0  # the covariances of r with the score of a step at the next sample
     for t in range(len(samples) - 1, -1, -1):
-        weight, decay, gap = float(trace[t, 1]), float(trace[t, 5]), float(samples[t, GAP])
-        k0, k1, k2 = float(trace[t, 2]), float(trace[t, 3]), float(trace[t, 4])
+        weight = float(trace[t, 1])
+        decay = float(trace[t, 5])
+        gap = float(samples[t, GAP])
+        k0 = float(trace[t, 2])
+        k1 = float(trace[t, 3])
+        k2 = float(trace[t, 4])
         if len(levels) > 0:
             levels[t] = trace[t, 6] + trace[t, 7] * r0 + trace[t, 8] * r1 + trace[t, 9] * r2
         u = float(trace[t, 0]) * weight - k0 * r0 - k1 * r1 - k2 * r2
-        r0, r2 = r0 + u, r2 + u
-        g0, g1 = n00 * k0 + n01 * k1 + n02 * k2, n01 * k0 + n11 * k1 + n12 * k2
+        r0 += u
+        r2 += u
+        g0 = n00 * k0 + n01 * k1 + n02 * k2
+        g1 = n01 * k0 + n11 * k1 + n12 * k2
         g2 = n02 * k0 + n12 * k1 + n22 * k2
         own = weight + g0 * k0 + g1 * k1 + g2 * k2
-        n00, n02, n22 = n00 + own - 2 * g0, n02 + own - g0 - g2, n22 + own - 2 * g2
-        n01, n12 = n01 - g1, n12 - g1
+        n00 = n00 + own - 2 * g0
+        n02 = n02 + own - g0 - g2
+        n22 = n22 + own - 2 * g2
+        n01 -= g1
+        n12 -= g1
         scores[STEP, t], scores[KINK, t], scores[PAIR, t] = r0, r1, 0.0
         infos[STEP, t], infos[KINK, t] = n00, n11
         infos[PAIR, t] = (n00 + 2 * (c0 - k0 * c0 - k1 * c1 - k2 * c2) + c0) / 4
         trace[t, 7], trace[t, 8], trace[t, 9] = n00, n01, n02
         # Step back over the gap.
-        r1, r2 = r1 + gap * r0, decay * r2
-        n11, n01 = n11 + gap * (2 * n01 + gap * n00), n01 + gap * n00
-        n12, n02, n22 = decay * (n12 + gap * n02), decay * n02, decay * decay * n22
+        r1 += gap * r0
+        r2 = decay * r2
+        n11 += gap * (2 * n01 + gap * n00)
+        n01 += gap * n00
+        n12 = decay * (n12 + gap * n02)
+        n02 = decay * n02
+        n22 = decay * decay * n22
         c0, c1, c2 = n00, n01, n02
 
 

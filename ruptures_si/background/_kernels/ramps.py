@@ -84,7 +84,8 @@ def high_ramps(
     Lengths double up to half the series, and ramps of one length overlap by half. Those that end
     together share their sums.
     """
-    found, count = np.empty((2 * len(samples), 3)), 0
+    found = np.empty((2 * len(samples), 3))
+    count = 0
     taken = np.empty(columns.shape[1] - 1)
     for stop in range(2, len(samples)):
         steps = _Summed(0.0, 0.0, 0.0, 0.0, 0.0)
@@ -95,7 +96,9 @@ def high_ramps(
             steps = _from(stop - length, steps, samples, trace, scores, columns, taken)
             if length > 1 and not length & (length - 1):
                 gain = steps.score * steps.score / _left(steps.info, taken)
-                found[count, 0], found[count, 1], found[count, 2] = stop - length, length, gain
+                found[count, 0] = stop - length
+                found[count, 1] = length
+                found[count, 2] = gain
                 count += gain > least
     return found[:count]
 
@@ -103,7 +106,8 @@ def high_ramps(
 @kernel
 def run_tops(heights: Floats, is_high: Bools) -> Ints:
     """Return the first top of each run of high places."""
-    tops, count = np.empty(len(heights), np.int64), 0
+    tops = np.empty(len(heights), np.int64)
+    count = 0
     for place in range(len(heights)):
         if is_high[place]:
             is_first = place == 0 or not is_high[place - 1]

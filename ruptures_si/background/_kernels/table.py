@@ -24,13 +24,17 @@ def table_of(
     moves, gaps, expected, usual = of_moves
     cleaned, loudness, roots, resolution, outliers = of_samples
     size = len(cleaned)
-    table, excess, gross = np.ones((size, ROUNDING + 1)), np.zeros(size), np.zeros(size, np.int8)
+    table = np.ones((size, ROUNDING + 1))
+    excess = np.zeros(size)
+    gross = np.zeros(size, np.int8)
     surprises = np.empty(size - 1)
     total = earlier = 0.0
     for t in range(size):
         spread = math.sqrt(loudness[t]) / roots[t]
         if t > 0:
-            move, gap, ahead = moves[t - 1], gaps[t - 1], expected[t - 1]
+            move = moves[t - 1]
+            gap = gaps[t - 1]
+            ahead = expected[t - 1]
             reach = HUGE * min(spread, earlier)
             seen = min(max(move, ahead - reach), ahead + reach)
             if seen != move:

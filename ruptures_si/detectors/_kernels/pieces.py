@@ -19,7 +19,8 @@ class Run(NamedTuple):
 
 @inner
 def join(one: Run, other: Run) -> Run:
-    length, gap = one.length + other.length, other.mean - one.mean
+    length = one.length + other.length
+    gap = other.mean - one.mean
     share = other.length / length
     cost = one.cost + other.cost + one.length * share * gap * gap
     return Run(length, one.mean + share * gap, cost)
@@ -60,19 +61,22 @@ def admit(
     fresh = Run(0.0, 0.0, cost)
     row, lower, covered = new, -math.inf, -math.inf
     for piece in range(old, old + count):
-        run, upper = join(load(pieces, piece), cell), pieces[unsigned(piece), UPPER]
+        run = join(load(pieces, piece), cell)
+        upper = pieces[unsigned(piece), UPPER]
         keep_from, keep_to, lower = lower, upper, upper
         farthest = max(run.mean - keep_from, keep_to - run.mean)
         if run.cost + run.length * farthest * farthest > cost:
             radius = math.sqrt(max(cost - run.cost, 0.0) / run.length)
-            keep_from, keep_to = max(keep_from, run.mean - radius), min(upper, run.mean + radius)
+            keep_from = max(keep_from, run.mean - radius)
+            keep_to = min(upper, run.mean + radius)
             if keep_from >= keep_to:
                 continue
         if keep_from > covered:
             store(pieces, row, fresh, start, keep_from)
             row += 1
         store(pieces, row, run, pieces[unsigned(piece), START], keep_to)
-        row, covered = row + 1, keep_to
+        row += 1
+        covered = keep_to
     if covered < math.inf:
         store(pieces, row, fresh, start, math.inf)
         row += 1

@@ -64,14 +64,16 @@ def _sum_up(
         cell = unsigned(first + i)
         weight = float(edges[unsigned(first + i + 1)] - edges[cell])
         gap = cells.means[cell, 0] - level
-        length, total, squares = length + weight, total + weight * gap, squares + weight * gap * gap
+        length += weight
+        total += weight * gap
+        squares += weight * gap * gap
         scratch.lengths[i], scratch.sums[i], scratch.squares[i] = length, total, squares
-        rise, fall = (
-            max(rise + weight * (gap - slope), 0.0),
-            max(fall - weight * (gap + slope), 0.0),
-        )
-        height, shortest = max(height, max(rise, fall)), min(shortest, max(weight, cells.min_size))
-    of_short, of_long = height + slope * shortest, height + slope * longest
+        rise = max(rise + weight * (gap - slope), 0.0)
+        fall = max(fall - weight * (gap + slope), 0.0)
+        height = max(height, max(rise, fall))
+        shortest = min(shortest, max(weight, cells.min_size))
+    of_short = height + slope * shortest
+    of_long = height + slope * longest
     return max(of_short * of_short / shortest, of_long * of_long / longest)
 
 
@@ -83,9 +85,12 @@ def _serve_ends(
     lengths, sums, squares, means, best, best_start = scratch
     size = stretch.stop - stretch.admitted
     for i in range(size):
-        means[i], best[i], best_start[i] = sums[i] / lengths[i], math.inf, 0.0
+        means[i] = sums[i] / lengths[i]
+        best[i] = math.inf
+        best_start[i] = 0.0
     for piece in range(len(pieces)):
-        run, start = _extended(pieces, piece, skipped), pieces[piece, START]
+        run = _extended(pieces, piece, skipped)
+        start = pieces[piece, START]
         sweep.alive_until[int(start)] = stretch.stop
         for i in range(size):
             gap = means[i] - (run.mean - level)
@@ -96,7 +101,8 @@ def _serve_ends(
         end = unsigned(stretch.admitted + 1 + i)
         cost = best[i] + max(squares[i] - sums[i] * means[i], 0.0) + sweep.penalty
         if i >= stretch.done - stretch.admitted and cost < sweep.target[end]:
-            sweep.target[end], sweep.best_start[end] = cost, int(best_start[i])
+            sweep.target[end] = cost
+            sweep.best_start[end] = int(best_start[i])
 
 
 @inner
@@ -117,7 +123,8 @@ def _between(scratch: Scratch, level: float, before: int, last: int) -> Run:
     """Return the run of the entries after `before`, which may be -1, up to `last`."""
     length, total, squares = scratch.lengths[last], scratch.sums[last], scratch.squares[last]
     if before >= 0:
-        length, total = length - scratch.lengths[before], total - scratch.sums[before]
+        length -= scratch.lengths[before]
+        total -= scratch.sums[before]
         squares -= scratch.squares[before]
     return Run(length, level + total / length, max(squares - total * total / length, 0.0))
 
@@ -132,7 +139,8 @@ def _list_survivors(
     between two levels if it does at both. And a later start beats it beyond such a level if it
     does there, and the mean of the cells between the two is not beyond.
     """
-    first, last = stretch.admitted + 1, stretch.stop
+    first = stretch.admitted + 1
+    last = stretch.stop
     while cells.edges[stretch.stop] - cells.edges[last] < cells.min_size:
         last -= 1
     room = min(sweep.penalty, sweep.source[last] - scratch.squares[last - first] - leader.cost)
@@ -143,12 +151,15 @@ def _list_survivors(
     count, above_by, below_by = 0, last, last
     for start in range(last, first - 1, -1):
         i = unsigned(start - first)
-        is_useless, until = start < last, start
+        is_useless = start < last
+        until = start
         if may_start(sweep, start):
             length, total = scratch.lengths[i], scratch.sums[i]
             cost = sweep.source[start] - scratch.squares[i] - radius * radius * length
-            above, below = cost + 2 * radius * total, cost - 2 * radius * total
-            rising, falling = total - radius * length, -total - radius * length
+            above = cost + 2 * radius * total
+            below = cost - 2 * radius * total
+            rising = total - radius * length
+            falling = -total - radius * length
             is_useless = (above > least_above) & (rising >= slope_above)
             is_useless &= (below > least_below) & (falling >= slope_below)
             is_useless &= min(above, below) > of_leader
@@ -193,10 +204,8 @@ def try_stride(
     _serve_ends(sweep, stretch, pieces, skipped, leader.mean, scratch)
     if not _greatest_lead(sweep, stretch, scratch) + gain < room:
         return 0
-    count, first = (
-        _list_survivors(cells, sweep, stretch, leader, scratch, survivors),
-        stretch.admitted + 1,
-    )
+    count = _list_survivors(cells, sweep, stretch, leader, scratch, survivors)
+    first = stretch.admitted + 1
     before = -1
     for row in range(count - 1, -1, -1):
         start = survivors[row, START]

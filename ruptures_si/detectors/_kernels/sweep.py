@@ -30,9 +30,16 @@ def _sweep_one_channel(
     pieces = np.empty((2 * capacity, 5), np.float64)  # two halves, read and written in turn
     suffixes = np.empty((min(cells.min_size, last - first) + 2, 5), np.float64)
     skipped = empty = Run(0.0, 0.0, 0.0)
-    half, count, admitted, pivot, recent = 0, 0, first - 1, first - 1, empty
-    scratch, survivors = new_scratch(), np.empty((2 * STRIDE, 5), np.float64)
-    end, next_stride, wait = first, first + STRIDE if sweep.penalty > 0 else last, STRIDE
+    half = 0
+    count = 0
+    admitted = first - 1
+    pivot = first - 1
+    recent = empty
+    scratch = new_scratch()
+    survivors = np.empty((2 * STRIDE, 5), np.float64)
+    end = first
+    next_stride = first + STRIDE if sweep.penalty > 0 else last
+    wait = STRIDE
     while end < last and not halt[0]:
         if next_stride <= end <= min(last - STRIDE, admitted + STRIDE) and count > 0:
             stretch = Stretch(admitted, end, end + STRIDE)
@@ -42,26 +49,32 @@ def _sweep_one_channel(
             for row in range(found - 1, -1, -1):
                 if 2 * count + 1 > capacity:
                     return False
-                skipped, admitted = load(survivors, row), int(survivors[row, START])
+                skipped = load(survivors, row)
+                admitted = int(survivors[row, START])
                 if may_start(sweep, admitted):
-                    start, cost = float(admitted), sweep.source[admitted]
+                    start = float(admitted)
+                    cost = sweep.source[admitted]
                     count = admit(pieces, half, count, capacity - half, skipped, start, cost)
-                    half, skipped = capacity - half, empty
+                    half = capacity - half
+                    skipped = empty
             if found:
                 end, pivot, wait = stretch.stop, admitted, STRIDE
                 continue
-            next_stride, wait = end + wait, min(wait + wait // 4, 8 * STRIDE)
+            next_stride = end + wait
+            wait = min(wait + wait // 4, 8 * STRIDE)
         end += 1
         recent = join(recent, run_of(cells, end - 1))
         while cells.edges[end] - cells.edges[admitted + 1] >= cells.min_size:
             if 2 * count + 1 > capacity:
                 return False
             admitted += 1
-            cell, cost = run_of(cells, max(admitted - 1, first)), sweep.source[admitted]
+            cell = run_of(cells, max(admitted - 1, first))
+            cost = sweep.source[admitted]
             skipped = join(skipped, cell) if skipped.length else cell
             if may_start(sweep, admitted):
                 count = admit(pieces, half, count, capacity - half, skipped, float(admitted), cost)
-                half, skipped = capacity - half, empty
+                half = capacity - half
+                skipped = empty
             sweep.alive_until[admitted] = end - 1
         if count == 0:
             continue
@@ -74,12 +87,14 @@ def _sweep_one_channel(
         tail = join(skipped, tail) if skipped.length else tail
         best, best_start = math.inf, 0.0
         for piece in range(half, half + count):
-            cost, start = join(load(pieces, piece), tail).cost, pieces[unsigned(piece), START]
+            cost = join(load(pieces, piece), tail).cost
+            start = pieces[unsigned(piece), START]
             sweep.alive_until[unsigned(start)] = end
             best_start = start if cost < best else best_start
             best = min(best, cost)
         if best + sweep.penalty < sweep.target[end]:
-            sweep.target[end], sweep.best_start[end] = best + sweep.penalty, int(best_start)
+            sweep.target[end] = best + sweep.penalty
+            sweep.best_start[end] = int(best_start)
     return True
 
 
@@ -88,17 +103,24 @@ def _sweep_channels(cells: Cells, sweep: Sweep, first: int, last: int, halt: Boo
     """PELT's pruning: splitting never raises a cost, so a start that is no better than a cut at
     `end` stays so. That cut serves only `min_size` later, and the start lives until then.
     """
-    size, channels = last - first + 1, cells.means.shape[1]
-    starts, expiry = np.empty(size, np.int64), np.empty(size, np.int64)
-    costs, means = np.empty(size, np.float64), np.empty((size, channels), np.float64)
-    count, never = 0, cells.edges[last] + 1
+    size = last - first + 1
+    channels = cells.means.shape[1]
+    starts = np.empty(size, np.int64)
+    expiry = np.empty(size, np.int64)
+    costs = np.empty(size, np.float64)
+    means = np.empty((size, channels), np.float64)
+    count = 0
+    never = cells.edges[last] + 1
     for end in range(first + 1, last + 1):
         if halt[0]:
             return
-        previous, here = cells.edges[end - 1], cells.edges[end]
+        previous = cells.edges[end - 1]
+        here = cells.edges[end]
         sweep.alive_until[end - 1] = end - 1
         if may_start(sweep, end - 1):
-            starts[count], expiry[count], costs[count] = end - 1, never, sweep.source[end - 1]
+            starts[count] = end - 1
+            expiry[count] = never
+            costs[count] = sweep.source[end - 1]
             for channel in range(channels):
                 means[count, channel] = cells.means[end - 1, channel]
             count += 1
@@ -110,7 +132,8 @@ def _sweep_channels(cells: Cells, sweep: Sweep, first: int, last: int, halt: Boo
             if here >= expiry[row]:
                 continue
             length = previous - cells.edges[start]
-            share, distance = (here - previous) / (here - cells.edges[start]), 0.0
+            share = (here - previous) / (here - cells.edges[start])
+            distance = 0.0
             for channel in range(channels):
                 gap = cells.means[end - 1, channel] - means[row, channel]
                 means[kept, channel] = means[row, channel] + share * gap
@@ -121,7 +144,8 @@ def _sweep_channels(cells: Cells, sweep: Sweep, first: int, last: int, halt: Boo
             kept += 1
             admissible = here - cells.edges[start] >= cells.min_size
             if admissible and cost + sweep.penalty < sweep.target[end]:
-                sweep.target[end], sweep.best_start[end] = cost + sweep.penalty, start
+                sweep.target[end] = cost + sweep.penalty
+                sweep.best_start[end] = start
         count = kept
 
 
@@ -142,9 +166,11 @@ def run_sweep(cells: Cells, sweep: Sweep, first: int, last: int, halt: Bools) ->
 def trace_back(best_start: Ints32, layer_step: int) -> Ints:
     """Return the positions of the best segmentation, ends included; a row is a sweep."""
     positions = np.empty(best_start.shape[1], np.int64)
-    index, layer = len(positions) - 1, len(best_start) - 1
+    index = len(positions) - 1
+    layer = len(best_start) - 1
     positions[index] = index
     while positions[index] > 0:
         positions[index - 1] = best_start[layer, positions[index]]
-        index, layer = index - 1, layer - layer_step
+        index -= 1
+        layer -= layer_step
     return positions[index:]

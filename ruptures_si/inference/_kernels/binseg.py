@@ -59,8 +59,10 @@ class _Run(NamedTuple):
 def _new_tree(size: int, halt: Bools) -> _Tree:
     slots = 4 * size + 1021
     memo = Memo(np.zeros((slots, 4), np.int64), np.empty((slots, 4), np.float64))
-    nodes, gains = np.empty((2 * size, 5), np.int64), np.empty((2 * size, 3), np.float64)
-    order, weakest = np.empty(size, np.int64), np.empty(size, np.int64)
+    nodes = np.empty((2 * size, 5), np.int64)
+    gains = np.empty((2 * size, 3), np.float64)
+    order = np.empty(size, np.int64)
+    weakest = np.empty(size, np.int64)
     return _Tree(nodes, gains, order, weakest, memo, np.empty((size, 3), np.float64), halt)
 
 
@@ -76,8 +78,13 @@ def _grow(
     """Split as ruptures does: always the segment with the largest gain, the first on a tie."""
     nodes, heap = tree.nodes, [(0.0, 0, 0)]
     heap.pop()
-    n_nodes, n_splits, until, cost = 0, 0, walk.reach, value(question.whole_cost, z)
-    start, cut, stop = 0, 0, len(sums.edges) - 1
+    n_nodes = 0
+    n_splits = 0
+    until = walk.reach
+    cost = value(question.whole_cost, z)
+    start = 0
+    cut = 0
+    stop = len(sums.edges) - 1
     while True:
         for first, last in ((start, cut), (cut, stop)):
             # Under a penalty, segments are split independently of each other.
@@ -91,7 +98,8 @@ def _grow(
                 nodes[n_nodes, _TAKEN] = _NEVER
                 tree.gains[n_nodes, 0], tree.gains[n_nodes, 1], tree.gains[n_nodes, 2] = split.gain
                 heapq.heappush(heap, (-value(_rank(tree, sums, n_nodes), z), first, n_nodes))
-                n_nodes, until = n_nodes + 1, min(until, split.until)
+                n_nodes += 1
+                until = min(until, split.until)
         if len(heap) == 0 or tree.halt[0]:
             break
         loss, _, node = heapq.heappop(heap)
@@ -102,7 +110,8 @@ def _grow(
             break
         start, cut, stop = nodes[node, _START], nodes[node, _CUT], nodes[node, _STOP]
         tree.order[n_splits], nodes[node, _TAKEN] = node, n_splits
-        n_splits, cost = n_splits + 1, cost - value(cost_of(tree.gains, node), z)
+        n_splits += 1
+        cost -= value(cost_of(tree.gains, node), z)
         settled = cut == question.cut if question.kind == ONE_CUT else not sums.is_cut[cut]
         if settled and question.kind != DETECT:
             return _Run(n_nodes, n_splits, False, until)
@@ -127,10 +136,8 @@ def _same_set_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float) 
     for step in range(run.n_splits - 1, -1, -1):
         tree.weakest[step] = tree.order[step]
         if step < run.n_splits - 1:
-            low, high = (
-                _rank(tree, sums, tree.order[step]),
-                _rank(tree, sums, tree.weakest[step + 1]),
-            )
+            low = _rank(tree, sums, tree.order[step])
+            high = _rank(tree, sums, tree.weakest[step + 1])
             if value(low, z) > value(high, z):
                 tree.weakest[step], low, high = tree.weakest[step + 1], high, low
             until = stays_above(high, low, z, until)
@@ -146,7 +153,8 @@ def _same_set_until(tree: _Tree, sums: Sums, run: _Run, z: float, until: float) 
 def _same_stop_until(
     tree: _Tree, sums: Sums, run: _Run, stopping: Stopping, whole_cost: Quadratic, z: float
 ) -> float:
-    limit, until = Quadratic(0.0, 0.0, stopping.limit), run.until
+    limit = Quadratic(0.0, 0.0, stopping.limit)
+    until = run.until
     if stopping.kind == PENALTY:
         for node in range(run.n_nodes):
             if tree.nodes[node, _TAKEN] != _NEVER:
@@ -154,7 +162,8 @@ def _same_stop_until(
             elif run.finished:
                 until = stays_above(limit, _rank(tree, sums, node), z, until)
     elif stopping.kind == BUDGET:
-        needed, gained = minus(whole_cost, limit), Quadratic(0.0, 0.0, 0.0)
+        needed = minus(whole_cost, limit)
+        gained = Quadratic(0.0, 0.0, 0.0)
         for step in range(run.n_splits):
             if step == run.n_splits - 1:
                 until = stays_above(needed, gained, z, until)
@@ -178,7 +187,10 @@ def _same_signs_until(tree: _Tree, run: _Run) -> float:
 @inner
 def _follow(tree: _Tree, sums: Sums, walk: Walk, stopping: Stopping, question: _Question) -> Floats:
     """Return the intervals of one walk on which the question's answer is yes."""
-    rows, count, z, reach = np.empty((4, 3), np.float64), 0, 0.0, walk.reach
+    rows = np.empty((4, 3), np.float64)
+    count = 0
+    z = 0.0
+    reach = walk.reach
     path = np.empty(question.n_cuts, np.int64)
     if question.kind == SAME_PATH:
         run = _grow(tree, sums, walk, stopping, question, 0.0)
@@ -186,11 +198,13 @@ def _follow(tree: _Tree, sums: Sums, walk: Walk, stopping: Stopping, question: _
             path[step] = tree.nodes[tree.order[step], _CUT] if step < run.n_splits else -1
         if sums.totals.shape[1] == 1:
             reach = min(reach, _same_signs_until(tree, run))
-    nudge, runs_left = _NUDGE, 10**6 + 1000 * len(sums.edges)
+    nudge = _NUDGE
+    runs_left = 10**6 + 1000 * len(sums.edges)
     while z < reach and not tree.halt[0]:
         if runs_left == 0:
             raise ValueError(_STUCK)
-        probe, runs_left = min(z + nudge + 1e-13 * z, reach), runs_left - 1
+        probe = min(z + nudge + 1e-13 * z, reach)
+        runs_left -= 1
         run = _grow(tree, sums, walk, stopping, question, probe)
         until = _same_stop_until(tree, sums, run, stopping, question.whole_cost, probe)
         selected = run.finished and run.n_splits == question.n_cuts
@@ -231,16 +245,22 @@ def binseg_regions(
     sums: Sums, stopping: Stopping, kind: int, lines: Lines, whole_costs: Floats, halt: Bools
 ) -> Floats:
     """Return the regions of the lines. `whole_costs` has the unsplit cost along each."""
-    size, n_cuts = len(sums.edges), 0
+    size = len(sums.edges)
+    n_cuts = 0
     for position in range(1, size - 1):
         n_cuts += sums.is_cut[position]
-    tree, drift = _new_tree(size, halt), np.zeros(size, np.float64)
-    rows, count = np.empty((8, 3), np.float64), 0
+    tree = _new_tree(size, halt)
+    drift = np.zeros(size, np.float64)
+    rows = np.empty((8, 3), np.float64)
+    count = 0
     for line in range(len(lines.cut)):
-        first, stop, whole = lines.first[line], lines.stop[line], cost_of(whole_costs, line)
+        first = lines.first[line]
+        stop = lines.stop[line]
+        whole = cost_of(whole_costs, line)
         for half, sign in enumerate((-1.0, 1.0)):
             for cell in range(size - 1):
-                moves, index = first <= cell < stop, lines.offsets[line] + cell - first
+                moves = first <= cell < stop
+                index = lines.offsets[line] + cell - first
                 slope = sign * lines.slopes[index] if moves else 0.0
                 drift[cell + 1] = drift[cell] + slope * (sums.edges[cell + 1] - sums.edges[cell])
             reach = lines.upper[line] if half else -lines.lower[line]
@@ -250,6 +270,7 @@ def binseg_regions(
             found = _follow(tree, sums, walk, stopping, question)
             for index in range(len(found)):
                 row = index if half else len(found) - 1 - index
-                one, other = sign * found[row, LOWER], sign * found[row, UPPER]
+                one = sign * found[row, LOWER]
+                other = sign * found[row, UPPER]
                 rows, count = append(rows, count, line, min(one, other), max(one, other))
     return rows[:count]

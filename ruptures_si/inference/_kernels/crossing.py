@@ -45,17 +45,21 @@ def new_chunk() -> Chunk:
 
 @inner
 def block_of(cells: Cells, slopes: Floats, first: int, last: int) -> Block:
-    size, channels = last - first, cells.means.shape[1]
-    lengths, costs = np.empty(size, np.float64), np.empty(size, np.float64)
+    size = last - first
+    channels = cells.means.shape[1]
+    lengths = np.empty(size, np.float64)
+    costs = np.empty(size, np.float64)
     means = np.empty((channels, size), np.float64)
     for i in range(size):
-        lengths[i], costs[i] = cells.edges[unsigned(first + i + 1)] - cells.edges[first], 0.0
+        lengths[i] = cells.edges[unsigned(first + i + 1)] - cells.edges[first]
+        costs[i] = 0.0
     for channel in range(channels):
         length = mean = cost = 0.0
         for i in range(size):
             share = (lengths[i] - length) / lengths[i]
             gap = cells.means[unsigned(first + i), channel] - mean
-            mean, cost = mean + share * gap, cost + length * share * gap * gap
+            mean += share * gap
+            cost += length * share * gap * gap
             length, means[channel, i] = lengths[i], mean
             costs[i] += cost
     return Block(first, size, slopes[first], lengths, costs, means)
@@ -66,7 +70,9 @@ def _least_joins(
     outer: Floats, length: float, block: Block, skip: int, count: int, region: Floats, chunk: Chunk
 ) -> None:
     """Fill the chunk for `count` entries of the block, from `skip` on."""
-    before, slope_gap, mean = cost_of(outer, 0), block.slope - outer[0, SLOPE], outer[0, MEAN]
+    before = cost_of(outer, 0)
+    slope_gap = block.slope - outer[0, SLOPE]
+    mean = outer[0, MEAN]
     for i in range(count):
         chunk.c[i], chunk.least[i] = 0.0, math.inf
     for channel in range(len(block.means)):
@@ -104,13 +110,16 @@ def cross(
     Row 0 of `outer` is the segment from `start` to the block. PELT's rule still holds, since the
     least of a sum is at least the sum of the leasts.
     """
-    length, before = float(cells.edges[block.first] - cells.edges[start]), cost_of(outer, 0).c
-    base, expiry = sweep.source[start] + before, math.inf
+    length = float(cells.edges[block.first] - cells.edges[start])
+    before = cost_of(outer, 0).c
+    base = sweep.source[start] + before
+    expiry = math.inf
     for skip in range(0, block.size, _CHUNK):
         count = min(_CHUNK, block.size - skip)
         _least_joins(outer, length, block, skip, count, region, chunk)
         for i in range(count):
-            entry, end = unsigned(skip + i), unsigned(block.first + skip + i + 1)
+            entry = unsigned(skip + i)
+            end = unsigned(block.first + skip + i + 1)
             if block.lengths[entry] >= expiry:
                 return
             # A far vertex cancels large terms; the bound must stay below despite their rounding.

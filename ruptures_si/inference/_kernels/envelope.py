@@ -42,11 +42,14 @@ def undercuts(pool: Floats, rival: Span, added: Quadratic, current: Span, lower:
         return True
     theirs, ours = rival.first, current.first
     while theirs < rival.stop:
-        their_upper, our_upper = _upper(pool, theirs), _upper(pool, ours)
+        their_upper = _upper(pool, theirs)
+        our_upper = _upper(pool, ours)
         upper = min(their_upper, our_upper)
         if dips(minus(plus(cost_of(pool, theirs), added), cost_of(pool, ours)), lower, upper):
             return True
-        theirs, ours, lower = theirs + (their_upper == upper), ours + (our_upper == upper), upper
+        theirs += their_upper == upper
+        ours += our_upper == upper
+        lower = upper
     return False
 
 
@@ -67,9 +70,11 @@ def merge(
         return Span(current.first, row)
     theirs, ours, written = rival.first, current.first, -1
     while theirs < rival.stop:
-        their_upper, our_upper = _upper(pool, theirs), _upper(pool, ours)
+        their_upper = _upper(pool, theirs)
+        our_upper = _upper(pool, ours)
         upper = min(their_upper, our_upper)
-        their_cost, our_cost = plus(cost_of(pool, theirs), added), cost_of(pool, ours)
+        their_cost = plus(cost_of(pool, theirs), added)
+        our_cost = cost_of(pool, ours)
         first, second, wins_between = upper, upper, True
         if dips(minus(their_cost, our_cost), lower, upper):
             first, second, wins_between = sign_changes(minus(their_cost, our_cost))
@@ -83,10 +88,14 @@ def merge(
                 put(pool, row, their_cost, end, pool[theirs, MARKED], cut)
             else:
                 put(pool, row, our_cost, end, pool[ours, MARKED], pool[ours, LAST_CUT])
-            row, written, lower = row + 1, winner, end
-        theirs, ours = theirs + (their_upper == upper), ours + (our_upper == upper)
+            row += 1
+            written = winner
+            lower = end
+        theirs += their_upper == upper
+        ours += our_upper == upper
     for piece in range(row - current.stop):
-        old, new = unsigned(current.stop + piece), unsigned(current.first + piece)
+        old = unsigned(current.stop + piece)
+        new = unsigned(current.first + piece)
         for column in range(PIECE_WIDTH):
             pool[new, column] = pool[old, column]
     return Span(current.first, current.first + row - current.stop)

@@ -86,7 +86,8 @@ def coarsen(cells: Cells, positions: Ints) -> tuple[Cells, Floats]:
                 mean += share * gap
                 cost += length * share * gap * gap
             means[i, channel] = mean
-        edges[i + 1], hidden[i + 1] = cells.edges[positions[i + 1]], hidden[i] + cost
+        edges[i + 1] = cells.edges[positions[i + 1]]
+        hidden[i + 1] = hidden[i] + cost
     return Cells(edges, means, cells.min_size), hidden
 
 
@@ -124,10 +125,12 @@ def fill_stationary_slopes(
     A contrast is a row (left, breakpoint, right). ``summed_acf[middle + k]`` is the sum of the
     autocorrelations at all lags below k, negative ones too, and is constant beyond its ends.
     """
-    middle, end = len(summed_acf) // 2 - 1, len(summed_acf) - 1
+    middle = len(summed_acf) // 2 - 1
+    end = len(summed_acf) - 1
     for line in range(len(gains)):
         left, cut, right = contrasts[line, 0], contrasts[line, 1], contrasts[line, 2]
-        before, after = gains[line] / (cut - left), gains[line] / (right - cut)
+        before = gains[line] / (cut - left)
+        after = gains[line] / (right - cut)
         for cell in range(lines.first[line], lines.stop[line]):
             mean = 0.0  # a running mean of equal values is exact, which the screen relies on
             for sample in range(edges[cell], edges[cell + 1]):

@@ -42,7 +42,8 @@ def _observed_cost(problem: Problem, is_cut: Bools, line: Line) -> Quadratic:
     cells = problem.cells
     segment = np.empty((1, MEAN + cells.means.shape[1]), np.float64)
     clear(segment, 0)
-    total, start = Quadratic(0.0, 0.0, 0.0), 0
+    total = Quadratic(0.0, 0.0, 0.0)
+    start = 0
     for cell in range(len(problem.slopes)):
         if line.first <= problem.positions[cell] < line.stop:
             start = cell if is_cut[problem.positions[cell]] else start
@@ -59,9 +60,12 @@ def _unbeaten(pieces: Floats, observed: Quadratic, line: Line, index: int) -> Fl
 
     The observed segmentation is optimal at z = 0, which fixes its constant term.
     """
-    region, count, lower = np.empty((4, 3), np.float64), 0, line.lower
+    region = np.empty((4, 3), np.float64)
+    count = 0
+    lower = line.lower
     for row in range(len(pieces)):
-        cost, upper = cost_of(pieces, row), pieces[row, UPPER]
+        cost = cost_of(pieces, row)
+        upper = pieces[row, UPPER]
         lead = minus(cost, Quadratic(observed.a, observed.b, _cost_at_zero(pieces)))
         if parallel(cost, observed):
             lead = Quadratic(0.0, 0.0, 0.0)
@@ -81,7 +85,8 @@ def optimal_regions(
     halt: Bools,
 ) -> tuple[Floats, Floats]:
     """Return the regions of the lines, and how far the optimal cost rises along each."""
-    rows, count = np.empty((8, 3), np.float64), 0
+    rows = np.empty((8, 3), np.float64)
+    count = 0
     rises = np.empty(len(lines.cut), np.float64)
     for index in range(len(lines.cut)):
         first, stop = lines.first[index], lines.stop[index]
@@ -108,7 +113,8 @@ def optimal_regions(
             break
         lower, peak = line.lower, -np.inf
         for row in range(len(pieces)):
-            cost, upper = cost_of(pieces, row), pieces[row, UPPER]
+            cost = cost_of(pieces, row)
+            upper = pieces[row, UPPER]
             if event.one_cut and pieces[row, MARKED]:
                 rows, count = append(rows, count, index, lower, upper)
             lower, peak = upper, max(peak, value(cost, lower), value(cost, upper))

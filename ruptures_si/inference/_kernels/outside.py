@@ -29,10 +29,12 @@ def live_starts(cells: Cells, sweep: Sweep, borders: Ints) -> tuple[Ints, Ints32
     The last array bounds from below the cost of everything before each border.
     """
     alive = np.empty(len(cells.edges), np.int64)
-    offsets, floors = np.empty(len(borders) + 1, np.int64), np.empty(len(borders), np.float64)
+    offsets = np.empty(len(borders) + 1, np.int64)
+    floors = np.empty(len(borders), np.float64)
     total = 0
     for writing in range(2):  # count first
-        distances, costs = np.empty(total, np.int32), np.empty(total, np.float64)
+        distances = np.empty(total, np.int32)
+        costs = np.empty(total, np.float64)
         total, count, seen = 0, 0, 0
         for line in range(len(borders)):
             border, kept = borders[line], 0
@@ -40,7 +42,9 @@ def live_starts(cells: Cells, sweep: Sweep, borders: Ints) -> tuple[Ints, Ints32
                 if sweep.alive_until[start] >= border and sweep.source[start] < math.inf:
                     alive[count] = start
                     count += 1
-            offsets[line], floors[line], seen = total, sweep.target[border], border + 1
+            offsets[line] = total
+            floors[line] = sweep.target[border]
+            seen = border + 1
             for index in range(count):
                 start = alive[index]
                 if sweep.alive_until[start] < border:
@@ -48,9 +52,11 @@ def live_starts(cells: Cells, sweep: Sweep, borders: Ints) -> tuple[Ints, Ints32
                 if cells.edges[border] - cells.edges[start] < cells.min_size:
                     floors[line] = min(floors[line], sweep.source[start])
                 if writing:
-                    distances[total], costs[total] = border - start, sweep.source[start]
+                    distances[total] = border - start
+                    costs[total] = sweep.source[start]
                 alive[kept] = start
-                kept, total = kept + 1, total + 1
+                kept += 1
+                total += 1
             count = kept
     offsets[len(borders)] = total
     return offsets, distances, costs, floors

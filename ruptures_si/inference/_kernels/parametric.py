@@ -56,8 +56,10 @@ def _has_room(pool: Floats, rival: Span, current: Span) -> bool:
 @inner
 def _mean_range(segments: Floats, start: int, slope: float, line: Line) -> tuple[float, float]:
     """Bound a segment's mean, as seen from a cell that moves with `slope`."""
-    mean, drift = segments[start, MEAN], segments[start, SLOPE] - slope
-    one, other = mean + drift * line.lower, mean + drift * line.upper
+    mean = segments[start, MEAN]
+    drift = segments[start, SLOPE] - slope
+    one = mean + drift * line.lower
+    other = mean + drift * line.upper
     return min(one, other), max(one, other)
 
 
@@ -74,7 +76,8 @@ def _open_start(table: _Table, problem: Problem, line: Line, count: int, node: S
         earlier = table.live[index]
         if edges[earlier] - last_cut >= problem.cells.min_size:
             low, high = _mean_range(table.segments, earlier, problem.slopes[start], line)
-            highest, lowest = max(highest, low), min(lowest, high)
+            highest = max(highest, low)
+            lowest = min(lowest, high)
     table.levels[start, _HIGHEST_BEFORE], table.levels[start, _LOWEST_BEFORE] = highest, lowest
     table.levels[start, _HIGHEST_AFTER], table.levels[start, _LOWEST_AFTER] = -math.inf, math.inf
 
@@ -103,8 +106,11 @@ def _prune(table: _Table, problem: Problem, line: Line, layer: int, end: int, co
     above a cut at `end` for every z stays so. Both rest on a cut at `end`, which serves only
     `min_size` later.
     """
-    cells, cut_here, kept = problem.cells, _span(table, layer, end), 0
-    expiry, one_channel = cells.edges[end] + cells.min_size, cells.means.shape[1] == 1
+    cells = problem.cells
+    cut_here = _span(table, layer, end)
+    kept = 0
+    expiry = cells.edges[end] + cells.min_size
+    one_channel = cells.means.shape[1] == 1
     for index in range(count):
         start = table.live[index]
         if table.expiry[start] > expiry:
@@ -126,7 +132,10 @@ def _extend_layer(
     table: _Table, problem: Problem, search: Search, line: Line, layer: int, used: int, halt: Bools
 ) -> int:
     """Follow every segment that leaves `layer`. Return the pool's rows in use, or _FULL."""
-    cells, pool, target, count = problem.cells, table.pool, layer + search.layer_step, 0
+    cells = problem.cells
+    pool = table.pool
+    target = layer + search.layer_step
+    count = 0
     for end in range(1, len(cells.edges)):
         if halt[0]:
             return used
@@ -142,7 +151,8 @@ def _extend_layer(
             length = cells.edges[end - 1] - cells.edges[start]
             absorb(table.segments, start, length, cells, problem.slopes, end - 1)
             if wanted and cells.edges[end] - cells.edges[start] >= cells.min_size:
-                rival, cost = _span(table, layer, start), cost_of(table.segments, start)
+                rival = _span(table, layer, start)
+                cost = cost_of(table.segments, start)
                 cost = Quadratic(cost.a, cost.b, cost.c + search.penalty)
                 if undercuts(pool, rival, cost, current, line.lower):
                     if not _has_room(pool, rival, current):
@@ -193,9 +203,11 @@ def _fill(table: _Table, problem: Problem, search: Search, line: Line, halt: Boo
 def optimal_cost(problem: Problem, search: Search, line: Line, halt: Bools) -> Floats:
     """Return the pieces of the least cost of any segmentation, as a function of z."""
     layers, size = problem.entry.shape
-    spans, live = np.empty((layers, size, 2), np.int64), np.empty(size, np.int64)
+    spans = np.empty((layers, size, 2), np.int64)
+    live = np.empty(size, np.int64)
     segments = np.empty((size, MEAN + problem.cells.means.shape[1]), np.float64)
-    levels, expiry = np.empty((size, 4), np.float64), np.empty(size, np.int64)
+    levels = np.empty((size, 4), np.float64)
+    expiry = np.empty(size, np.int64)
     rows = 16 * layers * size + 256
     while True:
         pool = np.empty((min(rows, MAX_PIECES), PIECE_WIDTH), np.float64)

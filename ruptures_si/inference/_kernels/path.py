@@ -15,14 +15,17 @@ from .quadratic import Quadratic, dips, minus, parallel, plus
 def _where_chosen(region: Floats, line: int, rivals: Floats, chosen: int) -> Floats:
     """Return the part of the region on which the row `chosen` is the least of the rivals."""
     for start in range(len(rivals)):
-        rival, best = cost_of(rivals, start), cost_of(rivals, chosen)
+        rival = cost_of(rivals, start)
+        best = cost_of(rivals, chosen)
         if rival.c == math.inf or parallel(rival, best):
             continue
-        lead, beaten = minus(rival, best), False
+        lead = minus(rival, best)
+        beaten = False
         for row in range(len(region)):
             beaten |= dips(lead, region[row, LOWER], region[row, UPPER])
         if beaten:
-            rows, count = np.empty((len(region) + 1, 3), np.float64), 0
+            rows = np.empty((len(region) + 1, 3), np.float64)
+            count = 0
             for row in range(len(region)):
                 lower, upper = region[row, LOWER], region[row, UPPER]
                 rows, count = append_nonnegative(rows, count, line, lead, lower, upper)
@@ -34,11 +37,14 @@ def _where_chosen(region: Floats, line: int, rivals: Floats, chosen: int) -> Flo
 def _path_region(
     cells: Cells, slopes: Floats, search: Search, cuts: Ints, region: Floats, halt: Bools
 ) -> Floats:
-    size, edges, line = len(cells.edges), cells.edges, int(region[0, 0])
+    size = len(cells.edges)
+    edges = cells.edges
+    line = int(region[0, 0])
     table = np.zeros((search.n_segments + 1, size, 3))
     table[:, :, C] = math.inf
     table[0, 0, C] = 0.0
-    segments, rivals = np.empty((size, MEAN + cells.means.shape[1])), np.empty((size, 3))
+    segments = np.empty((size, MEAN + cells.means.shape[1]))
+    rivals = np.empty((size, 3))
     next_cut = 1
     for end in range(1, size):
         if halt[0]:
@@ -49,7 +55,9 @@ def _path_region(
             absorb(segments, start, edges[end - 1] - edges[start], cells, slopes, end - 1)
             admissible += edges[end] - edges[start] >= cells.min_size
         for layer in range(len(table) - search.layer_step):
-            chosen, target, source = 0, layer + search.layer_step, table[layer]
+            chosen = 0
+            target = layer + search.layer_step
+            source = table[layer]
             for start in range(admissible):
                 cost = plus(cost_of(source, start), cost_of(segments, start))
                 rivals[start, A], rivals[start, B], rivals[start, C] = cost.a, cost.b, cost.c
@@ -67,7 +75,8 @@ def _path_region(
 @kernel
 def path_regions(cells: Cells, search: Search, cuts: Ints, lines: Lines, halt: Bools) -> Floats:
     """Return the regions of the lines. `cuts` are the observed positions, ends included."""
-    rows, count = np.empty((8, 3), np.float64), 0
+    rows = np.empty((8, 3), np.float64)
+    count = 0
     positions = np.arange(len(cells.edges))
     for line in range(len(lines.cut)):
         aligned, _ = coarsen(cells, positions)

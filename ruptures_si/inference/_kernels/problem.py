@@ -85,7 +85,8 @@ def local_problem(
     (left, right), first, stop = sides, lines.first[line], lines.stop[line]
     left_ranks = _rank_distances(left, line, band[0], band[1])
     right_ranks = _rank_distances(right, line, band[2], band[3])
-    opening, closing = left_ranks[-1], left_ranks[-1] + stop - first
+    opening = left_ranks[-1]
+    closing = left_ranks[-1] + stop - first
     size = closing + right_ranks[-1] + 1
     positions = np.empty(size, np.int64)
     for position in range(first, stop + 1):
@@ -100,7 +101,8 @@ def local_problem(
     align(local.means, lines.directions, line)
 
     layers = search.n_segments - band[0] - band[2] + 1
-    entry, exit_ = infinities(layers, size), infinities(layers, size)
+    entry = infinities(layers, size)
+    exit_ = infinities(layers, size)
     for layer in range(band[0], min(band[1] + 1, band[0] + layers)):
         for index in range(left.offsets[layer, line], left.offsets[layer, line + 1]):
             at = opening - left_ranks[left.distances[index]]
@@ -125,7 +127,8 @@ def restrict(problem: Problem, usable: Bools) -> tuple[Problem, float]:
     Also return the constant that this takes from every path's cost.
     """
     (layers, size), slopes = usable.shape, problem.slopes
-    kept, count = np.empty(size, np.int64), 0
+    kept = np.empty(size, np.int64)
+    count = 0
     for position in range(size):
         keep = position == 0 or position == size - 1 or slopes[position - 1] != slopes[position]
         for layer in range(layers):

@@ -57,5 +57,6 @@ def sign_changes(q: Quadratic) -> tuple[float, float, bool]:
         return -math.inf, math.inf, q.a < 0
     # This form subtracts no nearly equal numbers.
     half_sum = -0.5 * (q.b + math.copysign(math.sqrt(discriminant), q.b))
-    one, other = half_sum / q.a, q.c / half_sum
+    one = half_sum / q.a
+    other = q.c / half_sum
     return min(one, other), max(one, other), q.a > 0

@@ -36,17 +36,24 @@ def _corners(edges: Ints, sums: Floats, first: int, last: int, sign: float, hull
     for position in range(first, last + 1):
         height = sign * (sums[unsigned(position)] - slope * edges[unsigned(position)])
         if height > highest:
-            hull[rising], rising, highest, top = position, rising + 1, height, position
-    falling, highest = len(hull), -math.inf
+            hull[rising] = position
+            rising += 1
+            highest = height
+            top = position
+    falling = len(hull)
+    highest = -math.inf
     for position in range(last, top, -1):
         height = sign * (sums[unsigned(position)] - slope * edges[unsigned(position)])
         if height > highest:
-            hull[falling - 1], falling, highest = position, falling - 1, height
+            hull[falling - 1] = position
+            falling -= 1
+            highest = height
     count = 0
     for index in range(rising + len(hull) - falling):
         new = hull[index if index < rising else index - rising + falling]
         while count > 1:
-            base, top = hull[count - 2], hull[count - 1]
+            base = hull[count - 2]
+            top = hull[count - 1]
             over = (sums[top] - sums[base]) * (edges[new] - edges[base])
             if sign * (over - (sums[new] - sums[base]) * (edges[top] - edges[base])) > 0:
                 break
@@ -65,7 +72,8 @@ def seed_nodes(problem: Problem, is_cut: Bools) -> Bools:
     """
     (layers, size), edges = problem.entry.shape, problem.cells.edges
     seeds = np.empty((layers, size), np.bool_)
-    sums, hull = np.empty(size, np.float64), np.empty(size, np.int64)
+    sums = np.empty(size, np.float64)
+    hull = np.empty(size, np.int64)
     sums[0] = 0.0
     for position in range(size):
         if position > 0:
@@ -96,18 +104,22 @@ def bound_prefixes(
     left out.
     """
     (layers, size), cells, slopes = problem.entry.shape, problem.cells, problem.slopes
-    bounds, edges = np.empty((layers, size), np.float64), cells.edges
+    bounds = np.empty((layers, size), np.float64)
+    edges = cells.edges
     for layer in range(layers):
         for position in range(size):
             bounds[layer, position] = problem.entry[layer, position]
-    alive, scratch = np.empty((layers, size), np.int32), np.empty(size, np.int32)
-    outer, chunk = np.empty((1, MEAN + cells.means.shape[1]), np.float64), new_chunk()
+    alive = np.empty((layers, size), np.int32)
+    scratch = np.empty(size, np.int32)
+    outer = np.empty((1, MEAN + cells.means.shape[1]), np.float64)
+    chunk = new_chunk()
     first = 0
     while first < size - 1:
         last = _block_end(slopes, first)
         block = block_of(cells, slopes, first, last)
         for layer in range(layers - search.layer_step):
-            target, opened = bounds[layer + search.layer_step], first
+            target = bounds[layer + search.layer_step]
+            opened = first
             sweep = Sweep(bounds[layer], target, search.penalty, scratch, alive[layer], caps[layer])
             clear(outer, 0)
             for start in range(first if first > 0 else -1, -1, -1):
@@ -127,8 +139,10 @@ def mirrored(problem: Problem, before: Floats, observed: float) -> tuple[Problem
     cost no more than `observed`.
     """
     (layers, size), cells = problem.entry.shape, problem.cells
-    entry, caps = np.empty((layers, size), np.float64), np.empty((layers, size), np.float64)
-    edges, slopes = np.empty(size, np.int64), np.empty(size - 1, np.float64)
+    entry = np.empty((layers, size), np.float64)
+    caps = np.empty((layers, size), np.float64)
+    edges = np.empty(size, np.int64)
+    slopes = np.empty(size - 1, np.float64)
     means = np.empty(cells.means.shape, np.float64)
     # The slack covers rounding; a node too many costs only time.
     ceiling = observed + 1e-9 * abs(observed) + 1e-200

@@ -65,8 +65,10 @@ def stays_above(high: Quadratic, low: Quadratic, z: float, until: float) -> floa
 @inner
 def _gain(sums: Sums, walk: Walk, start: int, cut: int, stop: int) -> Quadratic:
     """Return the fall in cost from splitting at `cut`."""
-    whole, before = sums.edges[stop] - sums.edges[start], sums.edges[cut] - sums.edges[start]
-    share, weight = before / whole, whole / (before * (whole - before))
+    whole = sums.edges[stop] - sums.edges[start]
+    before = sums.edges[cut] - sums.edges[start]
+    share = before / whole
+    weight = whole / (before * (whole - before))
     drift = walk.drift[cut] - walk.drift[start] - share * (walk.drift[stop] - walk.drift[start])
     along, square = 0.0, 0.0
     for channel in range(sums.totals.shape[1]):
@@ -79,7 +81,8 @@ def _gain(sums: Sums, walk: Walk, start: int, cut: int, stop: int) -> Quadratic:
 
 @inner
 def _search(sums: Sums, walk: Walk, start: int, stop: int, z: float, gains: Floats) -> Split:
-    first, last = start + 1, stop - 1
+    first = start + 1
+    last = stop - 1
     while first <= last and sums.edges[first] - sums.edges[start] < sums.min_size:
         first += 1
     while first <= last and sums.edges[stop] - sums.edges[last] < sums.min_size:
@@ -91,8 +94,10 @@ def _search(sums: Sums, walk: Walk, start: int, stop: int, z: float, gains: Floa
         gain = favoured(_gain(sums, walk, start, cut, stop), sums.is_cut[cut])
         gains[cut, 0], gains[cut, 1], gains[cut, 2] = gain.a, gain.b, gain.c
         if value(gain, z) >= most:  # ruptures takes the last of equal splits
-            best, most = cut, value(gain, z)
-    until, top = math.inf, Quadratic(gains[best, 0], gains[best, 1], gains[best, 2])
+            best = cut
+            most = value(gain, z)
+    until = math.inf
+    top = Quadratic(gains[best, 0], gains[best, 1], gains[best, 2])
     if start < walk.stop and stop > walk.first:
         until = walk.reach
         for cut in range(first, last + 1):

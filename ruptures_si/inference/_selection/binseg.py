@@ -52,7 +52,8 @@ class BinsegSelector(ExactSelector):
         return self._edges[[*np.sort(cuts), -1]].tolist()
 
     def select(self, bkps: Sequence[int], contrasts: Contrasts) -> Selection:
-        sums, moving = self._sums(bkps), contrasts.moving_cells(self._edges)
+        sums = self._sums(bkps)
+        moving = contrasts.moving_cells(self._edges)
         minimal = binseg.ALL_CUTS if contrasts.window is None else binseg.ONE_CUT
         question = binseg.SAME_PATH if self.path else minimal
 

@@ -84,7 +84,8 @@ class ExactSelector(ABC):
         self, task: Callable[[slice], Floats], steps: Floats
     ) -> list[tuple[slice, Floats]]:
         """Run `task` on runs of lines that take about equally long, given each line's steps."""
-        total, starts = steps.cumsum(), [0, len(steps)]
+        total = steps.cumsum()
+        starts = [0, len(steps)]
         if total[-1] >= _TASK_STEPS:
             share = (total - steps) // max(_TASK_STEPS, total[-1] / 500)
             starts[1:1] = (np.flatnonzero(share[1:] != share[:-1]) + 1).tolist()

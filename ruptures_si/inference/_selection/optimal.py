@@ -65,7 +65,8 @@ class OptimalSelector(ExactSelector):
             "conditioning='path' visits every pair of positions",
             "use conditioning='minimal'",
         )
-        cuts, moving = edges.searchsorted([0, *bkps]), contrasts.moving_cells(edges)
+        cuts = edges.searchsorted([0, *bkps])
+        moving = contrasts.moving_cells(edges)
 
         def task(rows: slice) -> Floats:
             lines = contrasts.lines(rows, edges, moving, dp.scale, reach)
@@ -95,7 +96,8 @@ class OptimalSelector(ExactSelector):
         )
         left, left_floors = self._outside(first, backward=False)
         right, right_floors = self._outside(len(edges) - 1 - stop, backward=True)
-        bands, rises = np.zeros((len(contrasts), 4), dtype=np.int64), np.zeros(len(contrasts))
+        bands = np.zeros((len(contrasts), 4), dtype=np.int64)
+        rises = np.zeros(len(contrasts))
 
         def task(rows: slice) -> Floats:
             lines = contrasts.lines(rows, edges, moving, dp.scale, reach)
@@ -163,7 +165,8 @@ def _layers(bands: Ints, n_segments: int) -> Ints:
 
 def _observed_bands(cuts: Ints, first: Ints, stop: Ints) -> Ints:
     """Allow on each side the observed number of whole segments, or one fewer."""
-    left, right = cuts.searchsorted(first, "right") - 1, len(cuts) - 1 - cuts.searchsorted(stop)
+    left = cuts.searchsorted(first, "right") - 1
+    right = len(cuts) - 1 - cuts.searchsorted(stop)
     return np.column_stack([np.maximum(left - 1, 0), left, np.maximum(right - 1, 0), right])
 
 

@@ -25,7 +25,8 @@ class Reruns:
     """It holds none of the fitted estimator's large tables, so it is cheap to send to workers."""
 
     def __init__(self, pipeline: Pipeline, rule: Rule | None) -> None:
-        self._pipeline, self._rule = pipeline.blank(), rule
+        self._pipeline = pipeline.blank()
+        self._rule = rule
         self._arguments, complete = pipeline.arguments()
         self.extra_names = [one.name for one in extra_parameters(pipeline.estimator)]
         self.notes: list[Warning] = []

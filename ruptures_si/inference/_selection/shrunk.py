@@ -42,7 +42,8 @@ class ShrunkSelector(ExactSelector):
     ) -> None:
         super().__init__(pipeline, rule, path, work)
         self._unit, self._grid_step = unit, grid_step
-        self._values, self._is_optimal = pipeline.signal.values, pipeline.search == "optimal"
+        self._values = pipeline.signal.values
+        self._is_optimal = pipeline.search == "optimal"
         self._direct = self._selector(self._values)
         self._is_vast = np.abs(centred(self._values)).max() > _CLEAN_STEP * unit
 
@@ -99,7 +100,8 @@ class ShrunkSelector(ExactSelector):
 
 def _stretched(regions: Support, mild: Floats, true: Floats) -> Selection:
     """Keep each end at its distance from the nearest of z, zero and -z."""
-    z, lost = mild[regions.test], (true - mild)[regions.test]
+    z = mild[regions.test]
+    lost = (true - mild)[regions.test]
     lower, upper = (
         np.where(z > _OBVIOUS, end - lost * np.digitize(-end / np.maximum(z, 1), [0.5, 1.5]), end)
         for end in (regions.lower, regions.upper)

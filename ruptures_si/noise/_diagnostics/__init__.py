@@ -79,7 +79,8 @@ def violations_of(
 
 def _drift(pilot: Residuals, level: float) -> Violation | None:
     """Ask the model of the background, after taking out any correlation that was stated."""
-    is_estimated, series = "time" in pilot.estimated, pilot.signal
+    is_estimated = "time" in pilot.estimated
+    series = pilot.signal
     if not (is_estimated or pilot.time.is_white):
         series = pilot.white + (series - pilot.raw) / math.sqrt(pilot.time.long_run_variance)
     signs = Signs(series, np.arange(float(len(series))), pilot.edges[1:-1].tolist())
@@ -111,7 +112,8 @@ def _check_channel(
     signal: Signal, channel: int, noise: Noise, checks: Sequence[_Check], work: Work, level: float
 ) -> tuple[list[Violation], Floats | None]:
     """Return the violations, and the whitened residuals if there are any."""
-    values, sigma = centred(signal.values[:, channel]), float(noise.sigma[channel])
+    values = centred(signal.values[:, channel])
+    sigma = float(noise.sigma[channel])
     if sigma == 0:
         return [], None
     if np.abs(values).max() > MILD * sigma:

@@ -18,7 +18,8 @@ _UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to th
 
 
 def autocorrelation(pilot: Residuals, level: float) -> Violation | None:
-    white, n_samples = pilot.white, len(pilot.white)
+    white = pilot.white
+    n_samples = len(pilot.white)
     lags = np.arange(1, min(_MOST_LAGS, n_samples // _PER_LAG) + 2)
     found = _correlations(white, len(lags))
     # Taking out a segment's mean correlates its residuals negatively.

@@ -26,9 +26,12 @@ class FreeNoise:
     """The noise of one series. With `white`, its samples are known to be independent."""
 
     def __init__(self, pilot: Pilot, white: bool) -> None:
-        self._pilot, precision, sizes = pilot, pilot.precision, np.abs(pilot.residuals)
+        self._pilot = pilot
+        precision = pilot.precision
+        sizes = np.abs(pilot.residuals)
         n_fitted = (len(pilot.edges) - 1) * pilot.n_coefs
-        self.n_free, moved = max(len(sizes) - n_fitted, 1), None
+        self.n_free = max(len(sizes) - n_fitted, 1)
+        moved = None
         # A weighted level leaves no 0, so ties show as repeats. Else a rare rate's shift is halved.
         if not precision.is_equal:
             moves = diff(pilot.residuals) != 0

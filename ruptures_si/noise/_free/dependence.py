@@ -38,7 +38,8 @@ def estimate_dependence(ranks: Floats, n_fitted: int, walk: float) -> Dependence
     Ranks are what the test sums, and beside a hard floor they are more correlated than values.
     """
     variance, correlation, lags, unexplained, total = best_autoregression(ranks, _MOST_LAGS, True)
-    n_samples, found = len(ranks), []
+    n_samples = len(ranks)
+    found = []
     if n_samples < 4 or variance < 1e-20:
         return WHITE
     for order, carried in ((1, correlation), (lags, total)):

@@ -13,11 +13,13 @@ class Design:
     def __init__(self, regressors: Floats) -> None:
         constant = (regressors == regressors[0]).all(axis=0)
         levels = np.flatnonzero(constant & (regressors[0] != 0))
-        self.has_level, self.level = len(levels) > 0, int(levels[0]) if len(levels) else -1
+        self.has_level = len(levels) > 0
+        self.level = int(levels[0]) if len(levels) else -1
         self._varies = ~constant
         self._columns = _unit_columns(self._centred(regressors))
         ones = np.ones((len(regressors), 0 if self.has_level else 1))
-        self.raw, self.with_level = np.hstack([regressors, ones]), np.hstack([self._columns, ones])
+        self.raw = np.hstack([regressors, ones])
+        self.with_level = np.hstack([self._columns, ones])
 
     def bases(self, first: int, stop: int, weights: Floats) -> tuple[Floats, Floats]:
         """Return orthonormal bases of a window's weighted regressors, and of those with a level."""
@@ -41,7 +43,8 @@ class Design:
         largest = np.abs(columns).max(axis=0)
         scales = np.where(largest > 0, largest, 1)
         basis, strengths, axes = np.linalg.svd(columns / scales, full_matrices=False)
-        kept, wanted = strengths > 1e-9, combinations / scales
+        kept = strengths > 1e-9
+        wanted = combinations / scales
         known = wanted @ axes[kept].T
         missed = np.abs(wanted - known @ axes[kept]).max(axis=1)
         is_open = missed > 1e-6 * np.abs(wanted).max(axis=1)
@@ -73,7 +76,8 @@ def split_gains(basis: Floats, response: Floats) -> tuple[Floats, float]:
     """Return how far each split lowers the squared error, and that error without a split."""
     (size, rank), gains = basis.shape, []
     residuals = response - basis @ (basis.T @ response)
-    gram, moment = np.zeros((rank, rank)), np.zeros(rank)
+    gram = np.zeros((rank, rank))
+    moment = np.zeros(rank)
     for first in range(0, size - 1, step := max(_CHUNK // max(rank, 1) ** 2, 1)):
         rows = slice(first, min(first + step, size - 1))
         grams = gram + np.cumsum(basis[rows, :, None] * basis[rows, None, :], axis=0)

@@ -177,7 +177,8 @@ def _robust_fits(response: Floats, regressors: Floats, edges: Ints, unit: float)
     values = standardised(values, spreads, 1e100)
     bases, strengths, _ = np.linalg.svd(_by_block(regressors, edges), full_matrices=False)
     bases *= (strengths > 1e-12 * strengths[:, :1])[:, None, :]
-    weights, ridge = (np.abs(values) <= _GROSS) * 1.0, 1e-14 * np.eye(bases.shape[2])
+    weights = (np.abs(values) <= _GROSS) * 1.0
+    ridge = 1e-14 * np.eye(bases.shape[2])
     for _ in range(_ROUNDS):
         weighted = np.swapaxes(bases * weights[:, :, None], 1, 2)
         coefs = np.linalg.solve(weighted @ bases + ridge, weighted @ values[:, :, None])

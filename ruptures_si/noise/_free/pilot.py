@@ -56,7 +56,8 @@ def judge(
 
     Without that, taking a few runs out of 0/1 data would look like a large gain.
     """
-    n_samples, n_steps = len(residuals), len(edges) - 2
+    n_samples = len(residuals)
+    n_steps = len(edges) - 2
     variance, correlation, order, unexplained, total = best_autoregression(residuals, _LAGS, False)
     if n_samples < 4 or variance < 1e-12:
         return Segmentation(edges, penalty, variance, 1.0, -math.inf)
@@ -78,7 +79,8 @@ def judge(
 
 def choose(fits: Sequence[Segmentation]) -> tuple[Segmentation, Rival]:
     """Return the best of ever sparser fits, and its rival without steps."""
-    best, plain = min(reversed(fits), key=lambda fit: fit.cost), fits[-1]
+    best = min(reversed(fits), key=lambda fit: fit.cost)
+    plain = fits[-1]
     lag = math.inf if best is plain else plain.cost - best.cost
     return best, Rival(lag, max(plain.variance / max(best.variance, 1e-12), 1) * plain.inflation)
 
@@ -89,7 +91,8 @@ def seen_by_pilot(squares: float, n_samples: int, correlation: float) -> float:
     A step that is left in the noise raises its variance and its correlation. So either that must
     hardly matter, or the step must beat it by the pilot's penalty, with some room for luck.
     """
-    penalty, own = LEAST_PENALTY + _SHORT_SURCHARGE / n_samples, min(correlation, MOST_CORRELATED)
+    penalty = LEAST_PENALTY + _SHORT_SURCHARGE / n_samples
+    own = min(correlation, MOST_CORRELATED)
     for _ in range(_MOST_RISES):
         share = squares / n_samples
         carried = (own + share * (1 - 3 / n_samples)) / (1 + share)

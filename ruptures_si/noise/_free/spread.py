@@ -31,7 +31,8 @@ def find_pieces(sizes: Floats, ties_apart: bool = False) -> Ints:
     if n_samples < 4 * _CELL or not (overall := clipped_scale(sizes)[0]):
         return np.array([0, n_samples])
     bounded = np.where(sizes > 0, sizes / (sizes + overall), _TIE * ties_apart)
-    sums, edges = running_sums(bounded, np.ones(n_samples)), np.arange(0, n_samples + 1, _CELL)
+    sums = running_sums(bounded, np.ones(n_samples))
+    edges = np.arange(0, n_samples + 1, _CELL)
     variance = dot(bounded, bounded) / n_samples - (sums[1, -1] / n_samples) ** 2
     # Ties come in runs, and rare events have a long tail, so both call for Hoeffding's bound.
     hoeffding = np.ptp(bounded) ** 2 / 4
@@ -39,7 +40,8 @@ def find_pieces(sizes: Floats, ties_apart: bool = False) -> Ints:
     variance = (
         hoeffding if tied >= 0.5 else variance + ties_apart * 2 * tied * (hoeffding - variance)
     )
-    edges[-1], penalty = n_samples, OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
+    edges[-1] = n_samples
+    penalty = OVERLAP * step_penalty(n_samples, 1) * variance + 1e-12
     for share in _RAMP:
         edges = coarsened(sums, edges, share * penalty, 2 * _CELL)[0]
     return edges
@@ -70,7 +72,8 @@ def burst_dof(noise: Floats, correlation: float) -> float:
     if (count := len(noise) // _BURST) < _FEWEST_BLOCKS:
         return math.inf
     sizes = np.minimum(np.abs(noise[: count * _BURST]), CLIP)
-    mean, carried = sizes.sum() / len(sizes), min(correlation**2, _MOST_CARRIED)
+    mean = sizes.sum() / len(sizes)
+    carried = min(correlation**2, _MOST_CARRIED)
     blocks = sizes.reshape(count, _BURST).sum(axis=1) / _BURST - mean
     chance = (dot(sizes, sizes) / len(sizes) - mean**2) / _BURST * (1 + carried) / (1 - carried)
     excess = dot(blocks, blocks) / (count - 1) - chance * (1 + _CLEAR * math.sqrt(2 / count))

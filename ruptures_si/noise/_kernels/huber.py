@@ -52,13 +52,17 @@ def _sample_between(values: Floats, low: float, high: float) -> float:
 @inner
 def level_of(values: Floats, spread: Spread, first: int, stop: int, slack: float) -> float:
     """`slack` is about the error that is allowed, in standard deviations of the noise."""
-    low, high, level, size = -math.inf, math.inf, values[(first + stop) // 2], stop - first
+    low = -math.inf
+    high = math.inf
+    level = values[(first + stop) // 2]
+    size = stop - first
     for turn in range(_MOST_TURNS):
         total, slope = _pull(values, spread, first, stop, level)
         if abs(total) <= slack * size:
             break
         low, high = (level, high) if total > 0 else (low, level)
-        moved, is_far = level + total / slope if slope > 0 else math.inf, abs(total) > size * _FAR
+        moved = level + total / slope if slope > 0 else math.inf
+        is_far = abs(total) > size * _FAR
         if moved == level and not is_far:  # no float is nearer
             break
         # Newton's steps are short while most is clipped, so a sample takes every fourth turn.

@@ -19,13 +19,15 @@ def autocovariances(noise: Floats, lags: int) -> Floats:
 
     The ends count half, which keeps those of a short random walk near 1.
     """
-    found, squares = np.empty(lags + 1, np.float64), 0.0
+    found = np.empty(lags + 1, np.float64)
+    squares = 0.0
     for lag in range(lags + 1):
         total = 0.0
         for place in range(len(noise) - lag):
             total += noise[place] * noise[place + lag]
         if lag == 0:
-            squares, found[0] = total, total / len(noise)
+            squares = total
+            found[0] = total / len(noise)
         else:
             squares -= (noise[lag - 1] ** 2 + noise[len(noise) - lag] ** 2) / 2
             found[lag] = total / max(squares, 1e-300)
@@ -41,20 +43,27 @@ def best_autoregression(
     That is its order, its innovations' share of the variance, and the sum of its coefficients.
     """
     lags = max(1, min(most_lags, len(noise) // _SAMPLES_PER_LAG))
-    found, coefs = autocovariances(noise, lags), np.empty(lags, np.float64)
+    found = autocovariances(noise, lags)
+    coefs = np.empty(lags, np.float64)
     # Pearson's formula gives the correlations of Gaussian values that have such ranks.
     for lag in range(1, (lags + 1) * of_ranks):
         found[lag] = 2 * math.sin(math.pi / 6 * found[lag])
-    unexplained, total, best, penalty = 1.0, 0.0, (0, 1.0, 0.0), math.log(len(noise)) / len(noise)
+    unexplained = 1.0
+    total = 0.0
+    best = (0, 1.0, 0.0)
+    penalty = math.log(len(noise)) / len(noise)
     for order in range(lags):  # Levinson and Durbin's recursion
         partial = found[order + 1]
         for back in range(order):
             partial -= coefs[back] * found[order - back]
         partial = min(max(partial / unexplained, -MOST_CORRELATED), MOST_CORRELATED)
         for back in range((order + 1) // 2):
-            near, far = coefs[back], coefs[order - 1 - back]
-            coefs[back], coefs[order - 1 - back] = near - partial * far, far - partial * near
-        coefs[order], unexplained = partial, unexplained * (1 - partial * partial)
+            near = coefs[back]
+            far = coefs[order - 1 - back]
+            coefs[back] = near - partial * far
+            coefs[order - 1 - back] = far - partial * near
+        coefs[order] = partial
+        unexplained *= 1 - partial * partial
         total += partial * (1 - total)
         if order == 0 or math.log(unexplained / best[1]) + penalty * (order + 1 - best[0]) < 0:
             best = order + 1, unexplained, total

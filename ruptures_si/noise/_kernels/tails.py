@@ -33,15 +33,20 @@ def _sub_gaussian_variance(counts: Floats, stretch: float) -> float:
 @kernel
 def tails_of(noise: Floats, spread: Spread, edges: Ints, n_free: int) -> Tails:
     """Centre each segment. `n_free` is the number of samples, less that of the numbers fitted."""
-    middle, loudness, squares, fourths = int(CLIP * _BINS), 1e-9, 1e-9, 0.0
+    middle = int(CLIP * _BINS)
+    loudness = 1e-9
+    squares = 1e-9
+    fourths = 0.0
     counts = np.zeros(2 * middle + 1, np.float64)
     for k in range(len(edges) - 1):
         level = level_of(noise, spread, edges[k], edges[k + 1], ROUGH)
         for place in range(edges[k], edges[k + 1]):
             deviation = (noise[place] - level) * spread.weights[place]
-            clipped, square = min(max(deviation, -CLIP), CLIP), min(abs(deviation), LOUDEST) ** 2
+            clipped = min(max(deviation, -CLIP), CLIP)
+            square = min(abs(deviation), LOUDEST) ** 2
             counts[int(clipped * _BINS + middle + 0.5)] += 1
             loudness += clipped * clipped
-            squares, fourths = squares + square, fourths + square * square
+            squares += square
+            fourths += square * square
     variance = _sub_gaussian_variance(counts, math.sqrt(len(noise) / n_free))
     return Tails(variance, loudness / n_free, fourths * len(noise) / squares**2)

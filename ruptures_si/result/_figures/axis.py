@@ -99,7 +99,8 @@ def _gaps(times: Floats, kept: Ints) -> Ints:
     """Return the samples that follow omitted ones or absent rows, where that could be seen."""
     if len(kept) < 2:
         return kept[:0]
-    steps, usual = np.diff(times[kept]), np.quantile(np.diff(times), 0.9)
+    steps = np.diff(times[kept])
+    usual = np.quantile(np.diff(times), 0.9)
     apart = (np.diff(kept) > 1) | (steps > GAP * (usual or np.inf))
     return np.flatnonzero(apart & (steps * _MOST_POINTS / 4 > np.ptp(times))) + 1
 

@@ -34,7 +34,8 @@ def draw_data(
         forecast = forecast / np.exp(part[:, None]) if log else forecast - part[:, None]
         part, name = None, f"signal without its {part_name}"
     in_units: Any = np.exp if log else np.asarray
-    fitted, on_scale = _fit(record, verdicts, channel), values
+    fitted = _fit(record, verdicts, channel)
+    on_scale = values
     weights = record.signal.weights
     if record.setting.simulated and not record.effects:  # those, and a Gaussian noise, have none
         curve = values[:0] if fitted is None else in_units(fitted[0])
@@ -122,7 +123,8 @@ def _without_outliers(values: Floats, weights: Floats | None, fit: Floats) -> Fl
         order = values.argsort()
         shares = np.cumsum(weights[order] / weights.max())
         bulk = values[order[shares.searchsorted(shares[-1] * _BULK)]]
-    low, high = fit.min(initial=bulk[0]), fit.max(initial=bulk[1])
+    low = fit.min(initial=bulk[0])
+    high = fit.max(initial=bulk[1])
     if not 0 < _FLATTENING * (high - low) < np.ptp(values):
         return values
     return np.clip(values, low - (high - low) / 2, high + (high - low) / 2)

@@ -30,7 +30,8 @@ def draw_effect(panels: list[Any], record: Record, axis: TimeAxis, channel: int)
     differences = signal.values[:, [channel]] - forecast_of(record, channel)
     totals = np.nan * differences
     for effect in record.effects[channel :: len(signal.labels)]:
-        part, count = slice(effect.start, effect.stop), effect.stop - effect.start
+        part = slice(effect.start, effect.stop)
+        count = effect.stop - effect.start
         weights = np.ones(count) if signal.weights is None else signal.weights[part]
         weights = weights / weights.mean()
         expected = np.cumsum(weights * effect.forecast[0, :count])[:, None]

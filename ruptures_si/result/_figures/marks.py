@@ -37,7 +37,9 @@ def draw_marks(
     rows = rows_of(record, verdicts, np.sort(numbers).astype(np.int64), labels)
     texts, elsewhere, missed = [], [], []
     for row in sorted(rows, key=lambda row: row.values["log_pvalue"]):
-        place, when, shown = places[row.number], row.when, told(record, row)[0]
+        place = places[row.number]
+        when = row.when
+        shown = told(record, row)[0]
         if row.shape in ("ramp", "shift") and row.location:
             when = f"around {when}"
         elif row.likeliest:
@@ -58,7 +60,8 @@ def draw_marks(
     is_ramp, is_shift = (
         (findings.shapes == x) & (not record.setting.dated) for x in ("ramp", "shift")
     )
-    is_dense, across = len(places) > _MANY, panel.get_xaxis_transform()
+    is_dense = len(places) > _MANY
+    across = panel.get_xaxis_transform()
     for own, colour, style, marker, name in (
         (places[changed & ~is_ramp & ~is_shift], change_colour(), "solid", "v", "significant"),
         (places[~reject], ink(), "dotted", "x", "not significant"),

@@ -72,7 +72,8 @@ def plot_batch(
         heading = textwrap.fill(f"{lines[0]} That is a description, not a test.", 3 * _LETTERS)
         figure.suptitle(heading, parse_math=False)
     for panel, (key, record, verdicts, _) in zip(axes, shown):
-        findings, axis = record.findings, TimeAxis(record.signal)
+        findings = record.findings
+        axis = TimeAxis(record.signal)
         leads = findings.lead[clearest(findings.log_pvalues, verdicts.reject)]
         channel = findings.terms[leads[0]].channel if len(leads) else 0
         axis.prepare(panel, named=False)

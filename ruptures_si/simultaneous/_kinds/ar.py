@@ -37,7 +37,8 @@ class Autoregression(Chow):
 
 
 def _of_channel(request: Request, channel: int) -> Autoregression:
-    values, order = request.signal.channel(channel), request.order
+    values = request.signal.channel(channel)
+    order = request.order
     centre = median(values)
     past = np.concatenate([np.zeros(order), values - centre])
     lags = np.column_stack([past[order - lag : -lag] for lag in range(1, order + 1)])

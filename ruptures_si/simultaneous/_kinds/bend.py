@@ -62,7 +62,8 @@ class Bends(Modelled):
         return kinked.merit - smooth.merit <= penalty * (len(broken) - len(gross))
 
     def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
-        whole, places = summed(parts), [one.change.start for one in parts]
+        whole = summed(parts)
+        places = [one.change.start for one in parts]
         centre = np.average(places, weights=[abs(one.size) + 1e-300 for one in parts])
         if len(parts) > 1:  # each part was measured before the later ones had found their places
             (before, _), (after, _) = self._sides(places[0], places[-1])
@@ -76,7 +77,8 @@ class Bends(Modelled):
     def _sides(self, first: int, last: int) -> list[tuple[float, float]]:
         """Return the mean slope and the time up to the next kink on each side, without jumps."""
         free, gaps = self.fit.free, self.fit.samples.table[:, GAP]
-        kinks, rises = np.flatnonzero(free[:, 1]), np.diff(self.levels, prepend=0)
+        kinks = np.flatnonzero(free[:, 1])
+        rises = np.diff(self.levels, prepend=0)
         left = kinks[kinks <= first - LASTING].max(initial=0)
         right = kinks[kinks >= last + LASTING].min(initial=len(gaps) - 1)
         sides = np.arange(left, first) + 1, np.arange(last, right) + 1

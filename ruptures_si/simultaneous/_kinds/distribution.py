@@ -47,7 +47,8 @@ class Correlation(RankTest):
         return self._first.panel
 
     def effects(self, triples: Ints) -> list[Effect]:
-        stretches, (one, other) = sides(triples), self._pair
+        stretches = sides(triples)
+        one, other = self._pair
         found = np.array([_correlation(one[a:b], other[a:b]) for a, b in stretches.tolist()])
         lengths = np.diff(stretches)[:, 0]
         variances = np.where(lengths >= SHORTEST, (1 - found**2) / lengths, np.inf).reshape(2, -1)

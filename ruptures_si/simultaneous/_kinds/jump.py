@@ -35,7 +35,8 @@ class Jumps(Modelled):
     @property
     def last_spread(self) -> float:
         """The end of a steep curve strays from the fit too, but by less than its moves."""
-        samples, moves = self.fit.samples, diff(self.levels[-LASTING - _SIDE : 1 - LASTING])
+        samples = self.fit.samples
+        moves = diff(self.levels[-LASTING - _SIDE : 1 - LASTING])
         variance = samples.table[-1, LOUDNESS] * max(2 * self.fit.best[NOISE], 1)  # 1 if white
         spread = math.sqrt(variance) * samples.table[-1, SPREAD] * samples.unit
         return max(float(spread), median(np.abs(moves)) / 2)
@@ -44,7 +45,8 @@ class Jumps(Modelled):
     def _is_all_ramps(self) -> bool:
         """Then they are the background, as in a series that was interpolated."""
         lengths = [one.length for one in self.fit.changes if one.length > LASTING]
-        samples, most = self.fit.samples, _MOST_IN_RAMPS * self.fit.n_samples
+        samples = self.fit.samples
+        most = _MOST_IN_RAMPS * self.fit.n_samples
         corners = np.count_nonzero(np.abs(np.diff(samples.cleaned, 2)) > _NONE * samples.unit)
         is_broken = 4 * len(self.fit.changes) < corners < most and diff(samples.cleaned).all()
         return bool(is_broken or (len(lengths) > LASTING and sum(lengths) > most))
@@ -70,7 +72,8 @@ class Jumps(Modelled):
         return between < 2 or later.change.stop - 1 - one.change.start < self.shortest
 
     def _whole(self, parts: list[Candidate]) -> tuple[int, int, int, Candidate, str]:
-        samples, whole = self.fit.samples, summed(parts)
+        samples = self.fit.samples
+        whole = summed(parts)
         start, stop = parts[0].change.start, parts[-1].change.stop
         if len(parts) == 1 and whole.change.length == 1 and self.fit.free[start, STEP]:
             whole = self._beside_kinks(whole)

@@ -106,7 +106,8 @@ class Level(RankTest, _OfLevel):
         return plain_means(values, self.steps.pilot.residuals, triple, shift)
 
     def z(self, triples: Ints) -> Floats:
-        rows, found = levels.compare(self.series, self.noise.spread, self._law, triples, True), []
+        rows = levels.compare(self.series, self.noise.spread, self._law, triples, True)
+        found = []
         for triple, row in zip(triples.tolist(), rows.tolist()):
             before, after, _, z, variance, dof = row
             if self._has_ranks and z < self._certain:
@@ -123,7 +124,8 @@ class Level(RankTest, _OfLevel):
         rough = super().gains(left, right)
         if rough[best := int(rough.argmax())] < math.log(len(self.series)):
             return rough  # a change that is worth testing gains twice as much
-        noise, triple = self.noise, (left, left + 1 + best, right)
+        noise = self.noise
+        triple = (left, left + 1 + best, right)
         gains = levels.student_gains(self.series, noise.spread, *triple, noise.student_dof)
         return gains / self._law.inflation
 
@@ -132,7 +134,9 @@ class Level(RankTest, _OfLevel):
         return [Effect("mean", self.subject, *rows.T[:3])]
 
     def _least_shift(self, cut: int, errors: float) -> float:
-        law, (weights, roots, _), size = self._law, self.noise.spread, len(self.series)
+        law = self._law
+        weights, roots, _ = self.noise.spread
+        size = len(self.series)
         if min(cut, size - cut) < SHORTEST:
             return math.inf
         parts = slice(cut), slice(cut, size)
@@ -153,8 +157,10 @@ class GaussianLevel(_OfLevel):
     def __init__(self, request: Request, channel: int, gaussian: Gaussian) -> None:
         self.gaussian = gaussian
         noise = gaussian.noise
-        self.channel, self.subject = channel, request.signal.subject(channel)
-        self._values, self._time = request.signal.channel(channel), noise.time
+        self.channel = channel
+        self.subject = request.signal.subject(channel)
+        self._values = request.signal.channel(channel)
+        self._time = noise.time
         self._sigma = self.last_spread = float(noise.sigma[channel]) or 1.0
         self.is_constant = bool(self._values.min() == self._values.max())
         self.error_dof = noise.error_dof(len(self._values))
@@ -193,7 +199,8 @@ class GaussianLevel(_OfLevel):
 
     def _std_errors(self, triples: Ints) -> Floats:
         # Negative correlation would give the triples more chances than the threshold counts.
-        sums, lengths = self._time.summed_variances(triples), diff(triples)
+        sums = self._time.summed_variances(triples)
+        lengths = diff(triples)
         independent = (diff(sums) / lengths**2).sum(axis=1)
         return self._sigma * np.sqrt(np.maximum(self._time.variances(triples), independent))
 

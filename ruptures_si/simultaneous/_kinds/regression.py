@@ -43,7 +43,8 @@ def _without_outliers(regressors: Floats) -> Floats:
     Its response then counts as an outlier. A run of large values is kept. Without this, one
     regressor of 999 gives a false place in 77% of series, not 2%.
     """
-    centres, gross = np.median(regressors, axis=0), np.zeros(len(regressors), dtype=bool)
+    centres = np.median(regressors, axis=0)
+    gross = np.zeros(len(regressors), dtype=bool)
     for sizes in np.abs(regressors - centres).T:
         usual = np.maximum(typical_size(sizes), running_median(sizes, WIDTH))
         gross |= sizes > GROSS * usual

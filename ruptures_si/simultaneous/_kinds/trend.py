@@ -41,7 +41,8 @@ def local_tests(request: Request) -> list[Trend]:
 def _answer(request: Request, cuts: list[int] | None) -> Reply:
     """Where a wander explains the lines as well, a change must also stand out from that."""
     reply = by_windows(local_tests, request, cuts)
-    findings, limit = reply.findings, math.log(request.alpha)
+    findings = reply.findings
+    limit = math.log(request.alpha)
     found = findings.cuts[findings.log_pvalues <= limit]
     if request.noise.is_gaussian or request.dates or reply.strongest[0] > limit:
         return reply

@@ -37,7 +37,8 @@ def searched(kind: type[Modelled], request: Request) -> dict[int, Modelled]:
 def model_reply(
     kind: type[Modelled], channels: dict[int, Modelled], request: Request, cuts: list[int] | None
 ) -> Reply:
-    background, found = request.background, channels.values()
+    background = request.background
+    found = channels.values()
     rows, left = listed_moves(kind, channels, request, cuts)
     findings = findings_of(kind, rows, request)
     curves = list(background.given.values.T)

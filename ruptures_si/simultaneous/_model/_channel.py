@@ -190,7 +190,8 @@ class Modelled(ABC):
         """A slope is told if it is three times its error, which is read from its parts."""
         fit = self.fit
         is_usual = ~fit.free[1:, STEP]
-        moves, gaps = diff(self.levels)[is_usual], fit.samples.table[1:, GAP][is_usual]
+        moves = diff(self.levels)[is_usual]
+        gaps = fit.samples.table[1:, GAP][is_usual]
         has_kinks = fit.free[:, KINK].any()
         if not ((has_kinks or math.isnan(fit.best[SLOPE])) and moves.any()):
             return Course()
@@ -251,7 +252,8 @@ class Modelled(ABC):
         at = leaders_of(whole.gains, whole.change.start - whole.first)
         places = whole.first + at
         drops = whole.gains[at[-1]] - whole.gains[at]
-        early, late = places < first, places > last
+        early = places < first
+        late = places > last
         lows = active[np.maximum([*places[early].tolist(), first], 1) - 1] + 1
         places = np.concatenate([lows, active[[last, *places[late].tolist()]]])
         drops = np.concatenate([drops[early], [0, 0], drops[late]])

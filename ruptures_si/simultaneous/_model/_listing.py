@@ -23,7 +23,8 @@ def listed_moves(
 ) -> tuple[Rows, list[Move]]:
     """Return the rows, and the changes that belong to none."""
     if request.dates:
-        listed, left = list(request.dates), list[Move]()
+        listed = list(request.dates)
+        left = list[Move]()
         own = {(number, move.cut): move for number, one in channels.items() for move in one.dated()}
     else:
         listed, own, left = _match(channels, cuts, request.alpha)

@@ -81,7 +81,8 @@ def fades(fit: Fit, jump: Candidate) -> bool:
     if change.length > LASTING or samples.excess[change.start : change.stop].any():
         return False
     table, columns, free = fit.stretch(part)
-    table, free = table.copy(), free.copy()
+    table = table.copy()
+    free = free.copy()
     moves = np.delete(diff(table[:, VALUE]), np.arange(change.start, change.stop) - part.start - 1)
     if clipped_skewness(moves, GROSS) * np.sign(jump.size) < 2 * math.sqrt(6 / len(moves)):
         return False

@@ -39,7 +39,9 @@ def search(
     # At most, every step is a place of its own, and kinks are as a walk makes them: so many.
     tests = rules.tests(fit.n_samples, 4 * math.log(fit.n_samples))
     penalties = Penalties.of(fit, tests[STEP], tests[KINK], alpha)
-    fit, candidates, seen = segmented(fit, penalties), list[Candidate](), list[list[Change]]()
+    fit = segmented(fit, penalties)
+    candidates = list[Candidate]()
+    seen = list[list[Change]]()
     widened, is_settled, vacant = rules, False, None
     while not (is_settled or fit.changes in seen or len(seen) == _ROUNDS or work.halt[0]):
         seen.append(list(fit.changes))
@@ -64,7 +66,8 @@ def search(
 
 def beside_small_steps(fit: Fit, rules: Rules, candidates: list[Candidate]) -> list[Candidate]:
     """Measure each jump with a likely step beside it, or two of 0.8 pass a `min_shift` of 1."""
-    squares, steps = squared_scores(fit, fit.scan())[0][STEP] / rules.inflation, {}
+    squares = squared_scores(fit, fit.scan())[0][STEP] / rules.inflation
+    steps = {}
     kept = set(fit.changes)
     for one in candidates:
         first = max(one.window[0], one.change.start - _BESIDE)
@@ -159,7 +162,8 @@ def _as_slopes(fit: Fit, penalties: Penalties, dates: Collection[Change]) -> Fit
 def _promising(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> list[Change]:
     """Return those that may be significant. Alone, a change would have more information."""
     starts, lengths = np.transpose(changes)
-    found, infos = fit.scan(), fit.scan(alone=True).infos
+    found = fit.scan()
+    infos = fit.scan(alone=True).infos
     # The score of a change that is in the model is its size over its prior variance.
     sizes = found.scores[0, STEP, starts] * DIFFUSE * fit.samples.table[starts, LOUDNESS]
     z = np.abs(sizes) * np.sqrt(infos[0, STEP, starts] * fit.dof / found.squares[0])
@@ -169,7 +173,8 @@ def _promising(fit: Fit, changes: list[Change], rules: Rules, alpha: float) -> l
 
 def _unmatched(changes: list[Change], others: list[Change]) -> int:
     """Count those that only one of two lists has, unless they have merely moved a little."""
-    lone, moves = set(changes) ^ set(others), [k for k in range(1 - LASTING, LASTING) if k]
+    lone = set(changes) ^ set(others)
+    moves = [k for k in range(1 - LASTING, LASTING) if k]
     return sum(lone.isdisjoint((start + k, length) for k in moves) for start, length in lone)
 
 
@@ -182,7 +187,10 @@ def _sweep(
     pass for correlated noise, and bring the next one down. Among many, only the promising ones
     are tested, and a `known` finding stands while its neighbours do.
     """
-    candidates, standing, limit, vacant = [], {}, math.log(alpha), None
+    candidates = []
+    standing = {}
+    limit = math.log(alpha)
+    vacant = None
     if len(changes) > _SEVERAL:
         limit += math.log(len(changes)) + DISCOUNT / 2
     if len(changes) > _MANY:
@@ -198,7 +206,9 @@ def _sweep(
             found := window.best(min(left + 1, change.start), max(right, change.stop))
         )
         if found.log_pvalue > limit:
-            fit, vacant = fit.replaced(change, None), window
+            fit = fit.replaced(change, None)
+            vacant = window
         elif found.change != change:
-            fit, vacant = fit.replaced(change, found.change), None
+            fit = fit.replaced(change, found.change)
+            vacant = None
     return fit, candidates, vacant

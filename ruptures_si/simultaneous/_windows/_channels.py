@@ -19,13 +19,18 @@ class Joint:
     """The sum of some tests' squares. Their correlation is no worse than `overlap` copies."""
 
     def __init__(self, tests: dict[int, LocalTest], share: float, request: Request) -> None:
-        self.columns, self.share, first = list(tests), share, next(iter(tests.values()))
+        self.columns = list(tests)
+        self.share = share
+        first = next(iter(tests.values()))
         scores = np.column_stack([test.scores() for test in tests.values()])
-        overlap, sums = _largest_eigenvalue(scores, len(scores)), np.cumsum(scores, axis=0)
+        overlap = _largest_eigenvalue(scores, len(scores))
+        sums = np.cumsum(scores, axis=0)
         if len(scores) >= _SHORTEST * _SMOOTHING:
             smooth = sums[_SMOOTHING:] - sums[:-_SMOOTHING]
             overlap = max(overlap, _largest_eigenvalue(smooth, _WORTH * len(scores) / _SMOOTHING))
-        self.aspect, self.overlap, count = first.aspect, overlap, math.ceil(len(tests) / overlap)
+        self.aspect = first.aspect
+        self.overlap = overlap
+        count = math.ceil(len(tests) / overlap)
         self.threshold = threshold_for(request, count * first.dof, first.roughness)
 
     def log_pvalues(self, z: Sequence[Floats], triples: Ints) -> Floats:
@@ -40,7 +45,8 @@ def _largest_eigenvalue(scores: Floats, n_independent: float) -> float:
     centred = scores - scores.mean(axis=0)
     centred /= np.maximum(np.abs(centred).max(axis=0), 1e-300)  # or its squares might underflow
     centred /= np.maximum(np.sqrt(np.square(centred).sum(axis=0)), 1)
-    found, ratio = np.linalg.eigvalsh(centred.T @ centred)[-1], scores.shape[1] / n_independent
+    found = np.linalg.eigvalsh(centred.T @ centred)[-1]
+    ratio = scores.shape[1] / n_independent
     middle = (found + 1 - ratio) / 2
     spike = middle + math.sqrt(max(middle**2 - found, 0))
     return float(np.clip(round(max(spike, math.sqrt(found)), 9), 1, scores.shape[1]))

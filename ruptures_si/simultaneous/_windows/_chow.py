@@ -73,7 +73,8 @@ class Chow(LocalTest):
         self.last_spread = 1 / self._weights[-1]
 
     def z(self, triples: Ints) -> Floats:
-        squares, ranks = np.zeros(len(triples)), np.ones(len(triples))
+        squares = np.zeros(len(triples))
+        ranks = np.ones(len(triples))
         shortest = 1 if self.gaussian else SHORTEST + self.dof
         for row in np.flatnonzero(np.diff(triples).min(axis=1) >= shortest):
             squares[row], ranks[row] = self._chi_square(*triples[row].tolist())
@@ -109,7 +110,8 @@ class Chow(LocalTest):
             combinations = self.combinations(triples[row])
             found[:, 0, :, row] = self._fit(left, cut, combinations)
             found[:, 1, :, row] = self._fit(cut, right, combinations)
-        (before, after), errors = found[0], np.hypot(*found[1])
+        before, after = found[0]
+        errors = np.hypot(*found[1])
         if self.gaussian is None:
             errors *= np.sqrt(self._free.inflation(triples))
         return [Effect(*name, *row) for name, *row in zip(names, before, after, errors)]
@@ -161,7 +163,8 @@ class Chow(LocalTest):
         assert self.gaussian is not None
         time = self.gaussian.noise.time
         own = np.diff(time.summed_variances(np.arange(first, first + len(vectors) + 1)))
-        independent, whole = (vectors.T * own) @ vectors, vectors.T @ time.times(vectors, first)
+        independent = (vectors.T * own) @ vectors
+        whole = vectors.T @ time.times(vectors, first)
         excess, axes = np.linalg.eigh(whole - independent)
         return independent + (axes * np.maximum(excess, 0)) @ axes.T
 

@@ -31,7 +31,8 @@ class Evidence:
     def __init__(self, tests: Sequence[LocalTest], request: Request) -> None:
         self.asked = tests
         self.tests = [test for test in tests if not test.is_constant]
-        self.n_samples, self.request = len(request.signal.values), request
+        self.n_samples = len(request.signal.values)
+        self.request = request
         self.is_gaussian = request.noise.is_gaussian
         self.thresholds = [threshold_for(request, one.dof, one.roughness) for one in self.tests]
         self.joints: list[Joint] = []
@@ -57,7 +58,8 @@ class Evidence:
 
     def test_beyond(self, triples: Sequence[Triple]) -> list[Tested]:
         """Test whether the shift of any one channel is beyond `min_shift`."""
-        array, least = np.array(triples), self.request.min_shift
+        array = np.array(triples)
+        least = self.request.min_shift
         found = np.array([one.by_test for one in self.test(triples)])
         found[:, len(self.tests) :] = np.maximum(found[:, len(self.tests) :], 0)
         for column, test in enumerate(self.tests):
@@ -122,7 +124,8 @@ class Evidence:
         """Add those of the tests that see a change, if any: 49 idle ones double an interval."""
         if len(self.tests) == 1:
             return self.tests[0].gains(left, right)
-        sums, counts = np.zeros((2, right - left - 1)), [0, 0]
+        sums = np.zeros((2, right - left - 1))
+        counts = [0, 0]
         for test in self.tests:
             gains = test.gains(left, right)
             clear = int(gains.max() > _CLEAR + 2 * test.dof - 2 * math.log(self.share_of(test)))

@@ -30,7 +30,8 @@ def findings_of(
     is_alone = significant[:, : len(evidence.tests)].any(axis=1)
     lead, lead_log_pvalues = _leads(by_test, owned, evidence.tests, math.log(request.alpha))
     cuts = triples[:, 1].copy()
-    table, locations = None, map(listing.locations.get, cuts.tolist())
+    table = None
+    locations = map(listing.locations.get, cuts.tolist())
     if request.dates:
         table = np.array([TABULATED, Pointwise(len(cuts)).log_pvalues(TABULATED)])
         locations = map(Location.only, cuts)

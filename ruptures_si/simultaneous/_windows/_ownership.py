@@ -12,7 +12,8 @@ def own_stretches(evidence: Evidence, cuts: Sequence[int]) -> list[list[int]]:
     stretches = [[left, right] for left, _, right in triples_of(cuts, evidence.n_samples)]
     places = [evidence.location(*stretch).best for stretch in stretches]
     for k, (earlier, later) in enumerate(zip(places, places[1:])):
-        middle, centre = (cuts[k] + cuts[k + 1]) / 2, (earlier + later) / 2
+        middle = (cuts[k] + cuts[k + 1]) / 2
+        centre = (earlier + later) / 2
         if (centre if earlier >= later else earlier) <= middle:
             stretches[k + 1][0] = max(cuts[k], earlier)
         if (centre if earlier >= later else later) > middle:
@@ -22,8 +23,10 @@ def own_stretches(evidence: Evidence, cuts: Sequence[int]) -> list[list[int]]:
 
 def own_locations(evidence: Evidence, tested: Sequence[Triple]) -> list[Location]:
     """Return where the change of each of some significant triples lies."""
-    cuts, found = [cut for _, cut, _ in tested], []
-    between, owned = triples_of(cuts, evidence.n_samples), own_stretches(evidence, cuts)
+    cuts = [cut for _, cut, _ in tested]
+    found = []
+    between = triples_of(cuts, evidence.n_samples)
+    owned = own_stretches(evidence, cuts)
     for (left, _, right), (start, _, stop), own in zip(between, tested, owned):
         location = evidence.location(left, right)
         # Outside the window that was tested, the best place is that of a change nobody listed.

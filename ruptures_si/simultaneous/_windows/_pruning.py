@@ -29,7 +29,9 @@ def closest_look(
     test: Callable[[Sequence[Triple]], list[Tested]], triples: Sequence[Triple], limit: float
 ) -> list[Tested]:
     """Narrow the windows that fail: a long side may hold changes that nobody listed."""
-    found, reach, rows = test(triples), _NARROWEST, list(range(len(triples)))
+    found = test(triples)
+    reach = _NARROWEST
+    rows = list(range(len(triples)))
     longest = [max(cut - left, right - cut) for left, cut, right in triples]
     while rows := [k for k in rows if found[k].log_pvalue > limit and longest[k] > 2 * reach]:
         narrow = [within(triples[k], triples[k][1] - reach, triples[k][1] + reach) for k in rows]
@@ -57,7 +59,8 @@ class Pruned:
 
 def prune(evidence: Evidence, cuts: Sequence[int], alpha: float) -> Pruned:
     """Each cut keeps its best window so far; else one removal would set off a cascade."""
-    limit, alive = math.log(alpha), list(cuts)
+    limit = math.log(alpha)
+    alive = list(cuts)
     tested = dict(
         zip(cuts, closest_look(evidence.test, triples_of(cuts, evidence.n_samples), limit))
     )

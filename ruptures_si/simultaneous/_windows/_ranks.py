@@ -32,7 +32,8 @@ class RankTest(LocalTest):
         self.error_dof = self.noise.size_dof
 
     def rank_z(self, left: int, cut: int, right: int) -> float:
-        window, after = self.series[left:right].copy(), self.series[cut:right].copy()
+        window = self.series[left:right].copy()
+        after = self.series[cut:right].copy()
         window.sort()
         after.sort()
         return rank_z(window, after, self.power)

@@ -45,8 +45,10 @@ def _side(values: Floats, spread: Spread, first: int, stop: int, level: float) -
         weight, root, limit = spread.weights[place], spread.roots[place], spread.limits[place]
         deviation = (values[place] - level) * weight
         clipped = min(max(deviation, -limit), limit)
-        total, slope = total + root * clipped, slope + root * weight * (abs(deviation) < limit)
-        leverage, roots = leverage + root * weight, roots + root * root
+        total += root * clipped
+        slope += root * weight * (abs(deviation) < limit)
+        leverage += root * weight
+        roots += root * root
         squares += root * root * min(clipped * clipped, CLIP * CLIP)
         excess += root * root * max(clipped * clipped - CLIP * CLIP, 0.0)
     return _Side(total, slope, leverage, roots, squares / roots, excess)
@@ -96,16 +98,20 @@ def compare(values: Floats, spread: Spread, law: NoiseLaw, triples: Ints, tests:
     other = _Side(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for k in range(len(triples)):
         left, cut, right, row = triples[k, 0], triples[k, 1], triples[k, 2], rows[k]
-        u, v = cut - left, right - cut
+        u = cut - left
+        v = right - cut
         if k > 0 and left == triples[k - 1, 1] and cut == triples[k - 1, 2]:
-            row[BEFORE], one = rows[k - 1, AFTER], other
+            row[BEFORE] = rows[k - 1, AFTER]
+            one = other
         else:
             row[BEFORE] = level_of(values, spread, left, cut, EXACT)
             one = _side(values, spread, left, cut, row[BEFORE])
         row[AFTER] = level_of(values, spread, cut, right, EXACT)
         other = _side(values, spread, cut, right, row[AFTER])
-        first, second = _moderated(one, u, law), _moderated(other, v, law)
-        inflation, dof = law.inflation + law.walk * u * v / 3, law.burst_dof + min(u, v) - 1
+        first = _moderated(one, u, law)
+        second = _moderated(other, v, law)
+        inflation = law.inflation + law.walk * u * v / 3
+        dof = law.burst_dof + min(u, v) - 1
         louder = math.log(other.leverage / other.roots) - math.log(one.leverage / one.roots)
         row[RANK_VARIANCE] = inflation * _imbalance(2 * louder + math.log(first / second), u, v)
         row[RANK_DOF] = 1 / (1 / dof + 1 / law.rank_dof + 1e-12)
@@ -144,7 +150,8 @@ def student_gains(
     """
     before = level_of(values, spread, left, cut, ROUGH)
     after = level_of(values, spread, cut, right, ROUGH)
-    one, other = _side(values, spread, left, cut, before), _side(values, spread, cut, right, after)
+    one = _side(values, spread, left, cut, before)
+    other = _side(values, spread, cut, right, after)
     squares = one.loudness * one.roots + other.loudness * other.roots
     scale = math.sqrt(squares * (right - left)) / (one.leverage + other.leverage)
     inverse = 1 / max(scale, 1e-6 * abs(after - before), 1e-300)
@@ -168,5 +175,6 @@ def means_of(values: Floats, stretches: Ints) -> Floats:
         first, stop, total = stretches[row, 0], stretches[row, 1], 0.0
         for place in range(first, stop):
             total += values[place] - values[first]
-        means[0, row], means[1, row] = values[first], total / (stop - first)
+        means[0, row] = values[first]
+        means[1, row] = total / (stop - first)
     return means

@@ -29,7 +29,7 @@ _FEW, DISCOUNT = 3, 1.5
 _ENOUGH = 500  # places: their correlations speak for all, and their scores' variance counts by half
 _CLEAR_DRIFT = 5.0  # over the root of the length: three standard errors of the median move
 _MOST_ROUNDS = 10  # of adding peaks; nearly all end within three
-_TRIED = 200  # steps, whose mean gain is good to a tenth
+_RUNS, _TRIED = 10, 100  # of steps; the mean gain of so many is good to a seventh
 _HOPELESS = 0.75  # of their cost
 _MISPLACED = 30.0  # samples by which a step as tall as the usual move is seldom misplaced
 
@@ -162,15 +162,18 @@ def segmented(fit: Fit, penalties: Penalties) -> Fit:
 
 
 def _are_hopeless(cuts: list[int], fit: Fit, penalties: Penalties) -> bool:
-    """Judge very many by a few. Those that are fitted to a walk gain half their cost."""
-    if len(cuts) < 5 * _TRIED:
+    """Judge very many by runs from all over. The stairs of a walk gain half their cost."""
+    if len(cuts) < 2 * _RUNS * _TRIED:
         return False
-    first, *tried, stop = cuts[len(cuts) // 2 :][: _TRIED + 2]
-    samples, changes = fit.excerpt(slice(first, stop))
-    without = Fit(samples, fit.family, changes)
-    gain = without.with_changes([Change(cut - first, 1) for cut in tried]).merit - without.merit
-    cost = penalties.cost([Change(0, 1)] * len(cuts))
-    return gain / _TRIED / penalties.inflation < _HOPELESS * cost / len(cuts)
+    cost = penalties.cost([Change(0, 1)] * len(cuts)) / len(cuts) * penalties.inflation
+    for start in np.linspace(0, len(cuts) - _TRIED - 2, _RUNS).astype(np.int64):
+        first, *tried, stop = cuts[start : start + _TRIED + 2]
+        samples, changes = fit.excerpt(slice(first, stop))
+        without = Fit(samples, fit.family, changes)
+        gain = without.with_changes([Change(cut - first, 1) for cut in tried]).merit - without.merit
+        if gain / _TRIED > _HOPELESS * cost:
+            return False
+    return True
 
 
 def squared_scores(fit: Fit, scan: Smoothed) -> tuple[Floats, float]:

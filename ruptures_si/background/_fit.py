@@ -168,7 +168,7 @@ class Fit:
 
     def excerpt(self, part: slice) -> tuple[Samples, list[Change]]:
         """Return some samples less their columns, and the changes that lie well inside them."""
-        table = self.less_columns()[part]
+        table = self.less_columns(part)
         samples = self.samples._replace(
             table=table,
             outliers=self.samples.outliers[part],
@@ -179,9 +179,9 @@ class Fit:
         inside = (one for one in self.changes if part.start < one.start < part.stop - LASTING)
         return samples, [one._replace(start=one.start - part.start) for one in inside]
 
-    def less_columns(self) -> Floats:
+    def less_columns(self, part: slice = slice(None)) -> Floats:
         """Return the table, with what the columns still explain taken off its values."""
-        table, columns = self.samples.table, self.samples.columns
+        table, columns, _ = self.stretch(part)
         if columns.size:
             table = table.copy()
             table[:, VALUE] += columns @ self.transform()[-1, :-1]

@@ -23,6 +23,8 @@ from ruptures_si.background._spread import Precision
 from ..helpers import seeds, steps
 from .test_likelihood import MODELS, N, smoothed, uneven_samples
 
+WALK = steps([0], 40_000).cumsum()
+
 
 @given(seeds, st.integers(1, 80), st.sampled_from([3, 5, 21, 41]), st.sampled_from([0, 9]))
 def test_the_running_median_is_scipys(seed, size, width, digits):
@@ -96,8 +98,12 @@ def test_a_fit_that_shares_its_probes_equals_a_new_one():
 
 @pytest.mark.parametrize(
     ("values", "is_hopeless"),
-    [(steps([0], 40_000).cumsum(), True), (steps([0, 3] * 600, 25), False)],
-    ids=["a walk", "steps"],
+    [
+        (WALK, True),
+        (steps([0, 3] * 1100, 25), False),
+        (np.append(steps([0, 9] * 400, 25), WALK), False),
+    ],
+    ids=["a walk", "steps", "steps and then a walk"],
 )
 def test_a_few_of_very_many_cuts_tell_whether_all_pay(values, is_hopeless, monkeypatch):
     fit = long_fit(values)

@@ -1,1 +1,1 @@
-"""How work is run: array types, compiling, threads and progress."""
+"""How work is run: arrays, compiling, shared results, threads and progress."""

@@ -18,6 +18,7 @@ _REACH = 5  # samples by which a breakpoint may miss its change: the step of rup
 Rows = dict[int, list[Move]]  # by breakpoint, with a move for each channel
 
 
+@np.errstate(all="ignore")  # likelihoods underflow, and fill values overflow, harmlessly
 def listed_moves(
     kind: type[Modelled], channels: Mapping[int, Modelled], request: Request, cuts: list[int] | None
 ) -> tuple[Rows, list[Move]]:

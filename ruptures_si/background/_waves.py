@@ -169,4 +169,4 @@ class Waves:
         shapes = self._shapes[:, : len(powers)].copy()
         fitted, gain = fitted_spectrum(shapes, powers, errors, counts)
         variances[:, known] = fitted.reshape(len(estimates), -1)
-        return variances, gain
+        return variances, float(gain)

@@ -88,6 +88,25 @@ def test_compiling_changes_no_digit_of_the_simultaneous_test(change, options, se
     pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
+@any_noise
+@pytest.mark.parametrize("question", [{}, {"at": "2006-01"}])
+@pytest.mark.parametrize("companion", ["weights", "covariates"])
+def test_compiling_changes_no_word_of_a_seasonal_series(companion, question, set_mode):
+    season = 4 * np.resize(steps([0], 12), 96)
+    values = 50 + season + steps([0, 6], [60, 36]) + steps([0], 96, seed=1).cumsum()
+    series = pd.Series(values, pd.date_range("2001", periods=96, freq="MS"))
+    inference = SimultaneousInference(log="auto")
+    inference.fit(series, **{companion: 5 + steps([0], 96, seed=2)})
+    results = []
+    for mode in ("compiled", "uncompiled"):
+        set_mode(mode)
+        results.append(inference.infer(**question))
+    compiled, uncompiled = results
+    assert compiled.reject.any() and compiled.season is not None
+    assert compiled.summary() == uncompiled.summary()
+    np.testing.assert_array_equal(compiled.log_pvalues, uncompiled.log_pvalues)
+
+
 def test_a_small_first_call_imports_no_heavy_library(tmp_path):
     code = (
         "import sys, ruptures_si as si; "

@@ -8,6 +8,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._laws.squares import FOUR_IN_FIVE
 from ..._runtime.arrays import Floats, Ints
 from ...background._spread import Precision
@@ -85,6 +87,7 @@ def choose(fits: Sequence[Segmentation]) -> tuple[Segmentation, Rival]:
     return best, Rival(lag, max(plain.variance / max(best.variance, 1e-12), 1) * plain.inflation)
 
 
+@np.errstate(all="ignore")  # with very few independent samples, no finite sum will do
 def seen_by_pilot(squares: float, n_samples: int, correlation: float) -> float:
     """Return the least sum of squares, from `squares` on, at which a step is not taken for noise.
 

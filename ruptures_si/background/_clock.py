@@ -20,7 +20,7 @@ from ._spacing import (
 
 YEAR = 365.2425  # days
 _MONDAY = 4 * DAY  # the first one of 1970
-_MINUTE = np.timedelta64(1, "m")
+_MINUTE = DAY // 1440
 _WITNESSES = 3  # a weekday or an hour counts as closed once it has been absent this often
 _FILLED = 0.7  # the least share of a timetable's slots that have a sample
 
@@ -95,7 +95,7 @@ def _of_axis(axis: Axis, n_rows: int) -> Clock:
     if axis.times is None:
         return Clock(np.arange(n_rows, dtype=float), True)
     # The calendar counts microseconds, which are too coarse for a series of less than a minute.
-    if axis.local is None or axis.times.values[-1] - axis.times.values[0] < _MINUTE:
+    if axis.local is None or diff(microseconds(axis.times)[[0, -1]]) < _MINUTE:
         return Clock(*in_steps(_stamps(axis.times))[:2])
     return _of_dates(microseconds(axis.local), microseconds(axis.times) if axis.zone else None)
 

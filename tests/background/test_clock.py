@@ -14,6 +14,7 @@ REGULAR = {
     "ends of months": MONTHS + pd.offsets.MonthEnd(),
     "quarters": MONTHS[::3],
     "years": pd.to_datetime([f"{year}-07-01" for year in range(1700, 2000)]),
+    "more nanoseconds than fit": pd.date_range("1700", periods=300, freq="YS", unit="ns"),
     "periods": MONTHS.to_period(),
     "text": MONTHS.strftime("%Y-%m-%d"),
     "business days": WORKDAYS,

@@ -28,7 +28,9 @@ STEP, KINK, PAIR = range(3)
 # noise's decay. Only the smoother needs the filtered level and its covariances, which follow. It
 # replaces those by the covariances of a step's score with the three scores of the state.
 ERROR, WEIGHT, GAIN, DECAY, LEVEL, SHARED, TRACED = 0, 1, 2, 5, 6, 7, 10
-# The filter's state goes on from there. Its last rows are the model, with the coefficient's power.
+# The filter's state has those as rows, with all six covariances from SHARED on. Then come the
+# slope, the noise, the sum of squares, a product of weights, the log determinant of all earlier
+# ones, and the model, whose coefficient is raised to the gap.
 _SLOPE, SQUARES, _PRODUCT, LOG_DET, _KEPT, _ROWS = 13, 15, 16, 17, 18, 22
 MOST_MODELS = 136  # no grid has more; rows of a fixed length let the compiler use vectors
 
@@ -73,8 +75,8 @@ def _start(state: Floats, sample: Floats, models: Floats) -> None:
         state[LEVEL, m] = sample[VALUE]
         state[_SLOPE, m] = 0.0 if has_line else models[m, SLOPE]
         state[SHARED, m] = DIFFUSE * sample[LOUDNESS]
-        state[TRACED, m] = DIFFUSE * sample[LOUDNESS] * has_line
-        state[TRACED + 2, m] = models[m, NOISE] * sample[LOUDNESS] * sample[SPREAD] ** 2
+        state[SHARED + 3, m] = DIFFUSE * sample[LOUDNESS] * has_line
+        state[SHARED + 5, m] = models[m, NOISE] * sample[LOUDNESS] * sample[SPREAD] ** 2
         state[_PRODUCT, m] = 1.0
         for k in range(SLOPE):
             state[_KEPT + k, m] = models[m, k] if k else 1.0
@@ -127,7 +129,7 @@ def run_filter(samples: Floats, free: Bools, models: Floats, traces: Floats) -> 
                 own,
                 (p01 - k0 * m1, p02 - k0 * m2, p11 + kink - k1 * m1, p12 - k1 * m2),
             )
-            state[_SLOPE - 1, own] = p22 - k2 * m2
+            state[SHARED + 5, own] = p22 - k2 * m2
             squares += (error * error + rounding) * weight
             _store(
                 state,

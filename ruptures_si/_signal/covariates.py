@@ -185,7 +185,7 @@ def check_enough(count: int, signal: Signal, cure: str) -> None:
 def _check_independent(covariates: Covariates, signal: Signal) -> None:
     """Refuse a covariate that those before it make up, and a channel that they all make up."""
     names = covariates.names
-    count = len(covariates.names)
+    count = len(names)
     both = _standardised(np.vstack([covariates.values.T, signal.values.T]))
     whole: Any = np.linalg.qr(both.T, mode="r")
     triangle, shares = whole[:count, :count], whole[:count, count:]

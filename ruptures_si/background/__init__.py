@@ -102,7 +102,9 @@ class Background:
         as seldom as keeps every sum right (error diffusion; Floyd and Steinberg, 1976).
         """
         signal = self.signal
-        for number, model in self.models.items() if signal is not self.given else ():
+        if signal is self.given:
+            return signal
+        for number, model in self.models.items():
             channel = model.channel
             taken = (model.fitted - average(model.fitted)) / channel.resolution
             if taken.std() < 1:

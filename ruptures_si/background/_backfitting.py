@@ -15,7 +15,7 @@ from .._runtime.arrays import Bools, Floats, average, diff, rows_at
 from .._runtime.medians import GROSS
 from .._signal import Signal
 from ._changes import Penalties, likely, without_echoes
-from ._channel import FARTHEST, Channel, ChannelFit, absorbed, first_fit, prepared
+from ._channel import Channel, ChannelFit, absorbed, first_fit, prepared
 from ._covariates import rough_coefs
 from ._cycles import FEWEST_CYCLES, Cycle
 from ._depth import depths
@@ -115,11 +115,13 @@ def _started(model: ChannelFit) -> ChannelFit:
     """Fit the columns to the moves, robustly, since no step spoils more than one of those."""
     channel, coefs = model.channel, model.coefs
     gaps = diff(channel.times)
-    moves = np.clip(diff(channel.values) / channel.base, -FARTHEST, FARTHEST)
-    covariates = rows_at(channel.covariates, channel.active)
+    moves = channel.moves(channel.values)
     season, seasonal = model.season.started(moves, gaps)
-    for _ in range(1 + bool(season.waves) if len(coefs) else 0):
-        is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
+    if not len(coefs):
+        return ChannelFit(channel, season, coefs)
+    covariates = rows_at(channel.covariates, channel.active)
+    is_dated = np.isin(np.arange(len(moves)) + 1, [one.start for one in channel.dates])
+    for _ in range(1 + bool(season.waves)):
         coefs = rough_coefs(moves - seasonal, covariates, is_dated)
         season, seasonal = season.started(moves - diff(covariates @ coefs), gaps)
     return ChannelFit(channel, season, coefs)

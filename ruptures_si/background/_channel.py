@@ -21,7 +21,7 @@ from ._samples import Samples, prepare
 from ._season import Season
 from ._spread import Precision
 
-FARTHEST = 1e6  # usual moves; no larger one is seen in a start or in a spread
+_FARTHEST = 1e6  # usual moves; no larger one is seen in a start or in a spread
 _FLAT = 1e-8  # the precision of a prior that says nothing, yet keeps the equations solvable
 
 
@@ -41,6 +41,10 @@ class Channel(NamedTuple):
     log: bool
     cycles: Sequence[Cycle]  # their slots are of all samples
     is_open: Bools  # likewise: those at phases that have a spread, also beyond the `active`
+
+    def moves(self, values: Floats) -> Floats:
+        """Return those of its values, or of what is left of them, in units of the `base`."""
+        return np.clip(diff(values) / self.base, -_FARTHEST, _FARTHEST)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ class ChannelFit:
     def fitted(self) -> Floats:
         if not len(self.coefs):
             return self.seasonal
-        return self.seasonal + self.explained[self.channel.active]
+        return self.seasonal + rows_at(self.explained, self.channel.active)
 
 
 def prepared(model: ChannelFit) -> ChannelFit:
@@ -83,7 +87,7 @@ def prepared(model: ChannelFit) -> ChannelFit:
     adjusted = channel.values - model.fitted
     seasonal = model.precision
     if model.season.shares.any():
-        moves = np.clip(diff(adjusted) / channel.base, -FARTHEST, FARTHEST)
+        moves = channel.moves(adjusted)
         seasonal = model.season.precision(pseudo_residuals(moves, diff(channel.times)))
     precision = Precision(channel.weights, seasonal)
     dates = [one.start for one in channel.dates]

@@ -99,8 +99,8 @@ def _segmentations(series: Floats, cuts: Ints, lines: bool) -> Iterator[Ints]:
     penalty = 2 * math.log(len(series))
     while len(edges) > 2 and not lines:
         edges = sweep_edges(edges, means, 2, penalty)
-        penalty = 3 * penalty
-        means = np.add.reduceat(series, edges[:-1]) / diff(edges)
+        penalty *= 3
+        means = segment_means(series, edges)
         if edges[1:-1].tolist() not in seen:
             seen.append(edges[1:-1].tolist())
             yield edges[1:-1]

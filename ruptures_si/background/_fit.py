@@ -1,6 +1,7 @@
 """One channel's model: a set of changes, and the backgrounds that are plausible beside them."""
 
 import bisect
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,15 +11,7 @@ from .._runtime.arrays import Bools, Floats
 from ._grid import SLOWEST, Family, Models, backgrounds, log_total
 from ._kernels.columns import orthogonalise
 from ._kernels.kalman import BEND, ERROR, KINK, OUTLIER, STEP, VALUE, WALK, WEIGHT, run_filter
-from ._likelihood import (
-    Excerpt,
-    LeastSquares,
-    Smoothed,
-    Totals,
-    smooth,
-    smoothed_level,
-    sums_of,
-)
+from ._likelihood import Excerpt, LeastSquares, Smoothed, Totals, smooth, smoothed_level, sums_of
 from ._samples import LASTING, Samples
 
 _IMPLAUSIBLE = 30.0  # log odds against a background; it can only matter to p-values below 1e-10
@@ -66,13 +59,8 @@ class Fit:
         return self.with_only([*self.changes, *more])
 
     def with_only(self, changes: Sequence[Change]) -> "Fit":
-        other = self._copy()
+        other = copy.copy(self)
         other._refit(changes)
-        return other
-
-    def _copy(self) -> "Fit":
-        other = object.__new__(Fit)
-        vars(other).update(vars(self))
         return other
 
     def _refit(self, changes: Sequence[Change]) -> None:
@@ -213,7 +201,7 @@ class Fit:
     def replaced(self, old: Change | None, new: Change | None) -> "Fit":
         """Move, drop or add a change, and mend the likelihoods by the samples around it alone."""
         part = self.around(*self.between((old or new or Change(0, 1)).start, old))
-        other = self._copy()
+        other = copy.copy(self)
         other.changes = self.changes.copy()
         other.free = self.free.copy()
         if old is not None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._laws._kernels.ranks import fill_ranks
-from .._runtime.arrays import Bools, Floats, Ints, dot
+from .._runtime.arrays import Bools, Floats, Ints, diff, dot
 from .._runtime.medians import NORMAL_MAD, median
 from ._kernels.cleaning import CLIP
 
@@ -60,4 +60,4 @@ def noise_ranks(scaled: Floats) -> Floats:
 
 
 def per_sample(per_segment: Floats, edges: Ints) -> Floats:
-    return per_segment.repeat(edges[1:] - edges[:-1], axis=0)
+    return per_segment.repeat(diff(edges), axis=0)

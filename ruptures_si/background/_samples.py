@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .._runtime.arrays import Bools, Floats, Ints, average, diff, dot
@@ -30,7 +31,7 @@ class Samples(NamedTuple):
     cleaned: Floats  # the channel, with its outliers replaced
     excess: Floats  # the part of the channel's move to each sample that the table lacks
     outliers: Bools
-    gross: Any  # the sign of the move to this sample, if no background could make it; or 0
+    gross: NDArray[np.int8]  # the sign of a move to here that no background could make, or 0
     loudness_dof: float  # of the loudness at one place
     skewness: float  # of the moves, or 0 if it may well be chance
     columns: Floats  # in the table's unit; their last fit is already off the values

@@ -46,7 +46,7 @@ class Signs:
             self._view_times = times
             self._edges = edges
             self._means = segment_means(self._series, edges)
-            self._residuals = self._series - self._means.repeat(edges[1:] - edges[:-1])
+            self._residuals = self._series - per_sample(self._means, edges)
 
     def periods(self, ease: float = 0.0) -> list[float]:
         """Return the period of a clear season, or two that are unrelated, in usual steps."""
@@ -56,7 +56,7 @@ class Signs:
     def _repeats(self, ease: float) -> list[float]:
         values = self._values
         times = self._times
-        span = self._times[-1] - self._times[0] + 1
+        span = times[-1] - times[0] + 1
         if len(values) < _FEWEST:
             return []
         if span != len(values) and _FEWEST <= span <= _GAPPY * len(values):

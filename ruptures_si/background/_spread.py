@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .._runtime.arrays import Bools, Floats, average, diff
+from .._runtime.arrays import Bools, Floats, average
 from .._runtime.medians import NORMAL_MAD, median
+from ..detectors._segments import segment_means
 from ._grid import slope_prior
 from ._kernels.cleaning import CLIP, running_median
 from ._kernels.kalman import LOUDNESS, SLOPE, VALUE, WALK
@@ -137,7 +138,7 @@ def _over_time(squares: Floats, roundings: Floats) -> tuple[Floats, float]:
     if (count := len(squares) // _BLOCK) < _FEWEST:
         return np.full(len(squares), average(squares)), math.inf
     edges = (np.arange(count + 1) * (len(squares) / count)).round().astype(np.int64)
-    stretch = plain_stretch(np.log(np.add.reduceat(squares, edges[:-1]) / diff(edges)))
+    stretch = plain_stretch(np.log(segment_means(squares, edges)))
     (table, _, free), stretch.table[:, LOUDNESS] = stretch, _READING
     log_dets, grams = sums_of(stretch, _VOLATILITIES)
     log_weights = slope_prior(table) * np.isnan(_VOLATILITIES[:, SLOPE])

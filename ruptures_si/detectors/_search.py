@@ -153,7 +153,7 @@ class OptimalSearch:
     ) -> list[_Result]:
         """Call `visit` on each layer in turn, so that the whole table is never held."""
         cells = self.cells
-        size = len(self.cells.edges)
+        size = len(cells.edges)
         if backward:
             cells = Cells(
                 cells.edges[-1] - cells.edges[::-1], cells.means[::-1].copy(), cells.min_size

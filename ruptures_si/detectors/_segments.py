@@ -4,7 +4,7 @@ import operator
 
 import numpy as np
 
-from .._runtime.arrays import Floats, Ints
+from .._runtime.arrays import Floats, Ints, diff
 from ._extremes import MILD, fine_scale
 
 
@@ -30,10 +30,10 @@ def _offset(channel: Floats) -> float:
 
 
 def segment_means(values: Floats, edges: Ints) -> Floats:
-    lengths = edges[1:] - edges[:-1]
+    lengths = diff(edges)
     sums = np.add.reduceat(values, edges[:-1], axis=0)
     return sums / (lengths if values.ndim == 1 else lengths[:, None])
 
 
 def residuals(values: Floats, edges: Ints) -> Floats:
-    return values - segment_means(values, edges).repeat(edges[1:] - edges[:-1], axis=0)
+    return values - segment_means(values, edges).repeat(diff(edges), axis=0)

@@ -19,7 +19,7 @@ _UNEVEN, _LARGER = 1.25, 1.15  # ratios of spreads: between stretches, and to th
 
 def autocorrelation(pilot: Residuals, level: float) -> Violation | None:
     white = pilot.white
-    n_samples = len(pilot.white)
+    n_samples = len(white)
     lags = np.arange(1, min(_MOST_LAGS, n_samples // _PER_LAG) + 2)
     found = _correlations(white, len(lags))
     # Taking out a segment's mean correlates its residuals negatively.
